@@ -1,0 +1,1 @@
+"""Acoustic models: frames in, a score a state out."""

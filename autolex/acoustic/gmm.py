@@ -1,0 +1,137 @@
+"""Diagonal Gaussian mixtures, one for each pdf.
+
+A frame is *expanded* to ``[1, x, x²]``. A Gaussian's log density is then a dot product with it, so
+scoring is one matrix product, and its sufficient statistics (*moments*) are a weighted sum of it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from autolex.acoustic.mixture_kernels import accumulate, sum_components
+
+_BLOCK = 1 << 18  # products at a time, to stay in the cache
+_MIN_OCCUPANCY = 3.0
+_SPLIT_OFFSET = 0.2  # standard deviations
+
+
+def expand(features: np.ndarray) -> np.ndarray:
+    return np.hstack([np.ones((len(features), 1), features.dtype), features, features * features])
+
+
+def from_moments(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The occupancy (...,), mean and variance (..., dim) of moments (..., 1 + 2 dim)."""
+    mean, square = np.split(moments[..., 1:] / np.maximum(moments[..., :1], 1e-10), 2, axis=-1)
+    return moments[..., 0], mean, np.maximum(square - mean * mean, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Gmm:
+    offsets: np.ndarray  # (pdfs + 1,): each pdf's first Gaussian
+    weights: np.ndarray  # (Gaussians,)
+    means: np.ndarray  # (Gaussians, dim)
+    variances: np.ndarray  # (Gaussians, dim)
+    kind = "gmm"
+    context = 0
+
+    @classmethod
+    def single(cls, means: np.ndarray, variances: np.ndarray) -> "Gmm":
+        return cls(np.arange(len(means) + 1), np.ones(len(means)), means, variances)
+
+    @property
+    def num_pdfs(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def num_parameters(self) -> int:
+        """Tied variances count once."""
+        return self.weights.size + self.means.size + np.unique(self.variances, axis=0).size
+
+    @cached_property
+    def owner(self) -> np.ndarray:
+        """(Gaussians,) pdf ids."""
+        return np.repeat(np.arange(self.num_pdfs), np.diff(self.offsets))
+
+    @cached_property
+    def _matrix(self) -> np.ndarray:
+        precision = 1 / self.variances
+        spread = (np.log(2 * np.pi * self.variances) + self.means**2 * precision).sum(axis=1)
+        constant = np.log(self.weights) - spread / 2
+        return np.column_stack([constant, self.means * precision, -precision / 2]).astype(np.float32)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {name: getattr(self, name) for name in ("offsets", "weights", "means", "variances")}
+
+    def _gaussians(self, pdfs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        sizes = self.offsets[pdfs + 1] - self.offsets[pdfs]
+        offsets = np.concatenate([[0], np.cumsum(sizes)])
+        return np.arange(offsets[-1]) + np.repeat(self.offsets[pdfs] - offsets[:-1], sizes), offsets
+
+    def select(self, pdfs: np.ndarray) -> "Gmm":
+        rows, offsets = self._gaussians(pdfs)
+        return Gmm(offsets, self.weights[rows], self.means[rows], self.variances[rows])
+
+    def scores(self, features: np.ndarray, pdfs: np.ndarray | None = None) -> np.ndarray:
+        matrix, offsets, expanded = self._matrix, self.offsets, expand(features)
+        if pdfs is not None:
+            rows, offsets = self._gaussians(pdfs)
+            matrix = matrix[rows]
+        if len(matrix) == len(offsets) - 1:
+            return expanded @ matrix.T
+        scores = np.empty((len(features), len(offsets) - 1), np.float32)
+        step = max(128, _BLOCK // len(matrix) // 64 * 64)
+        for start in range(0, len(features), step):
+            peak, total = sum_components(matrix @ expanded[start : start + step].T, offsets)
+            scores[start : start + step] = (peak + np.log(total, out=total)).T
+        return scores
+
+    def moments(self, features: np.ndarray, frames: np.ndarray, pdfs: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """(Gaussians, 1 + 2 dim), where ``features[frames[i]]`` belongs to ``pdfs[i]`` with ``weights[i]``."""
+        return accumulate(expand(features), frames, pdfs, weights, self._matrix, self.offsets)
+
+    def by_pdf(self, values: np.ndarray) -> np.ndarray:
+        """Add up rows (Gaussians, ...) to (pdfs, ...)."""
+        return np.add.reduceat(values, self.offsets[:-1])
+
+    def updated(self, moments: np.ndarray, floor: np.ndarray, smoothing: float, groups: np.ndarray) -> "Gmm":
+        """The M step.
+
+        Variances are drawn towards the pooled variance of the Gaussians whose pdfs share a value in
+        ``groups`` (pdfs,), as if by ``smoothing`` frames of it: infinity ties them. Gaussians with
+        hardly any frames are dropped, and a pdf with none to estimate stays as it is.
+        """
+        occupancy, means, variances = from_moments(moments)
+        group = groups[self.owner]
+        pooled = np.zeros((groups.max() + 1, means.shape[1]))
+        np.add.at(pooled, group, occupancy[:, None] * variances)
+        pooled /= np.maximum(np.bincount(group, occupancy, len(pooled)), 1e-10)[:, None]
+        own = (occupancy / (occupancy + smoothing + 1e-10))[:, None]
+        variances = np.maximum(own * variances + (1 - own) * pooled[group], floor)
+
+        enough = occupancy >= _MIN_OCCUPANCY
+        trained = (self.by_pdf(enough.astype(int)) > 0)[self.owner]
+        keep = enough | ~trained
+        weights = np.where(trained, occupancy, self.weights) * keep
+        return Gmm(
+            np.concatenate([[0], np.cumsum(self.by_pdf(keep.astype(int)))]),
+            (weights / self.by_pdf(weights)[self.owner])[keep],
+            np.where(trained[:, None], means, self.means)[keep],
+            np.where(trained[:, None], variances, self.variances)[keep],
+        )
+
+    def split(self, targets: np.ndarray, rng: np.random.Generator) -> "Gmm":
+        """Split each pdf's heaviest Gaussians until it has ``targets[pdf]``."""
+        offsets = np.concatenate([[0], np.cumsum(np.maximum(targets, np.diff(self.offsets)))])
+        dim = self.means.shape[1]
+        weights, means, variances = np.zeros(offsets[-1]), *np.zeros((2, offsets[-1], dim))
+        rows = np.arange(len(self.weights)) + (offsets - self.offsets)[self.owner]
+        weights[rows], means[rows], variances[rows] = self.weights, self.means, self.variances
+        for pdf, size in enumerate(np.diff(self.offsets)):
+            for new in range(offsets[pdf] + size, offsets[pdf + 1]):
+                old = offsets[pdf] + weights[offsets[pdf] : new].argmax()
+                shift = _SPLIT_OFFSET * np.sqrt(variances[old]) * rng.standard_normal(dim)
+                weights[old] = weights[new] = weights[old] / 2
+                means[new], variances[new] = means[old] + shift, variances[old]
+                means[old] -= shift
+        return Gmm(offsets, weights, means, variances)

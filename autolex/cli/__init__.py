@@ -1,0 +1,1 @@
+"""What the step scripts share: options, logging and errors."""

@@ -1,0 +1,46 @@
+"""Running a step script: its log, and its errors as one line."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Callable
+from typing import NoReturn
+
+from autolex.errors import AutolexError
+
+BAD_INPUT = 2  # the recipes take this exit status to mean that the step has explained itself
+log = logging.getLogger("autolex")
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, description: str | None) -> None:
+        super().__init__(description=description, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: error: {message}\n")
+
+
+def run(main: Callable[[], None]) -> NoReturn:
+    """Progress goes to standard error. The file named by ``AUTOLEX_LOG`` gets the details too."""
+    path = os.environ.get("AUTOLEX_LOG")
+    console = logging.StreamHandler()
+    console.setLevel(logging.INFO)
+    for handler in [console, *([logging.FileHandler(path, encoding="utf-8")] if path else [])]:
+        handler.setFormatter(logging.Formatter("%(asctime)s   %(message)s", "%H:%M:%S"))
+        log.addHandler(handler)
+    log.setLevel(logging.DEBUG)
+    log.propagate = False
+    try:
+        main()
+        sys.exit(0)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception as error:
+        expected = isinstance(error, AutolexError | OSError)
+        if not expected and not path:
+            raise
+        log.debug("the step failed", exc_info=True)
+        message = " ".join(str(error).splitlines()) if expected else f"unexpected {error!r}"
+        print(f"error: {message}" + (f" (log: {path})" if path else ""), file=sys.stderr)
+        sys.exit(BAD_INPUT)

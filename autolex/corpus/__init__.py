@@ -1,0 +1,1 @@
+"""Audio, transcripts and the manifests that tie them together."""

@@ -1,0 +1,37 @@
+"""Reading the manifests as the plain JSON lines that they are, which spares the seconds that Lhotse's
+import costs."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from autolex.errors import AutolexError
+from autolex.files import read_json, read_text
+
+SETS = ("train", "dev", "test")
+
+
+@dataclass(frozen=True)
+class CorpusInfo:
+    """What a results table says about its corpus."""
+
+    name: str
+    notes: list[str] = field(default_factory=list)
+    paper_wer: dict[str, str] = field(default_factory=dict)  # system → the published figure
+
+    @classmethod
+    def read(cls, data: Path) -> "CorpusInfo":
+        return cls(**read_json(data / "corpus.json"))
+
+
+def read_manifest(path: Path) -> list[dict[str, Any]]:
+    try:
+        return [json.loads(line) for line in read_text(path).split("\n") if line]
+    except json.JSONDecodeError as error:
+        raise AutolexError(f"{path}: not a manifest of JSON lines: {error}") from error
+
+
+def read_transcripts(folder: Path) -> dict[str, list[str]]:
+    """utterance id → words. For the test set, only the scorer calls this."""
+    return {row["id"]: row.get("text", "").split() for row in read_manifest(folder / "supervisions.jsonl.gz")}

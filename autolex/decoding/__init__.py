@@ -1,0 +1,1 @@
+"""The one decoder, and the search for its weights."""

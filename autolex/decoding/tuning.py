@@ -1,0 +1,60 @@
+"""Choosing the LM weight and the word penalty on dev.
+
+The search climbs a grid that has no edges. Dev sets are small and their error counts jagged, so a point
+is judged by the mean over itself and its four neighbours.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+from autolex.decoding.decoder import Decoder
+from autolex.features.dataset import Dataset
+from autolex.scoring.wer import score
+from autolex.system import Weights
+
+Point = tuple[int, int]
+_RATIO = 1.3  # between neighbouring LM weights
+_MAX_MOVES = 12
+
+
+def _weights(point: Point) -> Weights:
+    """The penalty moves in steps of the LM weight: one nat in the language model's terms."""
+    lm_weight = round(Weights().lm_weight * _RATIO ** point[0], 2)
+    return Weights(lm_weight, round(point[1] * lm_weight, 2))
+
+
+def _around(point: Point) -> list[Point]:
+    i, j = point
+    return [point, (i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)]
+
+
+def search_weights(wer: Callable[[Weights], float], start: Weights) -> tuple[Weights, float]:
+    """The weights at a local minimum of the smoothed WER, and that smoothed WER."""
+
+    @cache
+    def raw(point: Point) -> float:
+        return wer(_weights(point))
+
+    def smoothed(point: Point) -> float:
+        return sum(map(raw, _around(point))) / 5
+
+    steps = math.log(start.lm_weight / Weights().lm_weight, _RATIO)
+    point = (round(steps), round(start.word_penalty / start.lm_weight))
+    for _ in range(_MAX_MOVES):
+        # Only a neighbour that is better than the mean here is worth three more decodes.
+        hopeful = [near for near in _around(point)[1:] if raw(near) < smoothed(point)]
+        better = next((near for near in sorted(hopeful, key=raw) if smoothed(near) < smoothed(point)), None)
+        if better is None:
+            break
+        point = better
+    return _weights(point), smoothed(point)
+
+
+def tune(decoder: Decoder, dev: Dataset) -> tuple[Weights, float]:
+    """Start from the system's own weights."""
+    scores = list(decoder.runtime.jobs.map(decoder.scores, dev.shards))
+    references = {utterance.id: utterance.words for utterance in dev}
+    return search_weights(
+        lambda weights: score(references, decoder.decode_scores(scores, weights)).wer, decoder.system.weights
+    )

@@ -1,0 +1,58 @@
+"""What an engine does: graph searches over acoustic scores."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from autolex.graphs.fsa import Fsa
+
+T = TypeVar("T")
+MIN_POSTERIOR = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    arcs: np.ndarray  # in order, with the epsilon arcs and the final arc
+    score: float
+
+
+@dataclass(frozen=True, eq=False)
+class Posteriors:
+    """The probability of taking each arc at each frame, where it is at least ``MIN_POSTERIOR``."""
+
+    frames: np.ndarray
+    arcs: np.ndarray
+    weights: np.ndarray
+    score: float  # of all paths together
+
+
+class Engine(Protocol):
+    """Each utterance has (frames, columns) float32 scores, and label ``c + 1`` reads column ``c``.
+
+    A result is ``None`` where no path within the beam reaches the final state.
+    """
+
+    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
+        """Viterbi, with a graph for each utterance."""
+
+    def posteriors(
+        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float
+    ) -> list[Posteriors | None]:
+        """Forward-backward, with a graph for each utterance."""
+
+    def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
+        """Pruned Viterbi in one large graph."""
+
+
+def with_retries(
+    search: Callable[[list[int], float], list[T | None]], count: int, beams: Sequence[float]
+) -> list[T | None]:
+    """Call ``search(indices, beam)`` with each beam in turn on the utterances that still have no result."""
+    results: list[T | None] = [None] * count
+    for beam in beams:
+        if todo := [index for index, result in enumerate(results) if result is None]:
+            for index, result in zip(todo, search(todo, beam), strict=True):
+                results[index] = result
+    return results

@@ -1,0 +1,14 @@
+"""The error that users see."""
+
+from collections.abc import Iterable
+
+
+class AutolexError(Exception):
+    """Bad input. The message is one line that names the file or value, and the cause."""
+
+
+def some(items: Iterable[object], limit: int = 5) -> str:
+    """List the first few items for a message, and count the rest."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return ", ".join(names[:limit]) + rest

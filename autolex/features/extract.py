@@ -1,0 +1,91 @@
+"""From the manifests of ``data/`` to Lhotse cuts with stored features."""
+
+import hashlib
+import json
+import logging
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from lhotse import CutSet, Features, MonoCut, NumpyFilesWriter, fastcopy
+from tqdm import tqdm
+
+from autolex.corpus.manifests import Item, read_items
+from autolex.corpus.sets import SETS
+from autolex.features.files import write_front_end
+from autolex.features.frontend import FRAME_SHIFT, FeatureConfig, FrontEnd, compute, fit_front_end
+from autolex.files import remove, replacing, write_lines
+from autolex.jobs import Jobs
+
+log = logging.getLogger(__name__)
+
+
+def extract_corpus(data: Path, config: FeatureConfig, jobs: Jobs) -> None:
+    """Write each set's ``cuts.jsonl.gz`` and ``feats/``, then ``frontend.json`` and ``fingerprint``."""
+    remove(data / "fingerprint")
+    sets = {name: read_items(data / name) for name in SETS}
+    rate = min(config.max_sampling_rate, *(item.recording.sampling_rate for item in sets["train"]))
+    rate -= rate % 100  # a whole number of samples a frame
+    raw = {name: raw_features(items, config, rate, jobs) for name, items in sets.items()}
+    front_end = fit_front_end(config, rate, [list(speaker.values()) for speaker in raw["train"]])
+    for name, items in sets.items():
+        _store(data / name, items, normalised(front_end, raw.pop(name)), rate, transcripts=name != "test")
+    write_front_end(front_end, data)
+    log.info("%d features a frame, from audio at %d Hz", len(front_end.mean), rate)
+    identity = [repr(config), front_end.mean.round(3).tolist(), [(i.id, i.words) for i in sets["train"]]]
+    write_lines(data / "fingerprint", [hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:16]])
+
+
+def raw_features(
+    items: Sequence[Item], config: FeatureConfig, rate: int, jobs: Jobs
+) -> list[dict[str, np.ndarray]]:
+    """For each speaker, utterance id → features before normalisation."""
+    speakers: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+    arrays = jobs.map(lambda item: compute(config, item.samples(rate), rate), items)
+    for item, array in zip(items, tqdm(arrays, total=len(items), disable=None, leave=False), strict=True):
+        speakers[item.speaker][item.id] = array
+    return list(speakers.values())
+
+
+def normalised(front_end: FrontEnd, speakers: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    features: dict[str, np.ndarray] = {}
+    for speaker in speakers:
+        features.update(zip(speaker, front_end.normalise(list(speaker.values())), strict=True))
+    return features
+
+
+def _store(
+    folder: Path, items: Sequence[Item], features: dict[str, np.ndarray], rate: int, transcripts: bool
+) -> None:
+    cuts = []
+    with replacing(folder / "feats") as storage, NumpyFilesWriter(storage) as writer:
+        for index, item in enumerate(items):
+            supervision, array = item.supervision, features[item.id]
+            stored = Features(
+                type="autolex",
+                num_frames=array.shape[0],
+                num_features=array.shape[1],
+                frame_shift=FRAME_SHIFT,
+                sampling_rate=rate,
+                start=supervision.start,
+                duration=supervision.duration,
+                storage_type=writer.name,
+                storage_path=str((folder / "feats").absolute()),
+                storage_key=writer.write(f"{index:06d}", array),
+            )
+            if not transcripts:
+                supervision = fastcopy(supervision, text=None, alignment=None)
+            cuts.append(
+                MonoCut(
+                    id=item.id,
+                    start=supervision.start,
+                    duration=supervision.duration,
+                    channel=0,
+                    supervisions=[fastcopy(supervision, start=0.0)],
+                    features=stored,
+                    recording=item.recording.resample(rate),
+                )
+            )
+    with replacing(folder / "cuts.jsonl.gz") as path:
+        CutSet.from_cuts(cuts).to_file(path)

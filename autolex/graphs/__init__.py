@@ -1,0 +1,1 @@
+"""Weighted acceptors: grammar, then lexicon, then HMM topology."""

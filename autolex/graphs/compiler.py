@@ -1,0 +1,32 @@
+"""Alignment and decoding graphs for one inventory and lexicon."""
+
+from collections.abc import Sequence
+
+from autolex.errors import AutolexError, some
+from autolex.graphs.fsa import Fsa
+from autolex.graphs.grammar import ngram_grammar, transcript_grammar
+from autolex.graphs.lexicon import LexiconTable
+from autolex.graphs.topology import expand
+from autolex.hmm import Hmm
+from autolex.lexicon import Lexicon
+from autolex.ngram import NgramModel
+
+
+class GraphCompiler:
+    """The graphs' labels are ``pdf_id + 1``, and their word ids index ``words``."""
+
+    def __init__(self, hmm: Hmm, lexicon: Lexicon) -> None:
+        self.hmm = hmm
+        self.words = list(lexicon.entries)
+        self.table = LexiconTable.of(lexicon, hmm)
+
+    def transcript(self, words: Sequence[str]) -> Fsa:
+        return self.compile(transcript_grammar([self.table.word_id[word] for word in words]))
+
+    def language_model(self, model: NgramModel) -> Fsa:
+        if not any(word in self.table.word_id for word in model.words):
+            raise AutolexError(f"the lexicon has none of the language model's words: {some(model.words)}")
+        return self.compile(ngram_grammar(model, self.table.word_id))
+
+    def compile(self, grammar: Fsa) -> Fsa:
+        return expand(self.table.compose(grammar), self.hmm)

@@ -1,0 +1,125 @@
+"""From a grammar to an acceptor of tokens.
+
+The pronunciations that leave a grammar state form a prefix tree, with the best score below each node
+pushed up to it, so that the decoder sees a word's cost early. Once a word is known, the rest of it is
+shared by all arcs into the same state. Every grammar state has a silence loop.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from autolex.graphs.fsa import FINAL, NEXT_STATE, NO_WORD, Fsa
+from autolex.hmm import Hmm
+from autolex.jobs import kernel
+from autolex.lexicon import Lexicon
+
+PAUSE_SCORE = math.log(0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class LexiconTable:
+    """A lexicon as arrays."""
+
+    word_id: dict[str, int]
+    first_variant: np.ndarray  # (words + 1,)
+    first_token: np.ndarray  # (variants + 1,)
+    tokens: np.ndarray  # the variants end to end
+    log_probs: np.ndarray  # (variants,)
+    rank: np.ndarray  # (variants,) place in the sorted order of token sequences
+
+    @classmethod
+    def of(cls, lexicon: Lexicon, hmm: Hmm) -> "LexiconTable":
+        sequences = [hmm.tokens(units) for _, units in lexicon.pairs()]
+        return cls(
+            {word: index for index, word in enumerate(lexicon.entries)},
+            np.cumsum([0, *map(len, lexicon.entries.values())]),
+            np.cumsum([0, *map(len, sequences)]),
+            np.array([token for sequence in sequences for token in sequence], np.int64),
+            np.log([p for variants in lexicon.entries.values() for p in variants.values()]),
+            np.argsort(sorted(range(len(sequences)), key=sequences.__getitem__)),
+        )
+
+    def compose(self, grammar: Fsa) -> Fsa:
+        table, num_states = _compose(
+            grammar.arcs,
+            grammar.scores,
+            grammar.offsets,
+            self.first_variant,
+            self.first_token,
+            self.tokens,
+            self.log_probs,
+            self.rank,
+        )
+        return Fsa.from_table(table, num_states)
+
+
+@kernel
+def _common_prefix(tokens: np.ndarray, first_token: np.ndarray, a: int, b: int) -> int:
+    """Tokens that two variants can share. The last never is: it tells homophones apart."""
+    limit = min(first_token[a + 1] - first_token[a], first_token[b + 1] - first_token[b]) - 1
+    length = 0
+    while length < limit and tokens[first_token[a] + length] == tokens[first_token[b] + length]:
+        length += 1
+    return length
+
+
+@kernel
+def _compose(
+    arcs: np.ndarray,
+    scores: np.ndarray,
+    offsets: np.ndarray,
+    first_variant: np.ndarray,
+    first_token: np.ndarray,
+    tokens: np.ndarray,
+    log_probs: np.ndarray,
+    rank: np.ndarray,
+) -> tuple[np.ndarray, int]:
+    num_grammar = len(offsets) - 2  # the final state is numbered at the end
+    best = [0.0] * num_grammar  # for each state, the score already paid on reaching it
+    out = [(state, state, 1, PAUSE_SCORE, NO_WORD) for state in range(num_grammar)]
+    tails = {-1: -1}
+    path = np.zeros(np.diff(first_token).max() + 1, np.int64)
+    for state in range(num_grammar):
+        leaving = []
+        for arc in range(offsets[state], offsets[state + 1]):
+            destination, label = arcs[arc, 1] + 0, arcs[arc, 2] + 0  # + 0 widens to 64 bits
+            if label <= 0:
+                out.append((state, destination, label, np.float64(scores[arc]), NO_WORD))
+            else:
+                for variant in range(first_variant[label - 1], first_variant[label]):
+                    leaving.append((rank[variant], variant, arc))
+        leaving.sort()
+        path[0], built = state, 0
+        for i, (_, variant, arc) in enumerate(leaving):
+            begin, end = first_token[variant], first_token[variant + 1]
+            score, destination = scores[arc] + log_probs[variant], arcs[arc, 1] + 0
+            ahead = 0
+            if i + 1 < len(leaving):
+                ahead = _common_prefix(tokens, first_token, variant, leaving[i + 1][1])
+            for depth in range(built, ahead):
+                path[depth + 1] = len(best)
+                best.append(-np.inf)
+                out.append((path[depth], path[depth + 1], tokens[begin + depth] + 1, 0.0, NO_WORD))
+            shared, built = max(built, ahead), ahead
+            for depth in range(1, shared + 1):
+                best[path[depth]] = max(best[path[depth]], score)
+            source, word = path[shared], arcs[arc, 2] - 1
+            for index in range(begin + shared, end):
+                key = index * num_grammar + destination
+                known = index + 1 == end or key in tails
+                if not known:
+                    tails[key] = len(best)
+                    best.append(0.0)
+                target = destination if index + 1 == end else tails[key]
+                out.append((source, target, tokens[index] + 1, score, word))
+                if known:
+                    break
+                source, word, score = target, NO_WORD, 0.0
+    table = np.empty((len(out), 7))
+    for i, (source, target, label, score, word) in enumerate(out):
+        table[i, 0], table[i, 1], table[i, 2] = source, len(best) if label == FINAL else target, label
+        table[i, 3] = table[i, 4] = score + (0.0 if label == FINAL else best[target]) - best[source]
+        table[i, 5], table[i, 6] = word, NEXT_STATE
+    return table, len(best) + 1

@@ -1,0 +1,89 @@
+"""The unit inventory: each unit's HMM, and which density (``pdf_id``) each state uses in each context.
+
+Every unit is a left-to-right chain of states with self-loops. Unit 0 is silence. A *token* is a
+unit at a position in its word: ``unit * NUM_POSITIONS + position``.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+SILENCE = "<sil>"
+SILENCE_STATES = 3
+INSIDE, FIRST, LAST, ONLY = range(4)  # FIRST and LAST are bits: ONLY is both
+NUM_POSITIONS = 4
+LEFT, RIGHT, POSITION = range(3)  # what a tree's question asks about
+
+
+@dataclass(frozen=True, eq=False)
+class Tying:
+    """A decision tree for each state of each unit. A reference ``r < 0`` is the leaf ``pdf_id = ~r``."""
+
+    roots: np.ndarray  # (states of all units,) references
+    nodes: np.ndarray  # (nodes, 4): what is asked about, the question, the references for yes and no
+    questions: np.ndarray  # (questions, units or positions), True for the members of the set
+
+    @classmethod
+    def untied(cls, num_states: int) -> "Tying":
+        return cls(~np.arange(num_states, dtype=np.int32), np.zeros((0, 4), np.int32), np.zeros((0, 0), bool))
+
+    def lookup(self, states: np.ndarray, contexts: np.ndarray) -> np.ndarray:
+        """The pdf ids for (n,) states in (n, 3) contexts."""
+        references = self.roots[states]
+        while len(rows := np.flatnonzero(references >= 0)):
+            slot, question, yes, no = self.nodes[references[rows]].T
+            references[rows] = np.where(self.questions[question, contexts[rows, slot]], yes, no)
+        return ~references
+
+
+@dataclass(frozen=True, eq=False)
+class Hmm:
+    units: tuple[str, ...]
+    first_state: np.ndarray  # (units + 1,): unit u owns states first_state[u] to first_state[u + 1] - 1
+    tying: Tying
+    self_loop: np.ndarray  # (pdfs,) probability of staying
+
+    @classmethod
+    def context_free(cls, num_states: Mapping[str, int]) -> "Hmm":
+        """Silence and these units, each state with a density of its own."""
+        sizes = {SILENCE: SILENCE_STATES, **num_states}
+        first_state = np.cumsum([0, *sizes.values()]).astype(np.int32)
+        total = int(first_state[-1])
+        return cls(tuple(sizes), first_state, Tying.untied(total), np.full(total, 0.75))
+
+    @property
+    def num_pdfs(self) -> int:
+        return len(self.self_loop)
+
+    @property
+    def has_context(self) -> bool:
+        return len(self.tying.nodes) > 0
+
+    @cached_property
+    def unit_id(self) -> dict[str, int]:
+        return {unit: index for index, unit in enumerate(self.units)}
+
+    def states(self, unit: str) -> np.ndarray:
+        """The unit's states. Without context they are also its pdf ids, as silence's always are."""
+        index = self.unit_id[unit]
+        return np.arange(self.first_state[index], self.first_state[index + 1])
+
+    @cached_property
+    def pdf_unit(self) -> np.ndarray:
+        """(pdfs,) the unit that each density belongs to."""
+        owner = np.zeros(self.num_pdfs, np.int64)
+        units = np.repeat(np.arange(len(self.units)), np.diff(self.first_state))
+        references = self.tying.roots
+        while len(references):
+            leaf = references < 0
+            owner[~references[leaf]] = units[leaf]
+            references, units = self.tying.nodes[references[~leaf], 2:].ravel(), np.repeat(units[~leaf], 2)
+        return owner
+
+    def tokens(self, pronunciation: Sequence[str]) -> list[int]:
+        tokens = [self.unit_id[unit] * NUM_POSITIONS for unit in pronunciation]
+        tokens[0] |= FIRST
+        tokens[-1] |= LAST
+        return tokens

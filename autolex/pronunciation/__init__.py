@@ -1,0 +1,1 @@
+"""Lexicon learning: pronunciations in a given set of units."""

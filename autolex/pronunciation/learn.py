@@ -1,0 +1,70 @@
+"""A lexicon from the recordings of each word."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from autolex.acoustic.base import AcousticModel, span_scores
+from autolex.config import Amount, Count, Share
+from autolex.engines import Runtime
+from autolex.errors import AutolexError
+from autolex.features.dataset import Dataset, Span, Utterance
+from autolex.hmm import Hmm
+from autolex.lexicon import Lexicon
+from autolex.pronunciation.joint_viterbi import joint_pronunciation
+from autolex.system import System
+from autolex.training.align import Aligner
+
+WordTimes = dict[str, list[Span]]  # by utterance id
+_MAX_WORD_FRAMES = 1000  # the search is quadratic in a word's length, and no word lasts ten seconds
+
+
+@dataclass(frozen=True)
+class PronunciationConfig:
+    max_recordings: Count
+    trim: Share
+    penalty: Amount
+
+
+def word_times(data: Dataset, system: System | None, runtime: Runtime) -> WordTimes:
+    """The corpus's own word times if it has them, and otherwise the system's."""
+    if data.has_times("word"):
+        return {utterance.id: utterance.times["word"] for utterance in data}
+    if system is None:
+        raise AutolexError("the corpus has no word times, so a trained system must be given to find them")
+    alignments = Aligner(system, runtime).align(data)
+    return {u.id: alignments[u.id].words(u.words) for u in data if u.id in alignments}
+
+
+def learn_lexicon(
+    hmm: Hmm, acoustic: AcousticModel, data: Dataset, times: WordTimes, config: PronunciationConfig, runtime: Runtime
+) -> Lexicon:
+    """One pronunciation for each word in ``times``, in the one-state units of ``hmm``, silence left out."""
+    recordings: dict[str, list[tuple[Utterance, Span]]] = defaultdict(list)
+    for utterance in data:
+        for span in times.get(utterance.id, ()):
+            if 0 < span.end - span.start <= _MAX_WORD_FRAMES:
+                recordings[span.label].append((utterance, span))
+    if not recordings:
+        raise AutolexError("no word has a recording to learn its pronunciation from")
+    first_pdf = hmm.first_state[1]
+
+    def pronounce(word: str) -> tuple[str, list[str]]:
+        scores = [
+            span_scores(acoustic, utterance.features, span.start, span.end)[:, first_pdf:]
+            for utterance, span in _typical(recordings[word], config)
+        ]
+        return word, [hmm.units[1 + unit] for unit in joint_pronunciation(scores, config.penalty)]
+
+    return Lexicon.from_pairs(runtime.jobs.map(pronounce, sorted(recordings)))
+
+
+def _typical(
+    recordings: list[tuple[Utterance, Span]], config: PronunciationConfig
+) -> list[tuple[Utterance, Span]]:
+    """Leave out the shortest and the longest, which are often misaligned, and sample the rest evenly."""
+    ordered = sorted(recordings, key=lambda recording: recording[1].end - recording[1].start)
+    cut = min(int(config.trim * len(ordered)), (len(ordered) - 1) // 2)
+    count = min(config.max_recordings, len(ordered) - 2 * cut)
+    return [ordered[i] for i in np.linspace(cut, len(ordered) - 1 - cut, count).round().astype(int)]

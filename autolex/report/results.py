@@ -1,0 +1,99 @@
+"""WER tables: one work folder's, or any experiments side by side."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from autolex.corpus.sets import CorpusInfo
+from autolex.errors import AutolexError
+from autolex.files import read_json
+from autolex.report.markdown import escape, table
+from autolex.scoring.wer import Score, paired_p_value, read_text_table, score
+from autolex.system import read_header
+
+
+@dataclass(frozen=True)
+class Result:
+    """A model folder that has been decoded and scored."""
+
+    folder: Path
+    header: dict[str, Any]
+    wer: dict[str, dict[str, Any]]  # by set
+
+    @classmethod
+    def read(cls, folder: Path) -> "Result":
+        header = read_header(folder)
+        paths = {name: folder / f"decode_{name}" / "wer.json" for name in ("dev", "test")}
+        if not all(path.is_file() for path in paths.values()):
+            raise AutolexError(f"{folder}: not scored yet; run its recipe's decoding and scoring stages")
+        return cls(folder, header, {name: read_json(path) for name, path in paths.items()})
+
+    @property
+    def expert_lexicon(self) -> bool:
+        return self.header["provenance"]["expert_lexicon"]
+
+    def columns(self, name: str) -> dict[str, object]:
+        wer = self.wer[name]
+        return {
+            f"{name.title()} WER": float(wer["wer"]),
+            "95% interval": "{:.1f} to {:.1f}".format(*wer["interval"]),
+            "Errors / words": f"{wer['errors']} / {wer['words']}",
+            "Ins / del / sub": f"{wer['insertions']} / {wer['deletions']} / {wer['substitutions']}",
+            "LM": wer["lm"],
+            "Expert lexicon": "yes" if self.expert_lexicon else "no",
+        }
+
+
+def best_result(results: Sequence[Result]) -> Result | None:
+    """The lowest dev WER without an expert lexicon."""
+    return min((r for r in results if not r.expert_lexicon), key=lambda r: r.wer["dev"]["wer"], default=None)
+
+
+def results_page(results: Sequence[Result], corpus: CorpusInfo) -> list[str]:
+    rows = [
+        {
+            "System": result.folder.name,
+            "States": result.header["states"],
+            "Dev WER": float(result.wer["dev"]["wer"]),
+            **result.columns("test"),
+            **({"Paper's WER": corpus.paper_wer.get(result.folder.name, "")} if corpus.paper_wer else {}),
+        }
+        for result in results
+    ]
+    notes = ["WER is in percent. Sizes and weights were chosen on dev.", *corpus.notes]
+    for result in results:
+        if failed := result.wer["test"]["failed"]:
+            notes.append(f"{result.folder.name}: test utterances with no path, counted as errors: {failed}.")
+    if best := best_result(results):
+        notes.append(f"exp/best is {best.folder.name}: the lowest dev WER without an expert lexicon.")
+    return [f"# {escape(corpus.name)}", "", *_table(rows), "", *(f"- {escape(note)}" for note in notes)]
+
+
+def comparison_page(results: Sequence[Result], name: str) -> list[str]:
+    """Each experiment is tested against the first one that has the same references."""
+    labels = _labels([result.folder for result in results])
+    firsts: list[tuple[dict[str, list[str]], Score, str]] = []
+    rows = []
+    for result, label in zip(results, labels, strict=True):
+        references, hypotheses = (
+            read_text_table(result.folder / f"decode_{name}" / file) for file in ("ref.txt", "hyp.txt")
+        )
+        own = score(references, hypotheses)
+        against, p_value = "", ""
+        if first := next((first for first in firsts if first[0] == references), None):
+            against, p_value = first[2], f"{paired_p_value(first[1], own):.4f}"
+        else:
+            firsts.append((references, own, label))
+        rows.append({"Experiment": label, **result.columns(name), "Against": against, "p": p_value})
+    return [*_table(rows), "", "p: two-sided paired permutation test over utterances, between equal references."]
+
+
+def _labels(folders: Sequence[Path]) -> list[str]:
+    common = os.path.commonpath([folder.absolute().parent for folder in folders])
+    return [str(folder.absolute().relative_to(common)) for folder in folders]
+
+
+def _table(rows: Sequence[dict[str, object]]) -> list[str]:
+    return table(list(rows[0]), [list(row.values()) for row in rows])

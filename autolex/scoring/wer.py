@@ -1,0 +1,82 @@
+"""Error counts, a bootstrap interval, and a paired significance test."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import kaldialign
+import numpy as np
+
+from autolex.files import read_rows, write_lines
+
+Transcripts = Mapping[str, Sequence[str]]
+_DRAWS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    counts: np.ndarray  # (utterances, 4): reference words, insertions, deletions, substitutions
+
+    @property
+    def words(self) -> int:
+        return int(self.counts[:, 0].sum())
+
+    @property
+    def errors(self) -> int:
+        return int(self.counts[:, 1:].sum())
+
+    @property
+    def wer(self) -> float:
+        return 100 * self.errors / max(1, self.words)
+
+    def interval(self) -> tuple[float, float]:
+        """The central 95% of the WER over resamples of the utterances."""
+        rng = np.random.default_rng(0)
+        words, errors = self.counts[:, 0], self.counts[:, 1:].sum(axis=1)
+        draws = (rng.integers(len(words), size=len(words)) for _ in range(_DRAWS))
+        low, high = np.percentile([errors[d].sum() / max(1, words[d].sum()) for d in draws], [2.5, 97.5])
+        return 100 * float(low), 100 * float(high)
+
+    def summary(self) -> dict[str, object]:
+        insertions, deletions, substitutions = self.counts[:, 1:].sum(axis=0).tolist()
+        return {
+            "wer": round(self.wer, 2),
+            "errors": self.errors,
+            "words": self.words,
+            "insertions": insertions,
+            "deletions": deletions,
+            "substitutions": substitutions,
+            "interval": [round(bound, 2) for bound in self.interval()],
+        }
+
+
+def score(references: Transcripts, hypotheses: Transcripts) -> Score:
+    """Rows follow the sorted ids. The words of an utterance without a hypothesis are deletions."""
+    rows = []
+    for id in sorted(references):
+        reference, hypothesis = list(references[id]), list(hypotheses.get(id, ()))
+        if reference:
+            edits = kaldialign.edit_distance(reference, hypothesis)
+            rows.append((len(reference), edits["ins"], edits["del"], edits["sub"]))
+        else:
+            rows.append((0, len(hypothesis), 0, 0))
+    return Score(np.array(rows, np.int64).reshape(-1, 4))
+
+
+def paired_p_value(a: Score, b: Score) -> float:
+    """Two-sided permutation test: how often swapping the systems at random on each utterance gives as
+    large a difference in errors."""
+    differences = (a.counts[:, 1:] - b.counts[:, 1:]).sum(axis=1)
+    differences = differences[differences != 0]
+    rng = np.random.default_rng(0)
+    swapped = (differences @ (2 * rng.integers(2, size=len(differences)) - 1) for _ in range(_DRAWS))
+    observed = abs(differences.sum())
+    return (1 + sum(bool(abs(total) >= observed) for total in swapped)) / (1 + _DRAWS)
+
+
+def write_text_table(path: Path, transcripts: Transcripts) -> None:
+    write_lines(path, (" ".join([id, *transcripts[id]]) for id in sorted(transcripts)))
+
+
+def read_text_table(path: Path) -> dict[str, list[str]]:
+    return {fields[0]: fields[1:] for _, fields in read_rows(path)}

@@ -1,0 +1,1 @@
+"""The one aligner and the one trainer that every method shares."""

@@ -1,0 +1,161 @@
+"""Forced alignment: the best path, or all paths, through each utterance's transcript."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from autolex.engines import Runtime
+from autolex.engines.base import with_retries
+from autolex.errors import AutolexError, some
+from autolex.features.dataset import Dataset, Shard, Span, Utterance
+from autolex.graphs.compiler import GraphCompiler
+from autolex.graphs.fsa import NEXT_STATE, SELF_LOOP, Fsa
+from autolex.hmm import FIRST, LAST, NUM_POSITIONS, Hmm
+from autolex.lexicon import Pronunciation
+from autolex.system import System
+
+T = TypeVar("T")
+BEAMS = (200.0, 800.0, np.inf)  # each is tried where the one before found no path
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    pdfs: np.ndarray  # (frames,)
+    marks: np.ndarray  # (frames,) as on the arcs of an Fsa
+    score: float
+
+    def tokens(self) -> tuple[np.ndarray, np.ndarray]:
+        """The tokens (n,), and the frames (n + 1,) between which they lie."""
+        starts = np.flatnonzero(self.marks >= 0)
+        return self.marks[starts], np.append(starts, len(self.marks))
+
+    def units(self, hmm: Hmm) -> list[Span]:
+        tokens, bounds = (array.tolist() for array in self.tokens())
+        return [Span(hmm.units[t // NUM_POSITIONS], bounds[i], bounds[i + 1]) for i, t in enumerate(tokens)]
+
+    def words(self, words: Sequence[str]) -> list[Span]:
+        tokens, bounds = self.tokens()
+        starts, ends = bounds[:-1][tokens & FIRST > 0], bounds[1:][tokens & LAST > 0]
+        return [Span(*span) for span in zip(words, starts.tolist(), ends.tolist(), strict=True)]
+
+    def pronunciations(self, hmm: Hmm) -> list[Pronunciation]:
+        tokens, _ = self.tokens()
+        units = [hmm.units[unit] for unit in tokens // NUM_POSITIONS]
+        limits = zip(np.flatnonzero(tokens & FIRST), np.flatnonzero(tokens & LAST), strict=True)
+        return [tuple(units[first : last + 1]) for first, last in limits]
+
+    def contexts(self, hmm: Hmm) -> np.ndarray:
+        """(frames, 4): the HMM state, then the left unit, the right unit and the position in the word."""
+        tokens, bounds = self.tokens()
+        units = np.pad(tokens // NUM_POSITIONS, 1)
+        index = np.repeat(np.arange(len(tokens)), np.diff(bounds))
+        moves = np.cumsum(self.marks == NEXT_STATE)
+        states = hmm.first_state[units[index + 1]] + moves - moves[bounds[index]]
+        return np.column_stack([states, units[index], units[index + 2], tokens[index] % NUM_POSITIONS])
+
+
+@dataclass(frozen=True, eq=False)
+class Occupancy:
+    """Frame ``frames[i]`` of a shard belongs to ``pdfs[i]`` with probability ``weights[i]``."""
+
+    frames: np.ndarray
+    pdfs: np.ndarray
+    weights: np.ndarray
+    stays: np.ndarray  # True where the frame is taken on a self-loop
+
+    @classmethod
+    def join(cls, shard: Shard, parts: Sequence["Occupancy | None"]) -> "Occupancy":
+        """From each utterance's own occupancy."""
+        columns = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0, bool))]
+        for part, offset in zip(parts, shard.offsets, strict=False):
+            if part:
+                columns.append((part.frames + offset, part.pdfs, part.weights, part.stays))
+        frames, pdfs, weights, stays = map(np.concatenate, zip(*columns, strict=True))
+        return cls(frames.astype(np.int32), pdfs.astype(np.int32), weights.astype(np.float32), stays)
+
+    @classmethod
+    def of_labels(cls, pdfs: np.ndarray) -> "Occupancy":
+        """From a pdf id a frame. Frames labelled -1 are left out."""
+        frames = np.flatnonzero(pdfs >= 0)
+        return cls(frames, pdfs[frames], np.ones(len(frames)), (np.diff(pdfs, prepend=-1) == 0)[frames])
+
+
+class Aligner:
+    def __init__(self, system: System, runtime: Runtime) -> None:
+        self.system, self.runtime = system, runtime
+        self.compiler = GraphCompiler(system.hmm, system.lexicon)
+
+    def align(self, data: Dataset) -> dict[str, Alignment]:
+        """By utterance id. Those that cannot be aligned have no entry."""
+        found = (result for shard in self.runtime.jobs.map(self._align, data.shards) for result in shard)
+        return {utterance.id: result for utterance, result in zip(data, found, strict=True) if result}
+
+    def occupancy(self, data: Dataset, soft: bool) -> tuple[list[Occupancy], float]:
+        """For each shard, from all paths (Baum-Welch) or the best (Viterbi); and the score a frame."""
+        results = list(self.runtime.jobs.map(self._all_paths if soft else self._best_path, data.shards))
+        frames = sum(float(occupancy.weights.sum()) for occupancy, _ in results)
+        if not frames:
+            reason = self.why_skipped(next(iter(data)))
+            raise AutolexError(f"no utterance can be aligned ({some(u.id for u in data)}): {reason}")
+        return [occupancy for occupancy, _ in results], sum(score for _, score in results) / frames
+
+    def why_skipped(self, utterance: Utterance) -> str:
+        entries, hmm = self.system.lexicon.entries, self.system.hmm
+        if unknown := [word for word in utterance.words if word not in entries]:
+            return f"no pronunciation for {some(unknown)}"
+        needed = sum(min(sum(len(hmm.states(u)) for u in units) for units in entries[w]) for w in utterance.words)
+        if needed > len(utterance.features):
+            return f"too short for its transcript: {len(utterance.features)} frames, and the words need {needed}"
+        return "no path survives the widest beam"
+
+    def _search(
+        self, shard: Shard, method: Callable[[list[Fsa], list[np.ndarray], float], list[T | None]]
+    ) -> list[tuple[Fsa, T] | None]:
+        """Search with the scores of only those pdfs that each graph holds."""
+        graphs = {
+            index: self.compiler.transcript(utterance.words)
+            for index, utterance in enumerate(shard.utterances)
+            if all(word in self.system.lexicon.entries for word in utterance.words)
+        }
+        compact, scores = [], []
+        for index, graph in graphs.items():
+            relabelled, pdfs = graph.compacted()
+            compact.append(relabelled)
+            scores.append(self.system.acoustic.scores(shard.utterances[index].features, pdfs))
+        found = with_retries(
+            lambda todo, beam: method([compact[i] for i in todo], [scores[i] for i in todo], beam),
+            len(graphs),
+            BEAMS,
+        )
+        results = {index: (graphs[index], result) for index, result in zip(graphs, found, strict=True) if result}
+        return [results.get(index) for index in range(len(shard.utterances))]
+
+    def _align(self, shard: Shard) -> list[Alignment | None]:
+        alignments: list[Alignment | None] = [None] * len(shard.utterances)
+        for index, found in enumerate(self._search(shard, self.runtime.engine.best_paths)):
+            if found:
+                graph, path = found
+                arcs = path.arcs[graph.labels[path.arcs] > 0]
+                alignments[index] = Alignment(graph.labels[arcs] - 1, graph.marks[arcs], path.score)
+        return alignments
+
+    def _best_path(self, shard: Shard) -> tuple[Occupancy, float]:
+        alignments = self._align(shard)
+        parts = [
+            a and Occupancy(np.arange(len(a.pdfs)), a.pdfs, np.ones(len(a.pdfs)), a.marks == SELF_LOOP)
+            for a in alignments
+        ]
+        return Occupancy.join(shard, parts), sum(a.score for a in alignments if a)
+
+    def _all_paths(self, shard: Shard) -> tuple[Occupancy, float]:
+        parts: list[Occupancy | None] = [None] * len(shard.utterances)
+        total = 0.0
+        for index, found in enumerate(self._search(shard, self.runtime.engine.posteriors)):
+            if found:
+                graph, posteriors = found
+                pdfs, stays = graph.labels[posteriors.arcs] - 1, graph.marks[posteriors.arcs] == SELF_LOOP
+                parts[index] = Occupancy(posteriors.frames, pdfs, posteriors.weights, stays)
+                total += posteriors.score
+        return Occupancy.join(shard, parts), total

@@ -1,0 +1,47 @@
+"""From a trained system to one whose states are tied in context."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from autolex.acoustic.gmm import expand
+from autolex.acoustic.tree import ContextStats, build_tying, questions_from_data
+from autolex.config import Amount, Count
+from autolex.system import System
+from autolex.training.align import Aligner
+from autolex.training.em import Trainer
+
+
+@dataclass(frozen=True)
+class TreeConfig:
+    frames_per_leaf: tuple[Count, ...]
+    max_leaves: Count
+    min_gain: Amount
+    min_occupancy: Amount
+
+
+class ContextTrees:
+    """One alignment's statistics for every unit in every context, from which trees of any size are cut."""
+
+    def __init__(self, system: System, trainer: Trainer, questions: list[frozenset[int]] | None = None) -> None:
+        """Without ``questions`` (sets of unit ids), they are found from the data."""
+        self.system, self.trainer = system, trainer
+        alignments = Aligner(system, trainer.runtime).align(trainer.data)
+        self.contexts = {id: alignment.contexts(system.hmm) for id, alignment in alignments.items()}
+        parts = [
+            ContextStats.pooled(self.contexts[utterance.id], expand(utterance.features))
+            for utterance in trainer.data
+            if utterance.id in alignments
+        ]
+        self.stats = ContextStats.pooled(
+            np.concatenate([part.keys for part in parts]), np.concatenate([part.moments for part in parts])
+        )
+        self.questions = questions or questions_from_data(self.stats, system.hmm, trainer.floor)
+
+    def tie(self, max_leaves: int, min_gain: float, min_occupancy: float) -> System:
+        """A system with one Gaussian a tied state."""
+        hmm, floor = self.system.hmm, self.trainer.floor
+        tying = build_tying(self.stats, hmm, self.questions, floor, max_leaves, min_gain, min_occupancy)
+        tied = replace(hmm, tying=tying, self_loop=np.full(len(tying.roots) + len(tying.nodes), 0.5))
+        labels = {id: tying.lookup(keys[:, 0], keys[:, 1:]) for id, keys in self.contexts.items()}
+        return self.trainer.from_labels(tied, self.system.lexicon, labels)

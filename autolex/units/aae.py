@@ -1,0 +1,122 @@
+"""Abstract acoustic elements: one-state units and a lexicon, learned together.
+
+Takahashi, Naghibi and Pfister, "Automatic Pronunciation Generation by Utilizing a Semi-supervised Deep
+Neural Networks", Algorithm 1. It maximises P(X | T, models, dictionary) (equation 1) by turns: the
+dictionary given the models (2), then the models given the dictionary (3).
+
+Departures:
+- The paper cuts words at TIMIT's word times. Where a corpus has none, the first ones come from another
+  system, and later ones from the elements themselves.
+- Silence is a unit of its own, kept out of the clustering and of the pronunciations.
+- Each size of mixture gets ``rounds`` dictionary updates, not one.
+- "While performance improves" is judged on dev, with some patience, and the best round is kept.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from autolex.config import Amount, Count, Natural
+from autolex.engines import Runtime
+from autolex.errors import AutolexError
+from autolex.features.dataset import Dataset
+from autolex.hmm import SILENCE_STATES, Hmm
+from autolex.lexicon import Lexicon
+from autolex.pronunciation.learn import PronunciationConfig, WordTimes, learn_lexicon, word_times
+from autolex.system import System
+from autolex.training.em import Trainer, doublings
+from autolex.training.selection import Candidate, Judge, best_of
+from autolex.units.lbg import lbg, nearest
+
+_MAX_CLUSTERED_FRAMES = 200_000
+
+
+@dataclass(frozen=True)
+class AaeConfig:
+    elements: tuple[Count, ...]
+    frames_per_element: Count
+    rounds: Count
+    pronunciation: PronunciationConfig
+    dnn_rounds: Natural
+    dnn_penalty: Amount
+
+
+def learn_aae(times: WordTimes, config: AaeConfig, trainer: Trainer, judge: Judge) -> Candidate:
+    """Lines 1 to 8, for each number of elements."""
+    speech = speech_frames(trainer.data, times, trainer.runtime)
+    sizes = sorted({max(2, min(size, len(speech) // config.frames_per_element)) for size in config.elements})
+
+    def learn(size: int) -> Candidate:
+        codebook = lbg(speech, size, trainer.runtime.rng(size))
+        labels = {u.id: nearest(u.features, codebook) for u in trainer.data if u.id in times}
+        start = one_state_units(labels, size, "e", times, trainer)
+        return learn_jointly(start, times, config, trainer, judge, elements=size)
+
+    return best_of(map(learn, sizes))
+
+
+def speech_frames(data: Dataset, times: WordTimes, runtime: Runtime) -> np.ndarray:
+    """A sample of the frames inside words."""
+    pieces = [u.features[span.start : span.end] for u in data for span in times.get(u.id, ())]
+    if not sum(map(len, pieces)):
+        raise AutolexError("no training utterance has word times, so there is no speech to cluster")
+    frames = np.concatenate(pieces)
+    return frames[np.sort(runtime.rng().permutation(len(frames))[:_MAX_CLUSTERED_FRAMES])]
+
+
+def one_state_units(
+    labels: dict[str, np.ndarray], size: int, prefix: str, times: WordTimes, trainer: Trainer
+) -> System:
+    """A Gaussian for each label from the frames inside words, and silence from the rest. No lexicon yet."""
+    pdfs = {}
+    for id, spans in times.items():
+        pdfs[id] = labels[id] + SILENCE_STATES
+        edges = [0, *(edge for span in spans for edge in (span.start, span.end)), len(pdfs[id])]
+        for start, end in zip(edges[::2], edges[1::2], strict=True):
+            if end > start:
+                pdfs[id][start:end] = np.arange(end - start) * SILENCE_STATES // (end - start)
+    hmm = Hmm.context_free({f"{prefix}{index}": 1 for index in range(size)})
+    return trainer.from_labels(hmm, Lexicon({}), pdfs)
+
+
+def learn_jointly(
+    start: System, times: WordTimes, config: AaeConfig, trainer: Trainer, judge: Judge, **settings: int
+) -> Candidate:
+    """Lines 4 to 8, from any one-state units."""
+    data, runtime = trainer.data, trainer.runtime
+
+    def candidates(system: System, times: WordTimes) -> Iterator[Candidate]:
+        for mixtures in doublings(trainer.config.max_mixtures):
+            for _ in range(config.rounds):
+                if system.lexicon.entries:
+                    times = word_times(data, system, runtime)
+                system = _repronounced(system, data, times, config.pronunciation, runtime)
+                system = trainer.train(system, trainer.config.passes, mixtures=mixtures)
+            yield judge(system.without_unused_units(), **settings, mixtures=mixtures)
+
+    return best_of(candidates(start, times), trainer.config.patience)
+
+
+def refine_with_dnn(
+    system: System, data: Dataset, retrain: Callable[[System], System], config: AaeConfig, judge: Judge
+) -> Candidate:
+    """Lines 10 to 14. ``system`` has its first network, and ``retrain`` realigns and trains it further."""
+    pronunciation = replace(config.pronunciation, penalty=config.dnn_penalty)
+
+    def candidates(system: System) -> Iterator[Candidate]:
+        yield judge(system, round=0)
+        for number in range(1, config.dnn_rounds + 1):
+            times = word_times(data, system, judge.runtime)
+            system = retrain(_repronounced(system, data, times, pronunciation, judge.runtime))
+            yield judge(system, round=number)
+
+    return best_of(candidates(system), patience=1)
+
+
+def _repronounced(
+    system: System, data: Dataset, times: WordTimes, config: PronunciationConfig, runtime: Runtime
+) -> System:
+    """A word that has no aligned recording this time keeps the pronunciation that it had."""
+    learned = learn_lexicon(system.hmm, system.acoustic, data, times, config, runtime)
+    return replace(system, lexicon=Lexicon.from_counts({**system.lexicon.entries, **learned.entries}))

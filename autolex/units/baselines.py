@@ -1,0 +1,69 @@
+"""Systems whose units are given: letters, or an expert's phones."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from autolex.config import Count
+from autolex.corpus.text import spell
+from autolex.errors import AutolexError, some
+from autolex.hmm import Hmm
+from autolex.lexicon import Lexicon
+from autolex.system import System
+from autolex.training.context import ContextTrees, TreeConfig
+from autolex.training.em import Trainer, doublings
+from autolex.training.selection import Candidate, Judge, best_of, grow
+
+
+@dataclass(frozen=True)
+class BaselineConfig:
+    states: Count
+    alignment_mixtures: Count
+    tree: TreeConfig
+
+
+def spelled_lexicon(words: Iterable[str]) -> Lexicon:
+    return Lexicon.from_pairs((word, spell(word)) for word in words)
+
+
+def with_spelled_words(system: System, words: Iterable[str]) -> System:
+    """Add to a system of letters those words whose letters it knows."""
+    known = [word for word in words if all(letter in system.hmm.unit_id for letter in spell(word))]
+    entries = {**spelled_lexicon(known).entries, **system.lexicon.entries}
+    return replace(system, lexicon=Lexicon.from_counts(entries))
+
+
+def covering(lexicon: Lexicon, words: list[str], source: object) -> Lexicon:
+    """The entries for ``words``, which must all have one, in the same or another case."""
+    folded = {word.lower(): variants for word, variants in lexicon.entries.items()}
+    if missing := [word for word in words if word.lower() not in folded]:
+        raise AutolexError(f"{source}: no pronunciation for the training words {some(missing)}")
+    return Lexicon({word: lexicon.entries.get(word) or folded[word.lower()] for word in sorted(words)})
+
+
+def flat_started(lexicon: Lexicon, states: int, trainer: Trainer) -> System:
+    return trainer.flat_start(Hmm.context_free(dict.fromkeys(lexicon.units, states)), lexicon)
+
+
+def with_mixtures(system: System, mixtures: int, trainer: Trainer) -> System:
+    """Double up to a fixed size, without asking dev."""
+    for size in doublings(mixtures):
+        system = trainer.train(system, trainer.config.passes, mixtures=size)
+    return system
+
+
+def train_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:
+    return grow(flat_started(lexicon, config.states, trainer), trainer, judge)
+
+
+def train_tied(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:
+    """Units tied in context. A first tree only improves the alignment that the candidates are cut from."""
+    tree = config.tree
+
+    def tie(trees: ContextTrees, frames_per_leaf: int) -> System:
+        leaves = min(tree.max_leaves, trainer.data.num_frames // frames_per_leaf)
+        return trees.tie(leaves, tree.min_gain, tree.min_occupancy)
+
+    system = with_mixtures(flat_started(lexicon, config.states, trainer), config.alignment_mixtures, trainer)
+    system = tie(ContextTrees(system, trainer), max(tree.frames_per_leaf))
+    trees = ContextTrees(with_mixtures(system, config.alignment_mixtures, trainer), trainer)
+    return best_of(grow(tie(trees, n), trainer, judge, frames_per_leaf=n) for n in tree.frames_per_leaf)

@@ -1,0 +1,6 @@
+kind: mfcc
+max_sampling_rate: 16000  # audio is resampled to this, or to the lowest rate in training if that is lower
+cepstra: 13
+mel_bins: 23
+dither: 1.0               # standard deviation of the added noise, in 16-bit steps
+prior_frames: 100         # weight of the training set's mean and variance in normalising a speaker

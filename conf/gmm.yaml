@@ -1,0 +1,11 @@
+method: viterbi          # or baum-welch. A flat start always uses Baum-Welch
+flat_start_passes: 10
+passes: 3                # alignments for each size of mixture
+updates: 2               # re-estimations of the mixtures for each alignment
+max_mixtures: 32         # Gaussians a state
+frames_per_gaussian: 20  # a state with fewer frames than this for each Gaussian stops growing
+silence_factor: 4        # silence may have this many times the Gaussians
+variance_floor: 0.01     # as a share of the variance of all the data
+variance_smoothing: 20   # frames' worth of the pooled variance in each Gaussian's own; .inf ties them
+variance_pool: state     # pool over the Gaussians of a state, or of a unit
+patience: 2              # doublings without a gain on dev that end the growth; 0 never ends it

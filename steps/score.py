@@ -1,0 +1,50 @@
+"""Score a work folder's hypotheses, write RESULTS.md and link exp/best. Only this step reads test transcripts."""
+
+from pathlib import Path
+
+from autolex.cli.step import Parser, log, run
+from autolex.corpus.sets import CorpusInfo, read_transcripts
+from autolex.errors import AutolexError
+from autolex.files import read_json, read_text, remove, replacing, write_json, write_lines
+from autolex.report.results import Result, best_result, results_page
+from autolex.scoring.wer import read_text_table, score, write_text_table
+from autolex.system import read_header
+
+
+def main() -> None:
+    parser = Parser(__doc__)
+    parser.add_argument("work", type=Path, help="the work folder")
+    parser.add_argument("systems", nargs="+", help="the table's rows; those not decoded are passed over")
+    args = parser.parse_args()
+    data, exp = args.work / "data", args.work / "exp"
+    fingerprint = read_text(data / "fingerprint").strip()
+    references = {name: read_transcripts(data / name) for name in ("dev", "test")}
+    results = []
+    for folder in (exp / system for system in args.systems):
+        if not (folder / "decode_test" / "hyp.txt").exists():
+            continue
+        hypotheses = {name: read_text_table(folder / f"decode_{name}" / "hyp.txt") for name in references}
+        same_ids = all(hypotheses[name].keys() == references[name].keys() for name in references)
+        if not same_ids or read_header(folder)["provenance"]["fingerprint"] != fingerprint:
+            log.warning("%s is left out: it was trained or decoded on other data", folder)
+            continue
+        for name, reference in references.items():
+            out = folder / f"decode_{name}"
+            write_text_table(out / "ref.txt", reference)
+            summary = score(reference, hypotheses[name]).summary()
+            write_json(out / "wer.json", {**summary, **read_json(out / "decode.json")})
+        results.append(Result.read(folder))
+    if not results:
+        raise AutolexError(f"{exp}: no system has been decoded on this data; run the earlier stages")
+    if best := best_result(results):
+        with replacing(exp / "best") as link:
+            link.symlink_to(best.folder.name)
+    else:
+        remove(exp / "best")
+    page = results_page(results, CorpusInfo.read(data))
+    write_lines(args.work / "RESULTS.md", page)
+    print("", *page, sep="\n")
+
+
+if __name__ == "__main__":
+    run(main)

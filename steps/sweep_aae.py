@@ -1,0 +1,52 @@
+"""WER against the numbers of elements and mixtures: Table 2 and Figure 2 of Takahashi et al., on dev."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from autolex.acoustic.dnn_training import DnnConfig
+from autolex.cli.experiment import Experiment, experiment_parser
+from autolex.cli.step import run
+from autolex.config import Count
+from autolex.files import write_lines
+from autolex.report.markdown import table
+from autolex.report.plots import Point, line_plot
+from autolex.training.hybrid import train_hybrid
+from autolex.training.em import doublings
+from autolex.units.aae import AaeConfig, learn_aae, refine_with_dnn
+
+
+@dataclass(frozen=True)
+class SweepConfig:
+    elements: tuple[Count, ...]
+    max_mixtures: Count
+
+
+def main() -> None:
+    parser = experiment_parser(__doc__)
+    parser.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser.add_argument("out", type=Path, help="the folder for the table and the plot")
+    args = parser.parse_args()
+    exp = Experiment(args)
+    sweep, config, dnn = exp.config(SweepConfig, "aae_sweep"), exp.config(AaeConfig, "aae"), exp.config(DnnConfig, "dnn")
+    trainer = exp.trainer.with_settings(max_mixtures=sweep.max_mixtures, patience=0)
+    train = partial(train_hybrid, train=exp.train, dev=exp.dev, config=dnn, runtime=exp.runtime)
+    times = exp.word_times(args.alignments)
+    rows = []
+    lines: dict[str, list[Point]] = {"GMM": [], "DNN": []}
+    for size in sweep.elements:
+        judge = exp.new_judge()
+        gmm = learn_aae(times, replace(config, elements=(size,), frames_per_element=1), trainer, judge)
+        network = refine_with_dnn(train(gmm.system), exp.train, train, config, exp.new_judge())
+        rows.append([size, *(entry["dev_wer"] for entry in judge.history), network.wer])
+        lines["GMM"].append((size, gmm.wer))
+        lines["DNN"].append((size, network.wer))
+        header = ["Elements", *(f"{mixtures} mix" for mixtures in doublings(sweep.max_mixtures)), "DNN"]
+        page = ["# Dev WER in percent, by elements and mixtures", "", *table(header, rows)]
+        write_lines(args.out / "aae.md", [*page, "", "![The best WER for each number of elements](aae.png)"])
+        line_plot(args.out / "aae.png", lines, "Number of elements", "Dev WER (%)")
+    print(*page, sep="\n")
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,33 @@
+"""Train a hybrid network on a GMM system's alignments."""
+
+from functools import partial
+from pathlib import Path
+
+from autolex.acoustic.dnn_training import DnnConfig
+from autolex.cli.experiment import Experiment, experiment_parser
+from autolex.cli.step import run
+from autolex.training.hybrid import train_hybrid
+from autolex.units.aae import AaeConfig, refine_with_dnn
+
+
+def main() -> None:
+    parser = experiment_parser(__doc__)
+    parser.add_argument(
+        "--relearn-lexicon", action="store_true", help="update the pronunciations too (one-state units only)"
+    )
+    parser.add_argument("source", type=Path, help="the GMM system")
+    parser.add_argument("out", type=Path, help="the model folder to write")
+    args = parser.parse_args()
+    exp = Experiment(args)
+    source = exp.load(args.source)
+    config = exp.config(DnnConfig, "dnn")
+    train = partial(train_hybrid, train=exp.train, dev=exp.dev, config=config, runtime=exp.runtime)
+    if args.relearn_lexicon:
+        best = refine_with_dnn(train(source.system), exp.train, train, exp.config(AaeConfig, "aae"), exp.judge)
+    else:
+        best = exp.judge(train(source.system))
+    exp.save(best.system, args.out, source.provenance.expert_lexicon, source.provenance.spelled)
+
+
+if __name__ == "__main__":
+    run(main)

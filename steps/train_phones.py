@@ -1,0 +1,22 @@
+"""Train the baseline of monophones on an expert's lexicon."""
+
+from pathlib import Path
+
+from autolex.cli.experiment import Experiment, experiment_parser
+from autolex.cli.step import run
+from autolex.units.baselines import BaselineConfig, train_monophones
+
+
+def main() -> None:
+    parser = experiment_parser(__doc__)
+    parser.add_argument("lexicon", type=Path, help="the expert's lexicon")
+    parser.add_argument("out", type=Path, help="the model folder to write")
+    args = parser.parse_args()
+    exp = Experiment(args)
+    config = exp.config(BaselineConfig, "baselines")
+    best = train_monophones(exp.lexicon(args.lexicon), config, exp.trainer, exp.judge)
+    exp.save(best.system, args.out, expert_lexicon=True)
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,68 @@
+# shellcheck shell=bash
+# The options of every recipe. A line that ends in "#: help" declares one; a recipe may add its own, or
+# give one of these another default.
+# shellcheck disable=SC2034
+
+stage=0        #: first stage to run
+stop_stage=99  #: last stage to run
+corpus=        #: where the corpus is; it is never written to
+work_dir=      #: where all output goes; by default the recipe's folder
+systems=       #: train only these, and what they are built from
+lm=ngram       #: loop, ngram, or an ARPA file
+adapt=none     #: speaker adaptation: none
+engine=native  #: who runs the graph searches: native
+nj=$(getconf _NPROCESSORS_ONLN) #: parallel jobs
+seed=0         #: random seed
+conf=          #: a folder of YAML files that override those in conf/
+sweeps=        #: the sweeps that the last stage runs: aae
+
+die() {
+  echo "error: $*" >&2
+  exit 2
+}
+
+# Prints "name help" for each option that these files declare.
+declared_options() {
+  sed -n 's/^\([a-z_]*\)=.*#: \(.*\)/\1 \2/p' "$@"
+}
+
+# Usage: one_of OPTION VALUE CHOICE...
+one_of() {
+  local option=$1 value=$2 choice
+  shift 2
+  for choice; do [[ $value == "$choice" ]] && return; done
+  die "$option: unknown value '$value'; choose from: $*"
+}
+
+parse_options() {
+  local name known
+  known=$(declared_options "${BASH_SOURCE[0]}" "$0")
+  while (($#)); do
+    if [[ $1 == --*=* ]]; then set -- "${1%%=*}" "${1#*=}" "${@:2}"; fi
+    if [[ $1 == -h || $1 == --help ]]; then
+      help=true
+      shift
+      continue
+    fi
+    name=${1#--}
+    name=${name//-/_}
+    [[ $1 == --* && $name =~ ^[a-z_]+$ && $'\n'$known == *$'\n'"$name "* ]] || die "unknown option $1; see --help"
+    [[ $# -ge 2 && $2 != --* ]] || die "$1 needs a value"
+    printf -v "$name" %s "$2"
+    shift 2
+  done
+  for name in stage stop_stage nj seed; do
+    [[ ${!name} =~ ^(0|[1-9][0-9]{0,8})$ ]] || die "--${name//_/-}: '${!name}' is not a whole number"
+  done
+  ((nj > 0)) || die "--nj must be at least 1"
+  ((stage <= stop_stage)) || die "--stage $stage comes after --stop-stage $stop_stage"
+}
+
+print_options() {
+  local name text
+  sed -n '2,/^[^#]/s/^# \{0,1\}//p' "$0"
+  printf '\nOptions:\n'
+  declared_options "$0" "${BASH_SOURCE[0]}" | while read -r name text; do
+    printf '  %-14s %s%s\n' "--${name//_/-}" "$text" "${!name:+ [${!name}]}"
+  done
+}
