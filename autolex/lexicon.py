@@ -44,9 +44,6 @@ class Lexicon:
     def units(self) -> list[str]:
         return sorted({unit for _, units in self.pairs() for unit in units})
 
-    def restricted(self, words: Iterable[str]) -> "Lexicon":
-        return Lexicon({word: self.entries[word] for word in sorted(set(words)) if word in self.entries})
-
     def write(self, folder: Path) -> None:
         """Write ``lexicon.txt``, and ``lexiconp.txt`` with the probabilities."""
         write_lines(folder / "lexicon.txt", (f"{word} {' '.join(units)}" for word, units in self.pairs()))
@@ -61,10 +58,12 @@ def read_lexicon(path: Path) -> Lexicon:
 
     If the second field of every line is a number up to one, it is the variant's probability.
     """
-    rows = [(number, fields) for number, fields in read_rows(path) if not fields[0].startswith(";;;")]
+    rows = list(read_rows(path))
+    weighted = all(len(fields) > 2 and 0 < _number(fields[1]) <= 1 for _, fields in rows)
+    if not weighted:
+        rows = [(number, fields) for number, fields in rows if not fields[0].startswith(";;;")]
     if not rows:
         raise AutolexError(f"{path}: the lexicon is empty")
-    weighted = all(len(fields) > 2 and 0 < _number(fields[1]) <= 1 for _, fields in rows)
     counts: dict[str, dict[Pronunciation, float]] = {}
     for number, (word, *units) in rows:
         if not units:

@@ -49,7 +49,9 @@ class System:
         states = {unit: self.hmm.states(unit) for unit in self.hmm.units if unit in used}
         pdfs = np.concatenate(list(states.values()))
         hmm = Hmm.context_free({unit: len(own) for unit, own in states.items()})
-        return replace(self, hmm=replace(hmm, self_loop=self.hmm.self_loop[pdfs]), acoustic=self.gmm.select(pdfs))
+        return replace(
+            self, hmm=replace(hmm, self_loop=self.hmm.self_loop[pdfs]), acoustic=self.gmm.select(pdfs)
+        )
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,8 @@ class Model:
         hmm, acoustic = self.system.hmm, self.system.acoustic
         self.system.lexicon.write(folder)
         write_arrays(
-            folder / "hmm.npz", {"first_state": hmm.first_state, "self_loop": hmm.self_loop, **vars(hmm.tying)}
+            folder / "hmm.npz",
+            {"first_state": hmm.first_state, "self_loop": hmm.self_loop, **vars(hmm.tying)},
         )
         write_arrays(folder / "acoustic.npz", acoustic.arrays())
         write_front_end(self.front_end, folder)

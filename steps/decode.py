@@ -22,7 +22,9 @@ def main() -> None:
         model = exp.load(folder)
         system = with_spelled_words(model.system, exp.lm.words) if model.provenance.spelled else model.system
         if unknown := [word for word in exp.lm.words if word not in system.lexicon.entries]:
-            log.warning("%s: words of the language model with no pronunciation: %d", folder.name, len(unknown))
+            log.warning(
+                "%s: words of the language model with no pronunciation: %d", folder.name, len(unknown)
+            )
         system = exp.new_judge()(system, system=folder.name).system
         replace(model, system=system, lm=exp.lm).write(folder)
         decoder = Decoder(system, exp.lm, exp.decode_config, exp.runtime)

@@ -11,8 +11,8 @@ from autolex.config import Count
 from autolex.files import write_lines
 from autolex.report.markdown import table
 from autolex.report.plots import Point, line_plot
-from autolex.training.hybrid import train_hybrid
 from autolex.training.em import doublings
+from autolex.training.hybrid import train_hybrid
 from autolex.units.aae import AaeConfig, learn_aae, refine_with_dnn
 
 
@@ -28,7 +28,11 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the folder for the table and the plot")
     args = parser.parse_args()
     exp = Experiment(args)
-    sweep, config, dnn = exp.config(SweepConfig, "aae_sweep"), exp.config(AaeConfig, "aae"), exp.config(DnnConfig, "dnn")
+    sweep, config, dnn = (
+        exp.config(SweepConfig, "aae_sweep"),
+        exp.config(AaeConfig, "aae"),
+        exp.config(DnnConfig, "dnn"),
+    )
     trainer = exp.trainer.with_settings(max_mixtures=sweep.max_mixtures, patience=0)
     train = partial(train_hybrid, train=exp.train, dev=exp.dev, config=dnn, runtime=exp.runtime)
     times = exp.word_times(args.alignments)

@@ -19,7 +19,9 @@ def main() -> None:
     runtime, model = start_runtime(args), read_model(args.model)
     items = [Item.from_file(str(path), path, "speaker", []) for path in args.audio]
     front_end = model.front_end
-    features = normalised(front_end, raw_features(items, front_end.config, front_end.sampling_rate, runtime.jobs))
+    features = normalised(
+        front_end, raw_features(items, front_end.config, front_end.sampling_rate, runtime.jobs)
+    )
     decoder = Decoder(model.system, model.lm, settings(args, DecodeConfig, "decode"), runtime)
     hypotheses = decoder.decode(Dataset(Utterance(id, "speaker", (), x) for id, x in features.items()))
     for item in items:

@@ -9,7 +9,7 @@ fi
 
 if stage 3 "Train the baselines: letters, and an expert's phones"; then
   train grapheme_gmm train_graphemes
-  train phone_gmm train_phones "$data/expert/lexicon.txt"
+  train phone_gmm train_phones "$data/expert/lexiconp.txt"
 fi
 
 if stage 4 "Learn acoustic elements and their pronunciations"; then

@@ -12,12 +12,18 @@ import numpy as np
 from autolex.acoustic.mixture_kernels import accumulate, sum_components
 
 _BLOCK = 1 << 18  # products at a time, to stay in the cache
+_SIMD = 32  # floats in one turn of a compiled loop; a remainder would be done one by one
 _MIN_OCCUPANCY = 3.0
 _SPLIT_OFFSET = 0.2  # standard deviations
 
 
-def expand(features: np.ndarray) -> np.ndarray:
-    return np.hstack([np.ones((len(features), 1), features.dtype), features, features * features])
+def expand(features: np.ndarray, multiple: int = 1) -> np.ndarray:
+    """Zeros pad the width to a multiple of ``multiple``."""
+    dim = features.shape[1]
+    expanded = np.zeros((len(features), -(-(1 + 2 * dim) // multiple) * multiple), features.dtype)
+    expanded[:, 0], expanded[:, 1 : 1 + dim] = 1, features
+    np.square(features, out=expanded[:, 1 + dim : 1 + 2 * dim])
+    return expanded
 
 
 def from_moments(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -60,6 +66,10 @@ class Gmm:
         constant = np.log(self.weights) - spread / 2
         return np.column_stack([constant, self.means * precision, -precision / 2]).astype(np.float32)
 
+    @cached_property
+    def _padded(self) -> np.ndarray:
+        return np.pad(self._matrix, ((0, 0), (0, -self._matrix.shape[1] % _SIMD)))
+
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in ("offsets", "weights", "means", "variances")}
 
@@ -86,9 +96,12 @@ class Gmm:
             scores[start : start + step] = (peak + np.log(total, out=total)).T
         return scores
 
-    def moments(self, features: np.ndarray, frames: np.ndarray, pdfs: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    def moments(
+        self, features: np.ndarray, frames: np.ndarray, pdfs: np.ndarray, weights: np.ndarray
+    ) -> np.ndarray:
         """(Gaussians, 1 + 2 dim), where ``features[frames[i]]`` belongs to ``pdfs[i]`` with ``weights[i]``."""
-        return accumulate(expand(features), frames, pdfs, weights, self._matrix, self.offsets)
+        moments = accumulate(expand(features, _SIMD), frames, pdfs, weights, self._padded, self.offsets)
+        return moments[:, : self._matrix.shape[1]]
 
     def by_pdf(self, values: np.ndarray) -> np.ndarray:
         """Add up rows (Gaussians, ...) to (pdfs, ...)."""

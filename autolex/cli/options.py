@@ -24,7 +24,11 @@ log = logging.getLogger(__name__)
 def computing_parser(description: str | None) -> Parser:
     parser = Parser(description)
     parser.add_argument(
-        "--conf", type=Path, action="append", default=[], help="a folder of settings laid over conf/; repeatable"
+        "--conf",
+        type=Path,
+        action="append",
+        default=[],
+        help="a folder of settings laid over conf/; repeatable",
     )
     parser.add_argument("--engine", choices=["native"], default="native", help="who runs the graph searches")
     parser.add_argument("--nj", type=int, default=os.cpu_count(), help="parallel jobs")
@@ -47,5 +51,7 @@ def start_runtime(args: argparse.Namespace) -> Runtime:
     threadpool_limits(1, "blas")  # the jobs are the parallelism, and one thread always sums in one order
     runtime = Runtime(jobs=Jobs(args.nj), seed=args.seed)
     engine = type(runtime.engine).__name__
-    log.debug("autolex %s, numpy %s, %s, seed %d, %d jobs", __version__, np.__version__, engine, args.seed, args.nj)
+    log.debug(
+        "autolex %s, numpy %s, %s, seed %d, %d jobs", __version__, np.__version__, engine, args.seed, args.nj
+    )
     return runtime

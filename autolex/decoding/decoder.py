@@ -32,12 +32,16 @@ class Decoder:
         self.system, self.config, self.runtime = system, config, runtime
 
     def scores(self, shard: Shard) -> dict[str, np.ndarray]:
-        return {utterance.id: self.system.acoustic.scores(utterance.features) for utterance in shard.utterances}
+        return {
+            utterance.id: self.system.acoustic.scores(utterance.features) for utterance in shard.utterances
+        }
 
     def decode(self, data: Dataset) -> Hypotheses:
         weights = self.system.weights
         graph = self.graph.reweighted(weights.lm_weight, weights.word_penalty)
-        parts = self.runtime.jobs.map(lambda shard: self._search(graph, self.scores(shard), weights), data.shards)
+        parts = self.runtime.jobs.map(
+            lambda shard: self._search(graph, self.scores(shard), weights), data.shards
+        )
         return {id: words for part in parts for id, words in part.items()}
 
     def decode_scores(self, scores: list[dict[str, np.ndarray]], weights: Weights) -> Hypotheses:

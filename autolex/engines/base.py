@@ -34,7 +34,9 @@ class Engine(Protocol):
     A result is ``None`` where no path within the beam reaches the final state.
     """
 
-    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
+    def best_paths(
+        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float
+    ) -> list[Path | None]:
         """Viterbi, with a graph for each utterance."""
 
     def posteriors(
@@ -42,7 +44,9 @@ class Engine(Protocol):
     ) -> list[Posteriors | None]:
         """Forward-backward, with a graph for each utterance."""
 
-    def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
+    def decode(
+        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int
+    ) -> list[Path | None]:
         """Pruned Viterbi in one large graph."""
 
 

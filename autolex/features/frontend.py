@@ -44,7 +44,9 @@ class FrontEnd:
         return [((x - mean) / np.sqrt(variance + 1e-10)).astype(np.float32) for x in speaker]
 
 
-def fit_front_end(config: FeatureConfig, sampling_rate: int, speakers: Sequence[list[np.ndarray]]) -> FrontEnd:
+def fit_front_end(
+    config: FeatureConfig, sampling_rate: int, speakers: Sequence[list[np.ndarray]]
+) -> FrontEnd:
     """Take the training statistics from each speaker's output of ``compute``."""
     frames, total, scatter = 0, np.zeros(1), np.zeros(1)
     for speaker in speakers:
@@ -70,7 +72,12 @@ def dithered(samples: np.ndarray, sampling_rate: int, dither: float) -> np.ndarr
 
 
 def mfcc(
-    wave: np.ndarray, sampling_rate: int, cepstra: int, mel_bins: int, window_ms: int = 25, energy: bool = False
+    wave: np.ndarray,
+    sampling_rate: int,
+    cepstra: int,
+    mel_bins: int,
+    window_ms: int = 25,
+    energy: bool = False,
 ) -> np.ndarray:
     """Kaldi's MFCC. With ``energy``, the log energy takes the place of the first cepstrum."""
     options = knf.MfccOptions()

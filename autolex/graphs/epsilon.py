@@ -77,7 +77,11 @@ def _close(
                     rows += 1
                     continue
                 if fill:
-                    new_arcs[size, 0], new_arcs[size, 1], new_arcs[size, 2] = source, arcs[arc, 1], arcs[arc, 2]
+                    new_arcs[size, 0], new_arcs[size, 1], new_arcs[size, 2] = (
+                        source,
+                        arcs[arc, 1],
+                        arcs[arc, 2],
+                    )
                     new_scores[size], origin[size], run[size] = score + scores[arc], arc, row
                 size += 1
     new_offsets[-1] = size

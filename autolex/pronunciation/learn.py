@@ -38,7 +38,12 @@ def word_times(data: Dataset, system: System | None, runtime: Runtime) -> WordTi
 
 
 def learn_lexicon(
-    hmm: Hmm, acoustic: AcousticModel, data: Dataset, times: WordTimes, config: PronunciationConfig, runtime: Runtime
+    hmm: Hmm,
+    acoustic: AcousticModel,
+    data: Dataset,
+    times: WordTimes,
+    config: PronunciationConfig,
+    runtime: Runtime,
 ) -> Lexicon:
     """One pronunciation for each word in ``times``, in the one-state units of ``hmm``, silence left out."""
     recordings: dict[str, list[tuple[Utterance, Span]]] = defaultdict(list)

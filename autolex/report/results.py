@@ -87,7 +87,11 @@ def comparison_page(results: Sequence[Result], name: str) -> list[str]:
         else:
             firsts.append((references, own, label))
         rows.append({"Experiment": label, **result.columns(name), "Against": against, "p": p_value})
-    return [*_table(rows), "", "p: two-sided paired permutation test over utterances, between equal references."]
+    return [
+        *_table(rows),
+        "",
+        "p: two-sided paired permutation test over utterances, between equal references.",
+    ]
 
 
 def _labels(folders: Sequence[Path]) -> list[str]:

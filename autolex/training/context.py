@@ -23,7 +23,9 @@ class TreeConfig:
 class ContextTrees:
     """One alignment's statistics for every unit in every context, from which trees of any size are cut."""
 
-    def __init__(self, system: System, trainer: Trainer, questions: list[frozenset[int]] | None = None) -> None:
+    def __init__(
+        self, system: System, trainer: Trainer, questions: list[frozenset[int]] | None = None
+    ) -> None:
         """Without ``questions`` (sets of unit ids), they are found from the data."""
         self.system, self.trainer = system, trainer
         alignments = Aligner(system, trainer.runtime).align(trainer.data)

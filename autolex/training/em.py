@@ -37,7 +37,9 @@ class GmmConfig:
 class Trainer:
     def __init__(self, data: Dataset, config: GmmConfig, runtime: Runtime) -> None:
         self.data, self.config, self.runtime = data, config, runtime
-        moments = np.sum([expand(shard.features).sum(axis=0, dtype=np.float64) for shard in data.shards], axis=0)
+        moments = np.sum(
+            [expand(shard.features).sum(axis=0, dtype=np.float64) for shard in data.shards], axis=0
+        )
         _, self.mean, variance = from_moments(moments)
         self.variance = np.maximum(variance, 1e-4)
         self.floor = max(config.variance_floor, 1e-4) * self.variance
@@ -57,7 +59,8 @@ class Trainer:
         """One Gaussian a state, from a pdf id (or -1) for each frame of some utterances."""
         occupancy = [
             Occupancy.join(
-                shard, [Occupancy.of_labels(labels[u.id]) if u.id in labels else None for u in shard.utterances]
+                shard,
+                [Occupancy.of_labels(labels[u.id]) if u.id in labels else None for u in shard.utterances],
             )
             for shard in self.data.shards
         ]

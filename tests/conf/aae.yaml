@@ -1,0 +1,2 @@
+elements: [24]
+dnn_rounds: 1

@@ -1,0 +1,3 @@
+flat_start_passes: 8
+passes: 2
+max_mixtures: 2

@@ -1,0 +1,134 @@
+"""The custom recipe from audio to table, and with it the contract that all recipes share."""
+
+import hashlib
+import json
+import shutil
+
+import numpy as np
+import pytest
+import soundfile
+from lhotse import load_manifest, validate
+
+from tests.support import error_line, recipe, step, succeeded, wer_of
+from tests.synthetic import LEXICON, write_plain_corpus
+
+SYSTEMS = ["grapheme_gmm", "phone_gmm", "phone_dnn", "aae_gmm", "aae_dnn"]
+
+
+def digest(folder):
+    return {path: hashlib.sha256(path.read_bytes()).digest() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture(scope="module")
+def corpus(tmp_path_factory):
+    folder = write_plain_corpus(tmp_path_factory.mktemp("in") / "my $(corpus) 'é'")
+    for name in ("train/train1/short", "test/test1/short"):
+        soundfile.write(folder / f"{name}.wav", np.zeros(160), 8000)
+        (folder / f"{name}.txt").write_text("bad kid")
+    (folder / "train" / "train0" / "._u0.wav").write_text("left by macOS")
+    return folder
+
+
+def train(corpus, work, *options):
+    options = ["--lexicon", corpus / "lexicon.txt", "--systems", "aae_dnn phone_dnn", *options]
+    return succeeded(recipe("custom", "--corpus", corpus, "--work-dir", work.name, *options, cwd=work.parent))
+
+
+@pytest.fixture(scope="module")
+def work(corpus, tmp_path_factory):
+    folder, before = tmp_path_factory.mktemp("out") / "work dir", digest(corpus)
+    result = train(corpus, folder, "--nj", 2, "--sweeps", "aae")
+    assert digest(corpus) == before
+    assert (folder / "RESULTS.md").read_text() in result.stdout
+    return folder
+
+
+def test_every_system_recognises_and_has_its_row(work):
+    for system in SYSTEMS:
+        assert wer_of(work, system)["errors"] <= 4, system
+        assert f"| {system} " in (work / "RESULTS.md").read_text()
+        assert {line.split()[0] for line in (work / "exp" / system / "lexicon.txt").open()} == set(LEXICON)
+    assert not (work / "exp" / "grapheme_dnn").exists()
+    assert (work / "exp" / "best").resolve().name in ("grapheme_gmm", "aae_gmm", "aae_dnn")
+
+
+def test_the_sweep_has_a_row_for_each_size(work):
+    rows = [line.split("|")[1:-1] for line in (work / "exp/sweeps/aae.md").open() if line.startswith("|")]
+    assert [(row[0].strip(), len(row)) for row in rows[2:]] == [("12", 4), ("24", 4)]
+    assert (work / "exp/sweeps/aae.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_too_short_utterances_are_listed_and_count_as_errors(work):
+    model = work / "exp" / "grapheme_gmm"
+    assert (model / "skipped.txt").read_text().startswith("train-train1-short too short")
+    assert (model / "decode_test" / "failed.txt").read_text() == "test-test1-short\n"
+    assert wer_of(work, "grapheme_gmm")["deletions"] >= 2
+
+
+def test_lhotse_reads_the_cuts_and_those_of_test_have_no_text(work):
+    cuts = load_manifest(work / "data" / "test" / "cuts.jsonl.gz")
+    validate(cuts, read_data=True)
+    assert cuts[0].load_features().shape == (cuts[0].num_frames, 39)
+    assert {supervision.text for cut in cuts for supervision in cut.supervisions} == {None}
+
+
+def test_other_test_transcripts_change_no_hypothesis(corpus, work, tmp_path):
+    changed = shutil.copytree(corpus, tmp_path / "corpus")
+    for path in (changed / "test").rglob("*.txt"):
+        path.write_text("unheard of words")
+    train(changed, tmp_path / "work", "--nj", 2)
+    for system in SYSTEMS:
+        for file in ("decode_test/hyp.txt", "lexiconp.txt", "lm.arpa", "model.json"):
+            assert (tmp_path / "work/exp" / system / file).read_text() == (
+                work / "exp" / system / file
+            ).read_text()
+        assert wer_of(tmp_path / "work", system)["wer"] >= 100
+
+
+@pytest.mark.parametrize("system", ["grapheme_gmm", "aae_dnn"])
+def test_a_model_copied_elsewhere_transcribes(corpus, work, tmp_path, system):
+    model = shutil.copytree(work / "exp" / system, tmp_path / "model")
+    audio = sorted((corpus / "test" / "test0").glob("*.wav"))
+    heard = [line.split("\t")[1] for line in succeeded(step("transcribe", model, *audio)).stdout.splitlines()]
+    assert heard == [
+        line.split(" ", 1)[1] for line in (model / "decode_test/hyp.txt").read_text().splitlines()[:5]
+    ]
+
+
+def test_a_damaged_or_newer_model_is_named(corpus, work, tmp_path):
+    model, audio = shutil.copytree(work / "exp" / "aae_gmm", tmp_path / "m"), corpus / "test/test0/u0.wav"
+    (model / "acoustic.npz").write_bytes((model / "acoustic.npz").read_bytes()[:500])
+    assert "acoustic.npz" in error_line(step("transcribe", model, audio))
+    (model / "model.json").write_text(json.dumps({"format": 99}))
+    assert "format 99" in error_line(step("transcribe", model, audio))
+
+
+def test_a_moved_work_folder_decodes_with_the_user_s_arpa_file_and_compares(work, tmp_path):
+    moved = shutil.copytree(work, tmp_path / "moved", symlinks=True)
+    (tmp_path / "mine.arpa").write_text("\\data\\\n\\1-grams:\n-1 </s>\n-1 BAD\n-1 disk\n-1 zoo\n\\end\\\n")
+    options = ["--systems", "grapheme_gmm", "--lm", tmp_path / "mine.arpa", "--stage", 6]
+    succeeded(recipe("custom", "--work-dir", moved, *options))
+    model = moved / "exp" / "grapheme_gmm"
+    assert {word for line in (model / "decode_test/hyp.txt").open() for word in line.split()[1:]} == {
+        "bad",
+        "disk",
+    }
+    table = succeeded(step("compare", work / "exp" / "aae_gmm", model)).stdout.splitlines()
+    assert "mine.arpa" in table[3] and float(table[3].split("|")[-2]) < 0.05
+
+
+@pytest.mark.parametrize(
+    ("file", "content", "cause"),
+    [
+        ("u0.wav", b"not audio", "cannot be read as audio"),
+        ("u0.txt", b"caf\xe9", "UTF-8"),
+        ("u0.txt", b" \n", "empty"),
+        ("extra.txt", b"bad", "no audio file"),
+        ("extra.wav", b"", "no transcript"),
+    ],
+)
+def test_a_bad_file_is_named(tmp_path, file, content, cause):
+    corpus = write_plain_corpus(tmp_path / "corpus", [("train", 1, 3)])
+    (corpus / "train" / "train0" / file).write_bytes(content)
+    line = error_line(recipe("custom", "--corpus", corpus, "--work-dir", tmp_path / "work"))
+    assert f"train0/{file}" in line and cause in line and "prepare_custom.log" in line

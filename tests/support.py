@@ -1,0 +1,79 @@
+"""Settings, recipe runs, and brute force over tiny graphs."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from autolex.config import load_config
+from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, Fsa
+
+ROOT = Path(__file__).resolve().parents[1]
+SMALL = ROOT / "tests" / "conf"
+
+
+def config(kind, name, **changes):
+    return replace(load_config(kind, [ROOT / "conf", SMALL], name), **changes)
+
+
+def call(*command, cwd=None):
+    env = {**os.environ, "AUTOLEX_PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, env=env, cwd=cwd)
+
+
+def recipe(name, *options, cwd=None):
+    return call(ROOT / "egs" / name / "s5" / "run.sh", "--conf", SMALL, *options, cwd=cwd)
+
+
+def step(name, *arguments):
+    return call(sys.executable, ROOT / "steps" / f"{name}.py", *arguments)
+
+
+def succeeded(result):
+    assert result.returncode == 0, result.stderr
+    return result
+
+
+def error_line(result):
+    """The one line with which a run failed."""
+    errors = [line for line in result.stderr.splitlines() if "error:" in line]
+    assert result.returncode != 0 and len(errors) == 1, result.stderr
+    assert "Traceback" not in result.stderr and "unexpected" not in errors[0], result.stderr
+    return errors[0]
+
+
+def wer_of(work, system):
+    return json.loads((work / "exp" / system / "decode_test" / "wer.json").read_text())
+
+
+def random_fsa(rng, states=5, labels=3, arcs=12):
+    """With cycles, parallel arcs, dead ends, and epsilon arcs that run in any acyclic order."""
+    rank = rng.permutation(states)
+    rows = [(0, rng.integers(states), 1), (rng.integers(states), states, FINAL), (states - 1, states, FINAL)]
+    for source, destination in rng.integers(states, size=(arcs, 2)):
+        epsilon = rank[source] < rank[destination] and rng.random() < 0.5
+        rows.append((source, destination, EPSILON if epsilon else rng.integers(1, labels + 1)))
+    return Fsa.from_table(
+        np.array([(*row, rng.normal(), 0, NO_WORD, NEXT_STATE) for row in rows]), states + 1
+    )
+
+
+def all_paths(graph, scores):
+    """Every path that takes all frames, as (arcs, score)."""
+
+    def walk(state, frame, arcs, total):
+        for arc in range(graph.offsets[state], graph.offsets[state + 1]):
+            _, destination, label = graph.arcs[arc]
+            longer, score = [*arcs, arc], total + float(graph.scores[arc])
+            if label == FINAL and frame == len(scores):
+                yield longer, score
+            elif label == EPSILON:
+                yield from walk(destination, frame, longer, score)
+            elif label > 0 and frame < len(scores):
+                yield from walk(destination, frame + 1, longer, score + float(scores[frame, label - 1]))
+
+    return list(walk(0, 0, [], 0.0))
