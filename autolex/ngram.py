@@ -53,6 +53,19 @@ def word_loop(words: Iterable[str]) -> NgramModel:
     return NgramModel({(START,): _NEVER, **{(word,): -math.log(len(vocabulary)) for word in vocabulary}}, {})
 
 
+def one_word(words: Iterable[str]) -> NgramModel:
+    """Exactly one word an utterance, each equally likely."""
+    vocabulary = sorted(set(words))
+    return NgramModel(
+        {
+            **{(word,): _NEVER for word in (START, END, *vocabulary)},
+            **{(START, word): -math.log(len(vocabulary)) for word in vocabulary},
+            **{(word, END): 0.0 for word in vocabulary},
+        },
+        {(word,): _NEVER for word in (START, *vocabulary)},
+    )
+
+
 def kneser_ney(sentences: Iterable[Sequence[str]], order: int) -> NgramModel:
     """Interpolated modified Kneser-Ney.
 

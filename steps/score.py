@@ -1,4 +1,7 @@
-"""Score a work folder's hypotheses, write RESULTS.md and link exp/best. Only this step reads test transcripts."""
+"""Score a work folder's hypotheses, write RESULTS.md and link exp/best.
+
+Only this step reads the test transcripts.
+"""
 
 from pathlib import Path
 

@@ -2,8 +2,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from autolex.decoding.decoder import DecodeConfig
-from autolex.engines import Runtime
-from autolex.engines.native import NativeEngine
+from autolex.engines import Runtime, choose_engine
 from autolex.lexicon import Lexicon
 from autolex.ngram import word_loop
 from autolex.training.em import GmmConfig, Trainer
@@ -15,9 +14,18 @@ from tests.support import config
 threadpool_limits(1, "blas")
 
 
-@pytest.fixture(params=["native"])
+def pytest_addoption(parser):
+    parser.addoption("--require-k2", action="store_true", help="fail, not skip, where k2 does not import")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("k2") and not item.config.getoption("--require-k2"):
+        pytest.importorskip("k2", reason="./test.sh --k2 runs this")
+
+
+@pytest.fixture(params=["native", pytest.param("k2", marks=pytest.mark.k2)])
 def engine(request):
-    return NativeEngine()
+    return choose_engine(request.param)
 
 
 @pytest.fixture(scope="session")

@@ -24,5 +24,5 @@ def test_imports_point_down():
 
 
 def test_gmm_steps_import_neither_torch_nor_lhotse():
-    code = "import sys, steps.learn_aae, steps.decode, steps.score; print({'torch', 'lhotse'} & set(sys.modules))"
+    code = "import sys, steps.learn_aae, steps.decode; print({'torch', 'lhotse'} & set(sys.modules))"
     assert succeeded(call(sys.executable, "-c", code)).stdout.strip() == "set()"

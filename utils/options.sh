@@ -8,13 +8,14 @@ stop_stage=99  #: last stage to run
 corpus=        #: where the corpus is; it is never written to
 work_dir=      #: where all output goes; by default the recipe's folder
 systems=       #: train only these, and what they are built from
-lm=ngram       #: loop, ngram, or an ARPA file
+lm=ngram       #: loop, ngram, word (exactly one), or an ARPA file
 adapt=none     #: speaker adaptation: none
-engine=native  #: who runs the graph searches: native
+features=      #: the front end of stage 2: mfcc, bark or torchaudio
+engine=auto    #: native, k2, or auto: k2 where it is installed and has a GPU
 nj=$(getconf _NPROCESSORS_ONLN) #: parallel jobs
 seed=0         #: random seed
 conf=          #: a folder of YAML files that override those in conf/
-sweeps=        #: the sweeps that the last stage runs: aae
+sweeps=        #: the sweeps that the last stage runs: aae, segments
 
 die() {
   echo "error: $*" >&2

@@ -37,10 +37,11 @@ start() {
     return
   fi
   one_of --adapt "$adapt" none
-  one_of --engine "$engine" native
+  one_of --engine "$engine" auto native k2
+  [[ -z $features ]] || one_of --features "$features" mfcc bark torchaudio
   read -ra sweep_names <<<"$sweeps"
-  for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" aae; done
-  [[ $lm == loop || $lm == ngram || -f $lm ]] || die "--lm: $lm is not loop, ngram or an existing ARPA file"
+  for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" aae segments; done
+  [[ $lm == loop || $lm == word || $lm == ngram || -f $lm ]] || die "--lm: $lm is not loop, ngram, word or an existing ARPA file"
   [[ -z $conf || -d $conf ]] || die "--conf: $conf is not a folder"
   [[ -z $corpus || -d $corpus ]] || die "--corpus: $corpus is not a folder"
   if [[ -n ${lexicon:-} ]]; then
@@ -87,12 +88,20 @@ new_log() {
   die "cannot write to the work folder $work_dir"
 }
 
+environment() {
+  if [[ $engine == k2 ]] || { [[ $engine == auto && -f $root/.venv-k2/installed ]] && nvidia-smi &>/dev/null; }; then
+    "$root/utils/setup.sh" --k2
+  else
+    "$root/utils/setup.sh"
+  fi
+}
+
 # Usage: run_script PATH ARGUMENT...
 # Runs a Python script of the repository. Its log is log/$log_name.log, or is named after the script.
 run_script() {
   local script=$1 log status=0
   shift
-  [[ -n $python ]] || python=$("$root/utils/setup.sh") || exit
+  [[ -n $python ]] || python=$(environment) || exit
   new_log "${log_name:-$(basename "$script" .py)}"
   echo "# $script $*" >"$log"
   AUTOLEX_LOG=$log PYTHONUTF8=1 PYTHONPATH=$root${PYTHONPATH:+:$PYTHONPATH} "$python" "$root/$script" "$@" || status=$?

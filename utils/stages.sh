@@ -4,7 +4,7 @@
 
 if stage 2 "Compute features"; then
   need "$data/corpus.json" 1
-  step compute_features "$data"
+  step compute_features ${features:+--kind "$features"} "$data"
 fi
 
 if stage 3 "Train the baselines: letters, and an expert's phones"; then
@@ -16,13 +16,17 @@ if stage 4 "Learn acoustic elements and their pronunciations"; then
   train aae_gmm learn_aae --alignments "$exp/grapheme_gmm"
 fi
 
-if stage 5 "Train the networks"; then
+if stage 5 "Segment, cluster, and prune a dictionary"; then
+  train segment_gmm learn_segments --alignments "$exp/grapheme_gmm"
+fi
+
+if stage 6 "Train the networks"; then
   train grapheme_dnn train_dnn "$exp/grapheme_gmm"
   train phone_dnn train_dnn "$exp/phone_gmm"
   train aae_dnn train_dnn "$exp/aae_gmm" --relearn-lexicon
 fi
 
-if stage 6 "Tune on dev, and decode dev and test"; then
+if stage 7 "Tune on dev, and decode dev and test"; then
   models=()
   for name in "${all_systems[@]}"; do
     if want "$name"; then
@@ -34,20 +38,22 @@ if stage 6 "Tune on dev, and decode dev and test"; then
   experiment decode "${models[@]}"
 fi
 
-if stage 7 "Score, and write the table"; then
+if stage 8 "Score, and write the table"; then
   for name in "${all_systems[@]}"; do
     if want "$name"; then
       need_system "$name"
-      need "$exp/$name/decode_test/hyp.txt" 6
+      need "$exp/$name/decode_test/hyp.txt" 7
     fi
   done
   run_script steps/score.py "$work_dir" "${all_systems[@]}"
 fi
 
-if { $help || [[ -n $sweeps ]]; } && stage 8 "Run the sweeps that --sweeps names"; then
+if { $help || [[ -n $sweeps ]]; } && stage 9 "Run the sweeps that --sweeps names"; then
   for name in "${sweep_names[@]}"; do
     need_system grapheme_gmm
-    experiment "sweep_$name" --alignments "$exp/grapheme_gmm" "$exp/sweeps"
+    sources=(--alignments "$exp/grapheme_gmm")
+    if [[ $name == segments && -d $exp/phone_gmm ]]; then sources+=(--phones "$exp/phone_gmm"); fi
+    experiment "sweep_$name" "${sources[@]}" "$exp/sweeps"
   done
 fi
 

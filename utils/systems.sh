@@ -5,11 +5,12 @@
 # Name, stage, what it is built from, and whether it needs an expert lexicon. The order is the table's.
 system_table="\
 grapheme_gmm 3 -            -
-grapheme_dnn 5 grapheme_gmm -
+grapheme_dnn 6 grapheme_gmm -
 phone_gmm    3 -            expert
-phone_dnn    5 phone_gmm    expert
+phone_dnn    6 phone_gmm    expert
 aae_gmm      4 grapheme_gmm -
-aae_dnn      5 aae_gmm      -"
+aae_dnn      6 aae_gmm      -
+segment_gmm  5 grapheme_gmm -"
 
 read -ra all_systems <<<"$(awk '{printf "%s ", $1}' <<<"$system_table")"
 

@@ -16,7 +16,7 @@ from autolex.features.dataset import Dataset, load_dataset
 from autolex.features.files import read_front_end
 from autolex.files import read_text, replacing, write_lines
 from autolex.lexicon import Lexicon, read_lexicon
-from autolex.ngram import NgramModel, kneser_ney, read_arpa, word_loop
+from autolex.ngram import NgramModel, kneser_ney, one_word, read_arpa, word_loop
 from autolex.pronunciation.learn import WordTimes, word_times
 from autolex.system import Model, Provenance, System, read_model
 from autolex.training.align import Aligner
@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 
 def experiment_parser(description: str | None) -> Parser:
     parser = computing_parser(description)
-    parser.add_argument("--lm", default="ngram", help="loop, ngram, or an ARPA file")
+    parser.add_argument("--lm", default="ngram", help="loop, word, ngram, or an ARPA file")
     parser.add_argument("data", type=Path, help="the folder of manifests and features")
     return parser
 
@@ -60,6 +60,8 @@ class Experiment:
         vocabulary = sorted({word for sentence in sentences for word in sentence})
         if self.args.lm == "loop":
             return word_loop(vocabulary)
+        if self.args.lm == "word":
+            return one_word(vocabulary)
         if self.args.lm == "ngram":
             return kneser_ney(sentences, self.decode_config.ngram_order)
         return read_arpa(Path(self.args.lm)).respelled(vocabulary)

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from autolex import __version__
 from autolex.cli.step import Parser
 from autolex.config import load_config
-from autolex.engines import Runtime
+from autolex.engines import ENGINES, Runtime, choose_engine
 from autolex.errors import AutolexError
 from autolex.jobs import Jobs
 
@@ -30,7 +30,7 @@ def computing_parser(description: str | None) -> Parser:
         default=[],
         help="a folder of settings laid over conf/; repeatable",
     )
-    parser.add_argument("--engine", choices=["native"], default="native", help="who runs the graph searches")
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help="who runs the graph searches")
     parser.add_argument("--nj", type=int, default=os.cpu_count(), help="parallel jobs")
     parser.add_argument("--seed", type=int, default=0, help="random seed")
     return parser
@@ -49,7 +49,7 @@ def start_runtime(args: argparse.Namespace) -> Runtime:
     if args.nj < 1 or args.seed < 0:
         raise AutolexError("--nj must be at least 1, and --seed at least 0")
     threadpool_limits(1, "blas")  # the jobs are the parallelism, and one thread always sums in one order
-    runtime = Runtime(jobs=Jobs(args.nj), seed=args.seed)
+    runtime = Runtime(choose_engine(args.engine), Jobs(args.nj), args.seed)
     engine = type(runtime.engine).__name__
     log.debug(
         "autolex %s, numpy %s, %s, seed %d, %d jobs", __version__, np.__version__, engine, args.seed, args.nj

@@ -26,7 +26,8 @@ def run(main: Callable[[], None]) -> NoReturn:
     path = os.environ.get("AUTOLEX_LOG")
     console = logging.StreamHandler()
     console.setLevel(logging.INFO)
-    for handler in [console, *([logging.FileHandler(path, encoding="utf-8")] if path else [])]:
+    handlers: list[logging.Handler] = [logging.FileHandler(path, encoding="utf-8")] if path else []
+    for handler in [console, *handlers]:
         handler.setFormatter(logging.Formatter("%(asctime)s   %(message)s", "%H:%M:%S"))
         log.addHandler(handler)
     log.setLevel(logging.DEBUG)

@@ -18,7 +18,7 @@ class CorpusInfo:
 
     name: str
     notes: list[str] = field(default_factory=list)
-    paper_wer: dict[str, str] = field(default_factory=dict)  # system → the published figure
+    paper_wer: dict[str, dict[str, str]] = field(default_factory=dict)  # --lm → system → published figure
 
     @classmethod
     def read(cls, data: Path) -> "CorpusInfo":

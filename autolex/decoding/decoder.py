@@ -19,6 +19,7 @@ Hypotheses = dict[str, list[str]]  # an utterance that no path survives has no e
 @dataclass(frozen=True)
 class DecodeConfig:
     beam: Amount
+    lm_beam: Amount
     max_active: Count
     tuning_minutes: Amount
     ngram_order: Count
@@ -52,7 +53,7 @@ class Decoder:
 
     def _search(self, graph: Fsa, scores: dict[str, np.ndarray], weights: Weights) -> Hypotheses:
         arrays = list(scores.values())
-        beam = self.config.beam * weights.lm_weight + abs(weights.word_penalty)
+        beam = self.config.beam + self.config.lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
 
         def search(indices: list[int], factor: float) -> list[Path | None]:
             max_active = round(factor * self.config.max_active)

@@ -70,6 +70,8 @@ def _store(
                 sampling_rate=rate,
                 start=supervision.start,
                 duration=supervision.duration,
+                channels=0,
+                recording_id=item.recording.id,
                 storage_type=writer.name,
                 storage_path=str((folder / "feats").absolute()),
                 storage_key=writer.write(f"{index:06d}", array),

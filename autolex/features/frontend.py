@@ -9,17 +9,21 @@ import kaldi_native_fbank as knf
 import numpy as np
 
 from autolex.config import Amount, Count
+from autolex.errors import AutolexError
+from autolex.features.bark import log_bark_energies
 
 FRAME_SHIFT = 0.01
 FULL_SCALE = 32768
+FeatureKind = Literal["mfcc", "torchaudio", "bark"]
 
 
 @dataclass(frozen=True)
 class FeatureConfig:
-    kind: Literal["mfcc"]
+    kind: FeatureKind
     max_sampling_rate: Count
     cepstra: Count
     mel_bins: Count
+    bark_bands: Count
     dither: Amount
     prior_frames: Amount
 
@@ -30,13 +34,16 @@ class FrontEnd:
     sampling_rate: int
     mean: np.ndarray  # (dim,) of the training set, before normalisation
     variance: np.ndarray  # (dim,) within a training speaker
+    whitening: np.ndarray | None  # (dim, dim): the Karhunen-Loève transform of the Bark front end
 
     def normalise(self, speaker: Sequence[np.ndarray]) -> list[np.ndarray]:
         """Give one speaker's (frames, dim) arrays zero mean and unit variance.
 
         The training set's statistics count as ``prior_frames`` frames, which steadies a speaker who
-        says little.
+        says little. A front end that whitens does that instead, the same for every speaker.
         """
+        if self.whitening is not None:
+            return [((x - self.mean) @ self.whitening).astype(np.float32) for x in speaker]
         prior = self.config.prior_frames + 1e-3
         frames = sum(map(len, speaker)) + prior
         mean = (sum(x.sum(axis=0, dtype=np.float64) for x in speaker) + prior * self.mean) / frames
@@ -48,17 +55,26 @@ def fit_front_end(
     config: FeatureConfig, sampling_rate: int, speakers: Sequence[list[np.ndarray]]
 ) -> FrontEnd:
     """Take the training statistics from each speaker's output of ``compute``."""
-    frames, total, scatter = 0, np.zeros(1), np.zeros(1)
+    frames = sum(len(x) for speaker in speakers for x in speaker)
+    mean = sum(x.sum(axis=0, dtype=np.float64) for speaker in speakers for x in speaker) / frames
+    variance, covariance = np.zeros(len(mean)), np.zeros((len(mean), len(mean)))
     for speaker in speakers:
-        x = np.concatenate(speaker, dtype=np.float64)
-        frames, total, scatter = frames + len(x), total + x.sum(axis=0), scatter + len(x) * x.var(axis=0)
-    return FrontEnd(config, sampling_rate, total / frames, scatter / frames)
+        x = np.concatenate(speaker) - mean
+        variance += x.var(axis=0) * len(x) / frames
+        covariance += x.T @ x / frames
+    values, vectors = np.linalg.eigh(covariance)
+    whitening = (vectors / np.sqrt(np.maximum(values, 1e-10)))[:, ::-1] if config.kind == "bark" else None
+    return FrontEnd(config, sampling_rate, mean, variance, whitening)
 
 
 def compute(config: FeatureConfig, samples: np.ndarray, sampling_rate: int) -> np.ndarray:
     """(frames, dim) with deltas, not yet normalised. There is always at least one frame."""
     wave = dithered(samples, sampling_rate, config.dither)
-    return with_deltas(mfcc(wave, sampling_rate, config.cepstra, config.mel_bins))
+    if config.kind == "bark":
+        energies = log_bark_energies(wave, sampling_rate, config.bark_bands)
+        return with_deltas(energies - energies.mean(axis=0))
+    cepstra = torchaudio_mfcc if config.kind == "torchaudio" else mfcc
+    return with_deltas(cepstra(wave, sampling_rate, config.cepstra, config.mel_bins))
 
 
 def dithered(samples: np.ndarray, sampling_rate: int, dither: float) -> np.ndarray:
@@ -92,6 +108,22 @@ def mfcc(
     online.accept_waveform(sampling_rate, wave.tolist())
     online.input_finished()
     return np.array([online.get_frame(t) for t in range(online.num_frames_ready)], np.float32)
+
+
+def torchaudio_mfcc(wave: np.ndarray, sampling_rate: int, cepstra: int, mel_bins: int) -> np.ndarray:
+    try:
+        import torch
+        from torchaudio.compliance import kaldi
+    except (ImportError, OSError, RuntimeError) as error:
+        raise AutolexError(
+            f"these features need torchaudio, which does not import ({error}); see docs/engines.md"
+        ) from error
+    frames = (len(wave) + sampling_rate // 200) // (sampling_rate // 100)
+    padded = np.pad(wave, (0, max(0, sampling_rate // 20 - len(wave))), mode="symmetric")  # a whole window
+    options = {"num_ceps": cepstra, "num_mel_bins": mel_bins, "snip_edges": False, "energy_floor": 0.0}
+    return kaldi.mfcc(torch.from_numpy(padded)[None], sample_frequency=sampling_rate, **options).numpy()[
+        :frames
+    ]
 
 
 def with_deltas(static: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from autolex.graphs.fsa import EPSILON, Fsa
+from autolex.graphs.fsa import EPSILON, FINAL, Fsa
 from autolex.jobs import kernel
 
 
@@ -27,6 +27,12 @@ class EpsilonFree:
                 arcs.append(self.runs[row, 0])
                 row = self.runs[row, 1]
         return np.array(arcs[::-1], np.int32)
+
+
+def k2_arcs(arcs: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """k2's (arcs, 4) int32 tensor, with the scores' bits last, in its sorted order; and that order."""
+    order = np.lexsort((arcs[:, 1], arcs[:, 2].astype(np.uint32), arcs[:, 0])).astype(np.int32)
+    return np.column_stack([arcs, scores.view(np.int32)])[order], order
 
 
 def remove_epsilons(graph: Fsa) -> EpsilonFree:
@@ -60,6 +66,7 @@ def _close(
     reachable[0] = True
     for arc in range(len(arcs)):
         reachable[arcs[arc, 1]] |= arcs[arc, 2] != EPSILON
+        reachable[arcs[arc, 0]] |= arcs[arc, 2] == FINAL  # k2 finds the final state by such an arc
     fill = len(new_arcs) > 0
     size = rows = 0
     stack = [(0, -1, 0.0)][:0]

@@ -52,13 +52,16 @@ def best_result(results: Sequence[Result]) -> Result | None:
 
 
 def results_page(results: Sequence[Result], corpus: CorpusInfo) -> list[str]:
+    def published(result: Result) -> str:
+        return corpus.paper_wer.get(result.wer["test"]["lm"], {}).get(result.folder.name, "")
+
     rows = [
         {
             "System": result.folder.name,
             "States": result.header["states"],
             "Dev WER": float(result.wer["dev"]["wer"]),
             **result.columns("test"),
-            **({"Paper's WER": corpus.paper_wer.get(result.folder.name, "")} if corpus.paper_wer else {}),
+            **({"Paper's WER": published(result)} if corpus.paper_wer else {}),
         }
         for result in results
     ]

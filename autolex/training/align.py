@@ -150,7 +150,9 @@ class Aligner:
     def _best_path(self, shard: Shard) -> tuple[Occupancy, float]:
         alignments = self._align(shard)
         parts = [
-            a and Occupancy(np.arange(len(a.pdfs)), a.pdfs, np.ones(len(a.pdfs)), a.marks == SELF_LOOP)
+            Occupancy(np.arange(len(a.pdfs)), a.pdfs, np.ones(len(a.pdfs)), a.marks == SELF_LOOP)
+            if a
+            else None
             for a in alignments
         ]
         return Occupancy.join(shard, parts), sum(a.score for a in alignments if a)

@@ -42,7 +42,7 @@ class Judge:
 
 
 def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:
-    """The first with the lowest WER. Stops drawing after ``patience`` in a row that are no better; 0 never."""
+    """The first with the lowest WER. Stops after ``patience`` in a row that are no better, unless 0."""
     remaining = iter(candidates)
     best, worse = next(remaining), 0
     for candidate in remaining:

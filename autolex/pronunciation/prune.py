@@ -1,0 +1,57 @@
+"""Pruning pronunciation variants by forced alignment (Goussard and Niesler, section V.C).
+
+It works on any system whose lexicon has variants, whatever its units and acoustic model.
+"""
+
+import logging
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset
+from autolex.lexicon import Lexicon, Pronunciation
+from autolex.system import System
+from autolex.training.align import Aligner
+
+log = logging.getLogger(__name__)
+
+
+def count_variants(system: System, data: Dataset, runtime: Runtime) -> dict[str, Counter[Pronunciation]]:
+    """How often forced alignment chooses each variant, when all of a word's are equally likely."""
+    uniform = replace(system, lexicon=Lexicon.from_pairs(system.lexicon.pairs()))
+    alignments = Aligner(uniform, runtime).align(data)
+    counts: dict[str, Counter[Pronunciation]] = defaultdict(Counter)
+    for utterance in data:
+        if utterance.id in alignments:
+            for word, units in zip(
+                utterance.words, alignments[utterance.id].pronunciations(system.hmm), strict=True
+            ):
+                counts[word][units] += 1
+    return dict(counts)
+
+
+def most_probable(counts: Mapping[Pronunciation, float], threshold: float) -> dict[Pronunciation, float]:
+    """The commonest variants, taken until their share exceeds the threshold."""
+    kept: dict[Pronunciation, float] = {}
+    total, so_far = sum(counts.values()), 0.0
+    for units, count in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
+        kept[units], so_far = count, so_far + count
+        if so_far > threshold * total:
+            break
+    return kept
+
+
+def prune_lexicon(
+    system: System, data: Dataset, threshold: float, retrain: Callable[[System], System], runtime: Runtime
+) -> System:
+    """Align, prune and retrain until the dictionary stops changing. A word never aligned keeps its variants."""
+    while True:
+        counts = count_variants(system, data, runtime)
+        kept = {word: most_probable(variants, threshold) for word, variants in counts.items()}
+        lexicon = Lexicon.from_counts({**system.lexicon.entries, **kept})
+        before, after = len(system.lexicon.pairs()), len(lexicon.pairs())
+        log.debug("pruned from %d pronunciations to %d, in %d units", before, after, len(lexicon.units))
+        if after == before:
+            return replace(system, lexicon=lexicon)
+        system = retrain(replace(system, lexicon=lexicon))

@@ -1,0 +1,98 @@
+"""Units from segmentation and clustering, with a pruned dictionary.
+
+Goussard and Niesler, "Automatic discovery of subword units and pronunciations for automatic speech
+recognition using TIMIT". The parts are in ``segmentation``, ``clustering``, ``pronunciation.word_states``
+and ``pronunciation.prune``. This module joins them, and trains the HMMs of the paper's Figure 2.
+
+Departures:
+- DTW compares the recogniser's own features, which are normalised by speaker, scaled to unit length so
+  that frames are compared by angle, as in the segmentation. Long segments are thinned to ``max_frames``.
+- The flat start uses each utterance's own label sequence as its transcript.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from autolex.config import Count, Share
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset, Span
+from autolex.hmm import SILENCE, Hmm
+from autolex.lexicon import Lexicon
+from autolex.pronunciation.learn import WordTimes
+from autolex.pronunciation.prune import prune_lexicon
+from autolex.pronunciation.word_states import FirstAlignment, align_labels
+from autolex.system import System
+from autolex.training.em import Trainer
+from autolex.units.clustering import cluster_segments
+from autolex.units.segmentation import boundaries
+
+Labels = dict[str, list[Span]]  # by utterance id
+
+
+@dataclass(frozen=True)
+class SegmentConfig:
+    threshold: float
+    clusters: Count
+    max_clustered: Count
+    max_frames: Count
+    first_alignment: FirstAlignment
+    states: Count
+    passes: Count
+    pruning: Share
+    mixtures: tuple[Count, ...]
+
+
+def cluster_labels(
+    data: Dataset, change: dict[str, np.ndarray], counts: list[int], config: SegmentConfig, runtime: Runtime
+) -> list[Labels]:
+    """Cut each utterance by its spectral change, and label the segments for each number of clusters."""
+    places, segments = [], []
+    for utterance in data:
+        x = utterance.features / np.maximum(np.linalg.norm(utterance.features, axis=1, keepdims=True), 1e-6)
+        edges = boundaries(change[utterance.id], config.threshold).tolist()
+        for start, end in zip(edges, edges[1:], strict=False):
+            places.append((utterance.id, start, end))
+            segments.append(
+                x[np.linspace(start, end - 1, min(end - start, config.max_frames)).round().astype(int)]
+            )
+    results = []
+    for clusters in cluster_segments(segments, counts, config.max_clustered, runtime):
+        labels: Labels = {utterance.id: [] for utterance in data}
+        for (id, start, end), cluster in zip(places, clusters, strict=True):
+            labels[id].append(Span(f"c{cluster}", start, end))
+        results.append(labels)
+    return results
+
+
+def intermediate_system(labels: Labels, times: WordTimes, config: SegmentConfig, trainer: Trainer) -> System:
+    """The intermediate dictionary, with flat-start HMMs. The labels are clusters, or the baseline's phones."""
+    words = align_labels(trainer.data, labels, config.first_alignment, times, trainer.runtime)
+    pairs, transcribed = [], []
+    for utterance in trainer.data:
+        if utterance.id in words:
+            names = [span.label for span in labels[utterance.id]]
+            runs = [(word, _spoken(names[start:end])) for word, start, end in words[utterance.id]]
+            pairs += [(word, units) for word, units in runs if units]
+            transcribed.append(replace(utterance, words=tuple(unit for _, units in runs for unit in units)))
+    lexicon = Lexicon.from_pairs(pairs)
+    hmm = Hmm.context_free(dict.fromkeys(lexicon.units, config.states))
+    on_labels = Trainer(Dataset(transcribed), trainer.config, trainer.runtime)
+    flat = on_labels.flat(hmm, Lexicon.from_pairs((unit, [unit]) for unit in lexicon.units))
+    return replace(on_labels.train(flat, config.passes, soft=True), lexicon=lexicon)
+
+
+def _spoken(labels: list[str]) -> list[str]:
+    return [label for label in labels if label != SILENCE]
+
+
+def final_system(system: System, config: SegmentConfig, trainer: Trainer) -> System:
+    """Prune the dictionary until it stops changing, then grow the mixtures."""
+
+    def retrain(system: System) -> System:
+        return trainer.train(system.without_unused_units(), 1)
+
+    system = prune_lexicon(system, trainer.data, config.pruning, retrain, trainer.runtime)
+    for mixtures in config.mixtures:
+        system = trainer.train(system, config.passes, soft=True, mixtures=mixtures)
+    return system

@@ -1,0 +1,1 @@
+ngram_order: 2  # the bigram of Takahashi et al.

@@ -1,0 +1,82 @@
+"""The sweeps of Goussard and Niesler, on dev: segment length against threshold (their Figure 3), accuracy
+against pruning threshold (Figures 4 and 5), and units before and after pruning (Tables III and IV)."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from autolex.cli.experiment import Experiment, experiment_parser
+from autolex.cli.segments import phone_labels, training_change
+from autolex.cli.step import run
+from autolex.config import Count, Share
+from autolex.features.frontend import FRAME_SHIFT
+from autolex.files import write_lines
+from autolex.report.markdown import table
+from autolex.report.plots import Point, line_plot
+from autolex.units.segmentation import boundaries
+from autolex.units.segments import SegmentConfig, cluster_labels, final_system, intermediate_system
+
+
+@dataclass(frozen=True)
+class SweepConfig:
+    thresholds: tuple[float, ...]
+    clusters: tuple[Count, ...]
+    pruning: tuple[Share, ...]
+
+
+def length_section(change: dict[str, np.ndarray], thresholds: tuple[float, ...], out: Path) -> list[str]:
+    points = []
+    for threshold in thresholds:
+        lengths = (
+            np.concatenate([np.diff(boundaries(d, threshold)) for d in change.values()]) * FRAME_SHIFT * 1000
+        )
+        points.append((threshold, float(lengths.mean()), float(lengths.std())))
+    line_plot(out / "segment_length.png", {"": points}, "Segmentation threshold", "Segment length (ms)")
+    rows = table(["Threshold", "Mean (ms)", "Standard deviation (ms)"], points)
+    return ["## Segment length", "", *rows, "", "![Segment length against threshold](segment_length.png)"]
+
+
+def main() -> None:
+    parser = experiment_parser(__doc__)
+    parser.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser.add_argument("--phones", type=Path, help="a model to find phone labels, if the corpus has none")
+    parser.add_argument("out", type=Path, help="the folder for the tables and plots")
+    args = parser.parse_args()
+    exp = Experiment(args)
+    sweep, config = exp.config(SweepConfig, "segments_sweep"), exp.config(SegmentConfig, "segments")
+    times = exp.word_times(args.alignments) if config.first_alignment == "times" else {}
+    change = training_change(exp)
+    lengths = length_section(change, sweep.thresholds, args.out)
+    clustered = cluster_labels(exp.train, change, list(sweep.clusters), config, exp.runtime)
+    labellings = {
+        f"{count} clusters": labels for count, labels in zip(sweep.clusters, clustered, strict=True)
+    }
+    if phones := phone_labels(exp, args.phones):
+        labellings["phones"] = phones
+    lines: dict[str, list[Point]] = {}
+    units = []
+    for name, labels in labellings.items():
+        start = intermediate_system(labels, times, config, exp.trainer)
+        judged = [
+            exp.judge(final_system(start, replace(config, pruning=p), exp.trainer), labels=name, pruning=p)
+            for p in sweep.pruning
+        ]
+        lines[name] = [(p, 100 - candidate.wer) for p, candidate in zip(sweep.pruning, judged, strict=True)]
+        units.append([name, *(len(s.lexicon.units) for s in [start, *(c.system for c in judged)])])
+        line_plot(args.out / "segment_accuracy.png", lines, "Pruning threshold", "Dev word accuracy (%)")
+        accuracy = [[name, *(y for _, y in points)] for name, points in lines.items()]
+        page = [
+            *("# Units from segmentation and clustering", "", *lengths, ""),
+            *("## Dev word accuracy in percent, by pruning threshold", ""),
+            *table(["Labels", *sweep.pruning], accuracy),
+            *("", "![Accuracy against pruning threshold](segment_accuracy.png)", ""),
+            *("## Units before pruning, and after it at each threshold", ""),
+            *table(["Labels", "Before", *sweep.pruning], units),
+        ]
+        write_lines(args.out / "segments.md", page)
+    print(*page, sep="\n")
+
+
+if __name__ == "__main__":
+    run(main)
