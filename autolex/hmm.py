@@ -17,6 +17,12 @@ NUM_POSITIONS = 4
 LEFT, RIGHT, POSITION = range(3)  # what a tree's question asks about
 
 
+def within_words(contexts: np.ndarray) -> np.ndarray:
+    """(n, 3) contexts with silence in the place of the units of other words."""
+    left, right, position = contexts.T
+    return np.column_stack([left * (position & FIRST == 0), right * (position & LAST == 0), position])
+
+
 @dataclass(frozen=True, eq=False)
 class Tying:
     """A decision tree for each state of each unit. A reference ``r < 0`` is the leaf ``pdf_id = ~r``."""
@@ -24,6 +30,7 @@ class Tying:
     roots: np.ndarray  # (states of all units,) references
     nodes: np.ndarray  # (nodes, 4): what is asked about, the question, the references for yes and no
     questions: np.ndarray  # (questions, units or positions), True for the members of the set
+    within_word: bool = False  # a word's neighbours count as silence
 
     @classmethod
     def untied(cls, num_states: int) -> "Tying":
@@ -32,6 +39,7 @@ class Tying:
     def lookup(self, states: np.ndarray, contexts: np.ndarray) -> np.ndarray:
         """The pdf ids for (n,) states in (n, 3) contexts."""
         references = self.roots[states]
+        contexts = within_words(contexts) if self.within_word else contexts
         while len(rows := np.flatnonzero(references >= 0)):
             slot, question, yes, no = self.nodes[references[rows]].T
             references[rows] = np.where(self.questions[question, contexts[rows, slot]], yes, no)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from autolex.errors import AutolexError
+from autolex.errors import AutolexError, some
 from autolex.files import read_rows, write_lines
 
 Pronunciation = tuple[str, ...]
@@ -43,6 +43,14 @@ class Lexicon:
     @property
     def units(self) -> list[str]:
         return sorted({unit for _, units in self.pairs() for unit in units})
+
+    def covering(self, words: Iterable[str], source: object) -> "Lexicon":
+        """The entries for the training words, which must all have one, in the same or another case."""
+        folded = {word.lower(): variants for word, variants in self.entries.items()}
+        wanted = sorted(words)
+        if missing := [word for word in wanted if word.lower() not in folded]:
+            raise AutolexError(f"{source}: no pronunciation for the training words {some(missing)}")
+        return Lexicon({word: self.entries.get(word) or folded[word.lower()] for word in wanted})
 
     def write(self, folder: Path) -> None:
         """Write ``lexicon.txt``, and ``lexiconp.txt`` with the probabilities."""

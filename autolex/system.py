@@ -1,6 +1,6 @@
 """A system (units, lexicon, acoustic model), and the model folder that stores one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -43,15 +43,18 @@ class System:
             raise AutolexError(f"this needs a GMM system, not a {self.acoustic.kind} one")
         return self.acoustic
 
-    def without_unused_units(self) -> "System":
-        """Drop the units that no word uses, from a GMM system without context."""
-        used = {SILENCE, *self.lexicon.units}
-        states = {unit: self.hmm.states(unit) for unit in self.hmm.units if unit in used}
+    def rebuilt(self, lexicon: Lexicon, sources: Mapping[str, np.ndarray]) -> "System":
+        """A GMM system without context, in the units of ``lexicon``: each a chain of copies of these pdfs."""
+        used = {SILENCE, *lexicon.units}
+        states = {unit: pdfs for unit, pdfs in sources.items() if unit in used}
         pdfs = np.concatenate(list(states.values()))
         hmm = Hmm.context_free({unit: len(own) for unit, own in states.items()})
-        return replace(
-            self, hmm=replace(hmm, self_loop=self.hmm.self_loop[pdfs]), acoustic=self.gmm.select(pdfs)
+        return System(
+            replace(hmm, self_loop=self.hmm.self_loop[pdfs]), lexicon, self.gmm.select(pdfs), self.weights
         )
+
+    def without_unused_units(self) -> "System":
+        return self.rebuilt(self.lexicon, {unit: self.hmm.states(unit) for unit in self.hmm.units})
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,7 @@ def read_model(folder: Path) -> Model:
     header = read_header(folder)
     try:
         arrays = read_arrays(folder / "hmm.npz")
-        tying = Tying(arrays["roots"], arrays["nodes"], arrays["questions"])
+        tying = Tying(arrays["roots"], arrays["nodes"], arrays["questions"], bool(arrays["within_word"]))
         hmm = Hmm(tuple(header["units"]), arrays["first_state"], tying, arrays["self_loop"])
         acoustic = _ACOUSTIC[header["acoustic"]](**read_arrays(folder / "acoustic.npz"))
         system = System(hmm, read_lexicon(folder / "lexiconp.txt"), acoustic, Weights(**header["weights"]))

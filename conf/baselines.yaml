@@ -1,7 +1,7 @@
 states: 3                  # for each letter or phone
 alignment_mixtures: 4      # size of the systems whose alignments the trees are grown on
 tree:
-  frames_per_leaf: [600, 250, 120]  # a tree is tried for each; dev chooses
+  frames_per_leaf: [600, 250, 120]  # sizes of tree, tried in turn while dev improves
   max_leaves: 2500
   min_gain: 50             # log-likelihood that a split must add
   min_occupancy: 50        # frames that a leaf must keep

@@ -10,7 +10,9 @@ from autolex.corpus.split import shuffle_key, spare
 from autolex.corpus.text import normalise, without_notes
 from autolex.errors import AutolexError
 from autolex.files import read_text, write_lines
+from autolex.phonetics.espeak import espeak_lexicon
 
+VOICES = {"en": "en-us", "es": "es-419"}  # the speakers are from the United States and Mexico
 DIGITS = {
     "en": "zero one two three four five six seven eight nine",
     "es": "cero uno dos tres cuatro cinco seis siete ocho nueve",
@@ -60,6 +62,7 @@ def read_prompts(corpus: Path, language: str) -> tuple[list[Item], list[str]]:
 def main() -> None:
     parser = Parser(__doc__)
     parser.add_argument("--language", choices=list(DIGITS), default="en")
+    parser.add_argument("--espeak", action="store_true", help="make an IPA lexicon with espeak-ng")
     parser.add_argument("corpus", type=Path)
     parser.add_argument("data", type=Path, help="the folder to write")
     args = parser.parse_args()
@@ -73,7 +76,10 @@ def main() -> None:
         "Dev and test hold only prompts whose words training has seen, from the same speaker.",
         f"Prompts left out: {len(left_out)}. The reasons are in data/left_out.txt.",
     ]
-    write_corpus(args.data, sets, CorpusInfo(f"Asterisk prompts ({args.language})", notes))
+    vocabulary = sorted({word for item in sets["train"] for word in item.words})
+    lexicon = espeak_lexicon(vocabulary, VOICES.get(args.language, args.language)) if args.espeak else None
+    info = CorpusInfo(f"Asterisk prompts ({args.language})", notes, machine_made_lexicon=True)
+    write_corpus(args.data, sets, info, lexicon)
     write_lines(args.data / "left_out.txt", left_out)
     log.info(notes[1])
 

@@ -16,13 +16,14 @@ from autolex.system import read_header
 
 def main() -> None:
     parser = Parser(__doc__)
+    parser.add_argument("--out", type=Path, help="write the table here instead, and leave exp/best alone")
     parser.add_argument("work", type=Path, help="the work folder")
     parser.add_argument("systems", nargs="+", help="the table's rows; those not decoded are passed over")
     args = parser.parse_args()
     data, exp = args.work / "data", args.work / "exp"
     fingerprint = read_text(data / "fingerprint").strip()
     references = {name: read_transcripts(data / name) for name in ("dev", "test")}
-    results = []
+    corpus, results = CorpusInfo.read(data), []
     for folder in (exp / system for system in args.systems):
         if not (folder / "decode_test" / "hyp.txt").exists():
             continue
@@ -35,17 +36,19 @@ def main() -> None:
             out = folder / f"decode_{name}"
             write_text_table(out / "ref.txt", reference)
             summary = score(reference, hypotheses[name]).summary()
+            summary["machine_made_lexicon"] = corpus.machine_made_lexicon
             write_json(out / "wer.json", {**summary, **read_json(out / "decode.json")})
         results.append(Result.read(folder))
     if not results:
         raise AutolexError(f"{exp}: no system has been decoded on this data; run the earlier stages")
-    if best := best_result(results):
+    best = None if args.out else best_result(results)
+    if best:
         with replacing(exp / "best") as link:
             link.symlink_to(best.folder.name)
-    else:
+    elif not args.out:
         remove(exp / "best")
-    page = results_page(results, CorpusInfo.read(data))
-    write_lines(args.work / "RESULTS.md", page)
+    page = results_page(results, corpus, best)
+    write_lines(args.out or args.work / "RESULTS.md", page)
     print("", *page, sep="\n")
 
 

@@ -3,19 +3,25 @@
 from pathlib import Path
 
 from autolex.cli.experiment import Experiment, experiment_parser
+from autolex.cli.phonetics import TABLE_FILE
 from autolex.cli.step import run
+from autolex.files import read_text
 from autolex.units.baselines import BaselineConfig, train_monophones
 
 
 def main() -> None:
     parser = experiment_parser(__doc__)
+    parser.add_argument(
+        "--table", type=Path, help="a phonetic table to keep with the model, so that it can seed"
+    )
     parser.add_argument("lexicon", type=Path, help="the expert's lexicon")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args)
     config = exp.config(BaselineConfig, "baselines")
+    files = {TABLE_FILE: read_text(args.table).splitlines()} if args.table else {}
     best = train_monophones(exp.lexicon(args.lexicon), config, exp.trainer, exp.judge)
-    exp.save(best.system, args.out, expert_lexicon=True)
+    exp.save(best.system, args.out, expert_lexicon=True, files=files)
 
 
 if __name__ == "__main__":

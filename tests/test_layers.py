@@ -6,7 +6,7 @@ import sys
 from tests.support import ROOT, call, succeeded
 
 LAYERS = [
-    {"errors", "files", "config", "jobs", "lexicon", "hmm", "ngram", "corpus", "features"},
+    {"errors", "files", "config", "jobs", "lexicon", "hmm", "ngram", "corpus", "features", "phonetics"},
     {"acoustic", "graphs", "engines"},
     {"system"},
     {"training", "decoding", "scoring"},

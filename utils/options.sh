@@ -15,7 +15,10 @@ engine=auto    #: native, k2, or auto: k2 where it is installed and has a GPU
 nj=$(getconf _NPROCESSORS_ONLN) #: parallel jobs
 seed=0         #: random seed
 conf=          #: a folder of YAML files that override those in conf/
-sweeps=        #: the sweeps that the last stage runs: aae, segments
+table=         #: the lexicon's phonetic table; without one, its phones must be IPA symbols
+references=    #: other languages' phone_gmm folders that seed triphone_gmm, with colons between
+inventory=     #: the system whose units merged_gmm and sequence_gmm start from: phone5_gmm, or else grapheme_gmm
+sweeps=        #: the sweeps that the last stage runs: aae, segments, entropy, seeding
 
 die() {
   echo "error: $*" >&2

@@ -8,10 +8,14 @@ recipe=$(cd "$(dirname "$0")" && pwd)
 source "$root/utils/options.sh"
 # shellcheck source=utils/systems.sh
 source "$root/utils/systems.sh"
+# shellcheck source=utils/sweeps.sh
+source "$root/utils/sweeps.sh"
 
 help=false
 default_systems=all
 has_lexicon=false
+no_lexicon="this corpus has none"
+wanted=
 last_stage=0
 python=
 
@@ -31,6 +35,10 @@ resolved() {
 start() {
   local name
   parse_options "$@"
+  work_dir=$(absolute "${work_dir:-$recipe}")
+  data=$work_dir/data
+  exp=$work_dir/exp
+  expert_lexicon=$data/expert/lexiconp.txt
   if $help; then
     print_options
     printf '\nSystems: all, %s\nDefault: %s\n\nStages:\n' "${all_systems[*]}" "$default_systems"
@@ -40,23 +48,21 @@ start() {
   one_of --engine "$engine" auto native k2
   [[ -z $features ]] || one_of --features "$features" mfcc bark torchaudio
   read -ra sweep_names <<<"$sweeps"
-  for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" aae segments; done
+  for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" aae segments entropy seeding; done
   [[ $lm == loop || $lm == word || $lm == ngram || -f $lm ]] || die "--lm: $lm is not loop, ngram, word or an existing ARPA file"
+  [[ -z $table || -f $table ]] || die "--table: $table is not a file"
   [[ -z $conf || -d $conf ]] || die "--conf: $conf is not a folder"
   [[ -z $corpus || -d $corpus ]] || die "--corpus: $corpus is not a folder"
   if [[ -n ${lexicon:-} ]]; then
     [[ -f $lexicon ]] || die "--lexicon: $lexicon is not a file"
     has_lexicon=true
   fi
-  work_dir=$(absolute "${work_dir:-$recipe}")
-  data=$work_dir/data
-  exp=$work_dir/exp
   if [[ -n $corpus ]]; then
     corpus=$(resolved "$(absolute "$corpus")")
     [[ $(resolved "$work_dir")/ != "$corpus"/* ]] || die "--work-dir $work_dir is inside the corpus, which is never written to"
     [[ $corpus/ != "$(resolved "$data")"/* ]] || die "--corpus $corpus is inside $data, which stage 1 replaces"
   fi
-  if ((stage > 1)) && [[ -f $data/expert/lexicon.txt ]]; then has_lexicon=true; fi
+  if ((stage > 1)) && [[ -f $expert_lexicon ]]; then has_lexicon=true; fi
   choose_systems
   common=(--nj "$nj" --seed "$seed" --engine "$engine")
   if [[ -d $recipe/conf ]]; then common+=(--conf "$recipe/conf"); fi

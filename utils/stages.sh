@@ -2,59 +2,57 @@
 # The stages that every recipe shares, from features to the table.
 # shellcheck disable=SC2154
 
+word_times=(--alignments "$exp/grapheme_gmm")
+phonetics=(${table:+--table "$table"} "$expert_lexicon")
+
 if stage 2 "Compute features"; then
   need "$data/corpus.json" 1
   step compute_features ${features:+--kind "$features"} "$data"
 fi
 
-if stage 3 "Train the baselines: letters, and an expert's phones"; then
+if stage 3 "Train the baselines: an expert's phones, and letters"; then
+  check_phonetics
+  train phone_gmm train_phones "${phonetics[@]}"
   train grapheme_gmm train_graphemes
-  train phone_gmm train_phones "$data/expert/lexiconp.txt"
 fi
 
 if stage 4 "Learn acoustic elements and their pronunciations"; then
-  train aae_gmm learn_aae --alignments "$exp/grapheme_gmm"
+  train aae_gmm learn_aae "${word_times[@]}"
 fi
 
 if stage 5 "Segment, cluster, and prune a dictionary"; then
-  train segment_gmm learn_segments --alignments "$exp/grapheme_gmm"
+  train segment_gmm learn_segments "${word_times[@]}"
 fi
 
-if stage 6 "Train the networks"; then
+if stage 6 "Seed triphones from phonetic tables, and tie them"; then
+  train triphone_gmm train_triphones --references="$references" "${phonetics[@]}"
+fi
+
+if stage 7 "Optimise units by entropy, against five-state phones and whole words"; then
+  train phone5_gmm train_fixed_size --lexicon "$expert_lexicon"
+  train word_gmm train_fixed_size "${word_times[@]}"
+  train merged_gmm merge_units "$exp/$inventory"
+  train sequence_gmm learn_sequences "$exp/$inventory"
+fi
+
+if stage 8 "Train the networks"; then
   train grapheme_dnn train_dnn "$exp/grapheme_gmm"
   train phone_dnn train_dnn "$exp/phone_gmm"
-  train aae_dnn train_dnn "$exp/aae_gmm" --relearn-lexicon
+  train aae_dnn train_dnn --relearn-lexicon "$exp/aae_gmm"
 fi
 
-if stage 7 "Tune on dev, and decode dev and test"; then
-  models=()
-  for name in "${all_systems[@]}"; do
-    if want "$name"; then
-      need_system "$name"
-      models+=("$exp/$name")
-    fi
-  done
-  need "$data/fingerprint" 2
+if stage 9 "Tune on dev, and decode dev and test"; then
+  need_wanted
   experiment decode "${models[@]}"
 fi
 
-if stage 8 "Score, and write the table"; then
-  for name in "${all_systems[@]}"; do
-    if want "$name"; then
-      need_system "$name"
-      need "$exp/$name/decode_test/hyp.txt" 7
-    fi
-  done
+if stage 10 "Score, and write the table"; then
+  need_wanted decode_test/hyp.txt 9
   run_script steps/score.py "$work_dir" "${all_systems[@]}"
 fi
 
-if { $help || [[ -n $sweeps ]]; } && stage 9 "Run the sweeps that --sweeps names"; then
-  for name in "${sweep_names[@]}"; do
-    need_system grapheme_gmm
-    sources=(--alignments "$exp/grapheme_gmm")
-    if [[ $name == segments && -d $exp/phone_gmm ]]; then sources+=(--phones "$exp/phone_gmm"); fi
-    experiment "sweep_$name" "${sources[@]}" "$exp/sweeps"
-  done
+if { $help || [[ -n $sweeps ]]; } && stage 11 "Run the sweeps that --sweeps names"; then
+  for name in "${sweep_names[@]}"; do "sweep_$name"; done
 fi
 
 $help || ((stage <= last_stage)) || die "--stage $stage leaves nothing to run; --help lists the stages"

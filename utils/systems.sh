@@ -5,37 +5,47 @@
 # Name, stage, what it is built from, and whether it needs an expert lexicon. The order is the table's.
 system_table="\
 grapheme_gmm 3 -            -
-grapheme_dnn 6 grapheme_gmm -
+grapheme_dnn 8 grapheme_gmm -
 phone_gmm    3 -            expert
-phone_dnn    6 phone_gmm    expert
+phone_dnn    8 phone_gmm    expert
 aae_gmm      4 grapheme_gmm -
-aae_dnn      6 aae_gmm      -
-segment_gmm  5 grapheme_gmm -"
+aae_dnn      8 aae_gmm      -
+segment_gmm  5 grapheme_gmm -
+triphone_gmm 6 -            expert
+phone5_gmm   7 -            expert
+word_gmm     7 grapheme_gmm -
+merged_gmm   7 INVENTORY    -
+sequence_gmm 7 INVENTORY    -"
 
 read -ra all_systems <<<"$(awk '{printf "%s ", $1}' <<<"$system_table")"
 
 # Usage: system_field NAME COLUMN
 system_field() {
-  awk -v name="$1" -v column="$2" '$1 == name {print $column}' <<<"$system_table"
+  awk -v name="$1" -v column="$2" '$1 == name {print $column}' <<<"${system_table//INVENTORY/$inventory}"
+}
+
+allowed() {
+  $has_lexicon || [[ $(system_field "$1" 4) != expert ]]
 }
 
 # Sets $wanted from --systems or the recipe's default, with all that those are built from.
 choose_systems() {
   local name names
+  if $has_lexicon; then inventory=${inventory:-phone5_gmm}; else inventory=${inventory:-grapheme_gmm}; fi
+  one_of --inventory "$inventory" phone5_gmm phone_gmm grapheme_gmm aae_gmm segment_gmm
   read -ra names <<<"${systems:-$default_systems}"
   ((${#names[@]})) || die "--systems names no system"
-  wanted=" "
   if [[ ${names[*]} == all ]]; then
+    names=()
     for name in "${all_systems[@]}"; do
-      if $has_lexicon || [[ $(system_field "$name" 4) != expert ]]; then wanted+="$name "; fi
+      if allowed "$name"; then names+=("$name"); fi
     done
-    return
   fi
   for name in "${names[@]}"; do
     one_of --systems "$name" "${all_systems[@]}"
-    $has_lexicon || [[ $(system_field "$name" 4) != expert ]] || die "$name needs an expert lexicon, and this corpus has none"
     while [[ $name != - ]]; do
-      wanted+="$name "
+      allowed "$name" || die "$name needs an expert lexicon, and $no_lexicon"
+      wanted+=" $name "
       name=$(system_field "$name" 3)
     done
   done
@@ -45,8 +55,35 @@ want() {
   [[ $wanted == *" $1 "* ]]
 }
 
+want_lexicon() {
+  local name
+  for name in $wanted; do [[ $(system_field "$name" 4) == expert ]] && return; done
+  return 1
+}
+
+# Finds the faults of the lexicon, the phonetic table and the references before anything is trained.
+check_phonetics() {
+  want triphone_gmm || return 0
+  need "$data/fingerprint" 2
+  need "$expert_lexicon" 1
+  log_name=check_phonetics experiment train_triphones --check-only --references="$references" "${phonetics[@]}" -
+}
+
 need_system() {
   need "$exp/$1/model.json" "$(system_field "$1" 2)"
+}
+
+# Usage: need_wanted [FILE STAGE]. Sets $models to the wanted systems' folders, which must have the file.
+need_wanted() {
+  local name
+  models=()
+  need "$data/fingerprint" 2
+  for name in "${all_systems[@]}"; do
+    want "$name" || continue
+    need_system "$name"
+    (($# == 0)) || need "$exp/$name/$1" "$2"
+    models+=("$exp/$name")
+  done
 }
 
 # Usage: train SYSTEM STEP ARGUMENT...
@@ -58,6 +95,7 @@ train() {
   source=$(system_field "$system" 3)
   need "$data/fingerprint" 2
   [[ $source == - ]] || need_system "$source"
+  [[ $(system_field "$system" 4) != expert ]] || need "$expert_lexicon" 1
   say "$system"
   log_name=$system experiment "$script" "$@" "$exp/$system"
 }

@@ -4,6 +4,7 @@ A frame is *expanded* to ``[1, x, x²]``. A Gaussian's log density is then a dot
 scoring is one matrix product, and its sufficient statistics (*moments*) are a weighted sum of it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,6 +46,12 @@ class Gmm:
     def single(cls, means: np.ndarray, variances: np.ndarray) -> "Gmm":
         return cls(np.arange(len(means) + 1), np.ones(len(means)), means, variances)
 
+    @classmethod
+    def concatenate(cls, parts: Sequence["Gmm"]) -> "Gmm":
+        offsets = np.cumsum([0, *(size for part in parts for size in np.diff(part.offsets))])
+        names = ("weights", "means", "variances")
+        return cls(offsets, *(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
     @property
     def num_pdfs(self) -> int:
         return len(self.offsets) - 1
@@ -81,6 +88,11 @@ class Gmm:
     def select(self, pdfs: np.ndarray) -> "Gmm":
         rows, offsets = self._gaussians(pdfs)
         return Gmm(offsets, self.weights[rows], self.means[rows], self.variances[rows])
+
+    def collapsed(self) -> "Gmm":
+        """One Gaussian a pdf, with its mixture's mean and variance."""
+        moments = np.column_stack([np.ones(len(self.weights)), self.means, self.variances + self.means**2])
+        return Gmm.single(*from_moments(self.by_pdf(self.weights[:, None] * moments))[1:])
 
     def scores(self, features: np.ndarray, pdfs: np.ndarray | None = None) -> np.ndarray:
         matrix, offsets, expanded = self._matrix, self.offsets, expand(features)

@@ -2,7 +2,7 @@
 
 import argparse
 import logging
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
@@ -22,7 +22,6 @@ from autolex.system import Model, Provenance, System, read_model
 from autolex.training.align import Aligner
 from autolex.training.em import GmmConfig, Trainer
 from autolex.training.selection import Judge
-from autolex.units.baselines import covering
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -79,7 +78,7 @@ class Experiment:
 
     def lexicon(self, path: Path) -> Lexicon:
         """A lexicon file's entries for the training words."""
-        return covering(read_lexicon(path), self.train.vocabulary, path)
+        return read_lexicon(path).covering(self.train.vocabulary, path)
 
     def load(self, folder: Path) -> Model:
         model = read_model(folder)
@@ -102,9 +101,9 @@ class Experiment:
         folder: Path,
         expert_lexicon: bool = False,
         spelled: bool = False,
-        extras: Callable[[Path], None] | None = None,
+        files: Mapping[str, list[str]] | None = None,
     ) -> None:
-        """Write the model, the training utterances that it cannot align, and what ``extras`` adds."""
+        """Write the model, the training utterances that it cannot align, and the lines of other ``files``."""
         if folder.is_dir() and any(folder.iterdir()) and not (folder / "model.json").exists():
             raise AutolexError(f"{folder}: holds files that are not a model, so it is left as it is")
         aligner = Aligner(system, self.runtime)
@@ -113,9 +112,8 @@ class Experiment:
         provenance = Provenance(self.fingerprint, expert_lexicon, spelled, self.judge.history)
         with replacing(folder) as temporary:
             Model(system, read_front_end(self.data), self.lm, provenance).write(temporary)
-            write_lines(temporary / "skipped.txt", skipped)
-            if extras:
-                extras(temporary)
+            for name, lines in {"skipped.txt": skipped, **(files or {})}.items():
+                write_lines(temporary / name, lines)
         if skipped:
             log.warning("training utterances skipped: %d, listed in %s", len(skipped), folder / "skipped.txt")
         log.info("%s: %d units, %d states", folder.name, len(system.hmm.units), system.hmm.num_pdfs)

@@ -45,6 +45,13 @@ def settings(args: argparse.Namespace, kind: type[T], name: str) -> T:
     return config
 
 
+def find_conf(args: argparse.Namespace, name: str) -> Path:
+    """The last folder of settings that has this file."""
+    return next(
+        (folder / name for folder in reversed(args.conf) if (folder / name).exists()), DEFAULTS / name
+    )
+
+
 def start_runtime(args: argparse.Namespace) -> Runtime:
     if args.nj < 1 or args.seed < 0:
         raise AutolexError("--nj must be at least 1, and --seed at least 0")

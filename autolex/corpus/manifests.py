@@ -87,6 +87,8 @@ def write_corpus(
 ) -> None:
     """Check the three sets, then replace ``data`` with their manifests and the expert lexicon."""
     _check(sets, info.name)
+    if lexicon:
+        lexicon.covering({word for item in sets["train"] for word in item.words}, f"{info.name}'s lexicon")
     if data.is_dir() and any(data.iterdir()) and not (data / "corpus.json").exists():
         raise AutolexError(f"{data}: holds files that autolex did not write; choose another --work-dir")
     with replacing(data) as folder:

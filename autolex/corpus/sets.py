@@ -19,6 +19,7 @@ class CorpusInfo:
     name: str
     notes: list[str] = field(default_factory=list)
     paper_wer: dict[str, dict[str, str]] = field(default_factory=dict)  # --lm → system → published figure
+    machine_made_lexicon: bool = False
 
     @classmethod
     def read(cls, data: Path) -> "CorpusInfo":

@@ -1,6 +1,9 @@
 """From features to words."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,10 +12,13 @@ from autolex.engines import Runtime
 from autolex.engines.base import Path, with_retries
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.compiler import GraphCompiler
-from autolex.graphs.fsa import NO_WORD, Fsa
+from autolex.graphs.fsa import NO_WORD
 from autolex.ngram import NgramModel
 from autolex.system import System, Weights
 
+T = TypeVar("T")
+_WIDENINGS = (1, 2, 6)  # of the beam, each tried where the one before found no path
+Scores = dict[str, np.ndarray]  # a shard's, by utterance id
 Hypotheses = dict[str, list[str]]  # an utterance that no path survives has no entry
 
 
@@ -32,35 +38,46 @@ class Decoder:
         self.graph = compiler.language_model(lm)
         self.system, self.config, self.runtime = system, config, runtime
 
-    def scores(self, shard: Shard) -> dict[str, np.ndarray]:
+    def scores(self, shard: Shard) -> Scores:
         return {
             utterance.id: self.system.acoustic.scores(utterance.features) for utterance in shard.utterances
         }
 
     def decode(self, data: Dataset) -> Hypotheses:
-        weights = self.system.weights
-        graph = self.graph.reweighted(weights.lm_weight, weights.word_penalty)
-        parts = self.runtime.jobs.map(
-            lambda shard: self._search(graph, self.scores(shard), weights), data.shards
-        )
-        return {id: words for part in parts for id, words in part.items()}
+        return self._words(self._paths(self.scores, data.shards, self.system.weights))
 
-    def decode_scores(self, scores: list[dict[str, np.ndarray]], weights: Weights) -> Hypotheses:
+    def decode_scores(self, scores: list[Scores], weights: Weights) -> Hypotheses:
         """Decode shards that are scored already, with other weights."""
-        graph = self.graph.reweighted(weights.lm_weight, weights.word_penalty)
-        parts = self.runtime.jobs.map(lambda shard: self._search(graph, shard, weights), scores)
-        return {id: words for part in parts for id, words in part.items()}
+        return self._words(self._paths(lambda shard: shard, scores, weights))
 
-    def _search(self, graph: Fsa, scores: dict[str, np.ndarray], weights: Weights) -> Hypotheses:
-        arrays = list(scores.values())
+    def frame_pdfs(self, data: Dataset) -> dict[str, np.ndarray]:
+        """The pdf id of each frame on the best path."""
+        paths = self._paths(self.scores, data.shards, self.system.weights)
+        return {id: (labels := self.graph.labels[path.arcs])[labels > 0] - 1 for id, path in paths}
+
+    def _words(self, paths: Iterable[tuple[str, Path]]) -> Hypotheses:
+        words = ((id, self.graph.words[path.arcs]) for id, path in paths)
+        return {id: [self.words[word] for word in ids[ids != NO_WORD]] for id, ids in words}
+
+    def _paths(
+        self, score: Callable[[T], Scores], shards: list[T], weights: Weights
+    ) -> Iterator[tuple[str, Path]]:
+        graph = self.graph.reweighted(weights.lm_weight, weights.word_penalty)
         beam = self.config.beam + self.config.lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
 
-        def search(indices: list[int], factor: float) -> list[Path | None]:
-            max_active = round(factor * self.config.max_active)
-            return self.runtime.engine.decode(graph, [arrays[i] for i in indices], factor * beam, max_active)
+        def decode(shard: T) -> list[tuple[str, Path]]:
+            ids, arrays = zip(*score(shard).items(), strict=True)
 
-        return {
-            id: [self.words[word] for word in graph.words[path.arcs] if word != NO_WORD]
-            for id, path in zip(scores, with_retries(search, len(arrays), (1, 2, 6)), strict=True)
-            if path
-        }
+            def search(indices: list[int], factor: float) -> list[Path | None]:
+                max_active = round(factor * self.config.max_active)
+                return self.runtime.engine.decode(
+                    graph, [arrays[i] for i in indices], factor * beam, max_active
+                )
+
+            return [
+                (id, path)
+                for id, path in zip(ids, with_retries(search, len(ids), _WIDENINGS), strict=True)
+                if path
+            ]
+
+        return chain.from_iterable(self.runtime.jobs.map(decode, shards))

@@ -1,14 +1,14 @@
 """From an acceptor of tokens to one of frames: context, tied states and self-loops.
 
 With context, a unit's states depend on the next unit, so they are laid down one token late, and a
-state of the result remembers the two units before it. Contexts cross word boundaries. Silence stands
+state of the result remembers the two units before it. Silence stands
 beyond both ends of an utterance.
 """
 
 import numpy as np
 
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, SELF_LOOP, Fsa
-from autolex.hmm import LEFT, NUM_POSITIONS, RIGHT, Hmm
+from autolex.hmm import FIRST, LEFT, NUM_POSITIONS, RIGHT, Hmm
 from autolex.jobs import kernel
 
 _NONE = -1
@@ -18,7 +18,7 @@ def expand(units: Fsa, hmm: Hmm) -> Fsa:
     tying = hmm.tying
     chains, num_states = _chains(
         units.arcs, units.scores, units.words, units.offsets, hmm.first_state, tying.roots, tying.nodes,
-        tying.questions,
+        tying.questions, tying.within_word,
     )  # fmt: skip
     return Fsa.from_table(*_with_self_loops(chains, num_states, hmm.self_loop))
 
@@ -43,6 +43,7 @@ def _chains(
     roots: np.ndarray,
     nodes: np.ndarray,
     questions: np.ndarray,
+    within_word: bool,
 ) -> tuple[np.ndarray, int]:
     """One arc for each HMM state, as rows for ``Fsa.from_table``. Final arcs have no destination yet."""
     has_context = len(nodes) > 0
@@ -65,6 +66,8 @@ def _chains(
             elif label != EPSILON:
                 token, next_held = held, max(label - 1, _NONE)
                 next_left = max(held, 0) // NUM_POSITIONS if right > 0 else 0
+                if within_word and (label - 1) & FIRST:
+                    right = next_left = 0
             if label == FINAL and token == _NONE:
                 out.append((source, _NONE, FINAL, score, NO_WORD, NEXT_STATE))
                 continue

@@ -10,7 +10,7 @@ from autolex.config import Amount, Count, Share
 from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset, Span, Utterance
-from autolex.hmm import Hmm
+from autolex.hmm import SILENCE_STATES, Hmm
 from autolex.lexicon import Lexicon
 from autolex.pronunciation.joint_viterbi import joint_pronunciation
 from autolex.system import System
@@ -35,6 +35,16 @@ def word_times(data: Dataset, system: System | None, runtime: Runtime) -> WordTi
         raise AutolexError("the corpus has no word times, so a trained system must be given to find them")
     alignments = Aligner(system, runtime).align(data)
     return {u.id: alignments[u.id].words(u.words) for u in data if u.id in alignments}
+
+
+def with_silence(pdfs: np.ndarray, words: list[Span]) -> np.ndarray:
+    """Relabel the frames outside the words: each gap is spread evenly over the states of silence."""
+    pdfs = pdfs.copy()
+    edges = [0, *(edge for span in words for edge in (span.start, span.end)), len(pdfs)]
+    for start, end in zip(edges[::2], edges[1::2], strict=True):
+        if end > start:
+            pdfs[start:end] = np.arange(end - start) * SILENCE_STATES // (end - start)
+    return pdfs
 
 
 def learn_lexicon(

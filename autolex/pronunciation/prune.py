@@ -45,7 +45,7 @@ def most_probable(counts: Mapping[Pronunciation, float], threshold: float) -> di
 def prune_lexicon(
     system: System, data: Dataset, threshold: float, retrain: Callable[[System], System], runtime: Runtime
 ) -> System:
-    """Align, prune and retrain until the dictionary stops changing. A word never aligned keeps its variants."""
+    """Align, prune and retrain until the dictionary stops changing. Unaligned words keep all variants."""
     while True:
         counts = count_variants(system, data, runtime)
         kept = {word: most_probable(variants, threshold) for word, variants in counts.items()}

@@ -15,3 +15,7 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> list[st
     widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     return ["| " + " | ".join(c.ljust(w) for c, w in zip(row, widths, strict=True)) + " |" for row in cells]
+
+
+def page(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> list[str]:
+    return [f"# {escape(title)}", "", *table(header, rows)]

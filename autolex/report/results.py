@@ -36,13 +36,14 @@ class Result:
 
     def columns(self, name: str) -> dict[str, object]:
         wer = self.wer[name]
+        source = "machine-made" if wer["machine_made_lexicon"] else "yes"
         return {
             f"{name.title()} WER": float(wer["wer"]),
             "95% interval": "{:.1f} to {:.1f}".format(*wer["interval"]),
             "Errors / words": f"{wer['errors']} / {wer['words']}",
             "Ins / del / sub": f"{wer['insertions']} / {wer['deletions']} / {wer['substitutions']}",
             "LM": wer["lm"],
-            "Expert lexicon": "yes" if self.expert_lexicon else "no",
+            "Expert lexicon": source if self.expert_lexicon else "no",
         }
 
 
@@ -51,7 +52,7 @@ def best_result(results: Sequence[Result]) -> Result | None:
     return min((r for r in results if not r.expert_lexicon), key=lambda r: r.wer["dev"]["wer"], default=None)
 
 
-def results_page(results: Sequence[Result], corpus: CorpusInfo) -> list[str]:
+def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | None) -> list[str]:
     def published(result: Result) -> str:
         return corpus.paper_wer.get(result.wer["test"]["lm"], {}).get(result.folder.name, "")
 
@@ -69,7 +70,7 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo) -> list[str]:
     for result in results:
         if failed := result.wer["test"]["failed"]:
             notes.append(f"{result.folder.name}: test utterances with no path, counted as errors: {failed}.")
-    if best := best_result(results):
+    if best:
         notes.append(f"exp/best is {best.folder.name}: the lowest dev WER without an expert lexicon.")
     return [f"# {escape(corpus.name)}", "", *_table(rows), "", *(f"- {escape(note)}" for note in notes)]
 

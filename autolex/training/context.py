@@ -7,6 +7,7 @@ import numpy as np
 from autolex.acoustic.gmm import expand
 from autolex.acoustic.tree import ContextStats, build_tying, questions_from_data
 from autolex.config import Amount, Count
+from autolex.hmm import within_words
 from autolex.system import System
 from autolex.training.align import Aligner
 from autolex.training.em import Trainer
@@ -40,10 +41,14 @@ class ContextTrees:
         )
         self.questions = questions or questions_from_data(self.stats, system.hmm, trainer.floor)
 
-    def tie(self, max_leaves: int, min_gain: float, min_occupancy: float) -> System:
+    def tie(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False) -> System:
         """A system with one Gaussian a tied state."""
         hmm, floor = self.system.hmm, self.trainer.floor
-        tying = build_tying(self.stats, hmm, self.questions, floor, max_leaves, min_gain, min_occupancy)
+        stats = self.stats
+        if within_word:
+            stats = ContextStats.pooled(np.column_stack([stats.keys[:, 0], within_words(stats.keys[:, 1:])]), stats.moments)
+        tying = build_tying(stats, hmm, self.questions, floor, max_leaves, min_gain, min_occupancy)
+        tying = replace(tying, within_word=within_word)
         tied = replace(hmm, tying=tying, self_loop=np.full(len(tying.roots) + len(tying.nodes), 0.5))
         labels = {id: tying.lookup(keys[:, 0], keys[:, 1:]) for id, keys in self.contexts.items()}
         return self.trainer.from_labels(tied, self.system.lexicon, labels)

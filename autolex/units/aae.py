@@ -23,7 +23,13 @@ from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset
 from autolex.hmm import SILENCE_STATES, Hmm
 from autolex.lexicon import Lexicon
-from autolex.pronunciation.learn import PronunciationConfig, WordTimes, learn_lexicon, word_times
+from autolex.pronunciation.learn import (
+    PronunciationConfig,
+    WordTimes,
+    learn_lexicon,
+    with_silence,
+    word_times,
+)
 from autolex.system import System
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, Judge, best_of
@@ -69,13 +75,7 @@ def one_state_units(
     labels: dict[str, np.ndarray], size: int, prefix: str, times: WordTimes, trainer: Trainer
 ) -> System:
     """A Gaussian for each label from the frames inside words, and silence from the rest. No lexicon yet."""
-    pdfs = {}
-    for id, spans in times.items():
-        pdfs[id] = labels[id] + SILENCE_STATES
-        edges = [0, *(edge for span in spans for edge in (span.start, span.end)), len(pdfs[id])]
-        for start, end in zip(edges[::2], edges[1::2], strict=True):
-            if end > start:
-                pdfs[id][start:end] = np.arange(end - start) * SILENCE_STATES // (end - start)
+    pdfs = {id: with_silence(labels[id] + SILENCE_STATES, spans) for id, spans in times.items()}
     hmm = Hmm.context_free({f"{prefix}{index}": 1 for index in range(size)})
     return trainer.from_labels(hmm, Lexicon({}), pdfs)
 

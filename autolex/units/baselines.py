@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from autolex.config import Count
 from autolex.corpus.text import spell
-from autolex.errors import AutolexError, some
 from autolex.hmm import Hmm
 from autolex.lexicon import Lexicon
 from autolex.system import System
@@ -32,14 +32,6 @@ def with_spelled_words(system: System, words: Iterable[str]) -> System:
     return replace(system, lexicon=Lexicon.from_counts(entries))
 
 
-def covering(lexicon: Lexicon, words: list[str], source: object) -> Lexicon:
-    """The entries for ``words``, which must all have one, in the same or another case."""
-    folded = {word.lower(): variants for word, variants in lexicon.entries.items()}
-    if missing := [word for word in words if word.lower() not in folded]:
-        raise AutolexError(f"{source}: no pronunciation for the training words {some(missing)}")
-    return Lexicon({word: lexicon.entries.get(word) or folded[word.lower()] for word in sorted(words)})
-
-
 def flat_started(lexicon: Lexicon, states: int, trainer: Trainer) -> System:
     return trainer.flat_start(Hmm.context_free(dict.fromkeys(lexicon.units, states)), lexicon)
 
@@ -56,14 +48,23 @@ def train_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer,
 
 
 def train_tied(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:
-    """Units tied in context. A first tree only improves the alignment that the candidates are cut from."""
-    tree = config.tree
+    """Units tied in context. A first tree only improves the alignment that the candidates are cut from.
 
-    def tie(trees: ContextTrees, frames_per_leaf: int) -> System:
+    Dev chooses whether contexts cross words, at the first size of tree, and then how far the tree grows.
+    """
+    tree, (first_size, *later_sizes) = config.tree, config.tree.frames_per_leaf
+
+    def tie(trees: ContextTrees, frames_per_leaf: int, within_word: bool) -> System:
         leaves = min(tree.max_leaves, trainer.data.num_frames // frames_per_leaf)
-        return trees.tie(leaves, tree.min_gain, tree.min_occupancy)
+        return trees.tie(leaves, tree.min_gain, tree.min_occupancy, within_word)
 
     system = with_mixtures(flat_started(lexicon, config.states, trainer), config.alignment_mixtures, trainer)
-    system = tie(ContextTrees(system, trainer), max(tree.frames_per_leaf))
+    system = tie(ContextTrees(system, trainer), first_size, within_word=True)
     trees = ContextTrees(with_mixtures(system, config.alignment_mixtures, trainer), trainer)
-    return best_of(grow(tie(trees, n), trainer, judge, frames_per_leaf=n) for n in tree.frames_per_leaf)
+
+    def candidate(size: int, within_word: bool) -> Candidate:
+        return grow(tie(trees, size, within_word), trainer, judge, within_word=within_word, frames_per_leaf=size)
+
+    first = best_of(candidate(first_size, within_word) for within_word in (True, False))
+    unlimited = (size for size in later_sizes if first.system.hmm.num_pdfs < tree.max_leaves)
+    return best_of(chain([first], (candidate(size, first.settings["within_word"]) for size in unlimited)), patience=1)

@@ -66,7 +66,7 @@ def cluster_labels(
 
 
 def intermediate_system(labels: Labels, times: WordTimes, config: SegmentConfig, trainer: Trainer) -> System:
-    """The intermediate dictionary, with flat-start HMMs. The labels are clusters, or the baseline's phones."""
+    """The intermediate dictionary, with flat-start HMMs. The labels are clusters, or phones."""
     words = align_labels(trainer.data, labels, config.first_alignment, times, trainer.runtime)
     pairs, transcribed = [], []
     for utterance in trainer.data:

@@ -32,6 +32,7 @@ def random_hmm(rng, context):
         stats = ContextStats(keys, np.column_stack([np.ones(len(keys)), means, means**2 + 0.1]))
         sets = [frozenset(s) for s in ([0], [1], [2], [1, 3])]
         hmm = replace(hmm, tying=build_tying(stats, hmm, sets, np.full(1, 0.01), 40, 0, 1))
+        hmm = replace(hmm, tying=replace(hmm.tying, within_word=context == "within"))
     return replace(hmm, self_loop=rng.uniform(0.2, 0.8, len(hmm.tying.roots) + len(hmm.tying.nodes)))
 
 
@@ -71,7 +72,7 @@ def totals(hmm, words, scores, lm_weight=1.0):
     ]
 
 
-@pytest.mark.parametrize("context", [False, True])
+@pytest.mark.parametrize("context", [None, "within", "across"])
 @pytest.mark.parametrize("words", [[], ["one"], ["two", "tree"], ["one", "one", "tree"]])
 def test_a_transcript_graph_holds_each_path_once(engine, context, words):
     rng = np.random.default_rng(len(words))
@@ -98,7 +99,7 @@ def best_with_backoff(lm, history, words):
     return max(options)
 
 
-@pytest.mark.parametrize("context", [False, True])
+@pytest.mark.parametrize("context", [None, "within", "across"])
 @pytest.mark.parametrize("order", [0, 2, 3])
 def test_the_decoder_finds_the_best_sentence(engine, context, order):
     rng = np.random.default_rng(order)

@@ -6,6 +6,7 @@ set -euo pipefail
 source "$(dirname "$0")/../../../utils/recipe.sh"
 
 lm=loop
+table=$root/conf/tables/an4.txt
 has_lexicon=true
 start "$@"
 default_corpus an4

@@ -8,6 +8,7 @@ source "$(dirname "$0")/../../../utils/recipe.sh"
 
 task=sx #: sa, si-sx, words or sx
 lm=
+table=$root/conf/tables/timit.txt
 has_lexicon=true
 parse_options "$@"
 if [[ $task == words ]]; then lm=${lm:-word}; else lm=${lm:-loop}; fi

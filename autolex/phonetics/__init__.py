@@ -1,0 +1,1 @@
+"""Phonetic tables: phones described by how they are articulated."""

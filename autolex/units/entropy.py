@@ -1,0 +1,118 @@
+"""The experiments of Kajarekar and Hermansky: their baselines, and their two costs apart and together."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from autolex.config import Count
+from autolex.decoding.decoder import Decoder
+from autolex.hmm import Hmm
+from autolex.lexicon import Lexicon
+from autolex.pronunciation.learn import WordTimes, with_silence
+from autolex.scoring.wer import score
+from autolex.system import System
+from autolex.training.em import Trainer
+from autolex.training.selection import Candidate, Judge, best_of
+from autolex.units.baselines import flat_started, with_mixtures
+from autolex.units.merging import MergeStep, Pair, merge_steps, merged_lexicon
+from autolex.units.sequences import code_sequences, unit_entropy, with_sequences
+
+
+@dataclass(frozen=True)
+class EntropyConfig:
+    phone_states: Count
+    word_states: Count
+    mixtures: Count
+    max_retrainings: Count
+    min_recordings: tuple[Count, ...]
+    table_words: Count
+
+
+def _grown(system: System, config: EntropyConfig, trainer: Trainer) -> System:
+    """The baselines get as many passes at full size as the sequences do on top of them."""
+    return trainer.train(with_mixtures(system, config.mixtures, trainer), 2 * trainer.config.passes)
+
+
+def train_long_phones(lexicon: Lexicon, config: EntropyConfig, trainer: Trainer) -> System:
+    return _grown(flat_started(lexicon, config.phone_states, trainer), config, trainer)
+
+
+def train_whole_words(times: WordTimes, config: EntropyConfig, trainer: Trainer) -> System:
+    """Each recording of a word starts evenly spread over the word's states."""
+    lexicon = Lexicon.from_pairs((word, [f"{word}:word"]) for word in trainer.data.vocabulary)
+    hmm = Hmm.context_free(dict.fromkeys(lexicon.units, config.word_states))
+    labels = {}
+    for utterance in trainer.data:
+        if utterance.id in times:
+            pdfs = np.full(len(utterance.features), -1)
+            for word, start, end in times[utterance.id]:
+                if end > start:
+                    pdfs[start:end] = hmm.states(f"{word}:word")[
+                        np.arange(end - start) * config.word_states // (end - start)
+                    ]
+            labels[utterance.id] = with_silence(pdfs, times[utterance.id])
+    return _grown(trainer.from_labels(hmm, lexicon, labels), config, trainer)
+
+
+def starting_point(system: System, config: EntropyConfig, trainer: Trainer) -> System:
+    """Both costs need units without context. A system tied in context lends only its lexicon."""
+    if system.hmm.has_context or system.acoustic.kind != "gmm":
+        return train_long_phones(system.lexicon, config, trainer)
+    return system.without_unused_units()
+
+
+def word_counts(trainer: Trainer) -> Counter[str]:
+    return Counter(word for utterance in trainer.data for word in utterance.words)
+
+
+def learn_sequences(system: System, config: EntropyConfig, trainer: Trainer, judge: Judge) -> Candidate:
+    counts = word_counts(trainer)
+
+    def candidate(least: int) -> Candidate:
+        words = [word for word in system.lexicon.entries if counts[word] >= least]
+        return judge(with_sequences(system, words, trainer), min_recordings=least)
+
+    return best_of(map(candidate, config.min_recordings))
+
+
+def one_word_at_a_time(
+    base: Candidate, sequences: System, words: list[str], judge: Judge
+) -> dict[str, float]:
+    """Dev WER when one word has its sequences and the rest their old units, with the baseline's weights.
+
+    The paper retrains for each word. Here each takes its models from the system trained with all.
+    The key "" is the baseline, measured in the same way.
+    """
+    references = {utterance.id: utterance.words for utterance in judge.dev}
+    scores = None
+    results = {}
+    for word in ["", *words]:
+        own = {word: sequences.lexicon.entries[word]} if word else {}
+        system = replace(sequences, lexicon=Lexicon({**base.system.lexicon.entries, **own}))
+        decoder = Decoder(system, judge.lm, judge.config, judge.runtime)
+        scores = scores or list(judge.runtime.jobs.map(decoder.scores, judge.dev.shards))
+        results[word] = score(references, decoder.decode_scores(scores, base.system.weights)).wer
+    return results
+
+
+def joint_steps(
+    system: System, config: EntropyConfig, trainer: Trainer, judge: Judge
+) -> Iterator[tuple[MergeStep, Candidate]]:
+    """The paper's future work: merges that lower H(F|U) + H(U|W), with sequences coded after each.
+
+    H(U|W) is taken as it is after coding, which favours merging the units in which a word's variants differ.
+    """
+    counts = word_counts(trainer)
+
+    def coded_entropy(lexicon: Lexicon, pair: Pair) -> float:
+        varied = Lexicon({word: variants for word, variants in lexicon.entries.items() if len(variants) > 1})
+        merged = merged_lexicon(varied, pair).entries
+        return (
+            sum(counts[w] * unit_entropy(code_sequences(tuple(v))) for w, v in merged.items())
+            / counts.total()
+        )
+
+    for step in merge_steps(system, config.max_retrainings, trainer, judge, coded_entropy):
+        yield step, learn_sequences(step.system, config, trainer, judge)

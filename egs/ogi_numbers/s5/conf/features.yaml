@@ -1,0 +1,1 @@
+kind: bark  # the front end of Kajarekar and Hermansky

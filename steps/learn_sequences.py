@@ -1,0 +1,42 @@
+"""Code word-specific sequences of units to lower H(U|W), and table what each word's are worth."""
+
+from pathlib import Path
+
+from autolex.cli.experiment import Experiment, experiment_parser
+from autolex.cli.step import run
+from autolex.report.markdown import page
+from autolex.units.entropy import (
+    EntropyConfig,
+    learn_sequences,
+    one_word_at_a_time,
+    starting_point,
+    word_counts,
+)
+from autolex.units.sequences import unit_entropy, word_entropy
+
+
+def main() -> None:
+    parser = experiment_parser(__doc__)
+    parser.add_argument("source", type=Path, help="the system whose units are joined")
+    parser.add_argument("out", type=Path, help="the model folder to write")
+    args = parser.parse_args()
+    exp = Experiment(args)
+    config, source = exp.config(EntropyConfig, "entropy"), exp.load(args.source)
+    base = exp.judge(starting_point(source.system, config, exp.trainer), sequences="none")
+    best = learn_sequences(base.system, config, exp.trainer, exp.judge)
+
+    old, new, counts = base.system.lexicon, best.system.lexicon, word_counts(exp.trainer)
+    changed = [word for word, _ in counts.most_common() if new.entries.get(word) != old.entries.get(word)]
+    wers = one_word_at_a_time(base, best.system, changed[: config.table_words], exp.judge)
+    rows = [["(none)", "", "", "", wers.pop("")]]
+    for word, wer in wers.items():
+        variants = " / ".join(" ".join(units).replace(f"{word}:", "") for units in new.entries[word])
+        rows.append([word, variants, unit_entropy(old.entries[word]), unit_entropy(new.entries[word]), wer])
+    rows.append(["(all, tuned again)", "", word_entropy(old, counts), word_entropy(new, counts), best.wer])
+    header = ["Word", "New pronunciations", "H(U|w) before", "H(U|w) after", "Dev WER"]
+    files = {"sequences.md": page("Word-specific sequences, one word at a time", header, rows)}
+    exp.save(best.system.without_unused_units(), args.out, source.provenance.expert_lexicon, files=files)
+
+
+if __name__ == "__main__":
+    run(main)

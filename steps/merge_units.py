@@ -1,0 +1,34 @@
+"""Merge confusable units in pairs to lower H(F|U). Keeps the best step on dev, and tables them all."""
+
+from pathlib import Path
+
+from autolex.cli.experiment import Experiment, experiment_parser
+from autolex.cli.step import log, run
+from autolex.report.markdown import page
+from autolex.training.selection import best_of
+from autolex.units.entropy import EntropyConfig, starting_point
+from autolex.units.merging import merge_steps
+
+
+def main() -> None:
+    parser = experiment_parser(__doc__)
+    parser.add_argument("source", type=Path, help="the system whose units are merged")
+    parser.add_argument("out", type=Path, help="the model folder to write")
+    args = parser.parse_args()
+    exp = Experiment(args)
+    config, source = exp.config(EntropyConfig, "entropy"), exp.load(args.source)
+    start = starting_point(source.system, config, exp.trainer)
+    candidates, rows = [], []
+    for number, step in enumerate(merge_steps(start, config.max_retrainings, exp.trainer, exp.judge)):
+        merges = ", ".join(map(" + ".join, step.merges)) or "none"
+        candidates.append(exp.judge(step.system, step=number, merges=merges))
+        rows.append([number, merges, len(step.system.hmm.units), f"{step.entropy:.4f}", candidates[-1].wer])
+    if len(candidates) == 1:
+        log.warning("every merge would make two words identical, so the units stay as they are")
+    table = page("Merges", ["Step", "Merge", "Units", "H(F|U), bits", "Dev WER"], rows)
+    best = best_of(candidates[1:] or candidates)
+    exp.save(best.system, args.out, source.provenance.expert_lexicon, files={"merges.md": table})
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,27 @@
+"""Train a baseline of Kajarekar and Hermansky: five-state phones on a lexicon, or else whole words."""
+
+from pathlib import Path
+
+from autolex.cli.experiment import Experiment, experiment_parser
+from autolex.cli.step import run
+from autolex.units.entropy import EntropyConfig, train_long_phones, train_whole_words
+
+
+def main() -> None:
+    parser = experiment_parser(__doc__)
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--lexicon", type=Path, help="an expert's lexicon")
+    source.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser.add_argument("out", type=Path, help="the model folder to write")
+    args = parser.parse_args()
+    exp = Experiment(args)
+    config = exp.config(EntropyConfig, "entropy")
+    if args.lexicon:
+        system = train_long_phones(exp.lexicon(args.lexicon), config, exp.trainer)
+    else:
+        system = train_whole_words(exp.word_times(args.alignments), config, exp.trainer)
+    exp.save(exp.judge(system, mixtures=config.mixtures).system, args.out, expert_lexicon=bool(args.lexicon))
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,37 @@
+# shellcheck shell=bash
+# The papers' experiments that are not rows of the WER table. Each writes to exp/sweeps.
+# shellcheck disable=SC2154
+
+sweep_aae() {
+  need_system grapheme_gmm
+  experiment sweep_aae "${word_times[@]}" "$exp/sweeps"
+}
+
+sweep_segments() {
+  local sources=("${word_times[@]}")
+  need_system grapheme_gmm
+  if [[ -d $exp/phone_gmm ]]; then sources+=(--phones "$exp/phone_gmm"); fi
+  experiment sweep_segments "${sources[@]}" "$exp/sweeps"
+}
+
+sweep_entropy() {
+  need_system "$inventory"
+  experiment sweep_entropy "$exp/$inventory" "$exp/sweeps"
+}
+
+# Triphones seeded from --references against a flat start, with 2, 5 and all minutes of training speech.
+sweep_seeding() {
+  local minutes start from names=()
+  [[ -n $references ]] || die "--sweeps seeding needs --references"
+  need "$expert_lexicon" 1
+  for minutes in 2 5 all; do
+    for start in flat seeded; do
+      names+=("sweeps/${start}_$minutes")
+      if [[ $start == seeded ]]; then from=$references; else from=; fi
+      log_name=${start}_$minutes experiment train_triphones --references="$from" --minutes "${minutes/all/inf}" \
+        "${phonetics[@]}" "$exp/sweeps/${start}_$minutes"
+    done
+  done
+  experiment decode "${names[@]/#/$exp/}"
+  run_script steps/score.py --out "$exp/sweeps/seeding.md" "$work_dir" "${names[@]}"
+}
