@@ -11,4 +11,4 @@ from_site() {
   curl --fail --silent --show-error --location --connect-timeout 20 "$archive" | tar -xz -C "$folder"
 }
 
-"$(dirname "$0")/../utils/unpack_debian.sh" "$folder" "${packages[@]}" || from_site
+"$(dirname "$0")/../utils/unpack_debian.sh" "${packages[@]}" "$folder" || from_site

@@ -4,14 +4,12 @@ from pathlib import Path
 
 from autolex.cli.step import Parser, run
 from autolex.corpus.manifests import Item, write_corpus
-from autolex.corpus.sets import SETS, CorpusInfo
+from autolex.corpus.sets import AUDIO_SUFFIXES, SETS, CorpusInfo
 from autolex.corpus.split import complete_sets
 from autolex.corpus.text import normalise
 from autolex.errors import AutolexError
 from autolex.files import read_text
 from autolex.lexicon import read_lexicon
-
-AUDIO = (".wav", ".flac", ".ogg", ".mp3", ".sph")
 
 
 def read_set(folder: Path) -> list[Item]:
@@ -24,7 +22,7 @@ def read_set(folder: Path) -> list[Item]:
         if not any(part.startswith(".") for part in path.relative_to(folder).parts)
     ]
     texts = {path.with_suffix(""): path for path in paths if path.suffix.lower() == ".txt"}
-    audio = [path for path in paths if path.suffix.lower() in AUDIO]
+    audio = [path for path in paths if path.suffix.lower() in AUDIO_SUFFIXES]
     if orphans := sorted(texts.keys() - {path.with_suffix("") for path in audio}):
         raise AutolexError(f"{texts[orphans[0]]}: there is no audio file beside this transcript")
     items = []

@@ -67,9 +67,7 @@ def prepare_ogi_numbers(corpus_dir: Path) -> dict[str, Item]:
             continue
         words = re.sub(r"<[^>]*>", " ", read_text(text)).lower().split()
         item = Item.from_file(audio.stem, audio, f"NU-{int(name[1])}", words)
-        if labels.exists():
-            item = Item(item.recording, item.supervision.with_alignment("phone", read_labels(labels)))
-        items[item.id] = item
+        items[item.id] = item.with_phones(read_labels(labels)) if labels.exists() else item
     log.info("%d transcribed files, and %d without a transcript", len(items), untranscribed)
     return items
 

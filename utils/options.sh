@@ -9,7 +9,7 @@ corpus=        #: where the corpus is; it is never written to
 work_dir=      #: where all output goes; by default the recipe's folder
 systems=       #: train only these, and what they are built from
 lm=ngram       #: loop, ngram, word (exactly one), or an ARPA file
-adapt=none     #: speaker adaptation: none
+adapt=none     #: speaker adaptation in decoding: none, or mllr for the GMM systems
 features=      #: the front end of stage 2: mfcc, bark or torchaudio
 engine=auto    #: native, k2, or auto: k2 where it is installed and has a GPU
 nj=$(getconf _NPROCESSORS_ONLN) #: parallel jobs
@@ -18,7 +18,7 @@ conf=          #: a folder of YAML files that override those in conf/
 table=         #: the lexicon's phonetic table; without one, its phones must be IPA symbols
 references=    #: other languages' phone_gmm folders that seed triphone_gmm, with colons between
 inventory=     #: the system whose units merged_gmm and sequence_gmm start from: phone5_gmm, or else grapheme_gmm
-sweeps=        #: the sweeps that the last stage runs: aae, segments, entropy, seeding
+sweeps=        #: the sweeps that the last stage runs: aae, segments, entropy, seeding, splitting, units
 
 die() {
   echo "error: $*" >&2

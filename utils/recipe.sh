@@ -44,11 +44,11 @@ start() {
     printf '\nSystems: all, %s\nDefault: %s\n\nStages:\n' "${all_systems[*]}" "$default_systems"
     return
   fi
-  one_of --adapt "$adapt" none
+  one_of --adapt "$adapt" none mllr
   one_of --engine "$engine" auto native k2
   [[ -z $features ]] || one_of --features "$features" mfcc bark torchaudio
   read -ra sweep_names <<<"$sweeps"
-  for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" aae segments entropy seeding; done
+  for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" aae segments entropy seeding splitting units; done
   [[ $lm == loop || $lm == word || $lm == ngram || -f $lm ]] || die "--lm: $lm is not loop, ngram, word or an existing ARPA file"
   [[ -z $table || -f $table ]] || die "--table: $table is not a file"
   [[ -z $conf || -d $conf ]] || die "--conf: $conf is not a folder"

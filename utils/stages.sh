@@ -24,34 +24,38 @@ if stage 5 "Segment, cluster, and prune a dictionary"; then
   train segment_gmm learn_segments "${word_times[@]}"
 fi
 
-if stage 6 "Seed triphones from phonetic tables, and tie them"; then
+if stage 6 "Grow units by state splitting, and learn their pronunciations"; then
+  train sss_gmm learn_sss "${word_times[@]}"
+fi
+
+if stage 7 "Seed triphones from phonetic tables, and tie them"; then
   train triphone_gmm train_triphones --references="$references" "${phonetics[@]}"
 fi
 
-if stage 7 "Optimise units by entropy, against five-state phones and whole words"; then
+if stage 8 "Optimise units by entropy, against five-state phones and whole words"; then
   train phone5_gmm train_fixed_size --lexicon "$expert_lexicon"
   train word_gmm train_fixed_size "${word_times[@]}"
   train merged_gmm merge_units "$exp/$inventory"
   train sequence_gmm learn_sequences "$exp/$inventory"
 fi
 
-if stage 8 "Train the networks"; then
+if stage 9 "Train the networks"; then
   train grapheme_dnn train_dnn "$exp/grapheme_gmm"
   train phone_dnn train_dnn "$exp/phone_gmm"
   train aae_dnn train_dnn --relearn-lexicon "$exp/aae_gmm"
 fi
 
-if stage 9 "Tune on dev, and decode dev and test"; then
+if stage 10 "Tune on dev, and decode dev and test"; then
   need_wanted
-  experiment decode "${models[@]}"
+  experiment decode --adapt "$adapt" "${models[@]}"
 fi
 
-if stage 10 "Score, and write the table"; then
-  need_wanted decode_test/hyp.txt 9
+if stage 11 "Score, and write the table"; then
+  need_wanted decode_test/hyp.txt 10
   run_script steps/score.py "$work_dir" "${all_systems[@]}"
 fi
 
-if { $help || [[ -n $sweeps ]]; } && stage 11 "Run the sweeps that --sweeps names"; then
+if { $help || [[ -n $sweeps ]]; } && stage 12 "Run the sweeps that --sweeps names"; then
   for name in "${sweep_names[@]}"; do "sweep_$name"; done
 fi
 

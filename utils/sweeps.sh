@@ -32,6 +32,24 @@ sweep_seeding() {
         "${phonetics[@]}" "$exp/sweeps/${start}_$minutes"
     done
   done
-  experiment decode "${names[@]/#/$exp/}"
+  experiment decode --adapt "$adapt" "${names[@]/#/$exp/}"
   run_script steps/score.py --out "$exp/sweeps/seeding.md" "$work_dir" "${names[@]}"
+}
+
+sweep_splitting() {
+  need "$data/fingerprint" 2
+  experiment sweep_splitting "$exp/sweeps"
+}
+
+# Measures the units of the wanted systems that are trained, and the labellers of the splitting sweep.
+sweep_units() {
+  local name folder folders=()
+  for name in "${all_systems[@]}"; do
+    if want "$name" && [[ -d $exp/$name ]]; then folders+=("$exp/$name"); fi
+  done
+  for folder in "$exp"/sweeps/labeller*; do
+    if [[ -d $folder ]]; then folders+=("$folder"); fi
+  done
+  ((${#folders[@]})) || need_wanted
+  experiment measure_units "$exp/sweeps" "${folders[@]}"
 }

@@ -5,17 +5,18 @@
 # Name, stage, what it is built from, and whether it needs an expert lexicon. The order is the table's.
 system_table="\
 grapheme_gmm 3 -            -
-grapheme_dnn 8 grapheme_gmm -
+grapheme_dnn 9 grapheme_gmm -
 phone_gmm    3 -            expert
-phone_dnn    8 phone_gmm    expert
+phone_dnn    9 phone_gmm    expert
 aae_gmm      4 grapheme_gmm -
-aae_dnn      8 aae_gmm      -
+aae_dnn      9 aae_gmm      -
 segment_gmm  5 grapheme_gmm -
-triphone_gmm 6 -            expert
-phone5_gmm   7 -            expert
-word_gmm     7 grapheme_gmm -
-merged_gmm   7 INVENTORY    -
-sequence_gmm 7 INVENTORY    -"
+sss_gmm      6 grapheme_gmm -
+triphone_gmm 7 -            expert
+phone5_gmm   8 -            expert
+word_gmm     8 grapheme_gmm -
+merged_gmm   8 INVENTORY    -
+sequence_gmm 8 INVENTORY    -"
 
 read -ra all_systems <<<"$(awk '{printf "%s ", $1}' <<<"$system_table")"
 
@@ -32,7 +33,7 @@ allowed() {
 choose_systems() {
   local name names
   if $has_lexicon; then inventory=${inventory:-phone5_gmm}; else inventory=${inventory:-grapheme_gmm}; fi
-  one_of --inventory "$inventory" phone5_gmm phone_gmm grapheme_gmm aae_gmm segment_gmm
+  one_of --inventory "$inventory" phone5_gmm phone_gmm grapheme_gmm aae_gmm segment_gmm sss_gmm
   read -ra names <<<"${systems:-$default_systems}"
   ((${#names[@]})) || die "--systems names no system"
   if [[ ${names[*]} == all ]]; then

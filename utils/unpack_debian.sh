@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Usage: unpack_debian.sh FOLDER PACKAGE...
+# Usage: unpack_debian.sh PACKAGE... FOLDER
 # Downloads Debian packages and unpacks their files into FOLDER. Installs nothing, and needs no root.
 set -euo pipefail
-folder=$(cd "$1" && pwd)
-shift
+folder=$(cd "${!#}" && pwd)
+set -- "${@:1:$#-1}"
 type apt-get dpkg-deb >/dev/null
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -17,6 +17,7 @@ from lhotse import (
     validate_recordings_and_supervisions,
 )
 from lhotse.audio import AudioLoadingError, DurationMismatchError
+from lhotse.supervision import AlignmentItem
 
 from autolex.corpus.sets import SETS, CorpusInfo
 from autolex.errors import AutolexError, some
@@ -53,6 +54,9 @@ class Item:
     @property
     def words(self) -> list[str]:
         return (self.supervision.text or "").split()
+
+    def with_phones(self, phones: list[AlignmentItem]) -> "Item":
+        return Item(self.recording, self.supervision.with_alignment("phone", phones)) if phones else self
 
     def samples(self, sampling_rate: int) -> np.ndarray:
         """(samples,) in -1 to 1, the channels mixed. Lhotse reads and resamples."""

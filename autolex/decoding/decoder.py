@@ -12,7 +12,7 @@ from autolex.engines import Runtime
 from autolex.engines.base import Path, with_retries
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.compiler import GraphCompiler
-from autolex.graphs.fsa import NO_WORD
+from autolex.graphs.fsa import NO_WORD, Fsa
 from autolex.ngram import NgramModel
 from autolex.system import System, Weights
 
@@ -31,20 +31,32 @@ class DecodeConfig:
     ngram_order: Count
 
 
+@dataclass(frozen=True, eq=False)
 class Decoder:
-    def __init__(self, system: System, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> None:
+    graph: Fsa
+    words: list[str]  # by the graph's word ids
+    score: Callable[[np.ndarray], np.ndarray]  # features → acoustic scores
+    weights: Weights
+    config: DecodeConfig
+    runtime: Runtime
+
+    @classmethod
+    def of(cls, system: System, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> "Decoder":
         compiler = GraphCompiler(system.hmm, system.lexicon)
-        self.words = compiler.words
-        self.graph = compiler.language_model(lm)
-        self.system, self.config, self.runtime = system, config, runtime
+        return cls(
+            compiler.language_model(lm),
+            compiler.words,
+            system.acoustic.scores,
+            system.weights,
+            config,
+            runtime,
+        )
 
     def scores(self, shard: Shard) -> Scores:
-        return {
-            utterance.id: self.system.acoustic.scores(utterance.features) for utterance in shard.utterances
-        }
+        return {utterance.id: self.score(utterance.features) for utterance in shard.utterances}
 
     def decode(self, data: Dataset) -> Hypotheses:
-        return self._words(self._paths(self.scores, data.shards, self.system.weights))
+        return self._words(self._paths(self.scores, data.shards, self.weights))
 
     def decode_scores(self, scores: list[Scores], weights: Weights) -> Hypotheses:
         """Decode shards that are scored already, with other weights."""
@@ -52,7 +64,7 @@ class Decoder:
 
     def frame_pdfs(self, data: Dataset) -> dict[str, np.ndarray]:
         """The pdf id of each frame on the best path."""
-        paths = self._paths(self.scores, data.shards, self.system.weights)
+        paths = self._paths(self.scores, data.shards, self.weights)
         return {id: (labels := self.graph.labels[path.arcs])[labels > 0] - 1 for id, path in paths}
 
     def _words(self, paths: Iterable[tuple[str, Path]]) -> Hypotheses:

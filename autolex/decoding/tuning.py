@@ -52,9 +52,9 @@ def search_weights(wer: Callable[[Weights], float], start: Weights) -> tuple[Wei
 
 
 def tune(decoder: Decoder, dev: Dataset) -> tuple[Weights, float]:
-    """Start from the system's own weights."""
+    """Start from the decoder's own weights."""
     scores = list(decoder.runtime.jobs.map(decoder.scores, dev.shards))
     references = {utterance.id: utterance.words for utterance in dev}
     return search_weights(
-        lambda weights: score(references, decoder.decode_scores(scores, weights)).wer, decoder.system.weights
+        lambda weights: score(references, decoder.decode_scores(scores, weights)).wer, decoder.weights
     )

@@ -22,6 +22,12 @@ class Span(NamedTuple):
     end: int
 
 
+def runs(labels: np.ndarray) -> list[Span]:
+    """From a number a frame to a span for each run of one number."""
+    edges = [0, *(np.flatnonzero(np.diff(labels)) + 1).tolist(), len(labels)]
+    return [Span(str(labels[start]), start, end) for start, end in zip(edges, edges[1:], strict=False)]
+
+
 @dataclass(frozen=True, eq=False)
 class Utterance:
     id: str
@@ -71,11 +77,28 @@ class Dataset:
         return sum(len(shard.features) for shard in self.shards)
 
     @property
+    def minutes(self) -> float:
+        return self.num_frames * FRAME_SHIFT / 60
+
+    @property
     def vocabulary(self) -> list[str]:
         return sorted({word for utterance in self for word in utterance.words})
 
     def has_times(self, tier: str) -> bool:
         return all(tier in utterance.times for utterance in self)
+
+    def with_times(self, tier: str, source: object) -> "Dataset":
+        """The utterances that have this tier. ``source`` names the set, should there be none."""
+        timed = Dataset(utterance for utterance in self if utterance.times.get(tier))
+        if not len(timed):
+            raise AutolexError(f"{source}: this needs {tier} times, and the corpus has none")
+        return timed
+
+    def by_speaker(self) -> dict[str, "Dataset"]:
+        groups: dict[str, list[Utterance]] = {}
+        for utterance in self:
+            groups.setdefault(utterance.speaker, []).append(utterance)
+        return {speaker: Dataset(utterances) for speaker, utterances in groups.items()}
 
     def at_most(self, minutes: float) -> "Dataset":
         """A fixed sample of the utterances. A shorter sample is part of a longer one."""
@@ -100,14 +123,26 @@ def _utterance(cut: dict[str, Any], folder: Path) -> Utterance:
         raise AutolexError(
             f"{path}: the features of {cut['id']} cannot be read; run stage 2 again"
         ) from error
-
-    def frame(seconds: float) -> int:
-        return min(max(round((seconds - cut["start"]) / FRAME_SHIFT), 0), len(features))
-
     supervision = cut["supervisions"][0]
-    times = {
-        tier: [Span(label, frame(start), frame(start + duration)) for label, start, duration, *_ in items]
-        for tier, items in supervision.get("alignment", {}).items()
-    }
+    times = _times(supervision, cut["start"], len(features))
     words = tuple(supervision.get("text", "").split())
     return Utterance(cut["id"], supervision.get("speaker", cut["id"]), words, features, times)
+
+
+def _times(supervision: dict[str, Any], start: float, num_frames: int) -> dict[str, list[Span]]:
+    """Lhotse's times count from the start of the recording, and the utterance begins at ``start``."""
+
+    def frame(seconds: float) -> int:
+        return min(max(round((seconds - start) / FRAME_SHIFT), 0), num_frames)
+
+    return {
+        tier: [Span(label, frame(begin), frame(begin + duration)) for label, begin, duration, *_ in items]
+        for tier, items in supervision.get("alignment", {}).items()
+    }
+
+
+def read_times(folder: Path, tier: str) -> dict[str, list[Span]]:
+    """A tier of the supervisions, by utterance id. For the test set, only a scorer calls this."""
+    rows = read_manifest(folder / "supervisions.jsonl.gz")
+    times = {row["id"]: _times(row, row["start"], round(row["duration"] / FRAME_SHIFT)) for row in rows}
+    return {id: tiers[tier] for id, tiers in times.items() if tier in tiers}

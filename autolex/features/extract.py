@@ -25,34 +25,36 @@ def extract_corpus(data: Path, config: FeatureConfig, jobs: Jobs) -> None:
     """Write each set's ``cuts.jsonl.gz`` and ``feats/``, then ``frontend.json`` and ``fingerprint``."""
     remove(data / "fingerprint")
     sets = {name: read_items(data / name) for name in SETS}
-    rate = min(config.max_sampling_rate, *(item.recording.sampling_rate for item in sets["train"]))
-    rate -= rate % 100  # a whole number of samples a frame
-    raw = {name: raw_features(items, config, rate, jobs) for name, items in sets.items()}
-    front_end = fit_front_end(config, rate, [list(speaker.values()) for speaker in raw["train"]])
+    features, front_end = compute_features(sets["train"], config, jobs)
+    rate = front_end.sampling_rate
     for name, items in sets.items():
-        _store(data / name, items, normalised(front_end, raw.pop(name)), rate, transcripts=name != "test")
+        features = features if name == "train" else compute_features(items, front_end, jobs)[0]
+        _store(data / name, items, features, rate, transcripts=name != "test")
     write_front_end(front_end, data)
     log.info("%d features a frame, from audio at %d Hz", len(front_end.mean), rate)
     identity = [repr(config), front_end.mean.round(3).tolist(), [(i.id, i.words) for i in sets["train"]]]
     write_lines(data / "fingerprint", [hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:16]])
 
 
-def raw_features(
-    items: Sequence[Item], config: FeatureConfig, rate: int, jobs: Jobs
-) -> list[dict[str, np.ndarray]]:
-    """For each speaker, utterance id → features before normalisation."""
+def compute_features(
+    items: Sequence[Item], known: FrontEnd | FeatureConfig, jobs: Jobs
+) -> tuple[dict[str, np.ndarray], FrontEnd]:
+    """Normalised features by utterance id. Given only settings, the front end is fitted to these items."""
+    if isinstance(known, FrontEnd):
+        config, rate = known.config, known.sampling_rate
+    else:
+        lowest = min(known.max_sampling_rate, *(item.recording.sampling_rate for item in items))
+        config, rate = known, lowest - lowest % 100  # a whole number of samples a frame
     speakers: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
     arrays = jobs.map(lambda item: compute(config, item.samples(rate), rate), items)
     for item, array in zip(items, tqdm(arrays, total=len(items), disable=None, leave=False), strict=True):
         speakers[item.speaker][item.id] = array
-    return list(speakers.values())
-
-
-def normalised(front_end: FrontEnd, speakers: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
-    features: dict[str, np.ndarray] = {}
-    for speaker in speakers:
-        features.update(zip(speaker, front_end.normalise(list(speaker.values())), strict=True))
-    return features
+    raw = [list(speaker.values()) for speaker in speakers.values()]
+    front_end = known if isinstance(known, FrontEnd) else fit_front_end(config, rate, raw)
+    ids = (id for speaker in speakers.values() for id in speaker)
+    return dict(
+        zip(ids, (x for speaker in raw for x in front_end.normalise(speaker)), strict=True)
+    ), front_end
 
 
 def _store(

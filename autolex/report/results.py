@@ -43,6 +43,7 @@ class Result:
             "Errors / words": f"{wer['errors']} / {wer['words']}",
             "Ins / del / sub": f"{wer['insertions']} / {wer['deletions']} / {wer['substitutions']}",
             "LM": wer["lm"],
+            "Adapt": wer["adapt"],
             "Expert lexicon": source if self.expert_lexicon else "no",
         }
 

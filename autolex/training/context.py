@@ -41,12 +41,16 @@ class ContextTrees:
         )
         self.questions = questions or questions_from_data(self.stats, system.hmm, trainer.floor)
 
-    def tie(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False) -> System:
+    def tie(
+        self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False
+    ) -> System:
         """A system with one Gaussian a tied state."""
         hmm, floor = self.system.hmm, self.trainer.floor
         stats = self.stats
         if within_word:
-            stats = ContextStats.pooled(np.column_stack([stats.keys[:, 0], within_words(stats.keys[:, 1:])]), stats.moments)
+            stats = ContextStats.pooled(
+                np.column_stack([stats.keys[:, 0], within_words(stats.keys[:, 1:])]), stats.moments
+            )
         tying = build_tying(stats, hmm, self.questions, floor, max_leaves, min_gain, min_occupancy)
         tying = replace(tying, within_word=within_word)
         tied = replace(hmm, tying=tying, self_loop=np.full(len(tying.roots) + len(tying.nodes), 0.5))

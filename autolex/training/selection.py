@@ -33,7 +33,7 @@ class Judge:
 
     def __call__(self, system: System, /, **settings: Any) -> Candidate:
         system = replace(system, weights=self._weights or system.weights)  # where the last search ended
-        self._weights, wer = tune(Decoder(system, self.lm, self.config, self.runtime), self.dev)
+        self._weights, wer = tune(Decoder.of(system, self.lm, self.config, self.runtime), self.dev)
         size = {"states": system.hmm.num_pdfs, "parameters": system.acoustic.num_parameters}
         self.history.append({**settings, **size, "dev_wer": round(wer, 2)})
         names = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in settings.items())

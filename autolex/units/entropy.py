@@ -91,7 +91,7 @@ def one_word_at_a_time(
     for word in ["", *words]:
         own = {word: sequences.lexicon.entries[word]} if word else {}
         system = replace(sequences, lexicon=Lexicon({**base.system.lexicon.entries, **own}))
-        decoder = Decoder(system, judge.lm, judge.config, judge.runtime)
+        decoder = Decoder.of(system, judge.lm, judge.config, judge.runtime)
         scores = scores or list(judge.runtime.jobs.map(decoder.scores, judge.dev.shards))
         results[word] = score(references, decoder.decode_scores(scores, base.system.weights)).wer
     return results

@@ -80,7 +80,7 @@ def confusion_matrix(system: System, trainer: Trainer, judge: Judge) -> np.ndarr
     hmm, size = system.hmm, len(system.hmm.units)
     loop = Lexicon.from_pairs((unit, [unit]) for unit in hmm.units[1:])
     recogniser = System(hmm, loop, system.acoustic, _LOOP_WEIGHTS)
-    heard = Decoder(recogniser, word_loop(loop.entries), judge.config, trainer.runtime).frame_pdfs(
+    heard = Decoder.of(recogniser, word_loop(loop.entries), judge.config, trainer.runtime).frame_pdfs(
         trainer.data
     )
     confusions = np.zeros((size, size))

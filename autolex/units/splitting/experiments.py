@@ -1,0 +1,139 @@
+"""The paper's two tables: phone accuracy against the number of states, and under five speaker conditions.
+
+Accuracy is 100 * (1 - (substitutions + deletions + insertions) / phones), with silence left out on both sides.
+"""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from autolex.acoustic.mllr import MllrConfig
+from autolex.config import Amount, Count
+from autolex.decoding.decoder import DecodeConfig, Decoder, Hypotheses
+from autolex.decoding.tuning import search_weights
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset, Span
+from autolex.hmm import SILENCE
+from autolex.scoring.wer import Score, score
+from autolex.system import Weights
+from autolex.units.splitting.interpreter import (
+    Interpreter,
+    InterpreterConfig,
+    label_reader,
+    learn_interpreter,
+)
+from autolex.units.splitting.labeller import Labeller
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class StudyConfig:
+    sizes: tuple[Count, ...]
+    min_speaker_minutes: Amount
+    adaptation_minutes: Amount
+    adaptation_iterations: Count
+    tuning_minutes: Amount
+    interpreter: InterpreterConfig
+
+
+@dataclass(frozen=True, eq=False)
+class Speaker:
+    """F1 and F2 learn from different utterances."""
+
+    name: str
+    untranscribed: Dataset
+    transcribed: Dataset
+    dev: Dataset
+    test: Dataset
+
+
+def score_phones(references: dict[str, list[Span]], hypotheses: Hypotheses) -> Score:
+    spoken = {id: [span.label for span in spans if span.label != SILENCE] for id, spans in references.items()}
+    return score(
+        spoken, {id: [phone for phone in phones if phone != SILENCE] for id, phones in hypotheses.items()}
+    )
+
+
+def phone_times(data: Dataset) -> dict[str, list[Span]]:
+    return {utterance.id: utterance.times["phone"] for utterance in data}
+
+
+@dataclass
+class Study:
+    config: StudyConfig
+    decode: DecodeConfig
+    mllr: MllrConfig
+    runtime: Runtime
+    _weights: dict[bool, Weights] = field(default_factory=dict)  # where the last search ended
+
+    def interpreter(self, labeller: Labeller, speaker: Speaker) -> Interpreter:
+        labels = labeller.label_all(speaker.transcribed, self.runtime)
+        pairs = ((labels[id], spans) for id, spans in phone_times(speaker.transcribed).items())
+        return learn_interpreter(pairs, labeller.num_states, self.config.interpreter, self.runtime)
+
+    def recogniser(
+        self, labeller: Labeller, interpreter: Interpreter, dev: Dataset, composed: bool
+    ) -> Decoder:
+        """F1 composed with F2, or F2 reading F1's labels, with its weights tuned on ``dev``."""
+        scorer = labeller.gaussians.scores if composed else label_reader(labeller, self.runtime)
+        start = self._weights.get(composed, Weights(3.0))
+        decoder = Decoder(interpreter.graph, interpreter.phones, scorer, start, self.decode, self.runtime)
+        dev = dev.at_most(self.config.tuning_minutes)
+        scores, references = list(self.runtime.jobs.map(decoder.scores, dev.shards)), phone_times(dev)
+        weights, errors = search_weights(
+            lambda w: score_phones(references, decoder.decode_scores(scores, w)).wer, start
+        )
+        log.info(
+            "%s: dev accuracy %.1f%% with %s",
+            "composed" if composed else "reading labels",
+            100 - errors,
+            weights,
+        )
+        self._weights[composed] = weights
+        return replace(decoder, weights=weights)
+
+    def size_row(self, labeller: Labeller, speaker: Speaker) -> list[float]:
+        """Table 1: the composed recogniser's accuracy on F2's own training speech, and then on dev."""
+        decoder = self.recogniser(labeller, self.interpreter(labeller, speaker), speaker.dev, composed=True)
+        parts = (data.at_most(self.decode.tuning_minutes) for data in (speaker.transcribed, speaker.dev))
+        return [100 - score_phones(phone_times(data), decoder.decode(data)).wer for data in parts]
+
+    def conditions(
+        self, x: Speaker, own: Labeller, other: tuple[Speaker, Labeller] | None
+    ) -> Iterator[tuple[str, str, Labeller, Interpreter]]:
+        """Table 2 for the test speaker X: whose speech F1 and F2 learned from, and the two."""
+        yield "X", "X", own, self.interpreter(own, x)
+        if other is None:
+            return
+        y, foreign = other
+        yield "Y", "X", foreign, self.interpreter(foreign, x)
+        theirs = self.interpreter(foreign, y)
+        yield "Y", "Y", foreign, theirs
+        speech = x.untranscribed.at_most(self.config.adaptation_minutes)
+        mllr = replace(self.mllr, iterations=self.config.adaptation_iterations)
+        yield "Y + X, two-class MLLR", "Y", foreign.adapted(speech, mllr, False, self.runtime), theirs
+        adapted = foreign.adapted(speech, mllr, True, self.runtime)
+        yield "Y + X, tree MLLR", "X", adapted, self.interpreter(adapted, x)
+
+
+def choose_speakers(
+    train: Dataset, dev: Dataset, test: Dataset, max_minutes: float, min_minutes: float
+) -> list[Speaker]:
+    """The two with the most speech, of those that all three sets have. With none, everyone counts as one."""
+    trains, devs, tests = (data.by_speaker() for data in (train, dev, test))
+    names = [
+        name for name in trains if name in devs and name in tests and trains[name].minutes >= min_minutes
+    ]
+    parts = [
+        (name, trains[name], devs[name], tests[name])
+        for name in sorted(names, key=lambda n: -trains[n].minutes)
+    ]
+    speakers = []
+    for name, speech, own_dev, own_test in parts[:2] or [("all", train, dev, test)]:
+        untranscribed = speech.at_most(min(max_minutes, speech.minutes / 2))
+        used = {utterance.id for utterance in untranscribed}
+        speakers.append(
+            Speaker(name, untranscribed, Dataset(u for u in speech if u.id not in used), own_dev, own_test)
+        )
+    return speakers
