@@ -93,9 +93,7 @@ def kneser_ney(sentences: Iterable[Sequence[str]], order: int) -> NgramModel:
             kept = count - discount[min(count, 3)]
             probs[gram] = (kept + spare[gram[:-1]] * probs[gram[1:]]) / total[gram[:-1]]
         backoffs.update({history: math.log(spare[history] / total[history]) for history in total if history})
-    return NgramModel(
-        {(START,): _NEVER, **{gram: math.log(p) for gram, p in probs.items() if gram}}, backoffs
-    )
+    return NgramModel({(START,): _NEVER, **{gram: math.log(p) for gram, p in probs.items() if gram}}, backoffs)
 
 
 def _discounts(counts: Iterable[int]) -> dict[int, float]:

@@ -49,9 +49,7 @@ class System:
         states = {unit: pdfs for unit, pdfs in sources.items() if unit in used}
         pdfs = np.concatenate(list(states.values()))
         hmm = Hmm.context_free({unit: len(own) for unit, own in states.items()})
-        return System(
-            replace(hmm, self_loop=self.hmm.self_loop[pdfs]), lexicon, self.gmm.select(pdfs), self.weights
-        )
+        return System(replace(hmm, self_loop=self.hmm.self_loop[pdfs]), lexicon, self.gmm.select(pdfs), self.weights)
 
     def without_unused_units(self) -> "System":
         return self.rebuilt(self.lexicon, {unit: self.hmm.states(unit) for unit in self.hmm.units})

@@ -48,9 +48,7 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder to write")
     args = parser.parse_args()
     if not (args.corpus / "train").is_dir():
-        raise AutolexError(
-            f"{args.corpus}: there is no train folder; expected train/<speaker>/x.wav and x.txt"
-        )
+        raise AutolexError(f"{args.corpus}: there is no train folder; expected train/<speaker>/x.wav and x.txt")
     sets = {name: read_set(args.corpus / name) for name in SETS if (args.corpus / name).is_dir()}
     notes = complete_sets(sets)
     lexicon = read_lexicon(args.lexicon) if args.lexicon else None

@@ -23,9 +23,7 @@ def read_labels(path: Path) -> list[AlignmentItem]:
     for number, fields in rows[body:]:
         if len(fields) != 3 or not re.fullmatch(r"\d+\.?\d*", fields[0]) or float(fields[0]) < start:
             raise AutolexError(f"{path}: line {number}: expected a later end time, a number and a phone")
-        phones.append(
-            AlignmentItem(SILENCE if fields[2] == "pau" else fields[2], start, float(fields[0]) - start)
-        )
+        phones.append(AlignmentItem(SILENCE if fields[2] == "pau" else fields[2], start, float(fields[0]) - start))
         start = float(fields[0])
     return phones
 
@@ -40,9 +38,7 @@ def main() -> None:
         raise AutolexError(f"{args.corpus}: not a Festival voice: there is no etc/txt.done.data in it")
     voice, items = prompts.parents[1], []
     for id, text in re.findall(r'^\(\s*(\S+)\s+"(.*)"\s*\)', read_text(prompts), re.MULTILINE):
-        item = Item.from_file(
-            id, voice / "wav" / f"{id}.wav", "nsh", normalise(text.replace("+", ""))
-        )  # + is stress
+        item = Item.from_file(id, voice / "wav" / f"{id}.wav", "nsh", normalise(text.replace("+", "")))  # + is stress
         items.append(item.with_phones(read_labels(voice / "lab" / f"{id}.lab")))
     sets = {"train": items}
     write_corpus(args.data, sets, CorpusInfo("festvox-ru", complete_sets(sets, share=0.1)))

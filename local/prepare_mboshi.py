@@ -37,9 +37,7 @@ def read_part(corpus: Path, part: str) -> list[Item]:
         times = corpus / "forced_alignments_supervised_spkr" / "align-kit-old" / part / f"{audio.stem}.txt"
         items.append(item.with_phones(read_letter_times(times)) if times.exists() else item)
     if not items:
-        raise AutolexError(
-            f"{folder}: no recordings; expected a clone of besacier/mboshi-french-parallel-corpus"
-        )
+        raise AutolexError(f"{folder}: no recordings; expected a clone of besacier/mboshi-french-parallel-corpus")
     return items
 
 

@@ -96,17 +96,13 @@ def main() -> None:
     if args.lists:
         sets, rule = listed_sets(args.lists, items), "The sets are the user's file lists."
     else:
-        sets = {
-            name: [i for i in items.values() if SET_OF_CALL[int(i.speaker[3:]) % 5] == name] for name in SETS
-        }
+        sets = {name: [i for i in items.values() if SET_OF_CALL[int(i.speaker[3:]) % 5] == name] for name in SETS}
         rule = "Calls whose number modulo 5 is 0, 1 or 2 are train, 3 dev, and 4 test."
     total = sum(map(len, sets.values()))
     sets = {name: [i for i in part if i.words and DIGITS.issuperset(i.words)] for name, part in sets.items()}
     notes = [rule, f"Only utterances of digits alone are kept: {sum(map(len, sets.values()))} of {total}."]
     notes += [*complete_sets(sets), "The paper's figures are for a split that it does not give."]
-    write_corpus(
-        args.data, sets, CorpusInfo("OGI Numbers, digits", notes, {"loop": PAPER}), read_lexicon(args.lexicon)
-    )
+    write_corpus(args.data, sets, CorpusInfo("OGI Numbers, digits", notes, {"loop": PAPER}), read_lexicon(args.lexicon))
 
 
 if __name__ == "__main__":

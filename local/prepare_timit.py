@@ -47,9 +47,7 @@ def read_part(folder: Path, links: Path) -> list[Item]:
             stem = links / speaker.name.upper() / name
             stem.parent.mkdir(exist_ok=True)
             for suffix in (".WAV", ".TXT", ".WRD", ".PHN"):
-                source = files.get(name + suffix + suffix) or files.get(
-                    name + suffix
-                )  # converted: SA1.WAV.wav
+                source = files.get(name + suffix + suffix) or files.get(name + suffix)  # converted: SA1.WAV.wav
                 if source is None:
                     raise AutolexError(f"{speaker}: {name}{suffix} is missing")
                 stem.with_suffix(suffix).symlink_to(source.absolute())
@@ -94,9 +92,7 @@ def task_sa(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
         "dev": [item for item in of_kind(test, "sa") if item.speaker in dev_speakers],
         "test": [item for item in of_kind(test, "sa") if item.speaker in core_speakers],
     }
-    return sets, CorpusInfo(
-        "TIMIT, the two SA sentences", ["Test is the core test set; dev is the usual 50 speakers."]
-    )
+    return sets, CorpusInfo("TIMIT, the two SA sentences", ["Test is the core test set; dev is the usual 50 speakers."])
 
 
 def task_si_sx(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
@@ -106,12 +102,8 @@ def task_si_sx(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
     for name in ("dev", "test"):
         sets[name] = [item for item in sets[name] if known.issuperset(item.words)]
     notes.append("Dev and test hold only sentences whose words training has seen.")
-    notes.append(
-        "The paper's figure is for 1,307 training utterances, chosen by a rule that it does not give."
-    )
-    return sets, CorpusInfo(
-        "TIMIT, SI and SX, closed vocabulary", notes, {"loop": {"segment_gmm": "about 80"}}
-    )
+    notes.append("The paper's figure is for 1,307 training utterances, chosen by a rule that it does not give.")
+    return sets, CorpusInfo("TIMIT, SI and SX, closed vocabulary", notes, {"loop": {"segment_gmm": "about 80"}})
 
 
 def cut_words(item: Item, vocabulary: set[str]) -> list[Item]:
@@ -136,14 +128,9 @@ def task_words(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
     counts = Counter(word for item in train for word in item.words)
     vocabulary = {word for word, count in counts.items() if count > 10 and sum(map(str.isalpha, word)) >= 4}
     parts = {"train": train, "test": test}
-    sets = {
-        name: [piece for item in part for piece in cut_words(item, vocabulary)]
-        for name, part in parts.items()
-    }
+    sets = {name: [piece for item in part for piece in cut_words(item, vocabulary)] for name, part in parts.items()}
     notes = [*complete_sets(sets), f"{len(vocabulary)} words, cut at the corpus's word times."]
-    return sets, CorpusInfo(
-        "TIMIT, isolated words", notes, {"word": takahashi("18.18", "10.31", "11.15", "7.93")}
-    )
+    return sets, CorpusInfo("TIMIT, isolated words", notes, {"word": takahashi("18.18", "10.31", "11.15", "7.93")})
 
 
 def task_sx(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
@@ -171,9 +158,7 @@ def read_dictionary(root: Path, corpus: Path, train: list[Item]) -> Lexicon:
     """TIMITDIC.TXT without stress marks. A training word that it lacks takes its phone labels."""
     folders = [root, *(parent for parent in root.parents if parent.is_relative_to(corpus))]
     folders += [by_name(folder)["DOC"] for folder in folders if "DOC" in by_name(folder)]
-    path = next(
-        (by_name(folder)["TIMITDIC.TXT"] for folder in folders if "TIMITDIC.TXT" in by_name(folder)), None
-    )
+    path = next((by_name(folder)["TIMITDIC.TXT"] for folder in folders if "TIMITDIC.TXT" in by_name(folder)), None)
     if path is None:
         raise AutolexError(f"{corpus}: DOC/TIMITDIC.TXT is missing")
     listed = defaultdict(list)

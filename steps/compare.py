@@ -9,9 +9,7 @@ from autolex.report.results import Result, comparison_page
 def main() -> None:
     parser = Parser(__doc__)
     parser.add_argument("--set", choices=["dev", "test"], default="test")
-    parser.add_argument(
-        "models", type=Path, nargs="+", help="scored model folders; the first is the baseline"
-    )
+    parser.add_argument("models", type=Path, nargs="+", help="scored model folders; the first is the baseline")
     args = parser.parse_args()
     print(*comparison_page([Result.read(folder) for folder in args.models], args.set), sep="\n")
 

@@ -26,17 +26,13 @@ def main() -> None:
         model = exp.load(folder)
         system = with_spelled_words(model.system, exp.lm.words) if model.provenance.spelled else model.system
         if unknown := [word for word in exp.lm.words if word not in system.lexicon.entries]:
-            log.warning(
-                "%s: words of the language model with no pronunciation: %d", folder.name, len(unknown)
-            )
+            log.warning("%s: words of the language model with no pronunciation: %d", folder.name, len(unknown))
         system = exp.new_judge()(system, system=folder.name).system
         replace(model, system=system, lm=exp.lm).write(folder)
         decoder = Decoder.of(system, exp.lm, exp.decode_config, exp.runtime)
         adapt = args.adapt if system.acoustic.kind == "gmm" else "none"
         for name, data in sets.items():
-            hypotheses = (
-                decode_adapted(decoder, system, data, mllr) if adapt == "mllr" else decoder.decode(data)
-            )
+            hypotheses = decode_adapted(decoder, system, data, mllr) if adapt == "mllr" else decoder.decode(data)
             failed = [utterance.id for utterance in data if utterance.id not in hypotheses]
             with replacing(folder / f"decode_{name}") as out:
                 write_text_table(out / "hyp.txt", {u.id: hypotheses.get(u.id, []) for u in data})

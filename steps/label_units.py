@@ -21,13 +21,9 @@ from autolex.units.splitting.growth import SplittingConfig, grow_labellers
 def main() -> None:
     parser = computing_parser(__doc__)
     parser.add_argument("--states", type=int, help="in place of the number in splitting.yaml")
-    parser.add_argument(
-        "--labeller", type=Path, help="label with this earlier output or sss_gmm, and grow nothing"
-    )
+    parser.add_argument("--labeller", type=Path, help="label with this earlier output or sss_gmm, and grow nothing")
     parser.add_argument("--frame-shift", type=float, default=1.0, help="for arrays: the time between rows")
-    parser.add_argument(
-        "input", type=Path, help="searched at any depth; for audio, a sub-folder is a speaker"
-    )
+    parser.add_argument("input", type=Path, help="searched at any depth; for audio, a sub-folder is a speaker")
     parser.add_argument("out", type=Path, help="the folder to write into")
     args = parser.parse_args()
     runtime, config = start_runtime(args), settings(args, SplittingConfig, "splitting")
@@ -35,9 +31,7 @@ def main() -> None:
     labeller, scaling = read_labeller(args.labeller) if args.labeller else (None, {})
     arrays = next(iter(paths.values())).suffix == ".npy"
     if labeller and arrays != bool(scaling):
-        raise AutolexError(
-            f"{args.labeller}: grown from {'arrays' if scaling else 'audio'}, unlike {args.input}"
-        )
+        raise AutolexError(f"{args.labeller}: grown from {'arrays' if scaling else 'audio'}, unlike {args.input}")
     if arrays:
         data, scaling = array_features(paths, scaling)
     else:

@@ -13,9 +13,7 @@ from autolex.system import System
 def main() -> None:
     parser = experiment_parser(__doc__)
     parser.add_argument("--threshold", type=float, default=0.9, help="share of each word's uses to keep")
-    parser.add_argument(
-        "--lexicon", type=Path, help="an expert's variants in the model's units, in place of its own"
-    )
+    parser.add_argument("--lexicon", type=Path, help="an expert's variants in the model's units, in place of its own")
     parser.add_argument("source", type=Path, help="a model folder")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()

@@ -28,9 +28,7 @@ class SweepConfig:
 def length_section(change: dict[str, np.ndarray], thresholds: tuple[float, ...], out: Path) -> list[str]:
     points = []
     for threshold in thresholds:
-        lengths = (
-            np.concatenate([np.diff(boundaries(d, threshold)) for d in change.values()]) * FRAME_SHIFT * 1000
-        )
+        lengths = np.concatenate([np.diff(boundaries(d, threshold)) for d in change.values()]) * FRAME_SHIFT * 1000
         points.append((threshold, float(lengths.mean()), float(lengths.std())))
     line_plot(out / "segment_length.png", {"": points}, "Segmentation threshold", "Segment length (ms)")
     rows = table(["Threshold", "Mean (ms)", "Standard deviation (ms)"], points)
@@ -49,9 +47,7 @@ def main() -> None:
     change = training_change(exp)
     lengths = length_section(change, sweep.thresholds, args.out)
     clustered = cluster_labels(exp.train, change, list(sweep.clusters), config, exp.runtime)
-    labellings = {
-        f"{count} clusters": labels for count, labels in zip(sweep.clusters, clustered, strict=True)
-    }
+    labellings = {f"{count} clusters": labels for count, labels in zip(sweep.clusters, clustered, strict=True)}
     if phones := phone_labels(exp, args.phones):
         labellings["phones"] = phones
     lines: dict[str, list[Point]] = {}

@@ -44,12 +44,8 @@ def main() -> None:
         minutes = speaker.untranscribed.minutes, speaker.transcribed.minutes
         notes.append([speaker.name, *minutes, speaker.dev.minutes, speaker.test.minutes])
         log.info("%s: F1 from %.0f minutes, F2 from %.0f", speaker.name, *minutes)
-        grown = list(
-            grow_labellers(speaker.untranscribed, [*config.sizes, growth.states], growth, exp.runtime)
-        )
-        sizes += [
-            [speaker.name, labeller.num_states, *study.size_row(labeller, speakers[0])] for labeller in grown
-        ]
+        grown = list(grow_labellers(speaker.untranscribed, [*config.sizes, growth.states], growth, exp.runtime))
+        sizes += [[speaker.name, labeller.num_states, *study.size_row(labeller, speakers[0])] for labeller in grown]
         labellers.append(min(grown, key=lambda labeller: abs(labeller.num_states - growth.states)))
         folder = args.out / f"labeller{len(labellers)}"
         write_labeller(labellers[-1], folder)
@@ -58,9 +54,7 @@ def main() -> None:
     conditions = []
     pairs = list(zip(speakers, labellers, strict=True))
     for x, own in pairs:
-        for f1, f2, labeller, interpreter in study.conditions(
-            x, own, next((p for p in pairs if p[0] is not x), None)
-        ):
+        for f1, f2, labeller, interpreter in study.conditions(x, own, next((p for p in pairs if p[0] is not x), None)):
             log.info("X is %s; F1 from %s; F2 from %s", x.name, f1, f2)
             for use, composed in USES.items():
                 hypotheses = study.recogniser(labeller, interpreter, x.dev, composed).decode(x.test)

@@ -23,9 +23,7 @@ def main() -> None:
     config = exp.config(DnnConfig, "dnn")
     train = partial(train_hybrid, train=exp.train, dev=exp.dev, config=config, runtime=exp.runtime)
     if args.relearn_lexicon:
-        best = refine_with_dnn(
-            train(source.system), exp.train, train, exp.config(AaeConfig, "aae"), exp.judge
-        )
+        best = refine_with_dnn(train(source.system), exp.train, train, exp.config(AaeConfig, "aae"), exp.judge)
     else:
         best = exp.judge(train(source.system))
     exp.save(best.system, args.out, source.provenance.expert_lexicon, source.provenance.spelled)

@@ -11,9 +11,7 @@ from autolex.units.baselines import BaselineConfig, train_monophones
 
 def main() -> None:
     parser = experiment_parser(__doc__)
-    parser.add_argument(
-        "--table", type=Path, help="a phonetic table to keep with the model, so that it can seed"
-    )
+    parser.add_argument("--table", type=Path, help="a phonetic table to keep with the model, so that it can seed")
     parser.add_argument("lexicon", type=Path, help="the expert's lexicon")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()

@@ -16,9 +16,7 @@ def main() -> None:
     parser = experiment_parser(__doc__)
     parser.add_argument("--table", type=Path, help="the phonetic table; without one, the phones must be IPA")
     parser.add_argument("--references", default="", help="model folders of monophones, with colons between")
-    parser.add_argument(
-        "--minutes", type=float, help="train on at most this much; the vocabulary stays whole"
-    )
+    parser.add_argument("--minutes", type=float, help="train on at most this much; the vocabulary stays whole")
     parser.add_argument("--check-only", action="store_true", help="read the inputs, and stop")
     parser.add_argument("lexicon", type=Path, help="the expert's lexicon")
     parser.add_argument("out", type=Path, help="the model folder to write")
@@ -45,9 +43,7 @@ def main() -> None:
         "questions.txt": [" ".join([name, *sorted(members)]) for name, members in questions.items()],
     }
     if matches:
-        seeds = [
-            [phone, other, source.name, distance] for phone, (source, other, distance) in matches.items()
-        ]
+        seeds = [[phone, other, source.name, distance] for phone, (source, other, distance) in matches.items()]
         files["seeds.md"] = page("Seeds", ["Phone", "Seed", "Reference", "Distance"], seeds)
     exp.save(best.system, args.out, expert_lexicon=True, files=files)
 

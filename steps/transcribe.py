@@ -20,9 +20,7 @@ def main() -> None:
     runtime, model = start_runtime(args), read_model(args.model)
     paths = {str(path): path for path in args.audio}
     data, _ = audio_features(paths, model.front_end, runtime.jobs)
-    hypotheses = Decoder.of(model.system, model.lm, settings(args, DecodeConfig, "decode"), runtime).decode(
-        data
-    )
+    hypotheses = Decoder.of(model.system, model.lm, settings(args, DecodeConfig, "decode"), runtime).decode(data)
     for name in paths:
         if name not in hypotheses:
             log.warning("%s: no path survives", name)

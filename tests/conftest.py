@@ -35,9 +35,7 @@ def trainer():
 
 @pytest.fixture
 def judge():
-    return Judge(
-        synthetic.dataset(15, seed=1), word_loop(synthetic.LEXICON), config(DecodeConfig, "decode"), Runtime()
-    )
+    return Judge(synthetic.dataset(15, seed=1), word_loop(synthetic.LEXICON), config(DecodeConfig, "decode"), Runtime())
 
 
 @pytest.fixture(scope="session")

@@ -57,9 +57,7 @@ def random_fsa(rng, states=5, labels=3, arcs=12):
     for source, destination in rng.integers(states, size=(arcs, 2)):
         epsilon = rank[source] < rank[destination] and rng.random() < 0.5
         rows.append((source, destination, EPSILON if epsilon else rng.integers(1, labels + 1)))
-    return Fsa.from_table(
-        np.array([(*row, rng.normal(), 0, NO_WORD, NEXT_STATE) for row in rows]), states + 1
-    )
+    return Fsa.from_table(np.array([(*row, rng.normal(), 0, NO_WORD, NEXT_STATE) for row in rows]), states + 1)
 
 
 def all_paths(graph, scores):

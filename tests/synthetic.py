@@ -50,9 +50,7 @@ class Voice:
             t = np.arange(int(seconds * self.rate)) / self.rate
             tones = [pitch * f * self.rng.uniform(0.98, 1.02) for f in self.tones.get(phone, ())]
             start = phone_spans[-1].end if phone_spans else 0
-            pieces.append(
-                0.01 * self.rng.normal(size=len(t)) + sum(0.2 * np.sin(2 * np.pi * f * t) for f in tones)
-            )
+            pieces.append(0.01 * self.rng.normal(size=len(t)) + sum(0.2 * np.sin(2 * np.pi * f * t) for f in tones))
             phone_spans.append(Span(phone, start, start + len(t)))
 
         sound("sil", self.rng.uniform(0.1, 0.2))

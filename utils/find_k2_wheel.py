@@ -29,9 +29,7 @@ def main(index: str, highest_cuda: str = "") -> None:
             fits = tag == python and system in machine and platform.machine() in machine
             if fits and numbers(cuda) <= numbers(highest_cuda):
                 flavour = f"cu{cuda.replace('.', '')}" if cuda else "cpu"
-                found.append(
-                    (numbers(torch), numbers(cuda), numbers(version), urljoin(index, link), torch, flavour)
-                )
+                found.append((numbers(torch), numbers(cuda), numbers(version), urljoin(index, link), torch, flavour))
     if not found:
         sys.exit(f"{index} has no k2 wheel for {python} on {system} {platform.machine()}")
     print(*max(found)[3:])

@@ -137,9 +137,7 @@ def _optimiser(network: _Network, config: DnnConfig, rate: float) -> torch.optim
     return torch.optim.Adam(network.parameters(), rate, fused=torch.__version__ >= "2.4")
 
 
-def _train_epoch(
-    network: _Network, optimiser: torch.optim.Optimizer, frames: _Frames, config: DnnConfig
-) -> None:
+def _train_epoch(network: _Network, optimiser: torch.optim.Optimizer, frames: _Frames, config: DnnConfig) -> None:
     device = frames.features.device
     half = _has_bfloat16(device)
     network.train()

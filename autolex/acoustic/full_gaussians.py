@@ -54,9 +54,7 @@ class CovariancePrior:
         occupancy, mean, sample = from_full_moments(moments)
         covariance = self.applied(occupancy, sample)
         spread = np.trace(np.linalg.solve(covariance, sample), axis1=-2, axis2=-1)
-        return (
-            -occupancy * (mean.shape[-1] * np.log(2 * np.pi) + np.linalg.slogdet(covariance)[1] + spread) / 2
-        )
+        return -occupancy * (mean.shape[-1] * np.log(2 * np.pi) + np.linalg.slogdet(covariance)[1] + spread) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +90,4 @@ class FullGaussians:
         """(states, states): the mean score that the column's state gives to frames of the row's."""
         rows, columns = np.triu_indices(self.means.shape[1])
         second = self.covariances[:, rows, columns] + self.means[:, rows] * self.means[:, columns]
-        return self.expanded_scores(
-            np.column_stack([np.ones(len(second)), self.means, second]).astype(np.float32)
-        )
+        return self.expanded_scores(np.column_stack([np.ones(len(second)), self.means, second]).astype(np.float32))

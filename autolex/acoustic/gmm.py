@@ -108,9 +108,7 @@ class Gmm:
             scores[start : start + step] = (peak + np.log(total, out=total)).T
         return scores
 
-    def moments(
-        self, features: np.ndarray, frames: np.ndarray, pdfs: np.ndarray, weights: np.ndarray
-    ) -> np.ndarray:
+    def moments(self, features: np.ndarray, frames: np.ndarray, pdfs: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """(Gaussians, 1 + 2 dim), where frame ``frames[i]`` belongs to ``pdfs[i]`` with ``weights[i]``."""
         moments = accumulate(expand(features, _SIMD), frames, pdfs, weights, self._padded, self.offsets)
         return moments[:, : self._matrix.shape[1]]

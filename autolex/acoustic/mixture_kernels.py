@@ -31,9 +31,7 @@ def _exp(x: np.float32) -> np.float32:
     y = max(x * f32(1.442695041), f32(-60))
     whole = np.floor(y + f32(0.5))
     z = (y - whole) * f32(0.693147181)
-    series = f32(1) + z * (
-        f32(1) + z * (f32(1 / 2) + z * (f32(1 / 6) + z * (f32(1 / 24) + z * f32(1 / 120))))
-    )
+    series = f32(1) + z * (f32(1) + z * (f32(1 / 2) + z * (f32(1 / 6) + z * (f32(1 / 24) + z * f32(1 / 120)))))
     return series * _power_of_two(whole)  # type: ignore[call-arg]
 
 

@@ -37,9 +37,7 @@ class MeanStats:
     silent: np.ndarray  # (Gaussians,) bool
 
 
-def estimate_transform(
-    stats: MeanStats, rows: np.ndarray, parent: np.ndarray, prior_frames: float
-) -> np.ndarray:
+def estimate_transform(stats: MeanStats, rows: np.ndarray, parent: np.ndarray, prior_frames: float) -> np.ndarray:
     """The (dim, dim + 1) matrix ``[A b]`` for these Gaussians. It is solved for as a change to ``parent``."""
     extended = np.column_stack([stats.means[rows], np.ones(len(rows))])
     dim, precisions = len(parent), stats.precisions[rows]
@@ -85,9 +83,7 @@ def _halves(means: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
     return [half for half in (rows[side], rows[~side]) if len(half)]
 
 
-def adapted_gmm(
-    gmm: Gmm, moments: np.ndarray, silent_pdfs: np.ndarray, config: MllrConfig, tree: bool
-) -> Gmm:
+def adapted_gmm(gmm: Gmm, moments: np.ndarray, silent_pdfs: np.ndarray, config: MllrConfig, tree: bool) -> Gmm:
     sums = moments[:, 1 : 1 + gmm.means.shape[1]]
     stats = MeanStats(gmm.means, 1 / gmm.variances, moments[:, 0], sums, silent_pdfs[gmm.owner])
     return replace(gmm, means=adapted_means(stats, config, tree))

@@ -16,23 +16,17 @@ def find_inputs(folder: Path) -> dict[str, Path]:
     paths: dict[str, Path] = {}
     for path in sorted(folder.rglob("*")):
         below = path.relative_to(folder)
-        if path.suffix.lower() in (*AUDIO_SUFFIXES, ".npy") and not any(
-            p.startswith(".") for p in below.parts
-        ):
+        if path.suffix.lower() in (*AUDIO_SUFFIXES, ".npy") and not any(p.startswith(".") for p in below.parts):
             id = "_".join(str(below.with_suffix("")).split())
             if paths.setdefault(id, path) != path:
                 raise AutolexError(f"{path} and {paths[id]} would both have the id {id}")
     kinds = {path.suffix == ".npy" for path in paths.values()}
     if len(kinds) != 1:
-        raise AutolexError(
-            f"{folder}: expected audio files or .npy arrays, but found {'both' if kinds else 'none'}"
-        )
+        raise AutolexError(f"{folder}: expected audio files or .npy arrays, but found {'both' if kinds else 'none'}")
     return paths
 
 
-def audio_features(
-    paths: dict[str, Path], known: FrontEnd | FeatureConfig, jobs: Jobs
-) -> tuple[Dataset, FrontEnd]:
+def audio_features(paths: dict[str, Path], known: FrontEnd | FeatureConfig, jobs: Jobs) -> tuple[Dataset, FrontEnd]:
     """Files in one folder count as one speaker. Given only settings, the front end is fitted to these files."""
     from autolex.corpus.manifests import Item  # arrays need no Lhotse
     from autolex.features.extract import compute_features
@@ -42,9 +36,7 @@ def audio_features(
     return Dataset(Utterance(item.id, item.speaker, (), features[item.id]) for item in items), front_end
 
 
-def array_features(
-    paths: dict[str, Path], scaling: dict[str, np.ndarray]
-) -> tuple[Dataset, dict[str, np.ndarray]]:
+def array_features(paths: dict[str, Path], scaling: dict[str, np.ndarray]) -> tuple[Dataset, dict[str, np.ndarray]]:
     """Columns are standardised by ``scaling``'s offset and scale; if it is empty, by these arrays' own."""
     arrays = {id: _read_array(path) for id, path in paths.items()}
     width = len(scaling["offset"]) if scaling else next(iter(arrays.values())).shape[1]

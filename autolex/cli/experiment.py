@@ -83,9 +83,7 @@ class Experiment:
     def load(self, folder: Path) -> Model:
         model = read_model(folder)
         if model.provenance.fingerprint != self.fingerprint:
-            raise AutolexError(
-                f"{folder}: trained on other data or features than {self.data}; train it again"
-            )
+            raise AutolexError(f"{folder}: trained on other data or features than {self.data}; train it again")
         return model
 
     def word_times(self, folder: Path | None) -> WordTimes:

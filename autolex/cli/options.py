@@ -47,9 +47,7 @@ def settings(args: argparse.Namespace, kind: type[T], name: str) -> T:
 
 def find_conf(args: argparse.Namespace, name: str) -> Path:
     """The last folder of settings that has this file."""
-    return next(
-        (folder / name for folder in reversed(args.conf) if (folder / name).exists()), DEFAULTS / name
-    )
+    return next((folder / name for folder in reversed(args.conf) if (folder / name).exists()), DEFAULTS / name)
 
 
 def start_runtime(args: argparse.Namespace) -> Runtime:
@@ -58,7 +56,5 @@ def start_runtime(args: argparse.Namespace) -> Runtime:
     threadpool_limits(1, "blas")  # the jobs are the parallelism, and one thread always sums in one order
     runtime = Runtime(choose_engine(args.engine), Jobs(args.nj), args.seed)
     engine = type(runtime.engine).__name__
-    log.debug(
-        "autolex %s, numpy %s, %s, seed %d, %d jobs", __version__, np.__version__, engine, args.seed, args.nj
-    )
+    log.debug("autolex %s, numpy %s, %s, seed %d, %d jobs", __version__, np.__version__, engine, args.seed, args.nj)
     return runtime

@@ -24,13 +24,9 @@ def read_reference(folder: Path, articulation: Articulation, front_end: FrontEnd
     model = read_model(folder)
     if model.system.hmm.has_context or model.system.acoustic.kind != "gmm":
         raise AutolexError(f"{folder}: a reference must be a GMM system of monophones, such as phone_gmm")
-    ours, theirs = (
-        {**vars(f.config), "sampling_rate": f.sampling_rate} for f in (front_end, model.front_end)
-    )
+    ours, theirs = ({**vars(f.config), "sampling_rate": f.sampling_rate} for f in (front_end, model.front_end))
     for name in (name for name in ours if name != "max_sampling_rate" and ours[name] != theirs[name]):
-        raise AutolexError(
-            f"{folder}: its features have {name} {theirs[name]}, but the target's have {ours[name]}"
-        )
+        raise AutolexError(f"{folder}: its features have {name} {theirs[name]}, but the target's have {ours[name]}")
     whitenings = front_end.whitening, model.front_end.whitening
     if whitenings[0] is not None and (whitenings[0] != whitenings[1]).any():
         raise AutolexError(f"{folder}: its features are whitened for another corpus than the target's")

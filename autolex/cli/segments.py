@@ -29,6 +29,4 @@ def phone_labels(exp: Experiment, model: Path | None) -> Labels | None:
     if model is None:
         return None
     system = exp.load(model).system
-    return {
-        id: found.units(system.hmm) for id, found in Aligner(system, exp.runtime).align(exp.train).items()
-    }
+    return {id: found.units(system.hmm) for id, found in Aligner(system, exp.runtime).align(exp.train).items()}

@@ -14,9 +14,7 @@ def shuffle_key(name: str) -> bytes:
     return hashlib.sha256(name.encode()).digest()
 
 
-def hold_out(
-    items: Sequence[Item], share: float, keep_vocabulary: bool = False
-) -> tuple[list[Item], list[Item], str]:
+def hold_out(items: Sequence[Item], share: float, keep_vocabulary: bool = False) -> tuple[list[Item], list[Item], str]:
     """What stays, about ``share`` of the utterances held out, and "speaker" or "utterance" for how.
 
     With ``keep_vocabulary``, speakers who take no word away from training go first.

@@ -71,9 +71,7 @@ class Decoder:
         words = ((id, self.graph.words[path.arcs]) for id, path in paths)
         return {id: [self.words[word] for word in ids[ids != NO_WORD]] for id, ids in words}
 
-    def _paths(
-        self, score: Callable[[T], Scores], shards: list[T], weights: Weights
-    ) -> Iterator[tuple[str, Path]]:
+    def _paths(self, score: Callable[[T], Scores], shards: list[T], weights: Weights) -> Iterator[tuple[str, Path]]:
         graph = self.graph.reweighted(weights.lm_weight, weights.word_penalty)
         beam = self.config.beam + self.config.lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
 
@@ -82,14 +80,10 @@ class Decoder:
 
             def search(indices: list[int], factor: float) -> list[Path | None]:
                 max_active = round(factor * self.config.max_active)
-                return self.runtime.engine.decode(
-                    graph, [arrays[i] for i in indices], factor * beam, max_active
-                )
+                return self.runtime.engine.decode(graph, [arrays[i] for i in indices], factor * beam, max_active)
 
             return [
-                (id, path)
-                for id, path in zip(ids, with_retries(search, len(ids), _WIDENINGS), strict=True)
-                if path
+                (id, path) for id, path in zip(ids, with_retries(search, len(ids), _WIDENINGS), strict=True) if path
             ]
 
         return chain.from_iterable(self.runtime.jobs.map(decode, shards))

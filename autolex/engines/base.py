@@ -34,19 +34,13 @@ class Engine(Protocol):
     A result is ``None`` where no path within the beam reaches the final state.
     """
 
-    def best_paths(
-        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float
-    ) -> list[Path | None]:
+    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
         """Viterbi, with a graph for each utterance."""
 
-    def posteriors(
-        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float
-    ) -> list[Posteriors | None]:
+    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Posteriors | None]:
         """Forward-backward, with a graph for each utterance."""
 
-    def decode(
-        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int
-    ) -> list[Path | None]:
+    def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
         """Pruned Viterbi in one large graph."""
 
 

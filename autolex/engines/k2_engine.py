@@ -49,9 +49,7 @@ class K2Engine:
         self._decoding_graphs: WeakKeyDictionary[Fsa, tuple[EpsilonFree, k2.Fsa]] = WeakKeyDictionary()
         self._lock = threading.Lock()
 
-    def best_paths(
-        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float
-    ) -> list[Path | None]:
+    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
         """``intersect_dense`` prunes only its output, so the result is exact at any beam."""
         results: dict[int, Path] = {}
         for indices in _batches(graphs, scores):
@@ -59,9 +57,7 @@ class K2Engine:
             results.update(_shortest_paths(lattices, batch, free))
         return [results.get(index) for index in range(len(graphs))]
 
-    def posteriors(
-        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float
-    ) -> list[Posteriors | None]:
+    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Posteriors | None]:
         results: dict[int, Posteriors] = {}
         for indices in _batches(graphs, scores):
             batch, free, lattices = self._intersect(graphs, scores, indices, _POSTERIOR_BEAM)
@@ -79,9 +75,7 @@ class K2Engine:
                     )
         return [results.get(index) for index in range(len(graphs))]
 
-    def decode(
-        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int
-    ) -> list[Path | None]:
+    def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
         with self._lock:
             if graph not in self._decoding_graphs:
                 free = remove_epsilons(graph)

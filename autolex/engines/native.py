@@ -12,29 +12,18 @@ from autolex.graphs.fsa import Fsa
 
 
 class NativeEngine:
-    def best_paths(
-        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float
-    ) -> list[Path | None]:
+    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
         return [self.decode(g, [x], beam, g.num_states)[0] for g, x in zip(graphs, scores, strict=True)]
 
-    def posteriors(
-        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float
-    ) -> list[Posteriors | None]:
+    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Posteriors | None]:
         results: list[Posteriors | None] = []
         for graph, x in zip(graphs, scores, strict=True):
             free = remove_epsilons(graph)
-            frames, arcs, weights, total = forward_backward(
-                free.arcs, free.scores, free.offsets, x, float(beam)
-            )
+            frames, arcs, weights, total = forward_backward(free.arcs, free.scores, free.offsets, x, float(beam))
             results.append(Posteriors(frames, free.origin[arcs], weights, total) if total > -np.inf else None)
         return results
 
-    def decode(
-        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int
-    ) -> list[Path | None]:
+    def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
         slots = np.full(graph.num_states, -1, np.int32)
-        found = (
-            viterbi(graph.arcs, graph.scores, graph.offsets, x, float(beam), max_active, slots)
-            for x in scores
-        )
+        found = (viterbi(graph.arcs, graph.scores, graph.offsets, x, float(beam), max_active, slots) for x in scores)
         return [Path(arcs, total) if total > -np.inf else None for arcs, total in found]

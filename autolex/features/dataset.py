@@ -48,9 +48,7 @@ class Shard:
         features = np.concatenate([utterance.features for utterance in utterances], dtype=np.float32)
         offsets = np.cumsum([0, *(len(utterance.features) for utterance in utterances)])
         views = np.split(features, offsets[1:-1])
-        return cls(
-            [replace(u, features=x) for u, x in zip(utterances, views, strict=True)], features, offsets
-        )
+        return cls([replace(u, features=x) for u, x in zip(utterances, views, strict=True)], features, offsets)
 
 
 class Dataset:
@@ -120,9 +118,7 @@ def _utterance(cut: dict[str, Any], folder: Path) -> Utterance:
     try:
         features = np.load(path, allow_pickle=False)
     except (OSError, ValueError, EOFError) as error:
-        raise AutolexError(
-            f"{path}: the features of {cut['id']} cannot be read; run stage 2 again"
-        ) from error
+        raise AutolexError(f"{path}: the features of {cut['id']} cannot be read; run stage 2 again") from error
     supervision = cut["supervisions"][0]
     times = _times(supervision, cut["start"], len(features))
     words = tuple(supervision.get("text", "").split())

@@ -52,14 +52,10 @@ def compute_features(
     raw = [list(speaker.values()) for speaker in speakers.values()]
     front_end = known if isinstance(known, FrontEnd) else fit_front_end(config, rate, raw)
     ids = (id for speaker in speakers.values() for id in speaker)
-    return dict(
-        zip(ids, (x for speaker in raw for x in front_end.normalise(speaker)), strict=True)
-    ), front_end
+    return dict(zip(ids, (x for speaker in raw for x in front_end.normalise(speaker)), strict=True)), front_end
 
 
-def _store(
-    folder: Path, items: Sequence[Item], features: dict[str, np.ndarray], rate: int, transcripts: bool
-) -> None:
+def _store(folder: Path, items: Sequence[Item], features: dict[str, np.ndarray], rate: int, transcripts: bool) -> None:
     cuts = []
     with replacing(folder / "feats") as storage, NumpyFilesWriter(storage) as writer:
         for index, item in enumerate(items):

@@ -51,9 +51,7 @@ class FrontEnd:
         return [((x - mean) / np.sqrt(variance + 1e-10)).astype(np.float32) for x in speaker]
 
 
-def fit_front_end(
-    config: FeatureConfig, sampling_rate: int, speakers: Sequence[list[np.ndarray]]
-) -> FrontEnd:
+def fit_front_end(config: FeatureConfig, sampling_rate: int, speakers: Sequence[list[np.ndarray]]) -> FrontEnd:
     """Take the training statistics from each speaker's output of ``compute``."""
     frames = sum(len(x) for speaker in speakers for x in speaker)
     mean = sum(x.sum(axis=0, dtype=np.float64) for speaker in speakers for x in speaker) / frames
@@ -121,9 +119,7 @@ def torchaudio_mfcc(wave: np.ndarray, sampling_rate: int, cepstra: int, mel_bins
     frames = (len(wave) + sampling_rate // 200) // (sampling_rate // 100)
     padded = np.pad(wave, (0, max(0, sampling_rate // 20 - len(wave))), mode="symmetric")  # a whole window
     options = {"num_ceps": cepstra, "num_mel_bins": mel_bins, "snip_edges": False, "energy_floor": 0.0}
-    return kaldi.mfcc(torch.from_numpy(padded)[None], sample_frequency=sampling_rate, **options).numpy()[
-        :frames
-    ]
+    return kaldi.mfcc(torch.from_numpy(padded)[None], sample_frequency=sampling_rate, **options).numpy()[:frames]
 
 
 def with_deltas(static: np.ndarray) -> np.ndarray:

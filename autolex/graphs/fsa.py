@@ -35,9 +35,7 @@ class Fsa:
         arcs = table[:, :3].astype(np.int32)
         offsets = np.searchsorted(arcs[:, 0], np.arange(num_states + 1)).astype(np.int32)
         scores, lm_scores = table[:, 3].astype(np.float32), table[:, 4].astype(np.float32)
-        return cls(
-            arcs, scores, lm_scores, table[:, 5].astype(np.int32), table[:, 6].astype(np.int32), offsets
-        )
+        return cls(arcs, scores, lm_scores, table[:, 5].astype(np.int32), table[:, 6].astype(np.int32), offsets)
 
     @property
     def num_states(self) -> int:

@@ -49,9 +49,7 @@ def ngram_grammar(model: NgramModel, word_id: Mapping[str, int]) -> Fsa:
             arcs.append((state[gram[:-1]], final, FINAL, model.log_probs[gram]))
         else:
             destination, weight = enter(gram)
-            arcs.append(
-                (state[gram[:-1]], destination, word_id[gram[-1]] + 1, model.log_probs[gram] + weight)
-            )
+            arcs.append((state[gram[:-1]], destination, word_id[gram[-1]] + 1, model.log_probs[gram] + weight))
     for history, source in state.items():
         if history:
             destination, weight = enter(history[1:])

@@ -17,15 +17,11 @@ def espeak_lexicon(words: Sequence[str], voice: str) -> Lexicon:
         text = "".join(f"{word}.\n" for word in words)
         lines = subprocess.run(command, input=text, capture_output=True, encoding="utf-8", check=True).stdout
     except (OSError, subprocess.CalledProcessError) as error:
-        raise AutolexError(
-            f"espeak-ng is needed for this corpus's lexicon, and did not run: {error}"
-        ) from error
+        raise AutolexError(f"espeak-ng is needed for this corpus's lexicon, and did not run: {error}") from error
     spoken = [_NOT_SOUND.sub("", line).replace("_", " ").split() for line in lines.splitlines()]
     spoken = [phones for phones in spoken if phones]
     if len(spoken) != len(words):
-        raise AutolexError(
-            f"espeak-ng gave {len(spoken)} pronunciations for {len(words)} words: {some(words)}"
-        )
+        raise AutolexError(f"espeak-ng gave {len(spoken)} pronunciations for {len(words)} words: {some(words)}")
     return Lexicon.from_pairs(zip(words, map(_with_marks_attached, spoken), strict=True))
 
 

@@ -9,9 +9,7 @@ from autolex.errors import AutolexError
 from autolex.phonetics.table import Phone, Table
 
 # Common symbols that panphon lacks, and marks that say nothing of articulation.
-_RESPELLING = str.maketrans(
-    {"g": "ɡ", "ɚ": "ə˞", "ɝ": "ɜ˞", "ᵻ": "ɨ", "ʧ": "tʃ", "ʤ": "dʒ", "ˈ": "", "ˌ": ""}
-)
+_RESPELLING = str.maketrans({"g": "ɡ", "ɚ": "ə˞", "ɝ": "ɜ˞", "ᵻ": "ɨ", "ʧ": "tʃ", "ʤ": "dʒ", "ˈ": "", "ˌ": ""})
 _TIE = "\u0361"
 Features = Mapping[str, bool]
 
@@ -28,9 +26,7 @@ def table_from_ipa(phones: Iterable[str]) -> Table:
             parts = [_TIE.join(parts)]
         values = [{name: value > 0 for name, value in chart.fts(part).items()} for part in parts]
         if not known or (len(set(parts)) > 1 and not any(part["syl"] for part in values)):
-            raise AutolexError(
-                f"the phone {phone} is not one IPA segment; describe it in a table, with --table"
-            )
+            raise AutolexError(f"the phone {phone} is not one IPA segment; describe it in a table, with --table")
         vowel = next((part for part in values if part["syl"] and not part["cons"]), None)
         features = _vowel(vowel, len(parts) > 1) if vowel else _consonant(values[0], parts[0][0])
         long = len(parts) > 1 or values[0]["long"]
@@ -70,11 +66,7 @@ def _consonant(f: Features, letter: str) -> set[str]:
         "voiced" if f["voi"] else "unvoiced",
         "continuant" if f["cont"] else "interrupted",
         *(["rounded"] if f["round"] else []),
-        *(
-            ["strident"]
-            if f["cor"] and not f["son"] and (f["cont"] or f["delrel"]) and place != "dental"
-            else []
-        ),
+        *(["strident"] if f["cor"] and not f["son"] and (f["cont"] or f["delrel"]) and place != "dental" else []),
     }
 
 

@@ -42,9 +42,7 @@ class Articulation:
             ranks = [[rank for rank, f in enumerate(category.features) if f in phone] for phone in (a, b)]
             if ranks[0] != ranks[1]:
                 graded = category.ordered and all(ranks)
-                total += category.weight * (
-                    abs(ranks[0][0] - ranks[1][0]) / len(category.features) if graded else 1
-                )
+                total += category.weight * (abs(ranks[0][0] - ranks[1][0]) / len(category.features) if graded else 1)
         return total
 
 
@@ -81,9 +79,7 @@ def read_table(path: Path, articulation: Articulation, phones: Iterable[str]) ->
 
 def table_lines(table: Table, articulation: Articulation) -> list[str]:
     order = [feature for category in articulation.categories for feature in category.features]
-    return [
-        " ".join([name, str(p.states), *(f for f in order if f in p.features)]) for name, p in table.items()
-    ]
+    return [" ".join([name, str(p.states), *(f for f in order if f in p.features)]) for name, p in table.items()]
 
 
 def read_questions(path: Path, articulation: Articulation) -> dict[str, Question]:

@@ -81,9 +81,7 @@ def _fill(a: np.ndarray, b: np.ndarray, penalty: np.float32) -> tuple[np.ndarray
 
 
 @vector_kernel
-def _trace(
-    a: np.ndarray, b: np.ndarray, best: np.ndarray, ending: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _trace(a: np.ndarray, b: np.ndarray, best: np.ndarray, ending: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     i, j = len(a) - 1, len(b) - 1
     units, bounds = [], [(i, j)]
     while i > 0:

@@ -75,9 +75,7 @@ def learn_lexicon(
     return Lexicon.from_pairs(runtime.jobs.map(pronounce, sorted(recordings)))
 
 
-def _typical(
-    recordings: list[tuple[Utterance, Span]], config: PronunciationConfig
-) -> list[tuple[Utterance, Span]]:
+def _typical(recordings: list[tuple[Utterance, Span]], config: PronunciationConfig) -> list[tuple[Utterance, Span]]:
     """Leave out the shortest and the longest, which are often misaligned, and sample the rest evenly."""
     ordered = sorted(recordings, key=lambda recording: recording[1].end - recording[1].start)
     cut = min(int(config.trim * len(ordered)), (len(ordered) - 1) // 2)

@@ -24,9 +24,7 @@ def count_variants(system: System, data: Dataset, runtime: Runtime) -> dict[str,
     counts: dict[str, Counter[Pronunciation]] = defaultdict(Counter)
     for utterance in data:
         if utterance.id in alignments:
-            for word, units in zip(
-                utterance.words, alignments[utterance.id].pronunciations(system.hmm), strict=True
-            ):
+            for word, units in zip(utterance.words, alignments[utterance.id].pronunciations(system.hmm), strict=True):
                 counts[word][units] += 1
     return dict(counts)
 

@@ -39,9 +39,7 @@ def plot_topology(labeller: Labeller, path: Path) -> None:
     widths = [0.3 + 2 * shown[edge] for edge in graph.edges]
     networkx.draw_networkx_edges(graph, places, ax=axes, width=widths, node_size=list(areas), alpha=0.45)
     colours = labeller.gaussians.means[:, 0]
-    nodes = networkx.draw_networkx_nodes(
-        graph, places, ax=axes, node_size=areas, node_color=colours, cmap="coolwarm"
-    )
+    nodes = networkx.draw_networkx_nodes(graph, places, ax=axes, node_size=areas, node_color=colours, cmap="coolwarm")
     networkx.draw_networkx_labels(graph, places, ax=axes, font_size=6)
     figure.colorbar(nodes, ax=axes, shrink=0.4, label="Mean of the first feature (loudness, for speech)")
     axes.set_axis_off()

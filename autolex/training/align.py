@@ -105,13 +105,9 @@ class Aligner:
         entries, hmm = self.system.lexicon.entries, self.system.hmm
         if unknown := [word for word in utterance.words if word not in entries]:
             return f"no pronunciation for {some(unknown)}"
-        needed = sum(
-            min(sum(len(hmm.states(u)) for u in units) for units in entries[w]) for w in utterance.words
-        )
+        needed = sum(min(sum(len(hmm.states(u)) for u in units) for units in entries[w]) for w in utterance.words)
         if needed > len(utterance.features):
-            return (
-                f"too short for its transcript: {len(utterance.features)} frames, and the words need {needed}"
-            )
+            return f"too short for its transcript: {len(utterance.features)} frames, and the words need {needed}"
         return "no path survives the widest beam"
 
     def _search(
@@ -133,9 +129,7 @@ class Aligner:
             len(graphs),
             BEAMS,
         )
-        results = {
-            index: (graphs[index], result) for index, result in zip(graphs, found, strict=True) if result
-        }
+        results = {index: (graphs[index], result) for index, result in zip(graphs, found, strict=True) if result}
         return [results.get(index) for index in range(len(shard.utterances))]
 
     def _align(self, shard: Shard) -> list[Alignment | None]:
@@ -150,9 +144,7 @@ class Aligner:
     def _best_path(self, shard: Shard) -> tuple[Occupancy, float]:
         alignments = self._align(shard)
         parts = [
-            Occupancy(np.arange(len(a.pdfs)), a.pdfs, np.ones(len(a.pdfs)), a.marks == SELF_LOOP)
-            if a
-            else None
+            Occupancy(np.arange(len(a.pdfs)), a.pdfs, np.ones(len(a.pdfs)), a.marks == SELF_LOOP) if a else None
             for a in alignments
         ]
         return Occupancy.join(shard, parts), sum(a.score for a in alignments if a)

@@ -24,9 +24,7 @@ class TreeConfig:
 class ContextTrees:
     """One alignment's statistics for every unit in every context, from which trees of any size are cut."""
 
-    def __init__(
-        self, system: System, trainer: Trainer, questions: list[frozenset[int]] | None = None
-    ) -> None:
+    def __init__(self, system: System, trainer: Trainer, questions: list[frozenset[int]] | None = None) -> None:
         """Without ``questions`` (sets of unit ids), they are found from the data."""
         self.system, self.trainer = system, trainer
         alignments = Aligner(system, trainer.runtime).align(trainer.data)
@@ -41,9 +39,7 @@ class ContextTrees:
         )
         self.questions = questions or questions_from_data(self.stats, system.hmm, trainer.floor)
 
-    def tie(
-        self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False
-    ) -> System:
+    def tie(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False) -> System:
         """A system with one Gaussian a tied state."""
         hmm, floor = self.system.hmm, self.trainer.floor
         stats = self.stats

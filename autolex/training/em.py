@@ -37,9 +37,7 @@ class GmmConfig:
 class Trainer:
     def __init__(self, data: Dataset, config: GmmConfig, runtime: Runtime) -> None:
         self.data, self.config, self.runtime = data, config, runtime
-        moments = np.sum(
-            [expand(shard.features).sum(axis=0, dtype=np.float64) for shard in data.shards], axis=0
-        )
+        moments = np.sum([expand(shard.features).sum(axis=0, dtype=np.float64) for shard in data.shards], axis=0)
         _, self.mean, variance = from_moments(moments)
         self.variance = np.maximum(variance, 1e-4)
         self.floor = max(config.variance_floor, 1e-4) * self.variance

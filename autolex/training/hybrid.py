@@ -30,7 +30,5 @@ def train_hybrid(system: System, train: Dataset, dev: Dataset, config: DnnConfig
         log.info("little of dev can be aligned, so a tenth of training joins it to decide when to stop")
         frames, held_out = [pair for i, pair in enumerate(frames) if i % 10], [*held_out, *frames[::10]]
     start = system.acoustic if isinstance(system.acoustic, Dnn) else None
-    network = train_dnn(
-        frames, held_out, system.hmm.num_pdfs, config, runtime.seed, runtime.jobs.count, start
-    )
+    network = train_dnn(frames, held_out, system.hmm.num_pdfs, config, runtime.seed, runtime.jobs.count, start)
     return replace(system, acoustic=network)

@@ -63,12 +63,8 @@ def train_tied(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge
     trees = ContextTrees(with_mixtures(system, config.alignment_mixtures, trainer), trainer)
 
     def candidate(size: int, within_word: bool) -> Candidate:
-        return grow(
-            tie(trees, size, within_word), trainer, judge, within_word=within_word, frames_per_leaf=size
-        )
+        return grow(tie(trees, size, within_word), trainer, judge, within_word=within_word, frames_per_leaf=size)
 
     first = best_of(candidate(first_size, within_word) for within_word in (True, False))
     unlimited = (size for size in later_sizes if first.system.hmm.num_pdfs < tree.max_leaves)
-    return best_of(
-        chain([first], (candidate(size, first.settings["within_word"]) for size in unlimited)), patience=1
-    )
+    return best_of(chain([first], (candidate(size, first.settings["within_word"]) for size in unlimited)), patience=1)

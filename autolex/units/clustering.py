@@ -33,8 +33,7 @@ def cluster_segments(
 
     references = References(chosen)
     averages = [
-        scipy.sparse.csr_matrix((1 / np.bincount(cut)[cut], (cut, np.arange(len(cut)))))
-        for cut in labels[:, sample]
+        scipy.sparse.csr_matrix((1 / np.bincount(cut)[cut], (cut, np.arange(len(cut))))) for cut in labels[:, sample]
     ]
 
     def assign(batch: np.ndarray) -> list[np.ndarray]:

@@ -22,9 +22,7 @@ class References:
         for length in np.unique(self.lengths):
             members = np.flatnonzero(self.lengths == length)
             for indices in np.split(members, range(_LANES, len(members), _LANES)):
-                x = np.stack([sequences[index] for index in indices], axis=1).reshape(
-                    length * len(indices), -1
-                )
+                x = np.stack([sequences[index] for index in indices], axis=1).reshape(length * len(indices), -1)
                 columns = np.column_stack([-2 * x, np.ones(len(x)), (x * x).sum(axis=1)])
                 self.stacks.append((indices, np.ascontiguousarray(columns.T, np.float32)))
 

@@ -77,9 +77,7 @@ def learn_sequences(system: System, config: EntropyConfig, trainer: Trainer, jud
     return best_of(map(candidate, config.min_recordings))
 
 
-def one_word_at_a_time(
-    base: Candidate, sequences: System, words: list[str], judge: Judge
-) -> dict[str, float]:
+def one_word_at_a_time(base: Candidate, sequences: System, words: list[str], judge: Judge) -> dict[str, float]:
     """Dev WER when one word has its sequences and the rest their old units, with the baseline's weights.
 
     The paper retrains for each word. Here each takes its models from the system trained with all.
@@ -109,10 +107,7 @@ def joint_steps(
     def coded_entropy(lexicon: Lexicon, pair: Pair) -> float:
         varied = Lexicon({word: variants for word, variants in lexicon.entries.items() if len(variants) > 1})
         merged = merged_lexicon(varied, pair).entries
-        return (
-            sum(counts[w] * unit_entropy(code_sequences(tuple(v))) for w, v in merged.items())
-            / counts.total()
-        )
+        return sum(counts[w] * unit_entropy(code_sequences(tuple(v))) for w, v in merged.items()) / counts.total()
 
     for step in merge_steps(system, config.max_retrainings, trainer, judge, coded_entropy):
         yield step, learn_sequences(step.system, config, trainer, judge)

@@ -80,9 +80,7 @@ def confusion_matrix(system: System, trainer: Trainer, judge: Judge) -> np.ndarr
     hmm, size = system.hmm, len(system.hmm.units)
     loop = Lexicon.from_pairs((unit, [unit]) for unit in hmm.units[1:])
     recogniser = System(hmm, loop, system.acoustic, _LOOP_WEIGHTS)
-    heard = Decoder.of(recogniser, word_loop(loop.entries), judge.config, trainer.runtime).frame_pdfs(
-        trainer.data
-    )
+    heard = Decoder.of(recogniser, word_loop(loop.entries), judge.config, trainer.runtime).frame_pdfs(trainer.data)
     confusions = np.zeros((size, size))
     for id, alignment in Aligner(system, trainer.runtime).align(trainer.data).items():
         if id in heard:
@@ -109,9 +107,7 @@ def best_merge(
             pair = (units[a], units[b])
             costs.append((entropies[b] + (extra_cost(lexicon, pair) if extra_cost else 0), pair))
     already = homophones(lexicon)
-    return next(
-        (pair for _, pair in sorted(costs) if homophones(merged_lexicon(lexicon, pair)) <= already), None
-    )
+    return next((pair for _, pair in sorted(costs) if homophones(merged_lexicon(lexicon, pair)) <= already), None)
 
 
 def merge_steps(

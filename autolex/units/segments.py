@@ -53,9 +53,7 @@ def cluster_labels(
         edges = boundaries(change[utterance.id], config.threshold).tolist()
         for start, end in zip(edges, edges[1:], strict=False):
             places.append((utterance.id, start, end))
-            segments.append(
-                x[np.linspace(start, end - 1, min(end - start, config.max_frames)).round().astype(int)]
-            )
+            segments.append(x[np.linspace(start, end - 1, min(end - start, config.max_frames)).round().astype(int)])
     results = []
     for clusters in cluster_segments(segments, counts, config.max_clustered, runtime):
         labels: Labels = {utterance.id: [] for utterance in data}

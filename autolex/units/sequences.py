@@ -41,12 +41,9 @@ def code_sequences(variants: tuple[Pronunciation, ...]) -> tuple[Coded, ...]:
         return (variants,)
     coded = tuple(tuple((unit,) for unit in units) for units in variants)
     while True:
-        runs = {
-            units[i:j] for units in coded for i in range(len(units)) for j in range(i + 2, len(units) + 1)
-        }
+        runs = {units[i:j] for units in coded for i in range(len(units)) for j in range(i + 2, len(units) + 1)}
         options = [
-            tuple(_joined(units, run) for units in coded)
-            for run in sorted(runs, key=lambda run: (-len(run), run))
+            tuple(_joined(units, run) for units in coded) for run in sorted(runs, key=lambda run: (-len(run), run))
         ]
         best = min([coded, *options], key=lambda option: round(unit_entropy(option), 9))
         if best is coded:

@@ -12,7 +12,7 @@ Departures:
 - Besides the table's questions, the trees may ask for a single phone, and for the position in the word.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,9 +50,7 @@ class Reference:
 Match = tuple[Reference, str, float]  # the language, its phone, and the distance
 
 
-def closest_phones(
-    table: Table, references: Sequence[Reference], articulation: Articulation
-) -> dict[str, Match]:
+def closest_phones(table: Table, references: Sequence[Reference], articulation: Articulation) -> dict[str, Match]:
     """Ties go to a phone with the same symbol, then to the earlier reference."""
     return {
         name: min(
@@ -86,9 +84,7 @@ def seeded(table: Table, lexicon: Lexicon, matches: dict[str, Match]) -> System:
         variances.append(weights @ single.variances)
         durations.append(weights @ (1 / (1 - system.hmm.self_loop[pdfs])) * len(pdfs) / size)
     self_loop = np.maximum(1 - 1 / np.concatenate(durations), 0.1)
-    return System(
-        replace(hmm, self_loop=self_loop), lexicon, Gmm.single(np.vstack(means), np.vstack(variances))
-    )
+    return System(replace(hmm, self_loop=self_loop), lexicon, Gmm.single(np.vstack(means), np.vstack(variances)))
 
 
 def train_triphones(
@@ -109,12 +105,10 @@ def train_triphones(
     trees = ContextTrees(with_mixtures(monophones, config.alignment_mixtures, trainer), trainer, sets)
     tying = trainer.with_settings(variance_smoothing=np.inf, variance_pool="unit")
 
-    def candidates() -> Iterator[Candidate]:
-        for threshold in config.thresholds:
-            system = trees.tie(config.max_leaves, threshold, config.min_occupancy)
-            for tied in config.tie_variances:
-                yield grow(
-                    system, tying if tied else trainer, judge, threshold=threshold, tied_variances=tied
-                )
+    def candidate(threshold: float, tied: bool) -> Candidate:
+        system = trees.tie(config.max_leaves, threshold, config.min_occupancy)
+        return grow(system, tying if tied else trainer, judge, threshold=threshold, tied_variances=tied)
 
-    return best_of(candidates())
+    first, *others = config.tie_variances
+    best = best_of(candidate(threshold, first) for threshold in config.thresholds)
+    return best_of([best, *(candidate(best.settings["threshold"], tied) for tied in others)])

@@ -23,9 +23,7 @@ def frames(count):
 
 def test_scores_equal_scipy_s(gmm):
     x = frames(50_000)
-    expected = np.column_stack(
-        [logsumexp(part, axis=1) for part in np.split(densities(gmm, x), [1, 4], axis=1)]
-    )
+    expected = np.column_stack([logsumexp(part, axis=1) for part in np.split(densities(gmm, x), [1, 4], axis=1)])
     np.testing.assert_allclose(gmm.scores(x), expected, atol=1e-3)
     for pdfs in ([2, 0], [0]):
         np.testing.assert_allclose(gmm.scores(x, np.array(pdfs)), expected[:, pdfs], atol=1e-3)
@@ -35,9 +33,7 @@ def test_moments_equal_a_direct_sum(gmm):
     x, weights = frames(200), np.linspace(0, 1, 200, dtype=np.float32)
     expected = np.zeros((6, 11))
     expected[1:4] = (softmax(densities(gmm, x)[:, 1:4], axis=1) * weights[:, None]).T @ expand(x)
-    np.testing.assert_allclose(
-        gmm.moments(x, np.arange(200), np.ones(200, int), weights), expected, atol=5e-3
-    )
+    np.testing.assert_allclose(gmm.moments(x, np.arange(200), np.ones(200, int), weights), expected, atol=5e-3)
 
 
 def test_splitting_and_em_recover_a_mixture():

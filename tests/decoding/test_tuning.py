@@ -10,8 +10,7 @@ from autolex.system import Weights
 def test_the_search_reaches_an_optimum_far_from_its_start(lm_weight, nats):
     def wer(weights):
         return (
-            20 * math.log(weights.lm_weight / lm_weight) ** 2
-            + (weights.word_penalty / weights.lm_weight - nats) ** 2
+            20 * math.log(weights.lm_weight / lm_weight) ** 2 + (weights.word_penalty / weights.lm_weight - nats) ** 2
         )
 
     found, _ = search_weights(wer, Weights())

@@ -53,9 +53,7 @@ def test_forward_backward_equals_brute_force(engine, seed):
         total = logsumexp([score for _, score in paths])
         expected, found = np.zeros((2, len(x), len(graph.arcs)))
         for arcs, score in paths:
-            expected[np.arange(len(x)), [arc for arc in arcs if graph.labels[arc] > 0]] += np.exp(
-                score - total
-            )
+            expected[np.arange(len(x)), [arc for arc in arcs if graph.labels[arc] > 0]] += np.exp(score - total)
         np.add.at(found, (result.frames, result.arcs), result.weights)
         assert result.score == pytest.approx(total, abs=1e-4)
         np.testing.assert_allclose(found, expected, atol=2e-4)
@@ -69,9 +67,7 @@ def chain(size):
 def test_pruned_posteriors_still_add_up_to_one(engine):
     scores = 5 * np.random.default_rng(0).normal(size=(300, 7)).astype(np.float32)
     graph = chain(20)
-    [result] = with_retries(
-        lambda _, beam: engine.posteriors([graph], [scores], beam), 1, (20, 60, 200, np.inf)
-    )
+    [result] = with_retries(lambda _, beam: engine.posteriors([graph], [scores], beam), 1, (20, 60, 200, np.inf))
     np.testing.assert_allclose(np.bincount(result.frames, result.weights), 1, atol=2e-3)
 
 

@@ -17,6 +17,4 @@ def test_a_search_that_overflows_the_trace_equals_plain_dynamic_programming():
     [path] = NativeEngine().best_paths([graph], [scores], np.inf)
     assert path.score == pytest.approx(best[-1])
     assert (graph.arcs[path.arcs[1:], 0] == graph.arcs[path.arcs[:-1], 1]).all()
-    assert scores[np.arange(frames), graph.labels[path.arcs[:-1]] - 1].sum() == pytest.approx(
-        best[-1], rel=1e-5
-    )
+    assert scores[np.arange(frames), graph.labels[path.arcs[:-1]] - 1].sum() == pytest.approx(best[-1], rel=1e-5)

@@ -1,8 +1,13 @@
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 
+from autolex.errors import AutolexError
+from autolex.features.bark import log_bark_energies
 from autolex.features.frontend import FeatureConfig, compute, fit_front_end, with_deltas
 from tests.support import config
+from tests.synthetic import Voice
 
 
 def test_deltas_of_a_parabola():
@@ -22,3 +27,29 @@ def test_a_speaker_is_normalised_and_a_scrap_leans_on_training():
     [long] = front_end.normalise([rng.normal(6, 4, (50_000, 3))])
     np.testing.assert_allclose([long.mean(axis=0), long.std(axis=0) - 1], 0, atol=0.01)
     np.testing.assert_allclose(front_end.normalise([np.full((1, 3), 7.0)])[0], 1, atol=0.06)
+
+
+def test_a_tone_lands_in_its_bark_band():
+    for band in (2, 7, 12):
+        hertz = 600 * np.sinh((band + 1) / 16 * np.arcsinh(4000 / 600))
+        energies = log_bark_energies(1000 * np.sin(2 * np.pi * hertz * np.arange(4000) / 8000), 8000, 15)
+        assert energies.shape == (50, 15) and (energies[2:-2].argmax(axis=1) == band).all()
+
+
+def test_the_bark_front_end_removes_the_gain_and_whitens():
+    settings, voice = config(FeatureConfig, "features", kind="bark", dither=0), Voice()
+    waves = [voice.say(voice.sentence()).samples for _ in range(10)]
+    raw = [compute(settings, wave, 8000) for wave in waves]
+    np.testing.assert_allclose(compute(settings, waves[0] / 3, 8000), raw[0], atol=1e-3)
+    whitened = np.concatenate(fit_front_end(settings, 8000, [raw]).normalise(raw))
+    np.testing.assert_allclose(np.cov(whitened.T, bias=True), np.eye(45), atol=1e-3)
+
+
+def test_torchaudio_s_mfcc_equals_kaldi_s_or_its_absence_is_explained():
+    samples = Voice().say(["dusk"]).samples
+    ours, theirs = (config(FeatureConfig, "features", kind=kind) for kind in ("mfcc", "torchaudio"))
+    if find_spec("torchaudio"):
+        np.testing.assert_allclose(compute(theirs, samples, 8000), compute(ours, samples, 8000), atol=0.01)
+    else:
+        with pytest.raises(AutolexError, match="need torchaudio"):
+            compute(theirs, samples, 8000)

@@ -67,8 +67,7 @@ def expansions(hmm, words, frames):
 def totals(hmm, words, scores, lm_weight=1.0):
     rows = np.arange(len(scores))
     return [
-        scores[rows, p].sum() + lm_weight * lexical + moves
-        for p, lexical, moves in expansions(hmm, words, len(rows))
+        scores[rows, p].sum() + lm_weight * lexical + moves for p, lexical, moves in expansions(hmm, words, len(rows))
     ]
 
 
@@ -80,9 +79,7 @@ def test_a_transcript_graph_holds_each_path_once(engine, context, words):
     scores = rng.normal(size=(11, hmm.num_pdfs)).astype(np.float32)
     graph, expected = GraphCompiler(hmm, LEXICON).transcript(words), totals(hmm, words, scores)
     assert engine.best_paths([graph], [scores], np.inf)[0].score == pytest.approx(max(expected), abs=1e-3)
-    assert engine.posteriors([graph], [scores], np.inf)[0].score == pytest.approx(
-        logsumexp(expected), abs=1e-3
-    )
+    assert engine.posteriors([graph], [scores], np.inf)[0].score == pytest.approx(logsumexp(expected), abs=1e-3)
 
 
 def best_with_backoff(lm, history, words):
@@ -91,9 +88,7 @@ def best_with_backoff(lm, history, words):
         return 0.0
     options = []
     if (gram := (*history, words[0])) in lm.log_probs:
-        options.append(
-            lm.log_probs[gram] + best_with_backoff(lm, gram[max(0, len(gram) - lm.order + 1) :], words[1:])
-        )
+        options.append(lm.log_probs[gram] + best_with_backoff(lm, gram[max(0, len(gram) - lm.order + 1) :], words[1:]))
     if history:
         options.append(lm.backoffs.get(history, 0.0) + best_with_backoff(lm, history[1:], words))
     return max(options)
@@ -125,20 +120,15 @@ def test_the_decoder_finds_the_best_sentence(engine, context, order):
 def test_ten_thousand_words_and_a_trigram(engine):
     rng = np.random.default_rng(0)
     units = [f"p{i}" for i in range(30)]
-    lexicon = Lexicon.from_pairs(
-        (f"w{i}", rng.choice(units, rng.integers(4, 8)).tolist()) for i in range(10_000)
-    )
+    lexicon = Lexicon.from_pairs((f"w{i}", rng.choice(units, rng.integers(4, 8)).tolist()) for i in range(10_000))
     text = [
-        [f"w{i}" for i in row]
-        for row in np.tile(rng.permutation(10_000), 2)[rng.permutation(20_000)].reshape(-1, 10)
+        [f"w{i}" for i in row] for row in np.tile(rng.permutation(10_000), 2)[rng.permutation(20_000)].reshape(-1, 10)
     ]
     hmm = Hmm.context_free(dict.fromkeys(units, 3))
     compiler = GraphCompiler(hmm, lexicon)
     graph = compiler.language_model(kneser_ney(text, 3)).reweighted(3, 0)
     said = [*text[0][:4], "w17", "w9001", *text[5][2:5]]
-    pdfs = np.repeat(
-        [s for word in said for unit in next(iter(lexicon.entries[word])) for s in hmm.states(unit)], 2
-    )
+    pdfs = np.repeat([s for word in said for unit in next(iter(lexicon.entries[word])) for s in hmm.states(unit)], 2)
     scores = rng.normal(size=(len(pdfs), hmm.num_pdfs)).astype(np.float32)
     scores[np.arange(len(pdfs)), pdfs] += 6
     [path] = engine.decode(graph, [scores], 60.0, 2000)

@@ -27,9 +27,7 @@ def test_two_dimensional_viterbi_equals_brute_force(seed):
     units, bounds, total = viterbi_2d(a, b, penalty)
     assert total == pytest.approx(max(totals.values()), abs=1e-4)
     assert tuple(units) == max(totals, key=totals.get)
-    along = sum(
-        x[np.arange(len(x)), np.repeat(units, np.diff(bounds[:, i]))].sum() for i, x in enumerate((a, b))
-    )
+    along = sum(x[np.arange(len(x)), np.repeat(units, np.diff(bounds[:, i]))].sum() for i, x in enumerate((a, b)))
     assert along - penalty * len(units) == pytest.approx(total, abs=1e-4)
 
 

@@ -79,9 +79,7 @@ def test_other_test_transcripts_change_no_hypothesis(corpus, work, tmp_path):
     train(changed, tmp_path / "work", "--nj", 2)
     for system in SYSTEMS:
         for file in ("decode_test/hyp.txt", "lexiconp.txt", "lm.arpa", "model.json"):
-            assert (tmp_path / "work/exp" / system / file).read_text() == (
-                work / "exp" / system / file
-            ).read_text()
+            assert (tmp_path / "work/exp" / system / file).read_text() == (work / "exp" / system / file).read_text()
         assert wer_of(tmp_path / "work", system)["wer"] >= 100
 
 
@@ -90,9 +88,7 @@ def test_a_model_copied_elsewhere_transcribes(corpus, work, tmp_path, system):
     model = shutil.copytree(work / "exp" / system, tmp_path / "model")
     audio = sorted((corpus / "test" / "test0").glob("*.wav"))
     heard = [line.split("\t")[1] for line in succeeded(step("transcribe", model, *audio)).stdout.splitlines()]
-    assert heard == [
-        line.split(" ", 1)[1] for line in (model / "decode_test/hyp.txt").read_text().splitlines()[:5]
-    ]
+    assert heard == [line.split(" ", 1)[1] for line in (model / "decode_test/hyp.txt").read_text().splitlines()[:5]]
 
 
 def test_a_damaged_or_newer_model_is_named(corpus, work, tmp_path):

@@ -12,9 +12,7 @@ from tests.support import call, succeeded
 
 def noisy_copies(seed):
     rng = np.random.default_rng(seed)
-    references = {
-        f"s_{i:03d}": [f"w{n}" for n in rng.integers(500, size=rng.integers(0, 9))] for i in range(150)
-    }
+    references = {f"s_{i:03d}": [f"w{n}" for n in rng.integers(500, size=rng.integers(0, 9))] for i in range(150)}
 
     def garble(word):
         return [[], [word, "extra"], ["wrong"], [word]][rng.choice(4, p=[0.07, 0.07, 0.1, 0.76])]

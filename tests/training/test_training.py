@@ -40,8 +40,7 @@ def test_self_loops_give_the_aligned_durations(trainer, monophones):
 
 def test_the_result_does_not_depend_on_the_jobs(trainer, monophones):
     a, b = (
-        Trainer(trainer.data, trainer.config, Runtime(jobs=Jobs(n))).train(monophones, 2, mixtures=3)
-        for n in (1, 3)
+        Trainer(trainer.data, trainer.config, Runtime(jobs=Jobs(n))).train(monophones, 2, mixtures=3) for n in (1, 3)
     )
     assert len(trainer.data.shards) > 1 and (a.gmm.means == b.gmm.means).all()
 

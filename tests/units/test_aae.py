@@ -32,9 +32,7 @@ def as_phones(system, trainer):
 
 def test_the_known_lexicon_is_recovered_from_audio(trainer, judge):
     letters = flat_started(spelled_lexicon(LEXICON), 3, trainer)
-    best = learn_aae(
-        word_times(trainer.data, letters, trainer.runtime), config(AaeConfig, "aae"), trainer, judge
-    )
+    best = learn_aae(word_times(trainer.data, letters, trainer.runtime), config(AaeConfig, "aae"), trainer, judge)
     assert as_phones(best.system, trainer) == LEXICON
     assert best.wer < 3
 

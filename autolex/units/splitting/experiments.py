@@ -50,9 +50,7 @@ class Speaker:
 
 def score_phones(references: dict[str, list[Span]], hypotheses: Hypotheses) -> Score:
     spoken = {id: [span.label for span in spans if span.label != SILENCE] for id, spans in references.items()}
-    return score(
-        spoken, {id: [phone for phone in phones if phone != SILENCE] for id, phones in hypotheses.items()}
-    )
+    return score(spoken, {id: [phone for phone in phones if phone != SILENCE] for id, phones in hypotheses.items()})
 
 
 def phone_times(data: Dataset) -> dict[str, list[Span]]:
@@ -72,9 +70,7 @@ class Study:
         pairs = ((labels[id], spans) for id, spans in phone_times(speaker.transcribed).items())
         return learn_interpreter(pairs, labeller.num_states, self.config.interpreter, self.runtime)
 
-    def recogniser(
-        self, labeller: Labeller, interpreter: Interpreter, dev: Dataset, composed: bool
-    ) -> Decoder:
+    def recogniser(self, labeller: Labeller, interpreter: Interpreter, dev: Dataset, composed: bool) -> Decoder:
         """F1 composed with F2, or F2 reading F1's labels, with its weights tuned on ``dev``."""
         scorer = labeller.gaussians.scores if composed else label_reader(labeller, self.runtime)
         start = self._weights.get(composed, Weights(3.0))
@@ -122,18 +118,11 @@ def choose_speakers(
 ) -> list[Speaker]:
     """The two with the most speech, of those that all three sets have. With none, everyone counts as one."""
     trains, devs, tests = (data.by_speaker() for data in (train, dev, test))
-    names = [
-        name for name in trains if name in devs and name in tests and trains[name].minutes >= min_minutes
-    ]
-    parts = [
-        (name, trains[name], devs[name], tests[name])
-        for name in sorted(names, key=lambda n: -trains[n].minutes)
-    ]
+    names = [name for name in trains if name in devs and name in tests and trains[name].minutes >= min_minutes]
+    parts = [(name, trains[name], devs[name], tests[name]) for name in sorted(names, key=lambda n: -trains[n].minutes)]
     speakers = []
     for name, speech, own_dev, own_test in parts[:2] or [("all", train, dev, test)]:
         untranscribed = speech.at_most(min(max_minutes, speech.minutes / 2))
         used = {utterance.id for utterance in untranscribed}
-        speakers.append(
-            Speaker(name, untranscribed, Dataset(u for u in speech if u.id not in used), own_dev, own_test)
-        )
+        speakers.append(Speaker(name, untranscribed, Dataset(u for u in speech if u.id not in used), own_dev, own_test))
     return speakers

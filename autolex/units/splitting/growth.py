@@ -33,12 +33,8 @@ log = logging.getLogger(__name__)
 _MIN_MOVES = 0.3  # expected uses that keep a transition
 _REENTRY = 0.1  # share of a quartet's exits that start it again
 # The 15 ways to merge a quartet, as each member's group: 1 into one state, 7 into two, 6 into three, 1 into four.
-PARTITIONS = np.array(
-    [p for p in product(range(4), repeat=4) if all(p[i] <= max((-1, *p[:i])) + 1 for i in range(4))]
-)
-_SUBSETS = np.array(list(product((0, 1), repeat=4)))[
-    :, ::-1
-]  # row k holds the members whose bits are set in k
+PARTITIONS = np.array([p for p in product(range(4), repeat=4) if all(p[i] <= max((-1, *p[:i])) + 1 for i in range(4))])
+_SUBSETS = np.array(list(product((0, 1), repeat=4)))[:, ::-1]  # row k holds the members whose bits are set in k
 
 
 @dataclass(frozen=True)
@@ -69,9 +65,7 @@ def split(model: Labeller, config: SplittingConfig) -> Labeller:
     forward = np.zeros((4, 4))
     forward[np.ix_([0, 2], [1, 3])] = [[0.7, 0.3], [0.3, 0.7]] if config.cross_arcs else np.eye(2)
     between = np.outer([0, 1, 0, 1], [0.5, 0, 0.5, 0])
-    transitions = (
-        np.kron(np.diag(stay), np.eye(4)) + np.kron(np.diag(1 - stay), forward) + np.kron(exits, between)
-    )
+    transitions = np.kron(np.diag(stay), np.eye(4)) + np.kron(np.diag(1 - stay), forward) + np.kron(exits, between)
     return Labeller(gaussians, transitions, np.repeat(model.occupancy / 4, 4))
 
 
@@ -98,9 +92,7 @@ def knapsack(losses: np.ndarray, extra: int) -> np.ndarray:
     best = np.append(0.0, np.full(extra, np.inf))
     choices = []
     for row in losses:
-        options = np.array(
-            [np.append(np.full(k, np.inf), best)[: extra + 1] + loss for k, loss in enumerate(row)]
-        )
+        options = np.array([np.append(np.full(k, np.inf), best)[: extra + 1] + loss for k, loss in enumerate(row)])
         best = options.min(axis=0)
         choices.append(options.argmin(axis=0))
     chosen = []
@@ -112,9 +104,7 @@ def knapsack(losses: np.ndarray, extra: int) -> np.ndarray:
 
 def merge(stats: Statistics, size: int, prior: CovariancePrior) -> Statistics:
     """Merge within quartets, down to ``size`` states."""
-    losses = np.array(
-        [merge_losses(quartet, prior) for quartet in np.split(stats.moments, len(stats.moments) // 4)]
-    )
+    losses = np.array([merge_losses(quartet, prior) for quartet in np.split(stats.moments, len(stats.moments) // 4)])
     by_size = np.where(PARTITIONS.max(axis=1) == np.arange(4)[:, None], losses[:, None, :], np.inf)
     extra = knapsack(by_size.min(axis=2), size - len(losses))
     partitions = PARTITIONS[by_size.argmin(axis=2)[np.arange(len(extra)), extra]]
@@ -139,15 +129,11 @@ def grow_labellers(
     data = data.at_most(config.max_minutes)
     limit = data.num_frames // config.frames_per_state
     if limit < 2:
-        raise AutolexError(
-            f"{data.num_frames} frames are too few: two states need {2 * config.frames_per_state}"
-        )
+        raise AutolexError(f"{data.num_frames} frames are too few: two states need {2 * config.frames_per_state}")
     if limit < max(sizes):
         log.warning("%d frames are enough for %d states, not %d", data.num_frames, limit, max(sizes))
     sizes = [min(max(size, 2), limit) for size in sizes]
-    pieces = (
-        x for shard in data.shards for x in np.array_split(shard.features, 1 + len(shard.features) // 10_000)
-    )
+    pieces = (x for shard in data.shards for x in np.array_split(shard.features, 1 + len(shard.features) // 10_000))
     moments = np.sum([expand_full(x).sum(axis=0, dtype=np.float64) for x in pieces], axis=0)
     variances = np.maximum(np.diag(from_full_moments(moments)[2]), 1e-4)
     prior = CovariancePrior(variances, config.prior_frames, max(config.covariance_floor, 1e-4))

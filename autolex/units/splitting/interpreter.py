@@ -66,9 +66,7 @@ def learn_interpreter(
     acceptors = runtime.jobs.map(
         lambda own: merged_acceptor(first_acceptor(own), config.max_states, *costs), samples.values()
     )
-    return Interpreter(
-        list(phone_id), _phone_loop(dict(zip(samples, acceptors, strict=True)), len(phone_id), config)
-    )
+    return Interpreter(list(phone_id), _phone_loop(dict(zip(samples, acceptors, strict=True)), len(phone_id), config))
 
 
 def _phone_loop(acceptors: dict[Context, Acceptor], size: int, config: InterpreterConfig) -> Fsa:
@@ -94,9 +92,7 @@ def _phone_loop(acceptors: dict[Context, Acceptor], size: int, config: Interpret
     return Fsa.from_table(np.concatenate(tables), states + 1)
 
 
-def _arcs(
-    acceptor: Acceptor, numbers: np.ndarray, start: int, end: int, phone: int, entry: float
-) -> np.ndarray:
+def _arcs(acceptor: Acceptor, numbers: np.ndarray, start: int, end: int, phone: int, entry: float) -> np.ndarray:
     """An arc for each transition and each label of the state that it enters, and epsilon arcs to ``end``."""
     moves = acceptor.moves + np.diag(np.minimum(np.arange(len(numbers)), 1))
     moves = moves / moves.sum(axis=1, keepdims=True)

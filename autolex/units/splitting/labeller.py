@@ -13,7 +13,7 @@ from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.fsa import FINAL, NEXT_STATE, NO_WORD, Fsa
 
-_BEAM = 16.0  # every state may end an utterance, so a narrow beam loses little and never fails
+_BEAM = 60.0  # every state may end an utterance, so no search fails
 _PIECE = 3000  # frames searched at a time, so that a long recording needs no more memory
 _MIN_WEIGHT = 1e-3
 
@@ -64,9 +64,7 @@ class Labeller:
         """(frames,) the Viterbi state sequence."""
         labels = []
         for piece in _pieces(features):
-            [path] = runtime.engine.decode(
-                self.graph, [self.gaussians.scores(piece)], 3 * _BEAM, self.num_states + 2
-            )
+            [path] = runtime.engine.decode(self.graph, [self.gaussians.scores(piece)], 2 * _BEAM, self.num_states + 2)
             if path is None:
                 raise AutolexError("the features hold values that are not finite, so they cannot be labelled")
             labels.append(self.graph.labels[path.arcs[:-1]] - 1)
@@ -89,9 +87,7 @@ class Labeller:
                 results = runtime.engine.posteriors([graph] * len(batch), scores, _BEAM)
                 found = [(result, offset) for result, offset in zip(results, offsets, strict=False) if result]
                 frames = np.concatenate([result.frames + offset for result, offset in found])
-                arcs, weights = (
-                    np.concatenate([getattr(r, name) for r, _ in found]) for name in ("arcs", "weights")
-                )
+                arcs, weights = (np.concatenate([getattr(r, name) for r, _ in found]) for name in ("arcs", "weights"))
                 uses += np.bincount(arcs, weights, len(uses))
                 keep = weights > _MIN_WEIGHT
                 shares = (weights[keep].astype(np.float32), (graph.labels[arcs[keep]] - 1, frames[keep]))
@@ -114,9 +110,7 @@ class Labeller:
             labels = np.concatenate(list(current.label_all(data, runtime).values()))
             sums = np.zeros_like(own.means)
             np.add.at(sums, labels, features)
-            stats = MeanStats(
-                own.means, own.precisions, np.bincount(labels, minlength=len(sums)), sums, self.silent
-            )
+            stats = MeanStats(own.means, own.precisions, np.bincount(labels, minlength=len(sums)), sums, self.silent)
             current = replace(self, gaussians=replace(own, means=adapted_means(stats, config, tree)))
         return current
 
@@ -127,6 +121,4 @@ def _pieces(features: np.ndarray) -> list[np.ndarray]:
 
 def _batches(pieces: list[np.ndarray]) -> list[list[np.ndarray]]:
     groups = (np.cumsum([len(piece) for piece in pieces]) - 1) // (2 * _PIECE)
-    return [
-        [piece for piece, g in zip(pieces, groups, strict=True) if g == group] for group in np.unique(groups)
-    ]
+    return [[piece for piece, g in zip(pieces, groups, strict=True) if g == group] for group in np.unique(groups)]

@@ -72,11 +72,7 @@ def _pooling_gain(log_factorial: np.ndarray, a: np.ndarray, b: np.ndarray, cost:
                 shared + 1,
             )
     gain += _row_score(log_factorial, kinds_a + kinds_b - shared, total_a + total_b, cost)
-    return (
-        gain
-        - _row_score(log_factorial, kinds_a, total_a, cost)
-        - _row_score(log_factorial, kinds_b, total_b, cost)
-    )
+    return gain - _row_score(log_factorial, kinds_a, total_a, cost) - _row_score(log_factorial, kinds_b, total_b, cost)
 
 
 @kernel
@@ -99,9 +95,7 @@ def _merge_states(
                 if not alive[j]:
                     continue
                 if np.isnan(emission_gain[i, j]):
-                    emission_gain[i, j] = _pooling_gain(
-                        log_factorial, emissions[i], emissions[j], emission_cost
-                    )
+                    emission_gain[i, j] = _pooling_gain(log_factorial, emissions[i], emissions[j], emission_cost)
                 gain = emission_gain[i, j]
                 for k in range(size):  # a state that moves to both now has one transition in their place
                     a[k], b[k], to_i, to_j = moves[i, k], moves[j, k], moves[k, i], moves[k, j]

@@ -1,0 +1,3 @@
+sizes: [4]
+min_speaker_minutes: 0.3
+adaptation_iterations: 3

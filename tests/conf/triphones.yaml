@@ -1,0 +1,2 @@
+alignment_mixtures: 1
+thresholds: [500]
