@@ -7,12 +7,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from autolex.config import Count
 from autolex.errors import AutolexError
 from autolex.files import read_rows, write_lines
 
 START, END = "<s>", "</s>"
 _NEVER = -99 * math.log(10)  # ARPA's stand-in for the logarithm of zero
 Ngram = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class NgramConfig:
+    order: Count
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SMALL = ROOT / "tests" / "conf"
 
 
-def config(kind, name, **changes):
+def config(kind, name, /, **changes):
     return replace(load_config(kind, [ROOT / "conf", SMALL], name), **changes)
 
 

@@ -16,7 +16,7 @@ from autolex.features.dataset import Dataset, load_dataset
 from autolex.features.files import read_front_end
 from autolex.files import read_text, replacing, write_lines
 from autolex.lexicon import Lexicon, read_lexicon
-from autolex.ngram import NgramModel, kneser_ney, one_word, read_arpa, word_loop
+from autolex.ngram import NgramConfig, NgramModel, kneser_ney, one_word, read_arpa, word_loop
 from autolex.pronunciation.learn import WordTimes, word_times
 from autolex.system import Model, Provenance, System, read_model
 from autolex.training.align import Aligner
@@ -62,7 +62,7 @@ class Experiment:
         if self.args.lm == "word":
             return one_word(vocabulary)
         if self.args.lm == "ngram":
-            return kneser_ney(sentences, self.decode_config.ngram_order)
+            return kneser_ney(sentences, self.config(NgramConfig, "ngram").order)
         return read_arpa(Path(self.args.lm)).respelled(vocabulary)
 
     @cached_property

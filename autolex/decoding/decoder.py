@@ -28,7 +28,6 @@ class DecodeConfig:
     lm_beam: Amount
     max_active: Count
     tuning_minutes: Amount
-    ngram_order: Count
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,8 @@ from autolex.training.selection import Candidate, Judge, best_of, grow
 
 @dataclass(frozen=True)
 class BaselineConfig:
-    states: Count
+    phone_states: Count
+    letter_states: tuple[Count, ...]
     alignment_mixtures: Count
     tree: TreeConfig
 
@@ -44,13 +45,13 @@ def with_mixtures(system: System, mixtures: int, trainer: Trainer) -> System:
 
 
 def train_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:
-    return grow(flat_started(lexicon, config.states, trainer), trainer, judge)
+    return grow(flat_started(lexicon, config.phone_states, trainer), trainer, judge)
 
 
 def train_tied(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:
     """Units tied in context. A first tree only improves the alignment that the candidates are cut from.
 
-    Dev chooses whether contexts cross words, at the first size of tree, and then how far the tree grows.
+    Dev chooses the states a unit, then whether contexts cross words, and then how far the tree grows.
     """
     tree, (first_size, *later_sizes) = config.tree, config.tree.frames_per_leaf
 
@@ -58,13 +59,18 @@ def train_tied(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge
         leaves = min(tree.max_leaves, trainer.data.num_frames // frames_per_leaf)
         return trees.tie(leaves, tree.min_gain, tree.min_occupancy, within_word)
 
-    system = with_mixtures(flat_started(lexicon, config.states, trainer), config.alignment_mixtures, trainer)
-    system = tie(ContextTrees(system, trainer), first_size, within_word=True)
+    def untied(states: int) -> Candidate:
+        system = with_mixtures(flat_started(lexicon, states, trainer), config.alignment_mixtures, trainer)
+        return judge(system, states_a_letter=states)
+
+    system = tie(ContextTrees(best_of(map(untied, config.letter_states)).system, trainer), first_size, within_word=True)
     trees = ContextTrees(with_mixtures(system, config.alignment_mixtures, trainer), trainer)
 
     def candidate(size: int, within_word: bool) -> Candidate:
         return grow(tie(trees, size, within_word), trainer, judge, within_word=within_word, frames_per_leaf=size)
 
     first = best_of(candidate(first_size, within_word) for within_word in (True, False))
-    unlimited = (size for size in later_sizes if first.system.hmm.num_pdfs < tree.max_leaves)
-    return best_of(chain([first], (candidate(size, first.settings["within_word"]) for size in unlimited)), patience=1)
+    if not trainer.data.num_frames // first_size <= first.system.hmm.num_pdfs < tree.max_leaves:
+        return first  # no split was left, or none is allowed
+    larger = (candidate(size, first.settings["within_word"]) for size in later_sizes)
+    return best_of(chain([first], larger), patience=1)

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset, Span, Utterance
 from autolex.lexicon import Lexicon
 from autolex.pronunciation.prune import most_probable, prune_lexicon
 from autolex.pronunciation.word_states import PAUSE, align_labels, split_by_size
@@ -17,15 +20,19 @@ def test_the_first_alignment_follows_the_sizes():
 
 
 @pytest.mark.parametrize("first", ["equal", "letters", "times"])
-def test_true_phone_labels_mostly_give_the_true_pronunciations(trainer, first):
-    labels, times = ({u.id: u.times[tier] for u in trainer.data} for tier in ("phone", "true word"))
-    words = align_labels(trainer.data, labels, first, times, trainer.runtime)
-    right = [
-        [span.label for span in labels[id][start:end] if span.label != "sil"] == LEXICON[word]
-        for id, spans in words.items()
-        for word, start, end in spans
-    ]
-    assert sum(right) > 0.65 * len(right) > 100
+def test_words_with_labels_of_their_own_are_recovered_from_any_start(first):
+    lexicon, rng = {"a": list("pqrst"), "bbbb": list("u"), "cc": list("vw"), "d": list("xyz")}, np.random.default_rng(0)
+    utterances, labels, truth = [], {}, {}
+    for id in map(str, range(40)):
+        words, names, truth[id] = tuple(rng.permutation(list(lexicon))[:3].tolist()), ["<sil>"], []
+        for word in words:
+            truth[id].append(Span(word, len(names), len(names) + len(lexicon[word])))
+            names += lexicon[word]
+        labels[id] = [Span(name, i, i + 1) for i, name in enumerate([*names, "<sil>"])]
+        utterances.append(Utterance(id, "", words, np.zeros((1, 1))))
+    late = {id: [Span(word, start + 1, end + 1) for word, start, end in spans] for id, spans in truth.items()}
+    shifted = {id: (late if int(id) % 3 == 0 else truth)[id] for id in truth}
+    assert align_labels(Dataset(utterances), labels, first, shifted, Runtime()) == truth
 
 
 @pytest.mark.parametrize(("threshold", "kept"), [(0, "a"), (0.4, "a"), (0.5, "ab"), (0.85, "abc"), (1, "abc")])

@@ -45,8 +45,8 @@ def test_both_tables_and_the_unit_measures(mboshi, tmp_path):
         lines = (tmp_path / "exp/sweeps" / name).read_text().splitlines()
         return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("|")]
 
-    conditions = [row for row in rows("splitting.md") if row[1] in ("composed", "reading labels")]
-    assert len(conditions) == 2 * 2 * 5 and all(float(row[4]) > 85 for row in conditions if row[2] == "X")
+    conditions = [row for row in rows("splitting.md") if row[1].startswith(("composed", "reading labels"))]
+    assert len(conditions) == 2 * 3 * 5 and all(float(row[4]) > 85 for row in conditions if row[2] == "X")
     assert [row[0] for row in rows("units.md")[2:]] == ["labeller1_labels", "k-means", "labeller2_labels", "k-means"]
 
 

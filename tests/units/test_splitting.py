@@ -9,10 +9,9 @@ from scipy.stats import multivariate_normal
 
 from autolex.acoustic.full_gaussians import CovariancePrior, FullGaussians, expand_full
 from autolex.acoustic.mllr import MllrConfig
-from autolex.decoding.decoder import DecodeConfig
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Span, Utterance
-from autolex.units.splitting.experiments import Study, StudyConfig, score_phones
+from autolex.units.splitting.experiments import Study, StudyConfig, Use, score_phones
 from autolex.units.splitting.growth import (
     PARTITIONS,
     SplittingConfig,
@@ -156,8 +155,8 @@ def test_state_merging_equals_a_search_that_recomputes_the_posterior(seed):
     assert log_posterior(found, 1.5) == pytest.approx(log_posterior(current, 1.5))
 
 
-@pytest.mark.parametrize("composed", [False, True])
-def test_the_interpreter_reads_unseen_triphones_and_sequences(engine, composed):
+@pytest.mark.parametrize("use", Use)
+def test_the_interpreter_reads_unseen_triphones_and_sequences(engine, use):
     def utterance(*phones):
         ends = np.cumsum([4 * len(labels) for _, labels in phones])
         spans = [Span(name, end - 4 * len(labels), end) for (name, labels), end in zip(phones, ends, strict=True)]
@@ -166,8 +165,10 @@ def test_the_interpreter_reads_unseen_triphones_and_sequences(engine, composed):
     pause, a, b = ("<sil>", [0]), ("a", [1, 2]), ("b", [3])
     settings, runtime = config(StudyConfig, "splitting_sweep"), Runtime(engine)
     interpreter = learn_interpreter([utterance(pause, a, b, pause)] * 3, 5, settings.interpreter, runtime)
-    labels, spans = utterance(pause, b, ("a", [1, 4, 2]), b, a, pause)
+    labels, spans = utterance(pause, b, a, b, a, pause)
+    labels[11] = 4  # a label that training never saw
     data = Dataset([replace(next(iter(as_data([MEANS[labels]]))), times={"phone": spans})])
-    study = Study(settings, config(DecodeConfig, "decode"), config(MllrConfig, "mllr"), runtime)
-    result = score_phones({"u0": spans}, study.recogniser(KNOWN, interpreter, data, composed).decode(data))
+    labeller = replace(KNOWN, transitions=np.full((5, 5), 0.2))
+    study = Study(settings, config(MllrConfig, "mllr"), runtime)
+    result = score_phones({"u0": spans}, study.recogniser(labeller, interpreter, data, use).decode(data))
     assert (result.words, result.errors) == (4, 0)

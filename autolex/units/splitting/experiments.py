@@ -6,6 +6,7 @@ Accuracy is 100 * (1 - (substitutions + deletions + insertions) / phones), with 
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from enum import Enum
 
 from autolex.acoustic.mllr import MllrConfig
 from autolex.config import Amount, Count
@@ -33,8 +34,14 @@ class StudyConfig:
     min_speaker_minutes: Amount
     adaptation_minutes: Amount
     adaptation_iterations: Count
-    tuning_minutes: Amount
+    decode: DecodeConfig
     interpreter: InterpreterConfig
+
+
+class Use(Enum):
+    COMPOSED = "composed, trigram"
+    UNWEIGHTED = "composed, unweighted"
+    READING = "reading labels, trigram"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,39 +67,34 @@ def phone_times(data: Dataset) -> dict[str, list[Span]]:
 @dataclass
 class Study:
     config: StudyConfig
-    decode: DecodeConfig
     mllr: MllrConfig
     runtime: Runtime
-    _weights: dict[bool, Weights] = field(default_factory=dict)  # where the last search ended
+    _weights: dict[Use, Weights] = field(default_factory=dict)  # where the last search ended
 
     def interpreter(self, labeller: Labeller, speaker: Speaker) -> Interpreter:
         labels = labeller.label_all(speaker.transcribed, self.runtime)
         pairs = ((labels[id], spans) for id, spans in phone_times(speaker.transcribed).items())
         return learn_interpreter(pairs, labeller.num_states, self.config.interpreter, self.runtime)
 
-    def recogniser(self, labeller: Labeller, interpreter: Interpreter, dev: Dataset, composed: bool) -> Decoder:
+    def recogniser(self, labeller: Labeller, interpreter: Interpreter, dev: Dataset, use: Use) -> Decoder:
         """F1 composed with F2, or F2 reading F1's labels, with its weights tuned on ``dev``."""
-        scorer = labeller.gaussians.scores if composed else label_reader(labeller, self.runtime)
-        start = self._weights.get(composed, Weights(3.0))
-        decoder = Decoder(interpreter.graph, interpreter.phones, scorer, start, self.decode, self.runtime)
-        dev = dev.at_most(self.config.tuning_minutes)
+        scorer = label_reader(labeller, self.runtime) if use is Use.READING else labeller.gaussians.scores
+        graph = interpreter.unweighted if use is Use.UNWEIGHTED else interpreter.weighted
+        start = self._weights.get(use, Weights(4.2))
+        decoder = Decoder(graph, interpreter.phones, scorer, start, self.config.decode, self.runtime)
+        dev = dev.at_most(self.config.decode.tuning_minutes)
         scores, references = list(self.runtime.jobs.map(decoder.scores, dev.shards)), phone_times(dev)
         weights, errors = search_weights(
             lambda w: score_phones(references, decoder.decode_scores(scores, w)).wer, start
         )
-        log.info(
-            "%s: dev accuracy %.1f%% with %s",
-            "composed" if composed else "reading labels",
-            100 - errors,
-            weights,
-        )
-        self._weights[composed] = weights
+        log.info("%s: dev accuracy %.1f%% with %s", use.value, 100 - errors, weights)
+        self._weights[use] = weights
         return replace(decoder, weights=weights)
 
     def size_row(self, labeller: Labeller, speaker: Speaker) -> list[float]:
         """Table 1: the composed recogniser's accuracy on F2's own training speech, and then on dev."""
-        decoder = self.recogniser(labeller, self.interpreter(labeller, speaker), speaker.dev, composed=True)
-        parts = (data.at_most(self.decode.tuning_minutes) for data in (speaker.transcribed, speaker.dev))
+        decoder = self.recogniser(labeller, self.interpreter(labeller, speaker), speaker.dev, Use.COMPOSED)
+        parts = (data.at_most(self.config.decode.tuning_minutes) for data in (speaker.transcribed, speaker.dev))
         return [100 - score_phones(phone_times(data), decoder.decode(data)).wer for data in parts]
 
     def conditions(

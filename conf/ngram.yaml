@@ -1,0 +1,1 @@
+order: 3  # for --lm ngram

@@ -1,0 +1,2 @@
+max_mixtures: 8
+patience: 1

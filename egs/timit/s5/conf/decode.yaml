@@ -1,1 +1,0 @@
-ngram_order: 2  # the bigram of Takahashi et al.

@@ -1,0 +1,1 @@
+order: 2  # the bigram of Takahashi et al.
