@@ -47,9 +47,7 @@ def main() -> None:
         notes.append([speaker.name, *minutes, speaker.dev.minutes, speaker.test.minutes])
         log.info("%s: F1 from %.0f minutes, F2 from %.0f", speaker.name, *minutes)
         grown = list(grow_labellers(speaker.untranscribed, config.sizes, growth, exp.runtime))
-        rows: list[list[Any]] = [
-            [speaker.name, labeller.num_states, *study.size_row(labeller, speakers[0])] for labeller in grown
-        ]
+        rows: list[list[Any]] = [[speaker.name, f1.num_states, *study.size_row(f1, speakers[0])] for f1 in grown]
         sizes += rows
         if not labellers:  # the first speaker's dev chooses the size for both
             best = max(rows, key=lambda row: row[-1])[1]

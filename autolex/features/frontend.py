@@ -54,7 +54,7 @@ class FrontEnd:
 def fit_front_end(config: FeatureConfig, sampling_rate: int, speakers: Sequence[list[np.ndarray]]) -> FrontEnd:
     """Take the training statistics from each speaker's output of ``compute``."""
     frames = sum(len(x) for speaker in speakers for x in speaker)
-    mean = sum(x.sum(axis=0, dtype=np.float64) for speaker in speakers for x in speaker) / frames
+    mean = np.sum([x.sum(axis=0, dtype=np.float64) for speaker in speakers for x in speaker], axis=0) / frames
     variance, covariance = np.zeros(len(mean)), np.zeros((len(mean), len(mean)))
     for speaker in speakers:
         x = np.concatenate(speaker) - mean

@@ -39,7 +39,7 @@ def code_sequences(variants: tuple[Pronunciation, ...]) -> tuple[Coded, ...]:
     """One word's pronunciations, cut into the runs that become its units. Ties go to the longest run."""
     if len(variants) == 1:
         return (variants,)
-    coded = tuple(tuple((unit,) for unit in units) for units in variants)
+    coded: tuple[Coded, ...] = tuple(tuple((unit,) for unit in units) for units in variants)
     while True:
         runs = {units[i:j] for units in coded for i in range(len(units)) for j in range(i + 2, len(units) + 1)}
         options = [

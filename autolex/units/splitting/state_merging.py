@@ -56,23 +56,18 @@ def _row_score(log_factorial: np.ndarray, kinds: int, total: int, cost: float) -
 
 
 @kernel
-def _pooling_gain(log_factorial: np.ndarray, a: np.ndarray, b: np.ndarray, cost: float) -> float:
-    """The change in log posterior when two rows of counts become one."""
-    gain, kinds_a, kinds_b, shared, total_a, total_b = 0.0, 0, 0, 0, 0, 0
-    for k in range(len(a)):
-        kinds_a, kinds_b, total_a, total_b = (
-            kinds_a + (a[k] > 0),
-            kinds_b + (b[k] > 0),
-            total_a + a[k],
-            total_b + b[k],
-        )
-        if a[k] > 0 and b[k] > 0:
-            gain, shared = (
-                gain + log_factorial[a[k] + b[k]] - log_factorial[a[k]] - log_factorial[b[k]],
-                shared + 1,
-            )
-    gain += _row_score(log_factorial, kinds_a + kinds_b - shared, total_a + total_b, cost)
-    return gain - _row_score(log_factorial, kinds_a, total_a, cost) - _row_score(log_factorial, kinds_b, total_b, cost)
+def _joining_gain(log_factorial: np.ndarray, a: int, b: int) -> float:
+    """For two counts that become one entry. It is zero if either is."""
+    return log_factorial[a + b] - log_factorial[a] - log_factorial[b]
+
+
+@kernel
+def _pooling_gain(
+    log_factorial: np.ndarray, kinds: tuple[int, int], totals: tuple[int, int], shared: int, cost: float
+) -> float:
+    """For two rows that become one and have ``shared`` entries in common, apart from joining those."""
+    apart = _row_score(log_factorial, kinds[0], totals[0], cost) + _row_score(log_factorial, kinds[1], totals[1], cost)
+    return _row_score(log_factorial, kinds[0] + kinds[1] - shared, totals[0] + totals[1], cost) - apart
 
 
 @kernel
@@ -85,26 +80,34 @@ def _merge_states(
     for n in range(2, len(log_factorial)):
         log_factorial[n] = log_factorial[n - 1] + math.log(n)
     alive = np.ones(size, np.bool_)
-    emission_gain = np.full((size, size), np.nan)  # kept until one of the two states changes
-    a, b = np.empty(size, np.int64), np.empty(size, np.int64)
     for remaining in range(size - 1, 1, -1):
-        kinds, totals = (moves > 0).sum(axis=1), moves.sum(axis=1)
+        kinds, labels, totals = (moves > 0).sum(axis=1), (emissions > 0).sum(axis=1), moves.sum(axis=1)
         best, keep, drop = -np.inf, 0, 0
-        for i in range(1, size):
-            for j in range(i + 1, size if alive[i] else 0):
-                if not alive[j]:
-                    continue
-                if np.isnan(emission_gain[i, j]):
-                    emission_gain[i, j] = _pooling_gain(log_factorial, emissions[i], emissions[j], emission_cost)
-                gain = emission_gain[i, j]
-                for k in range(size):  # a state that moves to both now has one transition in their place
-                    a[k], b[k], to_i, to_j = moves[i, k], moves[j, k], moves[k, i], moves[k, j]
-                    if to_i > 0 and to_j > 0:
-                        gain += log_factorial[to_i + to_j] - log_factorial[to_i] - log_factorial[to_j]
+        states = np.flatnonzero(alive)
+        for place in range(1, len(states)):
+            i = states[place]
+            emitted, before, after = np.flatnonzero(emissions[i]), np.flatnonzero(moves[:, i]), np.flatnonzero(moves[i])
+            for j in states[place + 1 :]:
+                gain, shared = 0.0, 0
+                for k in emitted:
+                    gain += _joining_gain(log_factorial, emissions[i, k], emissions[j, k])
+                    shared += emissions[j, k] > 0
+                frames = totals[i], totals[j]  # every frame is followed by one move
+                gain += _pooling_gain(log_factorial, (labels[i], labels[j]), frames, shared, emission_cost)
+
+                for k in before:  # a state that moves to both now has one transition in their place
+                    if moves[k, j] > 0:
+                        gain += _joining_gain(log_factorial, moves[k, i], moves[k, j])
                         gain += _row_score(log_factorial, kinds[k] - 1, totals[k], move_cost)
                         gain -= _row_score(log_factorial, kinds[k], totals[k], move_cost)
-                a[i], a[j], b[i], b[j] = a[i] + a[j], 0, b[i] + b[j], 0
-                gain += _pooling_gain(log_factorial, a, b, move_cost)
+
+                loop_i, loop_j = moves[i, i] + moves[i, j], moves[j, i] + moves[j, j]
+                gain, shared = gain + _joining_gain(log_factorial, loop_i, loop_j), int(loop_i * loop_j > 0)
+                for k in after:
+                    if k != i and k != j and moves[j, k] > 0:
+                        gain, shared = gain + _joining_gain(log_factorial, moves[i, k], moves[j, k]), shared + 1
+                left = kinds[i] - (moves[i, i] * moves[i, j] > 0), kinds[j] - (moves[j, i] * moves[j, j] > 0)
+                gain += _pooling_gain(log_factorial, left, frames, shared, move_cost)
                 if gain > best:
                     best, keep, drop = gain, i, j
         if best <= 0 and remaining <= max_states:
@@ -113,7 +116,6 @@ def _merge_states(
             moves[keep, k], moves[drop, k] = moves[keep, k] + moves[drop, k], 0
         for k in range(size):
             moves[k, keep], moves[k, drop] = moves[k, keep] + moves[k, drop], 0
-            emission_gain[k, keep] = emission_gain[keep, k] = np.nan
         for k in range(emissions.shape[1]):
             emissions[keep, k] += emissions[drop, k]
         alive[drop] = False
