@@ -1,5 +1,5 @@
 phone_states: 3
-letter_states: [3, 5]      # dev chooses, before tying
+letter_states: [3, 5]      # dev chooses, with the first tree
 alignment_mixtures: 4      # size of the systems whose alignments the trees are grown on
 tree:
   frames_per_leaf: [600, 250, 120]  # sizes of tree, tried in turn while dev improves

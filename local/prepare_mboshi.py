@@ -16,6 +16,10 @@ from autolex.errors import AutolexError
 from autolex.files import read_rows, read_text
 from autolex.hmm import SILENCE
 
+# The letter times run late. Their mutual information with k-means clusters of the frames peaks 60 to 80 ms
+# earlier, for each of the three speakers.
+LATE_BY = 0.066
+
 
 def read_letter_times(path: Path) -> list[AlignmentItem]:
     letters = []
@@ -24,7 +28,7 @@ def read_letter_times(path: Path) -> list[AlignmentItem]:
             letter, start, end = fields[0], *map(float, fields[1:])
         except ValueError as error:
             raise AutolexError(f"{path}: line {number}: expected a letter, its start and its end") from error
-        letters.append(AlignmentItem(SILENCE if letter == "SIL" else letter.lower(), start, end - start))
+        letters.append(AlignmentItem(SILENCE if letter == "SIL" else letter.lower(), start - LATE_BY, end - start))
     return letters
 
 

@@ -59,12 +59,12 @@ def train_tied(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge
         leaves = min(tree.max_leaves, trainer.data.num_frames // frames_per_leaf)
         return trees.tie(leaves, tree.min_gain, tree.min_occupancy, within_word)
 
-    def untied(states: int) -> Candidate:
+    def roughly_tied(states: int) -> Candidate:
         system = with_mixtures(flat_started(lexicon, states, trainer), config.alignment_mixtures, trainer)
-        return judge(system, states_a_letter=states)
+        system = tie(ContextTrees(system, trainer), first_size, within_word=True)
+        return judge(with_mixtures(system, config.alignment_mixtures, trainer), states_a_letter=states)
 
-    system = tie(ContextTrees(best_of(map(untied, config.letter_states)).system, trainer), first_size, within_word=True)
-    trees = ContextTrees(with_mixtures(system, config.alignment_mixtures, trainer), trainer)
+    trees = ContextTrees(best_of(map(roughly_tied, config.letter_states)).system, trainer)
 
     def candidate(size: int, within_word: bool) -> Candidate:
         return grow(tie(trees, size, within_word), trainer, judge, within_word=within_word, frames_per_leaf=size)

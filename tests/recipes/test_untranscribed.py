@@ -6,6 +6,7 @@ import soundfile
 
 from autolex.corpus.sets import read_transcripts
 from autolex.features.dataset import load_dataset
+from local.prepare_mboshi import LATE_BY
 from tests.support import SMALL, error_line, recipe, step, succeeded
 from tests.synthetic import Voice
 from tests.units.test_splitting import sample
@@ -27,7 +28,7 @@ def mboshi(tmp_path_factory):
                 soundfile.write(audio / f"{name}.wav", speech.samples, 8000)
                 (audio / f"{name}.mb.cleaned").write_text(speech.text)
                 (times / f"{name}.txt").write_text(
-                    "".join(f"{p.upper()} {a / 8000} {b / 8000}\n" for p, a, b in speech.phones)
+                    "".join(f"{p.upper()} {a / 8000 + LATE_BY} {b / 8000 + LATE_BY}\n" for p, a, b in speech.phones)
                 )
     return corpus
 
