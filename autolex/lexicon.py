@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -45,8 +46,8 @@ class Lexicon:
         return sorted({unit for _, units in self.pairs() for unit in units})
 
     def covering(self, words: Iterable[str], source: object) -> "Lexicon":
-        """The entries for the training words, which must all have one, in the same or another case."""
-        folded = {word.lower(): variants for word, variants in self.entries.items()}
+        """The entries for the training words, which must all have one, in any case, composed or not."""
+        folded = {unicodedata.normalize("NFC", word.lower()): variants for word, variants in self.entries.items()}
         wanted = sorted(words)
         if missing := [word for word in wanted if word.lower() not in folded]:
             raise AutolexError(f"{source}: no pronunciation for the training words {some(missing)}")

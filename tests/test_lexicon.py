@@ -20,3 +20,10 @@ def test_a_word_without_a_pronunciation_is_named(tmp_path):
     (tmp_path / "d").write_text("a x\nlonely\n")
     with pytest.raises(AutolexError, match="line 2: the word lonely has no pronunciation"):
         read_lexicon(tmp_path / "d")
+
+
+def test_training_words_are_found_in_any_case_and_a_missing_one_is_named():
+    lexicon = Lexicon.from_pairs([("CAFE\u0301", "kafe"), ("other", "o")])
+    assert lexicon.covering(["café"], "d").entries == {"café": {tuple("kafe"): 1}}
+    with pytest.raises(AutolexError, match="d: no pronunciation for the training words tea"):
+        lexicon.covering(["café", "tea"], "d")

@@ -1,6 +1,7 @@
 """Running a step script: its log, and its errors as one line."""
 
 import argparse
+import io
 import logging
 import os
 import sys
@@ -23,6 +24,8 @@ class Parser(argparse.ArgumentParser):
 
 def run(main: Callable[[], None]) -> NoReturn:
     """Progress goes to standard error. The file named by ``AUTOLEX_LOG`` gets the details too."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # whatever the locale
     path = os.environ.get("AUTOLEX_LOG")
     console = logging.StreamHandler()
     console.setLevel(logging.INFO)
