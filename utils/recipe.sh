@@ -110,7 +110,9 @@ run_script() {
   [[ -n $python ]] || python=$(environment) || exit
   new_log "${log_name:-$(basename "$script" .py)}"
   echo "# $script $*" >"$log"
-  AUTOLEX_LOG=$log PYTHONUTF8=1 PYTHONPATH=$root${PYTHONPATH:+:$PYTHONPATH} "$python" "$root/$script" "$@" || status=$?
+  # By default torch's idle threads spin for long, which is ruinous when other work shares the cores.
+  GOMP_SPINCOUNT=${GOMP_SPINCOUNT:-10000} AUTOLEX_LOG=$log PYTHONUTF8=1 PYTHONPATH=$root${PYTHONPATH:+:$PYTHONPATH} \
+    "$python" "$root/$script" "$@" || status=$?
   ((status == 0 || status == 2 || status == 130)) || echo "error: $script ended with status $status (log: $log)" >&2
   ((status == 0)) || exit "$status"
 }

@@ -9,7 +9,7 @@ sweep_aae() {
 
 sweep_segments() {
   local sources=("${word_times[@]}")
-  need "$data/fingerprint" 2
+  need_system grapheme_gmm
   if [[ -d $exp/phone_gmm ]]; then sources+=(--phones "$exp/phone_gmm"); fi
   experiment sweep_segments "${sources[@]}" "$exp/sweeps"
 }

@@ -10,7 +10,7 @@ phone_gmm    3 -            expert
 phone_dnn    9 phone_gmm    expert
 aae_gmm      4 grapheme_gmm -
 aae_dnn      9 aae_gmm      -
-segment_gmm  5 -            -
+segment_gmm  5 grapheme_gmm -
 sss_gmm      6 grapheme_gmm -
 triphone_gmm 7 -            expert
 phone5_gmm   8 -            expert
