@@ -26,7 +26,7 @@ def call(*command, cwd=None):
 
 
 def recipe(name, *options, cwd=None):
-    return call(ROOT / "egs" / name / "s5" / "run.sh", "--conf", SMALL, *options, cwd=cwd)
+    return call(ROOT / "egs" / name / "s5" / "run.sh", "--conf", SMALL, "--nj", 1, *options, cwd=cwd)
 
 
 def step(name, *arguments):

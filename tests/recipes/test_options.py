@@ -33,7 +33,6 @@ def test_help_lists_the_options_and_stages_from_any_folder(script, tmp_path):
         (["--stage=x"], "not a whole number"),
         (["--stage", "50"], "nothing to run"),
         (["--systems", "aae_gmm nonsense"], "'nonsense'"),
-        (["--systems", "phone_gmm"], "needs an expert lexicon"),
         (["--language", "tlh"], "'tlh'"),
         (["--lm", "absent.arpa"], "absent.arpa"),
         (["--corpus", "absent"], "absent is not a folder"),
@@ -54,5 +53,6 @@ def test_a_missing_stage_is_named(tmp_path):
         assert f"--stage {stage}" in error_line(recipe("an4", "--work-dir", tmp_path, "--stage", 4))
 
 
-def test_the_custom_recipe_asks_for_its_corpus(tmp_path):
+def test_the_custom_recipe_asks_for_its_corpus_and_its_lexicon(tmp_path):
+    assert "phone_dnn needs an expert lexicon" in error_line(recipe("custom", "--systems", "phone_dnn"))
     assert "--corpus" in error_line(recipe("custom", "--work-dir", tmp_path))
