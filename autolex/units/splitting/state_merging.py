@@ -112,11 +112,11 @@ def _merge_states(
                     best, keep, drop = gain, i, j
         if best <= 0 and remaining <= max_states:
             break
-        for k in range(size):
-            moves[keep, k], moves[drop, k] = moves[keep, k] + moves[drop, k], 0
-        for k in range(size):
-            moves[k, keep], moves[k, drop] = moves[k, keep] + moves[k, drop], 0
-        for k in range(emissions.shape[1]):
-            emissions[keep, k] += emissions[drop, k]
+        for m in range(size):
+            moves[keep, m], moves[drop, m] = moves[keep, m] + moves[drop, m], 0
+        for m in range(size):
+            moves[m, keep], moves[m, drop] = moves[m, keep] + moves[m, drop], 0
+        for m in range(emissions.shape[1]):
+            emissions[keep, m] += emissions[drop, m]
         alive[drop] = False
     return alive
