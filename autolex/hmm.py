@@ -52,6 +52,7 @@ class Hmm:
     first_state: np.ndarray  # (units + 1,): unit u owns states first_state[u] to first_state[u + 1] - 1
     tying: Tying
     self_loop: np.ndarray  # (pdfs,) probability of staying
+    origins: np.ndarray | None = None  # (units,) the unit whose densities each one shares, if any do
 
     @classmethod
     def context_free(cls, num_states: Mapping[str, int]) -> "Hmm":
@@ -73,6 +74,11 @@ class Hmm:
     def unit_id(self) -> dict[str, int]:
         return {unit: index for index, unit in enumerate(self.units)}
 
+    @cached_property
+    def context_unit(self) -> np.ndarray:
+        """(units,) what each unit counts as in its neighbours' trees: itself, or the unit that it was cut from."""
+        return np.arange(len(self.units)) if self.origins is None else self.origins
+
     def states(self, unit: str) -> np.ndarray:
         """The unit's states. Without context they are also its pdf ids, as silence's always are."""
         index = self.unit_id[unit]
@@ -82,7 +88,7 @@ class Hmm:
     def pdf_unit(self) -> np.ndarray:
         """(pdfs,) the unit that each density belongs to."""
         owner = np.zeros(self.num_pdfs, np.int64)
-        units = np.repeat(np.arange(len(self.units)), np.diff(self.first_state))
+        units = np.repeat(self.context_unit, np.diff(self.first_state))
         references = self.tying.roots
         while len(references):
             leaf = references < 0
@@ -90,8 +96,9 @@ class Hmm:
             references, units = self.tying.nodes[references[~leaf], 2:].ravel(), np.repeat(units[~leaf], 2)
         return owner
 
-    def tokens(self, pronunciation: Sequence[str]) -> list[int]:
+    def tokens(self, pronunciation: Sequence[str], begins: bool = True, ends: bool = True) -> list[int]:
+        """A word piece may neither begin nor end its word."""
         tokens = [self.unit_id[unit] * NUM_POSITIONS for unit in pronunciation]
-        tokens[0] |= FIRST
-        tokens[-1] |= LAST
+        tokens[0] |= FIRST * begins
+        tokens[-1] |= LAST * ends
         return tokens

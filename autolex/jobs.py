@@ -1,9 +1,11 @@
 """Parallel work on threads. The kernels and the matrix products release the interpreter's lock."""
 
+import operator
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, TypeVar, cast
 
 import numba
@@ -30,6 +32,10 @@ class Jobs:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
+
+    def total(self, function: Callable[[T], tuple[Any, ...]], items: Iterable[T]) -> tuple[Any, ...]:
+        """Each place of the results, added up."""
+        return reduce(lambda a, b: tuple(map(operator.add, a, b)), self.map(function, items))
 
 
 def kernel(function: F) -> F:

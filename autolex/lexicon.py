@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from autolex.errors import AutolexError, some
@@ -19,6 +19,7 @@ class Lexicon:
     """word → pronunciation → probability. A word's probabilities add up to one."""
 
     entries: dict[str, dict[Pronunciation, float]]
+    pauses: dict[str, float] = field(default_factory=dict)  # word → the chance of a pause after it, where known
 
     @classmethod
     def from_counts(cls, counts: Mapping[str, Mapping[Pronunciation, float]]) -> "Lexicon":

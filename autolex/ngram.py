@@ -12,6 +12,7 @@ from autolex.errors import AutolexError
 from autolex.files import read_rows, write_lines
 
 START, END = "<s>", "</s>"
+TIE = "⁀"  # on a word piece, at each side where it joins another
 _NEVER = -99 * math.log(10)  # ARPA's stand-in for the logarithm of zero
 Ngram = tuple[str, ...]
 
@@ -72,8 +73,8 @@ def one_word(words: Iterable[str]) -> NgramModel:
     )
 
 
-def kneser_ney(sentences: Iterable[Sequence[str]], order: int) -> NgramModel:
-    """Interpolated modified Kneser-Ney.
+def kneser_ney(sentences: Iterable[Sequence[str]], order: int, words: Iterable[str] = ()) -> NgramModel:
+    """Interpolated modified Kneser-Ney. Those of ``words`` that the sentences lack count as seen once.
 
     Follows Chen and Goodman, "An Empirical Study of Smoothing Techniques for Language Modeling".
     """
@@ -85,6 +86,7 @@ def kneser_ney(sentences: Iterable[Sequence[str]], order: int) -> NgramModel:
             counts[len(gram)][gram] += 1
     for size in range(order, 1, -1):  # lower orders count distinct predecessors
         counts[size - 1].update(gram[1:] for gram in counts[size])
+    counts[1].update({(word,): 1 for word in words if (word,) not in counts[1]})
 
     probs: dict[Ngram, float] = {(): 1 / len(counts[1])}
     backoffs: dict[Ngram, float] = {}

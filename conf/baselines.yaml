@@ -1,6 +1,8 @@
 phone_states: 3
-letter_states: [3, 5]      # dev chooses, with the first tree
+letter_states: [3, 5, 9]   # the most that leave a letter two frames for each
 alignment_mixtures: 4      # size of the systems whose alignments the trees are grown on
+flat_minutes: 30           # of speech for the letters' flat start
+rough_minutes: 80          # and for their first tree
 tree:
   frames_per_leaf: [600, 250, 120]  # sizes of tree, tried in turn while dev improves
   max_leaves: 2500

@@ -1,11 +1,19 @@
 # Sized for a CPU. The network of Takahashi et al. is in takahashi/dnn.yaml.
-context: 5              # frames to each side
-hidden: [512, 512, 512]
-dropout: 0.2
-l1: 1.0e-6
-optimiser: adam         # or momentum
-learning_rate: 0.001
-batch_size: 512
-max_epochs: 14
-retrain_epochs: 3       # after each update of the lexicon
-patience: 3             # epochs without a gain on dev that end the training; each halves the rate
+context: 2            # frames to each side that the first layer reads
+hidden: [256]         # plain layers
+delayed_layers: 4     # time-delay layers above them, as wide as the last
+stride: 3             # frames between the inputs of a time-delay layer
+dropout: 0.15
+l1: 0
+weight_decay: 0.1
+optimiser: muon       # or adam, or momentum
+learning_rate: 0.003  # at its peak
+chunk: 32             # labels in a training example, a stride apart
+batch_size: 64        # examples
+epochs: 20            # each uses one frame in every stride
+retrain_epochs: 4     # after each update of the lexicon
+augment:
+  tempo: 0.15           # an example is faster or slower by up to this share
+  mixing: 0.3           # size of a random linear change to an example's features
+  masked_features: 0.1  # share of the features that are zero throughout an example
+  masked_frames: 10     # the longest run of frames that is zero

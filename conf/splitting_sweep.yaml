@@ -10,4 +10,6 @@ decode:                     # as in decode.yaml, for the phone loop
   beam: 15
   lm_beam: 5
   max_active: 1000
+  first_pass_active: 1000
   tuning_minutes: 2
+  judging_minutes: 2

@@ -4,20 +4,28 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
-from autolex.cli.options import computing_parser, settings
+from autolex.cli.options import computing_parser, settings, start_runtime
 from autolex.cli.step import run
+from autolex.errors import AutolexError
 from autolex.features.extract import extract_corpus
+from autolex.features.files import read_front_end
 from autolex.features.frontend import FeatureConfig, FeatureKind
-from autolex.jobs import Jobs
+from autolex.features.pretrained import DEFAULT_MODEL
 
 
 def main() -> None:
     parser = computing_parser(__doc__)
     parser.add_argument("--kind", choices=get_args(FeatureKind), help="in place of that in features.yaml")
+    parser.add_argument("--pretrained", help="a speech model's Hugging Face id or folder, or 'default'")
     parser.add_argument("data", type=Path, help="the folder of manifests")
     args = parser.parse_args()
     config = settings(args, FeatureConfig, "features")
-    extract_corpus(args.data, replace(config, kind=args.kind or config.kind), Jobs(max(1, args.nj)))
+    name = DEFAULT_MODEL if args.pretrained == "default" else args.pretrained or config.pretrained
+    name = str(Path(name).resolve()) if name and Path(name).is_dir() else name
+    for path in (args.data.parent / "exp").glob("*/frontend.json"):
+        if read_front_end(path.parent).config.pretrained != name:
+            raise AutolexError(f"{path.parent}: has other pretrained features, or none; choose another --work-dir")
+    extract_corpus(args.data, replace(config, kind=args.kind or config.kind, pretrained=name), start_runtime(args).jobs)
 
 
 if __name__ == "__main__":

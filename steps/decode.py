@@ -7,40 +7,72 @@ from autolex.acoustic.mllr import MllrConfig
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import log, run
 from autolex.decoding.adaptation import decode_adapted
-from autolex.decoding.decoder import Decoder
-from autolex.features.dataset import load_dataset
+from autolex.decoding.decoder import Hypotheses
+from autolex.decoding.recogniser import Recogniser
+from autolex.features.dataset import Dataset, load_dataset
 from autolex.files import replacing, write_json, write_lines
+from autolex.pieces import is_piece
 from autolex.scoring.wer import write_text_table
-from autolex.units.baselines import with_spelled_words
+from autolex.system import Model
+from autolex.training.selection import Judge
+
+
+def tuned(model: Model, dev: Dataset, name: str, exp: Experiment) -> Model:
+    """With the language model and the weights that do best on ``dev``, which has the features that it scores."""
+    system = model.system.with_words(exp.lm.words)
+    if unknown := [word for word in exp.lm.words if word not in system.lexicon.entries]:
+        log.warning("%s: words of the language model with no pronunciation: %d", name, len(unknown))
+    choices = exp.language.choices(can_spell=system.spelling is not None, dev=dev)
+    judged = [
+        (Judge(dev, lm, exp.decode_config, exp.runtime)(system, system=name, vocabulary=vocabulary), lm)
+        for vocabulary, lm in choices.items()
+    ]
+    best, lm = min(judged, key=lambda pair: pair[0].wer)
+    if model.adaptation and not model.gmm:
+        model = replace(model, adaptation=replace(model.adaptation, weights=best.system.weights))
+    return replace(model, system=best.system, lm=lm)
+
+
+def passes(recogniser: Recogniser, plain: Dataset, exp: Experiment) -> tuple[str, dict[str, Hypotheses]]:
+    """The adaptation that was used, and by file the final hypotheses and those of an unadapted first pass."""
+    model, asked = recogniser.model, exp.args.adapt
+    if asked == "fmllr" and model.adaptation:
+        return asked, {"hyp.txt": recogniser.decode(plain), "first_pass.txt": recogniser.first_pass.decode(plain)}
+    if model.adaptation and model.gmm:
+        return "none", {"hyp.txt": recogniser.decoder.decode(model.adaptation.projection.adapted(plain, {}))}
+    first = recogniser.first_pass.decode(plain)
+    if asked == "mllr" and not model.gmm:
+        final = decode_adapted(recogniser.first_pass, model.unadapted, plain, exp.config(MllrConfig, "mllr"))
+        return asked, {"hyp.txt": final, "first_pass.txt": first}
+    return "none", {"hyp.txt": first}
 
 
 def main() -> None:
     parser = experiment_parser(__doc__)
-    parser.add_argument("--adapt", choices=["none", "mllr"], default="none", help="MLLR is for GMM systems")
     parser.add_argument("models", type=Path, nargs="+", help="model folders")
     args = parser.parse_args()
     exp = Experiment(args)
     sets = {"dev": exp.dev, "test": load_dataset(exp.data / "test")}
-    mllr = exp.config(MllrConfig, "mllr")
     for folder in args.models:
-        model = exp.load(folder)
-        system = with_spelled_words(model.system, exp.lm.words) if model.provenance.spelled else model.system
-        if unknown := [word for word in exp.lm.words if word not in system.lexicon.entries]:
-            log.warning("%s: words of the language model with no pronunciation: %d", folder.name, len(unknown))
-        system = exp.new_judge()(system, system=folder.name).system
-        replace(model, system=system, lm=exp.lm).write(folder)
-        decoder = Decoder.of(system, exp.lm, exp.decode_config, exp.runtime)
-        adapt = args.adapt if system.acoustic.kind == "gmm" else "none"
+        model = replace(exp.load(folder), lm=exp.lm)
+        dev = Recogniser(model, exp.decode_config, exp.runtime).adapt(exp.dev) if model.adaptation else exp.dev
+        model = tuned(model, dev, folder.name, exp)
+        model.write(folder)
+        recogniser = Recogniser(model, exp.decode_config, exp.runtime)
         for name, data in sets.items():
-            hypotheses = decode_adapted(decoder, system, data, mllr) if adapt == "mllr" else decoder.decode(data)
-            failed = [utterance.id for utterance in data if utterance.id not in hypotheses]
+            adapt, files = passes(recogniser, data, exp)
+            failed = [utterance.id for utterance in data if utterance.id not in files["hyp.txt"]]
             with replacing(folder / f"decode_{name}") as out:
-                write_text_table(out / "hyp.txt", {u.id: hypotheses.get(u.id, []) for u in data})
+                for file, hypotheses in files.items():
+                    write_text_table(out / file, {u.id: hypotheses.get(u.id, []) for u in data})
                 write_lines(out / "failed.txt", failed)
                 summary = {
                     "lm": Path(args.lm).name,
+                    "extra_text": args.extra_text is not None,
+                    "vocabulary": "open" if any(map(is_piece, model.lm.words)) else "closed",
+                    "pretrained": model.front_end.config.pretrained,
                     "adapt": adapt,
-                    **vars(system.weights),
+                    **vars(model.system.weights),
                     "failed": len(failed),
                 }
                 write_json(out / "decode.json", summary)

@@ -8,13 +8,15 @@ from autolex.units.aae import AaeConfig, learn_aae
 
 
 def main() -> None:
-    parser = experiment_parser(__doc__)
-    parser.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser = experiment_parser(__doc__, word_times=True)
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args)
     config = exp.config(AaeConfig, "aae")
-    best = learn_aae(exp.word_times(args.alignments), config, exp.trainer, exp.judge)
+    times = exp.word_times(args.alignments)
+    if args.alignments:
+        exp.start_from(args.alignments)  # the elements are then found in speech with its speakers taken out
+    best = learn_aae(times, config, exp.trainer, exp.judge)
     exp.save(best.system, args.out)
 
 

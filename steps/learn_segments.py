@@ -9,8 +9,7 @@ from autolex.units.segments import SegmentConfig, cluster_labels, final_system, 
 
 
 def main() -> None:
-    parser = experiment_parser(__doc__)
-    parser.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser = experiment_parser(__doc__, word_times=True)
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args)

@@ -22,7 +22,7 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     config, source = exp.config(EntropyConfig, "entropy"), exp.load(args.source)
-    base = exp.judge(starting_point(source.system, config, exp.trainer), sequences="none")
+    base = exp.judge(starting_point(source.unadapted, config, exp.trainer), sequences="none")
     best = learn_sequences(base.system, config, exp.trainer, exp.judge)
 
     old, new, counts = base.system.lexicon, best.system.lexicon, word_counts(exp.trainer)

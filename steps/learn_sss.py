@@ -12,8 +12,7 @@ from autolex.units.splitting.growth import SplittingConfig, grow_labellers
 
 
 def main() -> None:
-    parser = experiment_parser(__doc__)
-    parser.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser = experiment_parser(__doc__, word_times=True)
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args)

@@ -26,7 +26,7 @@ def inventories(folder: Path, dev: Dataset, exp: Experiment) -> dict[str, tuple[
     """By name: the number of units, and each utterance's units."""
     found = {}
     if (folder / "model.json").exists() or not (folder / LABELLER_FILE).exists():
-        system = exp.load(folder).system
+        system = exp.load(folder).unadapted
         alignments = Aligner(system, exp.runtime).align(dev)
         found[folder.name] = len(system.hmm.units), {id: a.units(system.hmm) for id, a in alignments.items()}
     if (folder / LABELLER_FILE).exists():

@@ -17,7 +17,7 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     config, source = exp.config(EntropyConfig, "entropy"), exp.load(args.source)
-    start = starting_point(source.system, config, exp.trainer)
+    start = starting_point(source.unadapted, config, exp.trainer)
     candidates, rows = [], []
     for number, step in enumerate(merge_steps(start, config.max_retrainings, exp.trainer, exp.judge)):
         merges = ", ".join(map(" + ".join, step.merges)) or "none"

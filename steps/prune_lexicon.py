@@ -20,7 +20,7 @@ def main() -> None:
     if not 0 <= args.threshold <= 1:
         parser.error(f"--threshold {args.threshold} is outside 0 to 1")
     exp = Experiment(args)
-    source = exp.load(args.source)
+    source = exp.start_from(args.source)
     start = replace(source.system, lexicon=exp.lexicon(args.lexicon)) if args.lexicon else source.system
     if unknown := [unit for unit in start.lexicon.units if unit not in start.hmm.unit_id]:
         raise AutolexError(f"{args.lexicon}: {args.source} has no unit {some(unknown)}")
@@ -31,7 +31,7 @@ def main() -> None:
     system = prune_lexicon(start, exp.train, args.threshold, retrain, exp.runtime)
     log.info("pronunciations: %d before, %d after", len(start.lexicon.pairs()), len(system.lexicon.pairs()))
     expert = source.provenance.expert_lexicon or bool(args.lexicon)
-    exp.save(exp.judge(system, pruning=args.threshold).system, args.out, expert, source.provenance.spelled)
+    exp.save(exp.judge(system, pruning=args.threshold).system, args.out, expert, source=source)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 Only this step reads the test transcripts.
 """
 
+from collections import Counter
 from pathlib import Path
 
 from autolex.cli.step import Parser, log, run
@@ -10,7 +11,7 @@ from autolex.corpus.sets import CorpusInfo, read_transcripts
 from autolex.errors import AutolexError
 from autolex.files import read_json, read_text, remove, replacing, write_json, write_lines
 from autolex.report.results import Result, best_result, results_page
-from autolex.scoring.wer import read_text_table, score, write_text_table
+from autolex.scoring.wer import character_score, errors_by_frequency, read_text_table, score, write_text_table
 from autolex.system import read_header
 
 
@@ -23,6 +24,7 @@ def main() -> None:
     data, exp = args.work / "data", args.work / "exp"
     fingerprint = read_text(data / "fingerprint").strip()
     references = {name: read_transcripts(data / name) for name in ("dev", "test")}
+    uses = Counter(word for words in read_transcripts(data / "train").values() for word in words)
     corpus, results = CorpusInfo.read(data), []
     for folder in (exp / system for system in args.systems):
         if not (folder / "decode_test" / "hyp.txt").exists():
@@ -36,6 +38,10 @@ def main() -> None:
             out = folder / f"decode_{name}"
             write_text_table(out / "ref.txt", reference)
             summary = score(reference, hypotheses[name]).summary()
+            summary["cer"] = round(character_score(reference, hypotheses[name]).wer, 2)
+            summary["by_frequency"] = errors_by_frequency(reference, hypotheses[name], uses)
+            if (out / "first_pass.txt").exists():
+                summary["first_pass_wer"] = round(score(reference, read_text_table(out / "first_pass.txt")).wer, 2)
             summary["machine_made_lexicon"] = corpus.machine_made_lexicon
             write_json(out / "wer.json", {**summary, **read_json(out / "decode.json")})
         results.append(Result.read(folder))

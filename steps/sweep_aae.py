@@ -23,8 +23,7 @@ class SweepConfig:
 
 
 def main() -> None:
-    parser = experiment_parser(__doc__)
-    parser.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser = experiment_parser(__doc__, word_times=True)
     parser.add_argument("out", type=Path, help="the folder for the table and the plot")
     args = parser.parse_args()
     exp = Experiment(args)

@@ -17,7 +17,7 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     config, counts = exp.config(EntropyConfig, "entropy"), word_counts(exp.trainer)
-    start = starting_point(exp.load(args.source).system, config, exp.trainer)
+    start = starting_point(exp.load(args.source).unadapted, config, exp.trainer)
     rows = []
     for number, (step, coded) in enumerate(joint_steps(start, config, exp.trainer, exp.judge)):
         entropies = (f"{bits:.4f}" for bits in (step.entropy, word_entropy(coded.system.lexicon, counts)))

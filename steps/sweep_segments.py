@@ -36,8 +36,7 @@ def length_section(change: dict[str, np.ndarray], thresholds: tuple[float, ...],
 
 
 def main() -> None:
-    parser = experiment_parser(__doc__)
-    parser.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser = experiment_parser(__doc__, word_times=True)
     parser.add_argument("--phones", type=Path, help="a model to find phone labels, if the corpus has none")
     parser.add_argument("out", type=Path, help="the folder for the tables and plots")
     args = parser.parse_args()

@@ -19,14 +19,14 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args)
-    source = exp.load(args.source)
+    source = exp.start_from(args.source)
     config = exp.config(DnnConfig, "dnn")
-    train = partial(train_hybrid, train=exp.train, dev=exp.dev, config=config, runtime=exp.runtime)
+    train = partial(train_hybrid, data=exp.train, config=config, runtime=exp.runtime)
     if args.relearn_lexicon:
         best = refine_with_dnn(train(source.system), exp.train, train, exp.config(AaeConfig, "aae"), exp.judge)
     else:
         best = exp.judge(train(source.system))
-    exp.save(best.system, args.out, source.provenance.expert_lexicon, source.provenance.spelled)
+    exp.save(best.system, args.out, source.provenance.expert_lexicon, source=source)
 
 
 if __name__ == "__main__":

@@ -8,10 +8,8 @@ from autolex.units.entropy import EntropyConfig, train_long_phones, train_whole_
 
 
 def main() -> None:
-    parser = experiment_parser(__doc__)
-    source = parser.add_mutually_exclusive_group()
-    source.add_argument("--lexicon", type=Path, help="an expert's lexicon")
-    source.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser = experiment_parser(__doc__, word_times=True)
+    parser.add_argument("--lexicon", type=Path, help="an expert's lexicon")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args)

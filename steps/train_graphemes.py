@@ -1,10 +1,11 @@
 """Train the baseline whose units are letters, tied in context."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
-from autolex.units.baselines import BaselineConfig, spelled_lexicon, train_tied
+from autolex.units.baselines import BaselineConfig, roughly_tied, spelled_lexicon, spelling_of, train_tied
 
 
 def main() -> None:
@@ -13,8 +14,9 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     config = exp.config(BaselineConfig, "baselines")
-    best = train_tied(spelled_lexicon(exp.train.vocabulary), config, exp.trainer, exp.judge)
-    exp.save(best.system, args.out, spelled=True)
+    rough = exp.adapt(roughly_tied(spelled_lexicon(exp.train.vocabulary), config, exp.trainer))
+    best = train_tied(rough, config, exp.trainer, exp.judge)
+    exp.save(replace(best.system, spelling=spelling_of(exp.train)), args.out)
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ resolved() {
 start() {
   local name
   parse_options "$@"
-  work_dir=$(absolute "${work_dir:-$recipe}")
+  work_dir=$(absolute "${work_dir:-$recipe${pretrained:+/pretrained}}")
   data=$work_dir/data
   exp=$work_dir/exp
   expert_lexicon=$data/expert/lexiconp.txt
@@ -44,12 +44,14 @@ start() {
     printf '\nSystems: all, %s\nDefault: %s\n\nStages:\n' "${all_systems[*]}" "$default_systems"
     return
   fi
-  one_of --adapt "$adapt" none mllr
+  one_of --adapt "$adapt" fmllr none mllr
+  one_of --vocabulary "$vocabulary" auto closed open
   one_of --engine "$engine" auto native k2
-  [[ -z $features ]] || one_of --features "$features" mfcc bark torchaudio
+  [[ -z $features ]] || one_of --features "$features" mfcc_pitch mfcc bark torchaudio
   read -ra sweep_names <<<"$sweeps"
   for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" aae segments entropy seeding splitting units; done
   [[ $lm == loop || $lm == word || $lm == ngram || -f $lm ]] || die "--lm: $lm is not loop, ngram, word or an existing ARPA file"
+  [[ -z $extra_text || -f $extra_text ]] || die "--extra-text: $extra_text is not a file"
   [[ -z $table || -f $table ]] || die "--table: $table is not a file"
   [[ -z $conf || -d $conf ]] || die "--conf: $conf is not a folder"
   [[ -z $corpus || -d $corpus ]] || die "--corpus: $corpus is not a folder"
@@ -96,9 +98,9 @@ new_log() {
 
 environment() {
   if [[ $engine == k2 ]] || { [[ $engine == auto && -f $root/.venv-k2/installed ]] && nvidia-smi &>/dev/null; }; then
-    "$root/utils/setup.sh" --k2
+    "$root/utils/setup.sh" --k2 ${pretrained:+pretrained}
   else
-    "$root/utils/setup.sh"
+    "$root/utils/setup.sh" ${pretrained:+pretrained}
   fi
 }
 
@@ -127,7 +129,8 @@ step() {
 }
 
 experiment() {
-  step "$1" --lm="$lm" "$data" "${@:2}"
+  step "$1" --lm="$lm" ${extra_text:+--extra-text="$extra_text"} --vocabulary "$vocabulary" --adapt "$adapt" \
+    "$data" "${@:2}"
 }
 
 # Usage: default_corpus NAME. Without --corpus, stage 0 downloads to download/NAME.

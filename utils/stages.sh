@@ -7,7 +7,7 @@ phonetics=(${table:+--table "$table"} "$expert_lexicon")
 
 if stage 2 "Compute features"; then
   need "$data/corpus.json" 1
-  step compute_features ${features:+--kind "$features"} "$data"
+  step compute_features ${features:+--kind "$features"} ${pretrained:+--pretrained="$pretrained"} "$data"
 fi
 
 if stage 3 "Train the baselines: an expert's phones, and letters"; then
@@ -39,23 +39,28 @@ if stage 8 "Optimise units by entropy, against five-state phones and whole words
   train sequence_gmm learn_sequences "$exp/$inventory"
 fi
 
-if stage 9 "Train the networks"; then
+if stage 9 "Learn units and pronunciations with spelling as the prior"; then
+  train joint_gmm learn_joint "$exp/grapheme_gmm"
+fi
+
+if stage 10 "Train the networks"; then
   train grapheme_dnn train_dnn "$exp/grapheme_gmm"
   train phone_dnn train_dnn "$exp/phone_gmm"
   train aae_dnn train_dnn --relearn-lexicon "$exp/aae_gmm"
+  train joint_dnn train_dnn "$exp/joint_gmm"
 fi
 
-if stage 10 "Tune on dev, and decode dev and test"; then
+if stage 11 "Tune on dev, and decode dev and test"; then
   need_wanted
-  experiment decode --adapt "$adapt" "${models[@]}"
+  experiment decode "${models[@]}"
 fi
 
-if stage 11 "Score, and write the table"; then
-  need_wanted decode_test/hyp.txt 10
+if stage 12 "Score, and write the table"; then
+  need_wanted decode_test/hyp.txt 11
   run_script steps/score.py "$work_dir" "${all_systems[@]}"
 fi
 
-if { $help || [[ -n $sweeps ]]; } && stage 12 "Run the sweeps that --sweeps names"; then
+if { $help || [[ -n $sweeps ]]; } && stage 13 "Run the sweeps that --sweeps names"; then
   for name in "${sweep_names[@]}"; do "sweep_$name"; done
 fi
 

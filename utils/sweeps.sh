@@ -32,7 +32,7 @@ sweep_seeding() {
         "${phonetics[@]}" "$exp/sweeps/${start}_$minutes"
     done
   done
-  experiment decode --adapt "$adapt" "${names[@]/#/$exp/}"
+  experiment decode "${names[@]/#/$exp/}"
   run_script steps/score.py --out "$exp/sweeps/seeding.md" "$work_dir" "${names[@]}"
 }
 

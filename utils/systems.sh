@@ -5,18 +5,20 @@
 # Name, stage, what it is built from, and whether it needs an expert lexicon. The order is the table's.
 system_table="\
 grapheme_gmm 3 -            -
-grapheme_dnn 9 grapheme_gmm -
-phone_gmm    3 -            expert
-phone_dnn    9 phone_gmm    expert
-aae_gmm      4 grapheme_gmm -
-aae_dnn      9 aae_gmm      -
-segment_gmm  5 grapheme_gmm -
-sss_gmm      6 grapheme_gmm -
+grapheme_dnn 10 grapheme_gmm -
+phone_gmm     3 -            expert
+phone_dnn    10 phone_gmm    expert
+aae_gmm       4 grapheme_gmm -
+aae_dnn      10 aae_gmm      -
+segment_gmm   5 grapheme_gmm -
+sss_gmm       6 grapheme_gmm -
 triphone_gmm 7 -            expert
-phone5_gmm   8 -            expert
-word_gmm     8 grapheme_gmm -
-merged_gmm   8 INVENTORY    -
-sequence_gmm 8 INVENTORY    -"
+phone5_gmm    8 -            expert
+word_gmm      8 grapheme_gmm -
+merged_gmm    8 INVENTORY    -
+sequence_gmm 8 INVENTORY    -
+joint_gmm     9 grapheme_gmm -
+joint_dnn    10 joint_gmm    -"
 
 read -ra all_systems <<<"$(awk '{printf "%s ", $1}' <<<"$system_table")"
 

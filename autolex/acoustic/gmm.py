@@ -74,8 +74,12 @@ class Gmm:
         return np.column_stack([constant, self.means * precision, -precision / 2]).astype(np.float32)
 
     @cached_property
-    def _padded(self) -> np.ndarray:
+    def padded(self) -> np.ndarray:
+        """(Gaussians, width): the rows whose dot product with ``expanded`` frames is a log density."""
         return np.pad(self._matrix, ((0, 0), (0, -self._matrix.shape[1] % _SIMD)))
+
+    def expanded(self, features: np.ndarray) -> np.ndarray:
+        return expand(features, _SIMD)
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in ("offsets", "weights", "means", "variances")}
@@ -108,10 +112,22 @@ class Gmm:
             scores[start : start + step] = (peak + np.log(total, out=total)).T
         return scores
 
-    def moments(self, features: np.ndarray, frames: np.ndarray, pdfs: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """(Gaussians, 1 + 2 dim), where frame ``frames[i]`` belongs to ``pdfs[i]`` with ``weights[i]``."""
-        moments = accumulate(expand(features, _SIMD), frames, pdfs, weights, self._padded, self.offsets)
-        return moments[:, : self._matrix.shape[1]]
+    def moments(
+        self,
+        features: np.ndarray,
+        frames: np.ndarray,
+        pdfs: np.ndarray,
+        weights: np.ndarray,
+        others: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """(Gaussians, 1 + 2 dim), where frame ``frames[i]`` belongs to ``pdfs[i]`` with ``weights[i]``.
+
+        Given ``others``, other features of the same frames, those are added up, in the shares that these decide.
+        """
+        expanded = self.expanded(features)
+        added = expanded if others is None else self.expanded(others)
+        moments = accumulate(expanded, added, frames, pdfs, weights, self.padded, self.offsets)
+        return moments[:, : 1 + 2 * (features if others is None else others).shape[1]]
 
     def by_pdf(self, values: np.ndarray) -> np.ndarray:
         """Add up rows (Gaussians, ...) to (pdfs, ...)."""

@@ -60,33 +60,58 @@ def sum_components(values: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray,
 
 
 @vector_kernel
+def _share(x: np.ndarray, matrix: np.ndarray, first: int, count: int, shares: np.ndarray) -> np.float32:
+    """Fill ``shares`` with the densities of ``count`` Gaussians, scaled so that the best is 1. Returns their sum."""
+    peak, total = f32(-1e30), f32(0)
+    for k in range(count):
+        row, value = matrix[first + k], f32(0)
+        for d in range(len(x)):
+            value += row[d] * x[d]
+        shares[k], peak = value, max(peak, value)
+    for k in range(count):
+        shares[k] = _exp(shares[k] - peak)
+        total += shares[k]
+    return total
+
+
+@vector_kernel
 def accumulate(
     expanded: np.ndarray,
+    added: np.ndarray,
     frames: np.ndarray,
     pdfs: np.ndarray,
     weights: np.ndarray,
     matrix: np.ndarray,
     offsets: np.ndarray,
 ) -> np.ndarray:
-    """Share each (frame, pdf, weight) among the pdf's Gaussians, and add up the expanded frames."""
-    width = expanded.shape[1]
-    moments = np.zeros(matrix.shape, f32)
+    """Share each (frame, pdf, weight) among the pdf's Gaussians by ``expanded``, and add up the rows of ``added``."""
+    width = added.shape[1]
+    moments = np.zeros((len(matrix), width), f32)
     shares = np.empty(np.diff(offsets).max(), f32)
     for i in range(len(frames)):
-        x, first = expanded[frames[i]], offsets[pdfs[i]]
+        x, first = added[frames[i]], offsets[pdfs[i]]
         count = offsets[pdfs[i] + 1] - first
-        peak, total = f32(-1e30), f32(0)
-        for k in range(count):
-            row, value = matrix[first + k], f32(0)
-            for d in range(width):
-                value += row[d] * x[d]
-            shares[k], peak = value, max(peak, value)
-        for k in range(count):
-            shares[k] = _exp(shares[k] - peak)
-            total += shares[k]
+        total = _share(expanded[frames[i]], matrix, first, count, shares)
         for k in range(count):
             if shares[k] > f32(1e-5):
                 row, share = moments[first + k], f32(weights[i]) * shares[k] / total
                 for d in range(width):
                     row[d] += share * x[d]
     return moments
+
+
+@vector_kernel
+def blend(expanded: np.ndarray, pdfs: np.ndarray, matrix: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """For each frame, the mean of its pdf's rows of ``matrix``, weighted by their shares of the frame."""
+    blended = np.zeros(expanded.shape, f32)
+    shares = np.empty(np.diff(offsets).max(), f32)
+    for t in range(len(expanded)):
+        out, first = blended[t], offsets[pdfs[t]]
+        count = offsets[pdfs[t] + 1] - first
+        total = _share(expanded[t], matrix, first, count, shares)
+        for k in range(count):
+            if shares[k] > f32(1e-5):
+                row, share = matrix[first + k], shares[k] / total
+                for d in range(len(out)):
+                    out[d] += share * row[d]
+    return blended

@@ -3,44 +3,70 @@
 import argparse
 import logging
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
+from autolex.acoustic.gmm import Gmm
+from autolex.acoustic.projection import Projection, Transforms
+from autolex.cli.language import Language, add_language_options
 from autolex.cli.options import computing_parser, settings, start_runtime
 from autolex.cli.step import Parser
-from autolex.corpus.sets import read_transcripts
 from autolex.decoding.decoder import DecodeConfig
+from autolex.decoding.recogniser import Recogniser
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset, load_dataset
 from autolex.features.files import read_front_end
-from autolex.files import read_text, replacing, write_lines
+from autolex.files import read_arrays, read_text, replacing, write_arrays, write_lines
 from autolex.lexicon import Lexicon, read_lexicon
-from autolex.ngram import NgramConfig, NgramModel, kneser_ney, one_word, read_arpa, word_loop
+from autolex.ngram import NgramModel
 from autolex.pronunciation.learn import WordTimes, word_times
 from autolex.system import Model, Provenance, System, read_model
-from autolex.training.align import Aligner
+from autolex.training.adaptation import AdaptationConfig, train_adapted, with_first_pass
+from autolex.training.align import Aligner, pdfs_of
 from autolex.training.em import GmmConfig, Trainer
 from autolex.training.selection import Judge
 
 T = TypeVar("T")
+_SETS = ("train", "dev")
 log = logging.getLogger(__name__)
 
 
-def experiment_parser(description: str | None) -> Parser:
+def experiment_parser(description: str | None, word_times: bool = False) -> Parser:
     parser = computing_parser(description)
-    parser.add_argument("--lm", default="ngram", help="loop, word, ngram, or an ARPA file")
+    add_language_options(parser)
+    parser.add_argument("--adapt", choices=["fmllr", "mllr", "none"], default="fmllr", help="speaker adaptation")
+    if word_times:
+        parser.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
     parser.add_argument("data", type=Path, help="the folder of manifests and features")
     return parser
 
 
+@dataclass(frozen=True, eq=False)
+class _Space:
+    """Adapted features, and the plain ones that they were made from."""
+
+    projection: Projection
+    transforms: dict[str, Transforms]  # of "train", fitted to the transcripts, and of "dev", fitted to a first pass
+    plain: Trainer
+
+
 class Experiment:
+    """``train`` and ``dev`` have plain features, until ``adapt`` or ``start_from`` gives them adapted ones."""
+
     def __init__(self, args: argparse.Namespace) -> None:
         self.args = args
         self.data: Path = args.data
         self.runtime = start_runtime(args)
         self.fingerprint = read_text(self.data / "fingerprint").strip()
         self.decode_config = self.config(DecodeConfig, "decode")
+        self.front_end = read_front_end(self.data)
+        self.language = Language(args, self.data)
+        self.history: list[dict[str, object]] = []
+        self._space: _Space | None = None
 
     def config(self, kind: type[T], name: str) -> T:
         return settings(self.args, kind, name)
@@ -53,17 +79,9 @@ class Experiment:
     def dev(self) -> Dataset:
         return load_dataset(self.data / "dev")
 
-    @cached_property
+    @property
     def lm(self) -> NgramModel:
-        sentences = list(read_transcripts(self.data / "train").values())
-        vocabulary = sorted({word for sentence in sentences for word in sentence})
-        if self.args.lm == "loop":
-            return word_loop(vocabulary)
-        if self.args.lm == "word":
-            return one_word(vocabulary)
-        if self.args.lm == "ngram":
-            return kneser_ney(sentences, self.config(NgramConfig, "ngram").order)
-        return read_arpa(Path(self.args.lm)).respelled(vocabulary)
+        return self.language.closed
 
     @cached_property
     def trainer(self) -> Trainer:
@@ -71,7 +89,7 @@ class Experiment:
 
     @cached_property
     def judge(self) -> Judge:
-        return self.new_judge()
+        return Judge(self.dev, self.lm, self.decode_config, self.runtime, self.history)
 
     def new_judge(self) -> Judge:
         return Judge(self.dev, self.lm, self.decode_config, self.runtime)
@@ -91,27 +109,75 @@ class Experiment:
         model = self.load(folder) if folder and not self.train.has_times("word") else None
         if model and model.provenance.expert_lexicon:
             raise AutolexError(f"{folder}: uses an expert lexicon, which must not reach a learned system")
-        return word_times(self.train, model.system if model else None, self.runtime)
+        return word_times(self.train, model.unadapted if model else None, self.runtime)
+
+    def start_from(self, folder: Path) -> Model:
+        """Load a model to build on, and work in its features from here on."""
+        model = self.load(folder)
+        if model.adaptation and self.args.adapt == "fmllr":
+            arrays = read_arrays(folder / "speakers.npz")
+            transforms = {n: dict(zip(arrays[f"{n}_speakers"].tolist(), arrays[n], strict=True)) for n in _SETS}
+            self._enter(_Space(model.adaptation.projection, dict(transforms), self.trainer))
+            return model
+        return Model(self.adapt(model.unadapted), model.front_end, model.lm, model.provenance)
+
+    def adapt(self, system: System) -> System:
+        """Unless adaptation is off or done, train this GMM system speaker-adaptively, and work in its features."""
+        if self._space or self.args.adapt != "fmllr":
+            return system
+        config, plain = self.config(AdaptationConfig, "adaptation"), self.trainer
+        system, adaptation, transforms = train_adapted(system, self.front_end.statics, config, plain)
+        model = Model(system, self.front_end, self.lm, Provenance(self.fingerprint, False), adaptation)
+        heard = Recogniser(model, self.decode_config, self.runtime).transforms(self.dev)
+        self._enter(_Space(adaptation.projection, {"train": transforms, "dev": heard}, plain))
+        return system
+
+    def _enter(self, space: _Space) -> None:
+        self._space = space
+        self.train = space.projection.adapted(self.train, space.transforms["train"])
+        self.dev = space.projection.adapted(self.dev, space.transforms["dev"])
+        self.trainer = space.plain.on(self.train)
+        self.judge = Judge(self.dev, self.lm, self.decode_config, self.runtime, self.history)
 
     def save(
         self,
         system: System,
         folder: Path,
         expert_lexicon: bool = False,
-        spelled: bool = False,
         files: Mapping[str, list[str]] | None = None,
+        source: Model | None = None,
     ) -> None:
-        """Write the model, the training utterances that it cannot align, and the lines of other ``files``."""
+        """Write the model, the training utterances that it cannot align, and the lines of other ``files``.
+
+        A GMM system is adapted first, if that is still to do. A network takes its GMMs from ``source``.
+        """
         if folder.is_dir() and any(folder.iterdir()) and not (folder / "model.json").exists():
             raise AutolexError(f"{folder}: holds files that are not a model, so it is left as it is")
-        aligner = Aligner(system, self.runtime)
+        gmm: Gmm | None = None
+        if source and not isinstance(system.acoustic, Gmm):
+            gmm, adaptation = source.gmm_system.gmm, source.adaptation
+        else:
+            system, adaptation = self.adapt(system), None
+        aligner = Aligner(replace(system, acoustic=gmm or system.acoustic), self.runtime)
         aligned = aligner.align(self.train)
         skipped = [f"{u.id} {aligner.why_skipped(u)}" for u in self.train if u.id not in aligned]
-        provenance = Provenance(self.fingerprint, expert_lexicon, spelled, self.judge.history)
+        if self._space and not adaptation:
+            config, labels = self.config(AdaptationConfig, "adaptation").fmllr, pdfs_of(aligned)
+            adaptation = with_first_pass(
+                aligner.system, self.train, labels, self._space.projection, config, self._space.plain
+            )
+        provenance = Provenance(self.fingerprint, expert_lexicon, self.history)
         with replacing(folder) as temporary:
-            Model(system, read_front_end(self.data), self.lm, provenance).write(temporary)
+            Model(system, self.front_end, self.lm, provenance, adaptation, gmm).write(temporary)
             for name, lines in {"skipped.txt": skipped, **(files or {})}.items():
                 write_lines(temporary / name, lines)
+            if self._space:
+                write_arrays(temporary / "speakers.npz", _speaker_arrays(self._space))
         if skipped:
             log.warning("training utterances skipped: %d, listed in %s", len(skipped), folder / "skipped.txt")
         log.info("%s: %d units, %d states", folder.name, len(system.hmm.units), system.hmm.num_pdfs)
+
+
+def _speaker_arrays(space: _Space) -> dict[str, np.ndarray]:
+    names = {f"{name}_speakers": np.array(list(space.transforms[name]), str) for name in _SETS}
+    return {**names, **{name: np.array(list(space.transforms[name].values()), np.float32) for name in _SETS}}

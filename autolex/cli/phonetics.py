@@ -35,4 +35,4 @@ def read_reference(folder: Path, articulation: Articulation, front_end: FrontEnd
         table = find_table(path if path.exists() else None, articulation, list(model.system.hmm.units[1:]))
     except AutolexError as error:
         raise AutolexError(f"reference {folder}: {error}") from error
-    return Reference(str(folder), model.system, table)
+    return Reference(str(folder), model.unadapted, table)

@@ -28,5 +28,5 @@ def phone_labels(exp: Experiment, model: Path | None) -> Labels | None:
         return {utterance.id: utterance.times["phone"] for utterance in exp.train}
     if model is None:
         return None
-    system = exp.load(model).system
+    system = exp.load(model).unadapted
     return {id: found.units(system.hmm) for id, found in Aligner(system, exp.runtime).align(exp.train).items()}

@@ -1,7 +1,7 @@
 """From features to words."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TypeVar
 
@@ -14,6 +14,7 @@ from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.fsa import NO_WORD, Fsa
 from autolex.ngram import NgramModel
+from autolex.pieces import joined
 from autolex.system import System, Weights
 
 T = TypeVar("T")
@@ -27,7 +28,9 @@ class DecodeConfig:
     beam: Amount
     lm_beam: Amount
     max_active: Count
+    first_pass_active: Count
     tuning_minutes: Amount
+    judging_minutes: Amount
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,7 @@ class Decoder:
 
     @classmethod
     def of(cls, system: System, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> "Decoder":
-        compiler = GraphCompiler(system.hmm, system.lexicon)
+        compiler = GraphCompiler(system.hmm, system.with_words(lm.words).lexicon)
         return cls(
             compiler.language_model(lm),
             compiler.words,
@@ -51,11 +54,23 @@ class Decoder:
             runtime,
         )
 
+    def scored_by(self, system: System) -> "Decoder":
+        """The same graph, with the acoustic model and weights of a system that has the same states."""
+        return replace(self, score=system.acoustic.scores, weights=system.weights)
+
+    def paths(self, data: Dataset) -> Iterator[tuple[str, Path]]:
+        """The best path of each utterance that has one, with its id."""
+        return self._paths(self.scores, data.shards, self.weights)
+
+    def words_of(self, path: Path) -> list[str]:
+        ids = self.graph.words[path.arcs]
+        return joined(self.words[word] for word in ids[ids != NO_WORD])
+
     def scores(self, shard: Shard) -> Scores:
         return {utterance.id: self.score(utterance.features) for utterance in shard.utterances}
 
     def decode(self, data: Dataset) -> Hypotheses:
-        return self._words(self._paths(self.scores, data.shards, self.weights))
+        return self._words(self.paths(data))
 
     def decode_scores(self, scores: list[Scores], weights: Weights) -> Hypotheses:
         """Decode shards that are scored already, with other weights."""
@@ -63,12 +78,10 @@ class Decoder:
 
     def frame_pdfs(self, data: Dataset) -> dict[str, np.ndarray]:
         """The pdf id of each frame on the best path."""
-        paths = self._paths(self.scores, data.shards, self.weights)
-        return {id: (labels := self.graph.labels[path.arcs])[labels > 0] - 1 for id, path in paths}
+        return {id: (labels := self.graph.labels[path.arcs])[labels > 0] - 1 for id, path in self.paths(data)}
 
     def _words(self, paths: Iterable[tuple[str, Path]]) -> Hypotheses:
-        words = ((id, self.graph.words[path.arcs]) for id, path in paths)
-        return {id: [self.words[word] for word in ids[ids != NO_WORD]] for id, ids in words}
+        return {id: self.words_of(path) for id, path in paths}
 
     def _paths(self, score: Callable[[T], Scores], shards: list[T], weights: Weights) -> Iterator[tuple[str, Path]]:
         graph = self.graph.reweighted(weights.lm_weight, weights.word_penalty)

@@ -1,6 +1,6 @@
 """A set's features and transcripts, in shards: the pieces that parallel jobs work on."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -81,6 +81,10 @@ class Dataset:
     @property
     def vocabulary(self) -> list[str]:
         return sorted({word for utterance in self for word in utterance.words})
+
+    def mapped(self, features: Callable[[Utterance], np.ndarray]) -> "Dataset":
+        """The same utterances in the same shards, with other features."""
+        return Dataset(replace(utterance, features=features(utterance)) for utterance in self)
 
     def has_times(self, tier: str) -> bool:
         return all(tier in utterance.times for utterance in self)

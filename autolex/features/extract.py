@@ -5,6 +5,7 @@ import json
 import logging
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +16,12 @@ from autolex.corpus.manifests import Item, read_items
 from autolex.corpus.sets import SETS
 from autolex.features.files import write_front_end
 from autolex.features.frontend import FRAME_SHIFT, FeatureConfig, FrontEnd, compute, fit_front_end
+from autolex.features.pretrained import principal_components
 from autolex.files import remove, replacing, write_lines
 from autolex.jobs import Jobs
 
 log = logging.getLogger(__name__)
+_REDUCTION_UTTERANCES = 150
 
 
 def extract_corpus(data: Path, config: FeatureConfig, jobs: Jobs) -> None:
@@ -41,18 +44,25 @@ def compute_features(
 ) -> tuple[dict[str, np.ndarray], FrontEnd]:
     """Normalised features by utterance id. Given only settings, the front end is fitted to these items."""
     if isinstance(known, FrontEnd):
-        config, rate = known.config, known.sampling_rate
+        config, rate, reduction = known.config, known.sampling_rate, known.reduction
     else:
         lowest = min(known.max_sampling_rate, *(item.recording.sampling_rate for item in items))
         config, rate = known, lowest - lowest % 100  # a whole number of samples a frame
+        reduction = _reduction(items, config, rate, jobs) if config.pretrained else None
     speakers: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
-    arrays = jobs.map(lambda item: compute(config, item.samples(rate), rate), items)
+    arrays = jobs.map(lambda item: compute(config, item.samples(rate), rate, reduction), items)
     for item, array in zip(items, tqdm(arrays, total=len(items), disable=None, leave=False), strict=True):
         speakers[item.speaker][item.id] = array
     raw = [list(speaker.values()) for speaker in speakers.values()]
-    front_end = known if isinstance(known, FrontEnd) else fit_front_end(config, rate, raw)
+    front_end = known if isinstance(known, FrontEnd) else replace(fit_front_end(config, rate, raw), reduction=reduction)
     ids = (id for speaker in speakers.values() for id in speaker)
     return dict(zip(ids, (x for speaker in raw for x in front_end.normalise(speaker)), strict=True)), front_end
+
+
+def _reduction(items: Sequence[Item], config: FeatureConfig, rate: int, jobs: Jobs) -> np.ndarray:
+    sample = items[:: -(-len(items) // _REDUCTION_UTTERANCES)]
+    layers = jobs.map(lambda item: compute(config, item.samples(rate), rate)[::2], sample)
+    return principal_components(np.concatenate(list(layers)), config.pretrained_dim)
 
 
 def _store(folder: Path, items: Sequence[Item], features: dict[str, np.ndarray], rate: int, transcripts: bool) -> None:

@@ -5,16 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-import kaldi_native_fbank as knf
 import numpy as np
 
-from autolex.config import Amount, Count
+from autolex.config import Amount, Count, Share
 from autolex.errors import AutolexError
 from autolex.features.bark import log_bark_energies
+from autolex.features.mfcc import mfcc
+from autolex.features.pitch import pitch_features
+from autolex.features.pretrained import hidden_layer
 
 FRAME_SHIFT = 0.01
 FULL_SCALE = 32768
-FeatureKind = Literal["mfcc", "torchaudio", "bark"]
+FeatureKind = Literal["mfcc_pitch", "mfcc", "torchaudio", "bark"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,9 @@ class FeatureConfig:
     bark_bands: Count
     dither: Amount
     prior_frames: Amount
+    pretrained: str
+    pretrained_depth: Share
+    pretrained_dim: Count
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,15 @@ class FrontEnd:
     mean: np.ndarray  # (dim,) of the training set, before normalisation
     variance: np.ndarray  # (dim,) within a training speaker
     whitening: np.ndarray | None  # (dim, dim): the Karhunen-Loève transform of the Bark front end
+    reduction: np.ndarray | None = None  # (width, dim): the principal components of a pretrained model's layer
+
+    @property
+    def statics(self) -> int:
+        """The first this many features are followed by their deltas, and by the deltas of those, and by a model's."""
+        return (len(self.mean) - (0 if self.reduction is None else self.reduction.shape[1])) // 3
+
+    def compute(self, samples: np.ndarray) -> np.ndarray:
+        return compute(self.config, samples, self.sampling_rate, self.reduction)
 
     def normalise(self, speaker: Sequence[np.ndarray]) -> list[np.ndarray]:
         """Give one speaker's (frames, dim) arrays zero mean and unit variance.
@@ -65,14 +79,30 @@ def fit_front_end(config: FeatureConfig, sampling_rate: int, speakers: Sequence[
     return FrontEnd(config, sampling_rate, mean, variance, whitening)
 
 
-def compute(config: FeatureConfig, samples: np.ndarray, sampling_rate: int) -> np.ndarray:
-    """(frames, dim) with deltas, not yet normalised. There is always at least one frame."""
+def compute(
+    config: FeatureConfig, samples: np.ndarray, sampling_rate: int, reduction: np.ndarray | None = None
+) -> np.ndarray:
+    """(frames, dim) with deltas, not yet normalised. There is always at least one frame.
+
+    A pretrained model's features follow the others. Until they have a ``reduction``, they come whole and alone.
+    """
     wave = dithered(samples, sampling_rate, config.dither)
+    features = _spectral(config, wave, sampling_rate)
+    if not config.pretrained:
+        return features
+    hidden = hidden_layer(config.pretrained, config.pretrained_depth, wave, sampling_rate, len(features))
+    return hidden if reduction is None else np.hstack([features, hidden @ reduction.astype(np.float32)])
+
+
+def _spectral(config: FeatureConfig, wave: np.ndarray, sampling_rate: int) -> np.ndarray:
     if config.kind == "bark":
         energies = log_bark_energies(wave, sampling_rate, config.bark_bands)
         return with_deltas(energies - energies.mean(axis=0))
     cepstra = torchaudio_mfcc if config.kind == "torchaudio" else mfcc
-    return with_deltas(cepstra(wave, sampling_rate, config.cepstra, config.mel_bins))
+    static = cepstra(wave, sampling_rate, config.cepstra, config.mel_bins)
+    if config.kind == "mfcc_pitch":
+        static = np.hstack([static, pitch_features(wave, sampling_rate, len(static))])
+    return with_deltas(static)
 
 
 def dithered(samples: np.ndarray, sampling_rate: int, dither: float) -> np.ndarray:
@@ -83,29 +113,6 @@ def dithered(samples: np.ndarray, sampling_rate: int, dither: float) -> np.ndarr
     wave = np.pad(samples.astype(np.float32) * FULL_SCALE, (0, max(0, sampling_rate // 100 - len(samples))))
     noise = np.random.default_rng(zlib.crc32(wave.tobytes())).standard_normal(len(wave), dtype=np.float32)
     return wave + np.float32(dither) * noise
-
-
-def mfcc(
-    wave: np.ndarray,
-    sampling_rate: int,
-    cepstra: int,
-    mel_bins: int,
-    window_ms: int = 25,
-    energy: bool = False,
-) -> np.ndarray:
-    """Kaldi's MFCC. With ``energy``, the log energy takes the place of the first cepstrum."""
-    options = knf.MfccOptions()
-    options.frame_opts.samp_freq = sampling_rate
-    options.frame_opts.frame_length_ms = window_ms
-    options.frame_opts.dither = 0
-    options.frame_opts.snip_edges = False
-    options.mel_opts.num_bins = mel_bins
-    options.num_ceps = cepstra
-    options.use_energy = energy
-    online = knf.OnlineMfcc(options)
-    online.accept_waveform(sampling_rate, wave.tolist())
-    online.input_finished()
-    return np.array([online.get_frame(t) for t in range(online.num_frames_ready)], np.float32)
 
 
 def torchaudio_mfcc(wave: np.ndarray, sampling_rate: int, cepstra: int, mel_bins: int) -> np.ndarray:

@@ -17,7 +17,7 @@ from autolex.errors import AutolexError
 from autolex.files import write_lines
 from autolex.graphs.epsilon import k2_arcs, remove_epsilons
 from autolex.graphs.fsa import EPSILON, FINAL, NO_WORD, Fsa
-from autolex.graphs.lexicon import PAUSE_SCORE
+from autolex.graphs.pauses import PAUSE_SCORE
 from autolex.hmm import SILENCE, Hmm
 from autolex.lexicon import Lexicon
 

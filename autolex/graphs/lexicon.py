@@ -2,25 +2,26 @@
 
 The pronunciations that leave a grammar state form a prefix tree, with the best score below each node
 pushed up to it, so that the decoder sees a word's cost early. Once a word is known, the rest of it is
-shared by all arcs into the same state. Every grammar state has a silence loop.
+shared by all arcs into the same state.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from autolex.graphs.fsa import FINAL, NEXT_STATE, NO_WORD, Fsa
+from autolex.graphs.pauses import with_pauses
 from autolex.hmm import Hmm
 from autolex.jobs import kernel
 from autolex.lexicon import Lexicon
+from autolex.ngram import TIE
 
-PAUSE_SCORE = math.log(0.5)
+_USUAL_PAUSE = 0.2  # its chance after a word, where a lexicon needs chances and has none
 
 
 @dataclass(frozen=True, eq=False)
 class LexiconTable:
-    """A lexicon as arrays."""
+    """A lexicon as arrays. One more word, after its own, is the pause."""
 
     word_id: dict[str, int]
     first_variant: np.ndarray  # (words + 1,)
@@ -28,20 +29,23 @@ class LexiconTable:
     tokens: np.ndarray  # the variants end to end
     log_probs: np.ndarray  # (variants,)
     rank: np.ndarray  # (variants,) place in the sorted order of token sequences
+    pauses: np.ndarray | None  # (words,) the chance of a pause after each
 
     @classmethod
     def of(cls, lexicon: Lexicon, hmm: Hmm) -> "LexiconTable":
-        sequences = [hmm.tokens(units) for _, units in lexicon.pairs()]
+        sequences = [hmm.tokens(units, w[0] != TIE, w[-1] != TIE) for w, units in lexicon.pairs()] + [[0]]
         return cls(
             {word: index for index, word in enumerate(lexicon.entries)},
-            np.cumsum([0, *map(len, lexicon.entries.values())]),
+            np.cumsum([0, *map(len, lexicon.entries.values()), 1]),
             np.cumsum([0, *map(len, sequences)]),
             np.array([token for sequence in sequences for token in sequence], np.int64),
-            np.log([p for variants in lexicon.entries.values() for p in variants.values()]),
+            np.log([p for variants in lexicon.entries.values() for p in variants.values()] + [1]),
             np.argsort(sorted(range(len(sequences)), key=sequences.__getitem__)),
+            _pause_chances(lexicon),
         )
 
     def compose(self, grammar: Fsa) -> Fsa:
+        grammar = with_pauses(grammar, len(self.word_id) + 1, self.pauses)
         table, num_states = _compose(
             grammar.arcs,
             grammar.scores,
@@ -53,6 +57,14 @@ class LexiconTable:
             self.rank,
         )
         return Fsa.from_table(table, num_states)
+
+
+def _pause_chances(lexicon: Lexicon) -> np.ndarray | None:
+    """There is never a pause inside a word."""
+    if not lexicon.pauses and not any(word.endswith(TIE) for word in lexicon.entries):
+        return None
+    usual = float(np.median(list(lexicon.pauses.values()) or _USUAL_PAUSE))
+    return np.array([0.0 if word.endswith(TIE) else lexicon.pauses.get(word, usual) for word in lexicon.entries])
 
 
 @kernel
@@ -78,7 +90,7 @@ def _compose(
 ) -> tuple[np.ndarray, int]:
     num_grammar = len(offsets) - 2  # the final state is numbered at the end
     best = [0.0] * num_grammar  # for each state, the score already paid on reaching it
-    out = [(state, state, 1, PAUSE_SCORE, NO_WORD) for state in range(num_grammar)]
+    out = [(0, 0, 0, 0.0, 0)][:0]
     tails = {-1: -1}
     path = np.zeros(np.diff(first_token).max() + 1, np.int64)
     for state in range(num_grammar):
@@ -105,7 +117,7 @@ def _compose(
             shared, built = max(built, ahead), ahead
             for depth in range(1, shared + 1):
                 best[path[depth]] = max(best[path[depth]], score)
-            source, word = path[shared], arcs[arc, 2] - 1
+            source, word = path[shared], arcs[arc, 2] - 1 if variant + 1 < len(rank) else NO_WORD
             for index in range(begin + shared, end):
                 key = index * num_grammar + destination
                 known = index + 1 == end or key in tails

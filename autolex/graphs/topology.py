@@ -18,7 +18,7 @@ def expand(units: Fsa, hmm: Hmm) -> Fsa:
     tying = hmm.tying
     chains, num_states = _chains(
         units.arcs, units.scores, units.words, units.offsets, hmm.first_state, tying.roots, tying.nodes,
-        tying.questions, tying.within_word,
+        tying.questions, tying.within_word, hmm.context_unit,
     )  # fmt: skip
     return Fsa.from_table(*_with_self_loops(chains, num_states, hmm.self_loop))
 
@@ -44,6 +44,7 @@ def _chains(
     nodes: np.ndarray,
     questions: np.ndarray,
     within_word: bool,
+    context_unit: np.ndarray,
 ) -> tuple[np.ndarray, int]:
     """One arc for each HMM state, as rows for ``Fsa.from_table``. Final arcs have no destination yet."""
     has_context = len(nodes) > 0
@@ -59,13 +60,13 @@ def _chains(
             out.append((source, _NONE, FINAL, 0.0, NO_WORD, NEXT_STATE))
         for arc in range(offsets[state], offsets[state + 1]):
             label, score, word = arcs[arc, 2], np.float64(scores[arc]), words[arc] + 0
-            right = max(label - 1, 0) // NUM_POSITIONS
+            right = context_unit[max(label - 1, 0) // NUM_POSITIONS]
             token, next_left, next_held = _NONE, left, held
             if not has_context:
                 token = max(label - 1, _NONE)
             elif label != EPSILON:
                 token, next_held = held, max(label - 1, _NONE)
-                next_left = max(held, 0) // NUM_POSITIONS if right > 0 else 0
+                next_left = context_unit[max(held, 0) // NUM_POSITIONS] if right > 0 else 0
                 if within_word and (label - 1) & FIRST:
                     right = next_left = 0
             if label == FINAL and token == _NONE:

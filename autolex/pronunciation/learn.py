@@ -1,6 +1,7 @@
 """A lexicon from the recordings of each word."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from autolex.config import Amount, Count, Share
 from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset, Span, Utterance
-from autolex.hmm import SILENCE_STATES, Hmm
+from autolex.hmm import SILENCE_STATES
 from autolex.lexicon import Lexicon
 from autolex.pronunciation.joint_viterbi import joint_pronunciation
 from autolex.system import System
@@ -48,14 +49,14 @@ def with_silence(pdfs: np.ndarray, words: list[Span]) -> np.ndarray:
 
 
 def learn_lexicon(
-    hmm: Hmm,
+    units: Sequence[str],
     acoustic: AcousticModel,
     data: Dataset,
     times: WordTimes,
     config: PronunciationConfig,
     runtime: Runtime,
 ) -> Lexicon:
-    """One pronunciation for each word in ``times``, in the one-state units of ``hmm``, silence left out."""
+    """One pronunciation for each word in ``times``, in one-state ``units``: the pdfs after silence's."""
     recordings: dict[str, list[tuple[Utterance, Span]]] = defaultdict(list)
     for utterance in data:
         for span in times.get(utterance.id, ()):
@@ -63,14 +64,13 @@ def learn_lexicon(
                 recordings[span.label].append((utterance, span))
     if not recordings:
         raise AutolexError("no word has a recording to learn its pronunciation from")
-    first_pdf = hmm.first_state[1]
 
     def pronounce(word: str) -> tuple[str, list[str]]:
         scores = [
-            span_scores(acoustic, utterance.features, span.start, span.end)[:, first_pdf:]
+            span_scores(acoustic, utterance.features, span.start, span.end)[:, SILENCE_STATES:]
             for utterance, span in _typical(recordings[word], config)
         ]
-        return word, [hmm.units[1 + unit] for unit in joint_pronunciation(scores, config.penalty)]
+        return word, [units[unit] for unit in joint_pronunciation(scores, config.penalty)]
 
     return Lexicon.from_pairs(runtime.jobs.map(pronounce, sorted(recordings)))
 

@@ -19,8 +19,11 @@ log = logging.getLogger(__name__)
 
 def count_variants(system: System, data: Dataset, runtime: Runtime) -> dict[str, Counter[Pronunciation]]:
     """How often forced alignment chooses each variant, when all of a word's are equally likely."""
-    uniform = replace(system, lexicon=Lexicon.from_pairs(system.lexicon.pairs()))
-    alignments = Aligner(uniform, runtime).align(data)
+    return chosen_variants(replace(system, lexicon=Lexicon.from_pairs(system.lexicon.pairs())), data, runtime)
+
+
+def chosen_variants(system: System, data: Dataset, runtime: Runtime) -> dict[str, Counter[Pronunciation]]:
+    alignments = Aligner(system, runtime).align(data)
     counts: dict[str, Counter[Pronunciation]] = defaultdict(Counter)
     for utterance in data:
         if utterance.id in alignments:

@@ -34,15 +34,21 @@ class Result:
     def expert_lexicon(self) -> bool:
         return self.header["provenance"]["expert_lexicon"]
 
+    @property
+    def mark(self) -> str:
+        return " (pretrained features)" * bool(self.wer["test"]["pretrained"])
+
     def columns(self, name: str) -> dict[str, object]:
         wer = self.wer[name]
         source = "machine-made" if wer["machine_made_lexicon"] else "yes"
         return {
+            "First pass": wer.get("first_pass_wer", ""),
             f"{name.title()} WER": float(wer["wer"]),
+            "CER": float(wer["cer"]),
             "95% interval": "{:.1f} to {:.1f}".format(*wer["interval"]),
             "Errors / words": f"{wer['errors']} / {wer['words']}",
             "Ins / del / sub": f"{wer['insertions']} / {wer['deletions']} / {wer['substitutions']}",
-            "LM": wer["lm"],
+            "LM": wer["lm"] + ", open" * (wer["vocabulary"] == "open") + ", extra text" * wer["extra_text"],
             "Adapt": wer["adapt"],
             "Expert lexicon": source if self.expert_lexicon else "no",
         }
@@ -59,7 +65,7 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
 
     rows = [
         {
-            "System": result.folder.name,
+            "System": result.folder.name + result.mark,
             "States": result.header["states"],
             "Dev WER": float(result.wer["dev"]["wer"]),
             **result.columns("test"),
@@ -67,13 +73,27 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         }
         for result in results
     ]
-    notes = ["WER is in percent. Sizes and weights were chosen on dev.", *corpus.notes]
+    bands = [
+        {"System": r.folder.name, **{name: f"{e} / {n}" for name, (e, n) in r.wer["test"]["by_frequency"].items()}}
+        for r in results
+    ]
+    notes = [
+        "WER and CER are in percent. Sizes and weights were chosen on dev.",
+        "The first pass is the test WER before speaker adaptation. A network's first pass is made by its GMM.",
+        *corpus.notes,
+    ]
+    if pretrained := results[0].wer["test"]["pretrained"]:
+        notes.append(f"The features come from {pretrained}, which learned from other speech than this corpus.")
     for result in results:
         if failed := result.wer["test"]["failed"]:
             notes.append(f"{result.folder.name}: test utterances with no path, counted as errors: {failed}.")
     if best:
         notes.append(f"exp/best is {best.folder.name}: the lowest dev WER without an expert lexicon.")
-    return [f"# {escape(corpus.name)}", "", *_table(rows), "", *(f"- {escape(note)}" for note in notes)]
+    return [
+        *(f"# {escape(corpus.name)}", "", *_table(rows), ""),
+        *(f"- {escape(note)}" for note in notes),
+        *("", "Test words that were missed, by how often training saw them:", "", *_table(bands)),
+    ]
 
 
 def comparison_page(results: Sequence[Result], name: str) -> list[str]:
@@ -91,7 +111,7 @@ def comparison_page(results: Sequence[Result], name: str) -> list[str]:
             against, p_value = first[2], f"{paired_p_value(first[1], own):.4f}"
         else:
             firsts.append((references, own, label))
-        rows.append({"Experiment": label, **result.columns(name), "Against": against, "p": p_value})
+        rows.append({"Experiment": label + result.mark, **result.columns(name), "Against": against, "p": p_value})
     return [
         *_table(rows),
         "",

@@ -1,5 +1,6 @@
 """Error counts, a bootstrap interval, and a paired significance test."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from autolex.files import read_rows, write_lines
 
 Transcripts = Mapping[str, Sequence[str]]
 _DRAWS = 10_000
+FREQUENCIES = {"never": 0, "once": 1, "2 to 9 times": 2, "more": 10}  # the fewest uses in training of each band
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,22 @@ def score(references: Transcripts, hypotheses: Transcripts) -> Score:
         else:
             rows.append((0, len(hypothesis), 0, 0))
     return Score(np.array(rows, np.int64).reshape(-1, 4))
+
+
+def character_score(references: Transcripts, hypotheses: Transcripts) -> Score:
+    """Of the characters, with one blank between words."""
+    return score(*({id: " ".join(words) for id, words in table.items()} for table in (references, hypotheses)))
+
+
+def errors_by_frequency(references: Transcripts, hypotheses: Transcripts, uses: Counter[str]) -> dict[str, list[int]]:
+    """For each band of ``FREQUENCIES``: the reference words that were substituted or deleted, and all of them."""
+    bands = {name: [0, 0] for name in FREQUENCIES}
+    for id, reference in references.items():
+        for said, heard in kaldialign.align(list(reference), list(hypotheses.get(id, ())), " "):
+            if said != " ":
+                band = bands[next(name for name, least in reversed(FREQUENCIES.items()) if uses[said] >= least)]
+                band[0], band[1] = band[0] + (said != heard), band[1] + 1
+    return bands
 
 
 def paired_p_value(a: Score, b: Score) -> float:

@@ -1,6 +1,6 @@
 """Forced alignment: the best path, or all paths, through each utterance's transcript."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -53,7 +53,12 @@ class Alignment:
         index = np.repeat(np.arange(len(tokens)), np.diff(bounds))
         moves = np.cumsum(self.marks == NEXT_STATE)
         states = hmm.first_state[units[index + 1]] + moves - moves[bounds[index]]
+        units = hmm.context_unit[units]
         return np.column_stack([states, units[index], units[index + 2], tokens[index] % NUM_POSITIONS])
+
+
+def pdfs_of(alignments: Mapping[str, Alignment]) -> dict[str, np.ndarray]:
+    return {id: alignment.pdfs for id, alignment in alignments.items()}
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,6 +39,10 @@ class ContextTrees:
         )
         self.questions = questions or questions_from_data(self.stats, system.hmm, trainer.floor)
 
+    def sized(self, config: TreeConfig, frames_per_leaf: int, within_word: bool) -> System:
+        leaves = min(config.max_leaves, self.trainer.data.num_frames // frames_per_leaf)
+        return self.tie(leaves, config.min_gain, config.min_occupancy, within_word)
+
     def tie(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False) -> System:
         """A system with one Gaussian a tied state."""
         hmm, floor = self.system.hmm, self.trainer.floor
@@ -51,4 +55,5 @@ class ContextTrees:
         tying = replace(tying, within_word=within_word)
         tied = replace(hmm, tying=tying, self_loop=np.full(len(tying.roots) + len(tying.nodes), 0.5))
         labels = {id: tying.lookup(keys[:, 0], keys[:, 1:]) for id, keys in self.contexts.items()}
-        return self.trainer.from_labels(tied, self.system.lexicon, labels)
+        trained = self.trainer.from_labels(tied, self.system.lexicon, labels)
+        return replace(self.system, hmm=trained.hmm, acoustic=trained.acoustic)

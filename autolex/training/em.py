@@ -27,6 +27,7 @@ class GmmConfig:
     updates: Count
     max_mixtures: Count
     frames_per_gaussian: Count
+    judged_from: Count
     silence_factor: Count
     variance_floor: Amount
     variance_smoothing: Amount
@@ -45,6 +46,9 @@ class Trainer:
     def with_settings(self, **settings: object) -> "Trainer":
         return Trainer(self.data, replace(self.config, **settings), self.runtime)  # type: ignore[arg-type]
 
+    def on(self, data: Dataset) -> "Trainer":
+        return Trainer(data, self.config, self.runtime)
+
     def flat(self, hmm: Hmm, lexicon: Lexicon) -> System:
         """Every state has the mean and variance of all the data."""
         rows = (hmm.num_pdfs, 1)
@@ -55,14 +59,16 @@ class Trainer:
 
     def from_labels(self, hmm: Hmm, lexicon: Lexicon, labels: Mapping[str, np.ndarray]) -> System:
         """One Gaussian a state, from a pdf id (or -1) for each frame of some utterances."""
-        occupancy = [
+        return self.update(self.flat(hmm, lexicon), self.labelled(labels))
+
+    def labelled(self, labels: Mapping[str, np.ndarray]) -> list[Occupancy]:
+        return [
             Occupancy.join(
                 shard,
                 [Occupancy.of_labels(labels[u.id]) if u.id in labels else None for u in shard.utterances],
             )
             for shard in self.data.shards
         ]
-        return self.update(self.flat(hmm, lexicon), occupancy)
 
     def train(self, system: System, passes: int, soft: bool | None = None, mixtures: int = 1) -> System:
         """Align and update ``passes`` times. After the first alignment, grow to ``mixtures`` a state."""
@@ -79,18 +85,27 @@ class Trainer:
 
     def update(self, system: System, occupancy: Sequence[Occupancy]) -> System:
         """Re-estimate the Gaussians and the self-loops."""
-        gmm, hmm = system.gmm, system.hmm
+        updated = self._updated(system.gmm, system, self.data, occupancy)
+        return replace(system, hmm=with_self_loops(system.hmm, occupancy), acoustic=updated)
 
-        def accumulate(pair: tuple[Shard, Occupancy]) -> np.ndarray:
-            shard, part = pair
-            return gmm.moments(shard.features, part.frames, part.pdfs, part.weights)
+    def carried(self, system: System, source: Dataset, occupancy: Sequence[Occupancy]) -> System:
+        """The same Gaussians for this trainer's features. ``source`` has the system's own, of the same frames."""
+        rows = (len(system.gmm.weights), 1)
+        flat = replace(system.gmm, means=np.tile(self.mean, rows), variances=np.tile(self.variance, rows))
+        return replace(system, acoustic=self._updated(flat, system, source, occupancy))
+
+    def _updated(self, start: Gmm, system: System, source: Dataset, occupancy: Sequence[Occupancy]) -> Gmm:
+        gmm, hmm, same = system.gmm, system.hmm, source is self.data
+
+        def accumulate(triple: tuple[Shard, Shard, Occupancy]) -> np.ndarray:
+            scored, added, part = triple
+            return gmm.moments(scored.features, part.frames, part.pdfs, part.weights, None if same else added.features)
 
         moments = np.zeros((len(gmm.weights), 1 + 2 * len(self.mean)))
-        for part in self.runtime.jobs.map(accumulate, zip(self.data.shards, occupancy, strict=True)):
+        for part in self.runtime.jobs.map(accumulate, zip(source.shards, self.data.shards, occupancy, strict=True)):
             moments += part
         groups = hmm.pdf_unit if self.config.variance_pool == "unit" else np.arange(hmm.num_pdfs)
-        updated = gmm.updated(moments, self.floor, self.config.variance_smoothing, groups)
-        return replace(system, hmm=with_self_loops(hmm, occupancy), acoustic=updated)
+        return start.updated(moments, self.floor, self.config.variance_smoothing, groups)
 
     def _split(self, system: System, occupancy: Sequence[Occupancy], mixtures: int) -> System:
         """A state gets no more Gaussians than its frames can support."""

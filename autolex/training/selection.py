@@ -10,30 +10,49 @@ from autolex.decoding.tuning import tune
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
 from autolex.ngram import NgramModel
+from autolex.scoring.wer import score
 from autolex.system import System, Weights
 from autolex.training.em import Trainer, doublings
 
 log = logging.getLogger(__name__)
+_AMPLE_WORDS = 2000
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
     system: System  # with its tuned weights
-    wer: float  # on dev, smoothed over neighbouring weights
+    wer: float  # on dev
     settings: dict[str, Any]
 
 
 class Judge:
-    """Tunes and scores systems on dev, and keeps a record of them."""
+    """Tunes and scores systems on dev, and keeps a record of them.
 
-    def __init__(self, dev: Dataset, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> None:
-        self.dev, self.lm, self.config, self.runtime = dev.at_most(config.tuning_minutes), lm, config, runtime
-        self.history: list[dict[str, Any]] = []
+    A small dev set's WER is jagged, so each system is tuned, and judged by the mean over neighbouring weights. On
+    an ample one, the first system's weights serve for all.
+    """
+
+    def __init__(
+        self,
+        dev: Dataset,
+        lm: NgramModel,
+        config: DecodeConfig,
+        runtime: Runtime,
+        history: list[dict[str, Any]] | None = None,
+    ) -> None:
+        self.dev, self.lm, self.config, self.runtime = dev.at_most(config.judging_minutes), lm, config, runtime
+        self._references = {utterance.id: utterance.words for utterance in self.dev}
+        self.history = [] if history is None else history
         self._weights: Weights | None = None
 
     def __call__(self, system: System, /, **settings: Any) -> Candidate:
         system = replace(system, weights=self._weights or system.weights)  # where the last search ended
-        self._weights, wer = tune(Decoder.of(system, self.lm, self.config, self.runtime), self.dev)
+        decoder = Decoder.of(system, self.lm, self.config, self.runtime)
+        ample = sum(map(len, self._references.values())) >= _AMPLE_WORDS
+        if self._weights is None or not ample:
+            self._weights, wer = tune(decoder, self.dev.at_most(self.config.tuning_minutes))
+        if ample:
+            wer = score(self._references, replace(decoder, weights=self._weights).decode(self.dev)).wer
         size = {"states": system.hmm.num_pdfs, "parameters": system.acoustic.num_parameters}
         self.history.append({**settings, **size, "dev_wer": round(wer, 2)})
         names = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in settings.items())
@@ -53,11 +72,18 @@ def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:
 
 
 def grow(system: System, trainer: Trainer, judge: Judge, **settings: Any) -> Candidate:
-    """Double the mixtures while dev improves."""
+    """Double the mixtures while dev improves. Sizes far too small for the data are passed through unjudged.
+
+    A setting ``mixtures`` says how many the system has already.
+    """
+    config = trainer.config
+    done = settings.pop("mixtures", 0)
+    smallest = min(config.max_mixtures, trainer.data.num_frames / config.judged_from / system.hmm.num_pdfs)
 
     def candidates(system: System) -> Iterator[Candidate]:
-        for mixtures in doublings(trainer.config.max_mixtures):
-            system = trainer.train(system, trainer.config.passes, mixtures=mixtures)
-            yield judge(system, **settings, mixtures=mixtures)
+        for mixtures in (size for size in doublings(config.max_mixtures) if size > done or size == config.max_mixtures):
+            system = trainer.train(system, config.passes if mixtures >= smallest else 1, mixtures=mixtures)
+            if mixtures >= smallest:
+                yield judge(system, **settings, mixtures=mixtures)
 
-    return best_of(candidates(system), trainer.config.patience)
+    return best_of(candidates(system), config.patience)

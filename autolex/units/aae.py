@@ -118,5 +118,5 @@ def _repronounced(
     system: System, data: Dataset, times: WordTimes, config: PronunciationConfig, runtime: Runtime
 ) -> System:
     """A word that has no aligned recording this time keeps the pronunciation that it had."""
-    learned = learn_lexicon(system.hmm, system.acoustic, data, times, config, runtime)
+    learned = learn_lexicon(system.hmm.units[1:], system.acoustic, data, times, config, runtime)
     return replace(system, lexicon=Lexicon.from_counts({**system.lexicon.entries, **learned.entries}))

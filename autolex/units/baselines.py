@@ -1,17 +1,25 @@
 """Systems whose units are given: letters, or an expert's phones."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from itertools import chain
+import logging
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
-from autolex.config import Count
+import numpy as np
+
+from autolex.config import Amount, Count
 from autolex.corpus.text import spell
-from autolex.hmm import Hmm
+from autolex.features.dataset import Dataset
+from autolex.hmm import SILENCE, Hmm
 from autolex.lexicon import Lexicon
+from autolex.spelling import Spelling
 from autolex.system import System
+from autolex.training.align import Aligner
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, Judge, best_of, grow
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,8 @@ class BaselineConfig:
     phone_states: Count
     letter_states: tuple[Count, ...]
     alignment_mixtures: Count
+    flat_minutes: Amount
+    rough_minutes: Amount
     tree: TreeConfig
 
 
@@ -26,11 +36,9 @@ def spelled_lexicon(words: Iterable[str]) -> Lexicon:
     return Lexicon.from_pairs((word, spell(word)) for word in words)
 
 
-def with_spelled_words(system: System, words: Iterable[str]) -> System:
-    """Add to a system of letters those words whose letters it knows."""
-    known = [word for word in words if all(letter in system.hmm.unit_id for letter in spell(word))]
-    entries = {**spelled_lexicon(known).entries, **system.lexicon.entries}
-    return replace(system, lexicon=Lexicon.from_counts(entries))
+def spelling_of(data: Dataset) -> Spelling:
+    counts = Counter(letter for utterance in data for word in utterance.words for letter in spell(word))
+    return Spelling(tuple(sorted(counts, key=lambda letter: (-counts[letter], letter))))
 
 
 def flat_started(lexicon: Lexicon, states: int, trainer: Trainer) -> System:
@@ -48,29 +56,45 @@ def train_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer,
     return grow(flat_started(lexicon, config.phone_states, trainer), trainer, judge)
 
 
-def train_tied(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:
-    """Units tied in context. A first tree only improves the alignment that the candidates are cut from.
+def roughly_tied(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer) -> System:
+    """A small tree from part of the data, good enough to align with.
 
-    Dev chooses the states a unit, then whether contexts cross words, and then how far the tree grows.
+    A letter gets as many states as leave it two frames for each: more where letters are named, or stand for syllables.
     """
-    tree, (first_size, *later_sizes) = config.tree, config.tree.frames_per_leaf
+    first, second = (trainer.on(trainer.data.at_most(m)) for m in (config.flat_minutes, config.rough_minutes))
+    fewest = min(config.letter_states)
+    system = flat_started(lexicon, fewest, first)
+    alignments = Aligner(system, trainer.runtime).align(first.data).values()
+    frames = np.mean([s.end - s.start for a in alignments for s in a.units(system.hmm) if s.label != SILENCE])
+    states = max([fewest, *(states for states in config.letter_states if 2 * states <= frames)])
+    log.info("a letter lasts %.1f frames, and gets %d states", frames, states)
+    system = system if states == fewest else flat_started(lexicon, states, first)
+    trees = ContextTrees(with_mixtures(system, config.alignment_mixtures, first), second)
+    system = trees.sized(config.tree, config.tree.frames_per_leaf[0], within_word=True)
+    return with_mixtures(system, config.alignment_mixtures, second)
 
-    def tie(trees: ContextTrees, frames_per_leaf: int, within_word: bool) -> System:
-        leaves = min(tree.max_leaves, trainer.data.num_frames // frames_per_leaf)
-        return trees.tie(leaves, tree.min_gain, tree.min_occupancy, within_word)
 
-    def roughly_tied(states: int) -> Candidate:
-        system = with_mixtures(flat_started(lexicon, states, trainer), config.alignment_mixtures, trainer)
-        system = tie(ContextTrees(system, trainer), first_size, within_word=True)
-        return judge(with_mixtures(system, config.alignment_mixtures, trainer), states_a_letter=states)
+def train_tied(start: System, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:
+    """Trees cut from ``start``'s alignment. Dev chooses whether contexts cross words, then how far they grow."""
+    trees, tree, frames = ContextTrees(start, trainer), config.tree, trainer.data.num_frames
 
-    trees = ContextTrees(best_of(map(roughly_tied, config.letter_states)).system, trainer)
+    def small(size: int, within_word: bool) -> Candidate:
+        system = trees.sized(tree, size, within_word)
+        for mixtures in doublings(config.alignment_mixtures)[1:]:
+            system = trainer.train(system, 1, mixtures=mixtures)
+        return judge(system, within_word=within_word, frames_per_leaf=size, mixtures=config.alignment_mixtures)
 
-    def candidate(size: int, within_word: bool) -> Candidate:
-        return grow(tie(trees, size, within_word), trainer, judge, within_word=within_word, frames_per_leaf=size)
+    def candidates() -> Iterator[Candidate]:
+        last = best_of(small(tree.frames_per_leaf[0], within_word) for within_word in (False, True))
+        yield grow(last.system, trainer, judge, **last.settings)
+        for size in tree.frames_per_leaf[1:]:
+            leaves = last.system.hmm.num_pdfs
+            if (
+                leaves < frames // last.settings["frames_per_leaf"]
+                or min(frames // size, tree.max_leaves) < 1.3 * leaves
+            ):
+                return  # no split was left, or too few are allowed
+            last = small(size, last.settings["within_word"])
+            yield grow(last.system, trainer, judge, **last.settings)
 
-    first = best_of(candidate(first_size, within_word) for within_word in (True, False))
-    if not trainer.data.num_frames // first_size <= first.system.hmm.num_pdfs < tree.max_leaves:
-        return first  # no split was left, or none is allowed
-    larger = (candidate(size, first.settings["within_word"]) for size in later_sizes)
-    return best_of(chain([first], larger), patience=1)
+    return best_of(candidates(), patience=1)

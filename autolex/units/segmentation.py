@@ -13,7 +13,8 @@ utterance's loudest frame, a tenth less for each nat below, with a floor 50 dB d
 
 import numpy as np
 
-from autolex.features.frontend import dithered, mfcc, with_deltas
+from autolex.features.frontend import dithered, with_deltas
+from autolex.features.mfcc import mfcc
 
 _WINDOW = np.hanning(11)[1:-1] / np.hanning(11).sum()  # nine points that are not zero
 _FLOOR = 50 * np.log(10) / 10

@@ -2,11 +2,15 @@
 # The paper gives no learning rate or number of epochs.
 context: 5
 hidden: [2048, 1024, 1024, 1024, 1024, 1024]
+delayed_layers: 0
+stride: 1
 dropout: 0.5
 l1: 1.0e-6
+weight_decay: 0
 optimiser: momentum
 learning_rate: 0.01
+chunk: 1
 batch_size: 128
-max_epochs: 60
+epochs: 60
 retrain_epochs: 10
-patience: 5
+augment: {tempo: 0, mixing: 0, masked_features: 0, masked_frames: 0}

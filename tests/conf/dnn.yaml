@@ -1,6 +1,7 @@
 context: 2
-hidden: [64, 64]
-batch_size: 64
-learning_rate: 0.003
-max_epochs: 4
+hidden: [64]
+delayed_layers: 1
+chunk: 8
+batch_size: 16
+epochs: 6
 retrain_epochs: 1

@@ -18,7 +18,7 @@ def test_deltas_of_a_parabola():
 @pytest.mark.parametrize(("samples", "frames"), [(1, 1), (8000, 100), (8039, 100), (8040, 101)])
 def test_digital_silence_of_any_length_has_finite_repeatable_features(samples, frames):
     first, again = (compute(config(FeatureConfig, "features"), np.zeros(samples), 8000) for _ in range(2))
-    assert first.shape == (frames, 39) and np.isfinite(first).all() and (first == again).all()
+    assert first.shape == (frames, 45) and np.isfinite(first).all() and (first == again).all()
 
 
 def test_a_speaker_is_normalised_and_a_scrap_leans_on_training():

@@ -6,7 +6,7 @@ set -euo pipefail
 source "$(dirname "$0")/../../../utils/recipe.sh"
 
 lexicon= #: an expert's lexicon, which allows the systems that need one
-default_systems="grapheme_gmm aae_gmm aae_dnn"
+default_systems="grapheme_gmm joint_gmm joint_dnn"
 no_lexicon="no --lexicon is given"
 start "$@"
 require_corpus "the folder that holds train/<speaker>/x.wav and x.txt"

@@ -5,7 +5,7 @@ set -euo pipefail
 # shellcheck source=utils/recipe.sh
 source "$(dirname "$0")/../../../utils/recipe.sh"
 
-default_systems="grapheme_gmm aae_gmm aae_dnn"
+default_systems="grapheme_gmm joint_gmm joint_dnn"
 start "$@"
 default_corpus mboshi
 

@@ -6,7 +6,7 @@ set -euo pipefail
 source "$(dirname "$0")/../../../utils/recipe.sh"
 
 language=en #: en, es, fr, it or ru
-default_systems="grapheme_gmm aae_gmm aae_dnn"
+default_systems="grapheme_gmm aae_gmm aae_dnn joint_gmm joint_dnn"
 no_lexicon="espeak-ng, which makes one for this corpus, is not installed"
 if type espeak-ng &>/dev/null; then has_lexicon=true; fi
 start "$@"

@@ -1,0 +1,66 @@
+"""A hidden layer of a self-supervised speech model, such as wav2vec 2.0, as features."""
+
+import threading
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from autolex.errors import AutolexError
+
+DEFAULT_MODEL = "facebook/wav2vec2-xls-r-300m"  # 128 languages, tuned to none, under the Apache licence
+_RATE = 16000
+_STEP, _SPAN = 320, 400  # samples between the model's frames, and in each
+_PIECE, _OVERLAP = 1000, 100  # of its frames at a time, since attention is quadratic; and the context for each piece
+_loading = threading.Lock()
+
+
+def hidden_layer(name: str, depth: float, wave: np.ndarray, sampling_rate: int, frames: int) -> np.ndarray:
+    """(frames, width) at 10 ms, from the layer ``depth`` of the way up the model with this id or folder."""
+    with _loading:
+        model = _load(name, depth)
+    import scipy.signal
+    import torch
+
+    wave = scipy.signal.resample_poly(wave, _RATE, sampling_rate)
+    count, edge = frames // 2 + 1, (_SPAN - _STEP) // 2  # its frame i is then centred on (i + 0.5) * 20 ms
+    wave = np.pad((wave - wave.mean()) / (wave.std() + 1e-5), (edge, _SPAN + _STEP))
+    pieces = []
+    for start in range(0, count, _PIECE):
+        first, last = max(0, start - _OVERLAP), min(count, start + _PIECE + _OVERLAP)
+        samples = torch.from_numpy(wave[first * _STEP : (last - 1) * _STEP + _SPAN]).to(model.device, model.dtype)
+        with torch.inference_mode():
+            pieces.append(model(samples[None]).last_hidden_state[0, start - first :][:_PIECE].float().cpu().numpy())
+    hidden, places = np.concatenate(pieces), np.clip(np.arange(frames) / 2 - 0.25, 0, count - 1)
+    below, share = places.astype(int), (places % 1).astype(np.float32)[:, None]
+    return (1 - share) * hidden[below] + share * hidden[np.minimum(below + 1, count - 1)]
+
+
+@cache
+def _load(name: str, depth: float) -> Any:
+    """Only weights are read: no code that comes with a model is run."""
+    try:
+        import torch
+        import transformers
+    except ImportError as error:
+        raise AutolexError(f"the features of {name} need transformers: install the extra 'pretrained'") from error
+    transformers.logging.set_verbosity_error()
+    try:
+        config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
+        if getattr(config, "inputs_to_logits_ratio", None) != _STEP:
+            raise AutolexError(f"{name}: not a speech model that reads samples and gives a frame every 20 ms")
+        model = transformers.AutoModel.from_pretrained(name, trust_remote_code=False).eval()
+    except (OSError, ValueError) as error:
+        raise AutolexError(f"{name}: cannot be loaded as a speech model: {str(error).splitlines()[0]}") from error
+    model.encoder.layers = model.encoder.layers[: max(1, round(depth * len(model.encoder.layers)))]
+    torch.set_num_threads(1)  # the jobs are the parallelism
+    if torch.cuda.is_available():
+        return model.cuda()
+    return model.bfloat16() if getattr(torch.cpu, "_is_avx512_bf16_supported", bool)() else model
+
+
+def principal_components(sample: np.ndarray, dim: int) -> np.ndarray:
+    """(width, dim): the directions of most variance among (frames, width) features, once each is standardised."""
+    scale = 1 / (sample.std(axis=0) + 1e-5)
+    vectors = np.linalg.eigh(np.cov(sample * scale, rowvar=False))[1]
+    return (scale[:, None] * vectors[:, ::-1][:, :dim]).astype(np.float32)

@@ -1,0 +1,28 @@
+"""The chance of a pause after each word, from forced alignment."""
+
+from collections import Counter
+from dataclasses import replace
+
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset
+from autolex.system import System
+from autolex.training.align import Aligner
+
+_PRIOR_USES = 5  # weight of the share over all words
+_LIMITS = (0.02, 0.9)
+
+
+def learn_pauses(system: System, data: Dataset, runtime: Runtime) -> System:
+    """Silence that ends an utterance counts as a pause after its last word."""
+    alignments = Aligner(system, runtime).align(data)
+    uses: Counter[str] = Counter()
+    pauses: Counter[str] = Counter()
+    for utterance in (u for u in data if u.id in alignments and u.words):
+        spans = alignments[utterance.id].words(utterance.words)
+        starts = [*(span.start for span in spans[1:]), len(utterance.features)]
+        uses.update(utterance.words)
+        pauses.update(span.label for span, start in zip(spans, starts, strict=True) if start > span.end)
+    usual = pauses.total() / max(1, uses.total())
+    chances = {word: (pauses[word] + _PRIOR_USES * usual) / (uses[word] + _PRIOR_USES) for word in sorted(uses)}
+    chances = {word: round(min(max(chance, _LIMITS[0]), _LIMITS[1]), 3) for word, chance in chances.items()}
+    return replace(system, lexicon=replace(system.lexicon, pauses=chances))

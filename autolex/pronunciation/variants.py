@@ -1,0 +1,97 @@
+"""Pronunciations with spelling as the prior and sound as the evidence.
+
+Every tied state of the letters is also a one-state unit, an *element*, which shares its density. A word with
+enough recordings is offered the sequence of elements that best explains them (the joint Viterbi search). Forced
+alignment then counts how often each variant v of word w is used, and
+
+    P(v | w) = (count(v) + prior_uses * P(v | spelling of w)) / (count(w) + prior_uses)
+
+So an unseen word has its spelling's variants, and a frequent one what its recordings say.
+"""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from autolex.config import Amount, Count, Share
+from autolex.engines import Runtime
+from autolex.errors import AutolexError
+from autolex.features.dataset import Dataset
+from autolex.hmm import SILENCE_STATES, Hmm
+from autolex.lexicon import Lexicon
+from autolex.pronunciation.learn import PronunciationConfig, learn_lexicon
+from autolex.pronunciation.prune import chosen_variants
+from autolex.spelling import Spelling
+from autolex.system import System
+from autolex.training.align import Aligner
+
+
+@dataclass(frozen=True)
+class VariantConfig:
+    min_recordings: Count
+    prior_uses: Amount
+    min_probability: Share
+    search: PronunciationConfig
+
+
+def learn_variants(
+    system: System, data: Dataset, config: VariantConfig, runtime: Runtime, words: Collection[str] | None = None
+) -> System:
+    """Offer a variant to each of ``words``, or of all, that has enough recordings, and weigh their variants again."""
+    system = system.with_words(data.vocabulary)
+    alignments = Aligner(system, runtime).align(data)
+    times = {u.id: alignments[u.id].words(u.words) for u in data if u.id in alignments}
+    uses = Counter(span.label for spans in times.values() for span in spans if words is None or span.label in words)
+    times = {id: [span for span in spans if uses[span.label] >= config.min_recordings] for id, spans in times.items()}
+    if any(times.values()):
+        offers = learn_lexicon(element_names(system.hmm), system.acoustic, data, times, config.search, runtime).pairs()
+        entries = dict(system.lexicon.entries)
+        for word, units in offers:
+            if len(units) > 1:  # one state alone would match a part of almost any word
+                entries[word] = {units: 1.0, **entries[word]}
+        system = with_lexicon(system, replace(system.lexicon, entries=entries))
+    return reweighed(system, data, config, runtime, words)
+
+
+def reweighed(
+    system: System, data: Dataset, config: VariantConfig, runtime: Runtime, words: Collection[str] | None = None
+) -> System:
+    """Set the probabilities of the variants from their uses in ``data``, and drop the improbable."""
+    spelling, entries = spelling_in(system), dict(system.lexicon.entries)
+    for word, counts in chosen_variants(system, data, runtime).items():
+        if words is None or word in words:
+            weights = Counter({units: config.prior_uses * p for units, p in spelling.pronounce(word).items()})
+            weights.update(counts)
+            least = config.min_probability * max(weights.values())
+            entries[word] = {units: weight for units, weight in weights.items() if weight >= least and weight > 0}
+    return with_lexicon(system, replace(Lexicon.from_counts(entries), pauses=system.lexicon.pauses))
+
+
+def spelling_in(system: System) -> Spelling:
+    if system.spelling is None:
+        raise AutolexError("this needs a system that has letters among its units, such as grapheme_gmm or joint_gmm")
+    return system.spelling
+
+
+def element_names(hmm: Hmm) -> list[str]:
+    """For each pdf but silence's: the letter that it is a state of, and its number."""
+    return [f"{hmm.units[hmm.pdf_unit[pdf]]}.{pdf}" for pdf in range(SILENCE_STATES, hmm.num_pdfs)]
+
+
+def with_lexicon(system: System, lexicon: Lexicon) -> System:
+    """The system's units become its letters, and the elements that the lexicon uses."""
+    hmm, used = system.hmm, set(lexicon.units)
+    letters = int((hmm.context_unit == np.arange(len(hmm.units))).sum())
+    states = hmm.first_state[letters]
+    elements = {name: pdf for pdf, name in enumerate(element_names(hmm), SILENCE_STATES) if name in used}
+    pdfs = np.array(list(elements.values()), np.int32)
+    extended = Hmm(
+        (*hmm.units[:letters], *elements),
+        np.append(hmm.first_state[:letters], states + np.arange(len(pdfs) + 1)).astype(np.int32),
+        replace(hmm.tying, roots=np.append(hmm.tying.roots[:states], ~pdfs)),
+        hmm.self_loop,
+        np.append(np.arange(letters), hmm.pdf_unit[pdfs]),
+    )
+    return replace(system, hmm=extended, lexicon=lexicon)
