@@ -3,7 +3,7 @@ dim: 40               # features after LDA
 mllt_rounds: 3
 rounds: 3             # of fitting the training speakers' transforms, and the model to them
 fmllr:
-  prior_frames: 300   # weight of the identity in a speaker's transform
+  prior_frames: 100   # weight of the identity in a speaker's transform
   min_frames: 150     # a speaker with less speech is not adapted to
   max_minutes: 5      # of a speaker's audio that the transform is fitted to
   silence_weight: 0.0

@@ -12,11 +12,11 @@ aae_gmm       4 grapheme_gmm -
 aae_dnn      10 aae_gmm      -
 segment_gmm   5 grapheme_gmm -
 sss_gmm       6 grapheme_gmm -
-triphone_gmm 7 -            expert
+triphone_gmm  7 -            expert
 phone5_gmm    8 -            expert
 word_gmm      8 grapheme_gmm -
 merged_gmm    8 INVENTORY    -
-sequence_gmm 8 INVENTORY    -
+sequence_gmm  8 INVENTORY    -
 joint_gmm     9 grapheme_gmm -
 joint_dnn    10 joint_gmm    -"
 

@@ -107,11 +107,6 @@ class RowStats:
         quadratic[:, np.arange(dim), np.arange(dim)] += precisions.T @ gmm.variances
         return cls(float(shares.sum()), quadratic, (precisions * gmm.means).T @ extended)
 
-    def gain(self, transform: np.ndarray) -> float:
-        """The objective, for a (dim, dim + 1) transform."""
-        quadratic = np.einsum("ij,ijk,ik->", transform, self.quadratic, transform)
-        return self.frames * np.linalg.slogdet(transform[:, :-1])[1] + (transform * self.linear).sum() - quadratic / 2
-
 
 def fmllr(stats: RowStats) -> np.ndarray:
     """The best (dim, dim + 1) transform [A b], searched for from the identity."""

@@ -68,7 +68,7 @@ def test_too_short_utterances_are_listed_and_count_as_errors(work):
 def test_lhotse_reads_the_cuts_and_those_of_test_have_no_text(work):
     cuts = load_manifest(work / "data" / "test" / "cuts.jsonl.gz")
     validate(cuts, read_data=True)
-    assert cuts[0].load_features().shape == (cuts[0].num_frames, 39)
+    assert cuts[0].load_features().shape == (cuts[0].num_frames, 45)
     assert {supervision.text for cut in cuts for supervision in cut.supervisions} == {None}
 
 
@@ -102,7 +102,7 @@ def test_a_damaged_or_newer_model_is_named(corpus, work, tmp_path):
 def test_a_moved_work_folder_decodes_with_the_user_s_arpa_file_and_compares(work, tmp_path):
     moved = shutil.copytree(work, tmp_path / "moved", symlinks=True)
     (tmp_path / "mine.arpa").write_text("\\data\\\n\\1-grams:\n-1 </s>\n-1 BAD\n-1 disk\n-1 zoo\n\\end\\\n")
-    options = ["--systems", "grapheme_gmm", "--lm", tmp_path / "mine.arpa", "--stage", 10]
+    options = ["--systems", "grapheme_gmm", "--lm", tmp_path / "mine.arpa", "--stage", 11]
     succeeded(recipe("custom", "--work-dir", moved, *options))
     model = moved / "exp" / "grapheme_gmm"
     assert {word for line in (model / "decode_test/hyp.txt").open() for word in line.split()[1:]} == {

@@ -74,7 +74,7 @@ def test_the_user_s_lists_choose_the_sets(corpus, tmp_path):
 
 
 def test_seeding_is_compared_with_a_flat_start(work):
-    options = ["--stage", 12, "--sweeps", "seeding", "--references", work / "exp/phone_gmm"]
+    options = ["--stage", 13, "--sweeps", "seeding", "--references", work / "exp/phone_gmm"]
     succeeded(recipe("ogi_numbers", "--work-dir", work, *options))
     assert (work / "exp/sweeps/seeding.md").read_text().count("| seeded_") == 3
     assert "| ah    | ah " in (work / "exp/sweeps/seeded_2/seeds.md").read_text()

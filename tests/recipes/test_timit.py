@@ -77,7 +77,7 @@ def test_every_stage_of_the_continuous_task(corpus, tmp_path):
     assert "| phones " in (tmp_path / "exp/sweeps/segments.md").read_text()
     assert "| sss_gmm_labels " in (tmp_path / "exp/sweeps/units.md").read_text()
 
-    bigram = ["--stage", 10, "--lm", "ngram", "--systems", "aae_dnn"]
+    bigram = ["--stage", 11, "--lm", "ngram", "--systems", "aae_dnn"]
     assert "15.78" in succeeded(recipe("timit", "--work-dir", tmp_path, *bigram)).stdout
 
 

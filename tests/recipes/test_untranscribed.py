@@ -38,7 +38,7 @@ def test_both_tables_and_the_unit_measures(mboshi, tmp_path):
     cut.write_bytes(cut.read_bytes()[:-600])  # its header now promises more than it holds
     options = ["--corpus", mboshi, "--work-dir", tmp_path]
     succeeded(recipe("mboshi", *options, "--stop-stage", 2))
-    succeeded(recipe("mboshi", *options, "--stage", 12, "--sweeps", "splitting units"))
+    succeeded(recipe("mboshi", *options, "--stage", 13, "--sweeps", "splitting units"))
     frames = next(len(u.features) for u in load_dataset(tmp_path / "data/test") if u.id == cut.stem)
     assert abs(frames - (cut.stat().st_size - 44) / 160) <= 0.5
 
