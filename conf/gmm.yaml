@@ -4,6 +4,8 @@ passes: 3                # alignments for each size of mixture
 updates: 2               # re-estimations of the mixtures for each alignment
 max_mixtures: 32         # Gaussians a state
 frames_per_gaussian: 20  # a state with fewer frames than this for each Gaussian stops growing
+max_gaussians: 40000     # in all, where dev chooses the size
+growth_updates: 4        # re-estimations in place of the passes, where dev chooses the size
 judged_from: 250         # dev judges the sizes that leave at most this many frames for each Gaussian
 silence_factor: 2        # silence may have this many times the Gaussians
 variance_floor: 0.01     # as a share of the variance of all the data

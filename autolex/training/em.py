@@ -27,7 +27,9 @@ class GmmConfig:
     updates: Count
     max_mixtures: Count
     frames_per_gaussian: Count
+    max_gaussians: Count
     judged_from: Count
+    growth_updates: Count
     silence_factor: Count
     variance_floor: Amount
     variance_smoothing: Amount
@@ -70,7 +72,7 @@ class Trainer:
             for shard in self.data.shards
         ]
 
-    def train(self, system: System, passes: int, soft: bool | None = None, mixtures: int = 1) -> System:
+    def train(self, system: System, passes: int, soft: bool | None = None, mixtures: int = 1, updates: int = 0) -> System:
         """Align and update ``passes`` times. After the first alignment, grow to ``mixtures`` a state."""
         soft = self.config.method == "baum-welch" if soft is None else soft
         for number in range(passes):
@@ -79,9 +81,20 @@ class Trainer:
                 system = self._split(system, occupancy, mixtures)
             size = len(system.gmm.weights)
             log.debug("%s pass, %d Gaussians: %.3f a frame", "Baum-Welch" if soft else "Viterbi", size, score)
-            for _ in range(self.config.updates if size > system.hmm.num_pdfs else 1):
+            for _ in range((updates or self.config.updates) if size > system.hmm.num_pdfs else 1):
                 system = self.update(system, occupancy)
         return system
+
+    def growth(self, system: System, done: int = 0) -> list[tuple[int, bool]]:
+        """The sizes of mixture after ``done``, each with whether it is large enough for the data to be worth judging."""
+        states, config = system.hmm.num_pdfs, self.config
+        sizes = [size for size in doublings(config.max_mixtures) if size == 1 or size * states <= config.max_gaussians]
+        smallest = min(sizes[-1], self.data.num_frames / config.judged_from / states)
+        return [(size, size >= smallest) for size in [size for size in sizes if size > done] or sizes[-1:]]
+
+    def enlarged(self, system: System, mixtures: int) -> System:
+        """Grow with one alignment, which costs several times what a re-estimation does."""
+        return self.train(system, 1, mixtures=mixtures, updates=self.config.growth_updates)
 
     def update(self, system: System, occupancy: Sequence[Occupancy]) -> System:
         """Re-estimate the Gaussians and the self-loops."""

@@ -12,7 +12,7 @@ from autolex.features.dataset import Dataset
 from autolex.ngram import NgramModel
 from autolex.scoring.wer import score
 from autolex.system import System, Weights
-from autolex.training.em import Trainer, doublings
+from autolex.training.em import Trainer
 
 log = logging.getLogger(__name__)
 _AMPLE_WORDS = 2000
@@ -71,19 +71,13 @@ def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:
     return best
 
 
-def grow(system: System, trainer: Trainer, judge: Judge, **settings: Any) -> Candidate:
-    """Double the mixtures while dev improves. Sizes far too small for the data are passed through unjudged.
-
-    A setting ``mixtures`` says how many the system has already.
-    """
-    config = trainer.config
-    done = settings.pop("mixtures", 0)
-    smallest = min(config.max_mixtures, trainer.data.num_frames / config.judged_from / system.hmm.num_pdfs)
+def grow(system: System, trainer: Trainer, judge: Judge, mixtures: int = 0, **settings: Any) -> Candidate:
+    """Double the mixtures while dev improves, from the number that the system has had its turn with."""
 
     def candidates(system: System) -> Iterator[Candidate]:
-        for mixtures in (size for size in doublings(config.max_mixtures) if size > done or size == config.max_mixtures):
-            system = trainer.train(system, config.passes if mixtures >= smallest else 1, mixtures=mixtures)
-            if mixtures >= smallest:
-                yield judge(system, **settings, mixtures=mixtures)
+        for size, worth_judging in trainer.growth(system, mixtures):
+            system = trainer.enlarged(system, size)
+            if worth_judging:
+                yield judge(system, **settings, mixtures=size)
 
-    return best_of(candidates(system), config.patience)
+    return best_of(candidates(system), trainer.config.patience)

@@ -81,7 +81,7 @@ def train_tied(start: System, config: BaselineConfig, trainer: Trainer, judge: J
     def small(size: int, within_word: bool) -> Candidate:
         system = trees.sized(tree, size, within_word)
         for mixtures in doublings(config.alignment_mixtures)[1:]:
-            system = trainer.train(system, 1, mixtures=mixtures)
+            system = trainer.enlarged(system, mixtures)
         return judge(system, within_word=within_word, frames_per_leaf=size, mixtures=config.alignment_mixtures)
 
     def candidates() -> Iterator[Candidate]:
