@@ -4,6 +4,7 @@ import codecs
 import gzip
 import json
 import os
+import re
 import shutil
 import zipfile
 import zlib
@@ -16,23 +17,70 @@ import numpy as np
 
 from autolex.errors import AutolexError
 
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
-def read_text(path: Path) -> str:
-    """Decode UTF-8, or UTF-16 with a byte-order mark, gzipped or not. Line ends become ``\\n``."""
+
+class OptionNeeded(AutolexError):
+    """The input can be read in several ways. The message says how to choose one."""
+
+
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
+    """The file's content, unpacked if it is gzipped. More than ``limit`` bytes are refused."""
     try:
-        raw = path.read_bytes()
-        if raw[:2] == b"\x1f\x8b":
-            raw = gzip.decompress(raw)
+        with path.open("rb") as file:
+            packed = file.peek(2)[:2] == b"\x1f\x8b"
+            if limit and not packed and path.stat().st_size > limit:
+                raise _too_large(path, limit)
+            stream = gzip.GzipFile(fileobj=file) if packed else file
+            pieces, size = [], 0
+            while piece := stream.read(2**20):
+                pieces.append(piece)
+                size += len(piece)
+                if limit and size > limit:
+                    raise _too_large(path, limit)
     except (OSError, EOFError, zlib.error) as error:
         raise AutolexError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from error
-    utf16 = raw[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    return b"".join(pieces)
+
+
+def _too_large(path: Path, limit: int) -> AutolexError:
+    return AutolexError(f"{path}: larger than the limit of {limit // 2**20} MB for this kind of file")
+
+
+def is_plain_utf8(raw: bytes) -> bool:
+    """UTF-16 and ISO 2022 can pass for UTF-8, but then they show control characters."""
     try:
-        text = raw.decode("utf-16" if utf16 else "utf-8-sig")
+        raw.decode()
+    except UnicodeDecodeError:
+        return False
+    return not _CONTROL.search(raw)
+
+
+def decode(raw: bytes, path: Path, encoding: str | None = None) -> str:
+    """Go by a byte-order mark, else take UTF-8 if it is that, else ``encoding``. Line ends become ``\\n``."""
+    marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
+    chosen = marked or (encoding if encoding and not is_plain_utf8(raw) else "utf-8")
+    advice = "save the file as UTF-8" + ("" if marked else ", or name its encoding with --encoding")
+    try:
+        text = raw.decode(chosen)
     except UnicodeDecodeError as error:
-        raise AutolexError(f"{path}: byte {error.start} is not valid text; save the file as UTF-8") from error
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise OptionNeeded(f"{path}: line {line} is not valid {chosen}; {advice}") from error
     if "\0" in text:
-        raise AutolexError(f"{path}: holds NUL bytes, so it is not text; save the file as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        raise OptionNeeded(f"{path}: holds NUL bytes, so it is UTF-16 without a mark, or not text; {advice}")
+    return text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path, encoding: str | None = None, limit: int | None = None) -> str:
+    """The text of a file, gzipped or not. ``encoding`` is for a file that is not Unicode."""
+    return decode(read_bytes(path, limit), path, encoding)
 
 
 def read_rows(path: Path) -> Iterator[tuple[int, list[str]]]:

@@ -1,24 +1,27 @@
 """Checked Lhotse manifests for the train, dev and test sets."""
 
 import logging
+import shutil
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
-import soundfile
 from lhotse import (
     AudioSource,
     Recording,
     RecordingSet,
     SupervisionSegment,
     SupervisionSet,
+    fastcopy,
     validate_recordings_and_supervisions,
 )
-from lhotse.audio import AudioLoadingError, DurationMismatchError
 from lhotse.supervision import AlignmentItem
 
+from autolex.corpus.audio import AudioInfo, audio_info, read_samples
+from autolex.corpus.checks import Segment
+from autolex.corpus.scratch import is_temporary
 from autolex.corpus.sets import SETS, CorpusInfo
 from autolex.errors import AutolexError, some
 from autolex.files import replacing, write_json
@@ -38,10 +41,17 @@ class Item:
     @classmethod
     def from_file(cls, id: str, path: Path, speaker: str, words: Iterable[str]) -> "Item":
         recording = read_recording(id, path)
-        return cls(
-            recording,
-            SupervisionSegment(id, id, 0.0, recording.duration, text=" ".join(words), speaker=speaker),
+        channel, text = _channel(recording.channel_ids), " ".join(words)
+        return cls(recording, SupervisionSegment(id, id, 0.0, recording.duration, channel, text, speaker=speaker))
+
+    @classmethod
+    def from_segment(cls, segment: Segment) -> "Item":
+        recording = _recording(segment.recording_id, segment.audio, segment.info)
+        channel, text = _channel(segment.channels), " ".join(segment.words)
+        supervision = SupervisionSegment(
+            segment.id, recording.id, segment.start, segment.duration, channel, text, speaker=segment.speaker
         )
+        return cls(recording, supervision)
 
     @property
     def id(self) -> str:
@@ -59,31 +69,28 @@ class Item:
         return Item(self.recording, self.supervision.with_alignment("phone", phones)) if phones else self
 
     def samples(self, sampling_rate: int) -> np.ndarray:
-        """(samples,) in -1 to 1, the channels mixed. Lhotse reads and resamples."""
-        path = self.recording.sources[0].source
-        try:
-            audio = self.recording.resample(sampling_rate).load_audio(
-                offset=self.supervision.start, duration=self.supervision.duration
-            )
-        except (AudioLoadingError, DurationMismatchError, OSError, RuntimeError) as error:
-            raise AutolexError(f"{path}: cannot be read as audio: {str(error).splitlines()[0]}") from error
-        if not np.isfinite(audio).all():
-            raise AutolexError(f"{path}: holds samples that are not numbers")
-        return audio.mean(axis=0)
+        """(samples,) in -1 to 1, the supervision's channels mixed. Only files are read: no command is ever run."""
+        (source, *others), span = self.recording.sources, self.supervision
+        if source.type != "file" or others or self.recording.transforms:
+            raise AutolexError(f"the recording {self.recording.id} is not a plain audio file; run stage 1 again")
+        channels = span.channel if isinstance(span.channel, list) else [span.channel]
+        samples = read_samples(Path(source.source), sampling_rate, span.start, span.duration, channels)
+        if len(samples) < (span.duration - 0.01) * sampling_rate:
+            raise AutolexError(f"{source.source}: ends before {self.id} does; run stage 1 again if it has changed")
+        return samples
 
 
 def read_recording(id: str, path: Path) -> Recording:
-    """Describe an audio file. The length is what the file holds, even if its header promises more."""
-    if not path.is_file():
-        raise AutolexError(f"{path}: no such audio file")
-    try:
-        info = soundfile.info(path)
-    except soundfile.LibsndfileError as error:
-        raise AutolexError(f"{path}: cannot be read as audio: {error.error_string}") from error
-    if info.frames == 0:
-        raise AutolexError(f"{path}: the file holds no samples")
+    return _recording(id, path, audio_info(path))
+
+
+def _recording(id: str, path: Path, info: AudioInfo) -> Recording:
     source = AudioSource("file", list(range(info.channels)), str(path.absolute()))
-    return Recording(id, [source], info.samplerate, info.frames, info.frames / info.samplerate)
+    return Recording(id, [source], info.sampling_rate, info.num_samples, info.duration)
+
+
+def _channel(channels: Sequence[int]) -> int | list[int]:
+    return channels[0] if len(channels) == 1 else list(channels)
 
 
 def write_corpus(
@@ -98,10 +105,14 @@ def write_corpus(
     with replacing(data) as folder:
         for name in SETS:
             items = sorted(sets[name], key=lambda item: item.id)
-            recordings = RecordingSet.from_recordings({i.recording.id: i.recording for i in items}.values())
+            distinct = {item.recording.id: item.recording for item in items}.values()
+            recordings = RecordingSet.from_recordings(
+                _lasting(recording, Path(name, "audio", str(index)), folder, data)
+                for index, recording in enumerate(distinct)
+            )
             supervisions = SupervisionSet.from_segments(item.supervision for item in items)
             validate_recordings_and_supervisions(recordings, supervisions)
-            (folder / name).mkdir(parents=True)
+            (folder / name).mkdir(parents=True, exist_ok=True)
             recordings.to_file(folder / name / "recordings.jsonl.gz")
             supervisions.to_file(folder / name / "supervisions.jsonl.gz")
             minutes = sum(item.supervision.duration for item in items) / 60
@@ -110,6 +121,17 @@ def write_corpus(
         write_json(folder / "corpus.json", asdict(info))
         if lexicon:
             lexicon.write(folder / "expert")
+
+
+def _lasting(recording: Recording, name: Path, folder: Path, data: Path) -> Recording:
+    """Audio that a command made is copied into ``folder``, which will become ``data``."""
+    source = recording.sources[0]
+    if not is_temporary(Path(source.source)):
+        return recording
+    name = name.with_suffix(Path(source.source).suffix)
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(source.source, folder / name)
+    return fastcopy(recording, sources=[fastcopy(source, source=str((data / name).absolute()))])
 
 
 def _check(sets: Mapping[str, Sequence[Item]], corpus: str) -> None:

@@ -10,7 +10,7 @@ from autolex.errors import AutolexError
 from autolex.files import read_json, read_text
 
 SETS = ("train", "dev", "test")
-AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3", ".sph")
+AUDIO_SUFFIXES = (".wav", ".flac", ".sph", ".aiff", ".aif", ".ogg", ".opus", ".mp3")  # the lossless ones first
 
 
 @dataclass(frozen=True)

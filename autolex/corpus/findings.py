@@ -1,0 +1,122 @@
+"""What the readers of the several sources share: the options, and the entries and problems that they find."""
+
+import codecs
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from autolex.corpus.scratch import command_output
+from autolex.errors import AutolexError
+from autolex.files import OptionNeeded, decode, is_plain_utf8, read_bytes
+
+_SET_NAMES = {
+    **dict.fromkeys(["train", "training"], "train"),
+    **dict.fromkeys(["dev", "devel", "development", "val", "valid", "validation"], "dev"),
+    **dict.fromkeys(["test", "testing", "eval"], "test"),
+}
+
+
+@dataclass(frozen=True)
+class ReaderOptions:
+    """What the files of a corpus cannot say themselves."""
+
+    encoding: str | None = None  # of the text files that are not Unicode
+    tier: str | None = None  # names or patterns, with commas between
+    letters: str = ""  # signs that are letters in this spelling
+    lhotse_recipe: str | None = None
+    allow_commands: bool = False
+
+    def __post_init__(self) -> None:
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise AutolexError(f"--encoding: unknown encoding {self.encoding!r}; try cp1252 or cp1251") from None
+
+
+@dataclass(frozen=True)
+class Problem:
+    file: Path
+    cause: str
+    lost: bool  # speech or a transcript is left out
+    stops: bool = False  # nothing goes on until the user has settled it
+
+    def __str__(self) -> str:
+        return f"{self.file}: {self.cause}"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An utterance as its source states it, not yet checked."""
+
+    file: Path  # where the transcript is
+    place: str  # where in that file, such as "line 7"; empty if it is the whole file
+    audio: Path
+    name: str
+    speaker: str  # empty if the source names none
+    text: str
+    set: str | None = None
+    start: float = 0.0
+    end: float | None = None
+    channels: tuple[int, ...] | None = None  # None stands for all
+
+
+@dataclass
+class Findings:
+    options: ReaderOptions
+    entries: list[Entry] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    claimed: set[Path] = field(default_factory=set)  # the real paths of the audio that some source speaks of
+
+    def lose(self, file: Path, cause: str, place: str = "") -> None:
+        self.problems.append(Problem(file, f"{place}: {cause}" if place else cause, lost=True))
+
+    def note(self, file: Path, cause: str, place: str = "") -> None:
+        self.problems.append(Problem(file, f"{place}: {cause}" if place else cause, lost=False))
+
+    @contextmanager
+    def reading(self, file: Path, place: str = "") -> Iterator[None]:
+        """An error inside becomes a loss, and reading goes on."""
+        try:
+            yield
+        except AutolexError as error:
+            cause = (f"{place}: " if place else "") + str(error).removeprefix(f"{file}: ")
+            self.problems.append(Problem(file, cause, lost=True, stops=isinstance(error, OptionNeeded)))
+
+    def text(self, path: Path, limit: int) -> str:
+        raw = read_bytes(path, limit)
+        text = decode(raw, path, self.options.encoding)
+        overruled = codecs.lookup(self.options.encoding or "utf-8").name != "utf-8" and is_plain_utf8(raw)
+        if overruled and not raw.isascii() and not raw.startswith(codecs.BOM_UTF8):
+            self.note(path, f"it is valid UTF-8, so it is read as that and not as {self.options.encoding}")
+        return text
+
+    def audio_of_command(self, command: str, source: Path) -> Path:
+        if not self.options.allow_commands:
+            raise OptionNeeded(f"{source}: holds the command {command!r}; if you trust it, give --allow-commands")
+        return command_output(command, source)
+
+
+def set_named(name: str) -> str | None:
+    """The set that a folder or a column's value stands for."""
+    return _SET_NAMES.get(name.lower())
+
+
+def set_within(name: str) -> str | None:
+    """The set that a longer name mentions, such as ``supervisions_dev-clean``. The last mention counts."""
+    return next(filter(None, map(set_named, reversed(re.findall("[A-Za-z]+", name)))), None)
+
+
+def seconds(value: object) -> float:
+    """A number of seconds, with a point or a comma, or ``[hours:]minutes:seconds``."""
+    total = 0.0
+    try:
+        for part in str(value).replace(",", ".").split(":", 2):
+            total = 60 * total + float(part)
+    except ValueError:
+        total = math.nan
+    if not math.isfinite(total):
+        raise AutolexError(f"{value!r} is not a time in seconds")
+    return total

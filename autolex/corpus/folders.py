@@ -1,0 +1,58 @@
+"""Finding files in folders as people have them."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from autolex.corpus.sets import AUDIO_SUFFIXES
+from autolex.errors import AutolexError
+
+# These cannot be read. They are found all the same, so that the user hears why.
+_OTHER_AUDIO = (".m4a", ".aac", ".wma", ".amr")
+
+
+def is_audio(path: Path) -> bool:
+    return path.suffix.lower() in AUDIO_SUFFIXES + _OTHER_AUDIO
+
+
+def is_file(path: Path) -> bool:
+    """For a path that comes out of a file, and may be too long to be one."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
+def locate(name: str, folder: Path) -> Path:
+    """A path in a Kaldi table or a manifest counts from where its tools ran: the table's folder or one above it,
+    or else the current one."""
+    for base in (folder, *folder.resolve().parents, Path()):
+        if is_file(base / name):
+            return base / name
+    raise AutolexError(f"there is no audio file {name[:200]!r}")
+
+
+def visible_files(folder: Path, above: frozenset[Path] = frozenset()) -> list[Path]:
+    """All files below a folder in sorted order, through links, without what systems and editors leave behind."""
+    real = folder.resolve()
+    if real in above:
+        return []
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+    except OSError as error:
+        raise AutolexError(f"{folder}: cannot be listed: {error.strerror}") from error
+    files = []
+    for entry in entries:
+        if not entry.name.startswith((".", "~$")) and entry.name != "__MACOSX":
+            files += visible_files(Path(entry), above | {real}) if entry.is_dir() else [Path(entry)]
+    return files
+
+
+def find_audio(paths: Iterable[Path]) -> list[Path]:
+    """Each file that is named, whatever its extension, and the audio below each folder. None comes twice."""
+    found: list[Path] = []
+    for path in map(Path, paths):
+        if not path.exists():
+            raise AutolexError(f"{path}: no such file or folder")
+        files = list(filter(is_audio, visible_files(path))) if path.is_dir() else [path]
+        if not files:
+            raise AutolexError(f"{path}: holds no audio files ({', '.join(AUDIO_SUFFIXES)})")
+        found += files
+    return list(dict.fromkeys(found))

@@ -1,0 +1,13 @@
+"""How much the readers take. docs/input.md states each of these."""
+
+MEGABYTE = 2**20
+
+RECORDING_HOURS = 12
+TRAINING_SECONDS = 120  # of one utterance
+LOWEST_RATE = 8000
+TRANSCRIPT_BYTES = 4 * MEGABYTE
+TRANSCRIPT_WORDS = 100_000
+WORD_LETTERS = 200
+TIERS_BYTES = 64 * MEGABYTE  # a TextGrid or EAF file
+LIST_BYTES = 1024 * MEGABYTE  # a CSV or TSV list, a Kaldi table or a manifest, unpacked
+XML_DEPTH = 32
