@@ -12,6 +12,7 @@ LAYERS = [
     {"training", "decoding", "scoring"},
     {"units", "pronunciation"},
     {"cli", "report"},
+    {"__init__", "__main__"},
 ]
 
 

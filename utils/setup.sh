@@ -16,6 +16,9 @@ if [[ -n ${AUTOLEX_PYTHON:-} ]]; then
   exit
 fi
 
+[[ -f $root/pyproject.toml ]] ||
+  fail "this recipe belongs to an installed autolex: use 'autolex train', or set AUTOLEX_PYTHON to the Python that has it"
+
 venv=$root/.venv
 if [[ ${1:-} == --k2 ]]; then
   venv=$root/.venv-k2

@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from autolex import __version__
+from autolex.cli.installation import ROOT
 from autolex.cli.step import Parser
 from autolex.config import load_config
 from autolex.engines import ENGINES, Runtime, choose_engine
@@ -17,7 +18,7 @@ from autolex.errors import AutolexError
 from autolex.jobs import Jobs
 
 T = TypeVar("T")
-DEFAULTS = Path(__file__).resolve().parents[2] / "conf"
+DEFAULTS = ROOT / "conf"
 log = logging.getLogger(__name__)
 
 

@@ -1,4 +1,4 @@
-"""Running a step script: its log, and its errors as one line."""
+"""Running a step script or a command: its log, and its errors as one line."""
 
 import argparse
 import io
@@ -15,14 +15,20 @@ log = logging.getLogger("autolex")
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, description: str | None) -> None:
+    def __init__(self, description: str | None, example: str = "") -> None:
+        """``example`` has one command line or several, and ends the help."""
         super().__init__(description=description, allow_abbrev=False)
+        self.example = example
+
+    def format_help(self) -> str:
+        lines = "".join(f"  {line}\n" for line in self.example.splitlines())
+        return super().format_help() + (f"\nexample:\n{lines}" if lines else "")
 
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_INPUT, f"{self.prog}: error: {message}\n")
 
 
-def run(main: Callable[[], None]) -> NoReturn:
+def run(main: Callable[[], int | None]) -> NoReturn:
     """Progress goes to standard error. The file named by ``AUTOLEX_LOG`` gets the details too."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # whatever the locale
@@ -36,10 +42,14 @@ def run(main: Callable[[], None]) -> NoReturn:
     log.setLevel(logging.DEBUG)
     log.propagate = False
     try:
-        main()
-        sys.exit(0)
+        status = main()
+        sys.stdout.flush()
+        sys.exit(status or 0)
     except KeyboardInterrupt:
         sys.exit(130)
+    except BrokenPipeError:  # the reader, such as head, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
     except Exception as error:
         expected = isinstance(error, AutolexError | OSError)
         if not expected and not path:

@@ -1,0 +1,3 @@
+from autolex.cli.main import main
+
+main()
