@@ -2,16 +2,18 @@
 
 import math
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from autolex.corpus import limits
+from autolex.corpus.text import folded
 from autolex.errors import AutolexError, some
-from autolex.files import read_rows, write_lines
+from autolex.files import read_text, write_lines
 
 Pronunciation = tuple[str, ...]
+_FRACTION = re.compile(r"[0-9]*[.,][0-9]+")
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,11 @@ class Lexicon:
 
     def covering(self, words: Iterable[str], source: object) -> "Lexicon":
         """The entries for the training words, which must all have one, in any case, composed or not."""
-        folded = {unicodedata.normalize("NFC", word.lower()): variants for word, variants in self.entries.items()}
+        known = {folded(word): variants for word, variants in self.entries.items()}
         wanted = sorted(words)
-        if missing := [word for word in wanted if word.lower() not in folded]:
+        if missing := [word for word in wanted if folded(word) not in known]:
             raise AutolexError(f"{source}: no pronunciation for the training words {some(missing)}")
-        return Lexicon({word: self.entries.get(word) or folded[word.lower()] for word in wanted})
+        return Lexicon({word: self.entries.get(word) or known[folded(word)] for word in wanted})
 
     def write(self, folder: Path) -> None:
         """Write ``lexicon.txt``, and ``lexiconp.txt`` with the probabilities."""
@@ -62,30 +64,49 @@ class Lexicon:
         )
 
 
-def read_lexicon(path: Path) -> Lexicon:
-    """Read a word and its units a line. Sphinx's ``WORD(2)`` is a variant of ``WORD``.
+def read_lexicon(path: Path, encoding: str | None = None) -> Lexicon:
+    """Read a word and its units a line, as Kaldi, CMUdict, MFA and autolex write them.
 
-    If the second field of every line is a number up to one, it is the variant's probability.
+    A probability may follow the word, and after it Kaldi's and MFA's three figures on pauses, which are passed over.
+    Without probabilities, ``WORD(2)`` is a variant of ``WORD``, and ``;;;`` and `` # `` begin remarks.
     """
-    rows = list(read_rows(path))
-    weighted = all(len(fields) > 2 and 0 < _number(fields[1]) <= 1 for _, fields in rows)
+    lines = enumerate(read_text(path, encoding, limits.LEXICON_BYTES).split("\n"), start=1)
+    rows = [(number, line.strip()) for number, line in lines if line.strip()]
+    weighted = all(0 < _second_field(line) <= 1 for _, line in rows)
     if not weighted:
-        rows = [(number, fields) for number, fields in rows if not fields[0].startswith(";;;")]
+        rows = [(number, re.sub(r"\s#\s.*", "", line)) for number, line in rows if not line.startswith((";;;", "# "))]
     if not rows:
         raise AutolexError(f"{path}: the lexicon is empty")
+    has_figures = weighted or any(_FRACTION.fullmatch("".join(line.split()[1:2])) for _, line in rows)
     counts: dict[str, dict[Pronunciation, float]] = {}
-    for number, (word, *units) in rows:
+    for number, line in rows:
+        word, *units = line.split()
+        head, tab, _ = line.strip().partition("\t")
+        if (
+            tab and len(head.split()) > 1 and math.isnan(_number(units[0]))
+        ):  # a phrase, which no word of a transcript can match
+            continue
+        probability = 1.0
+        if has_figures and units and not math.isnan(_number(units[0])):
+            probability, units = _number(units[0]), units[1:]
+            figures = line.count("\t") == 5 or any(map(_FRACTION.fullmatch, units[:3]))
+            if figures and not any(math.isnan(_number(field)) for field in units[:3]):
+                units = units[3:]
+        if not 0 < probability <= 1:
+            raise AutolexError(f"{path}: line {number}: the probability of {word} is not above 0 and at most 1")
         if not units:
             raise AutolexError(f"{path}: line {number}: the word {word} has no pronunciation")
-        if weighted:
-            counts.setdefault(word, {})[tuple(units[1:])] = float(units[0])
-        else:
-            counts.setdefault(re.sub(r"(?<=.)\(\d+\)$", "", word), {})[tuple(units)] = 1.0
+        if _FRACTION.fullmatch(units[0]):
+            raise AutolexError(f"{path}: line {number}: expected one figure or four between {word} and its units")
+        counts.setdefault(word if weighted else re.sub(r"(?<=.)\(\d+\)$", "", word), {})[tuple(units)] = probability
     return Lexicon.from_counts(counts)
 
 
+def _second_field(line: str) -> float:
+    fields = line.split(maxsplit=2)
+    return _number(fields[1]) if len(fields) > 2 else math.nan
+
+
 def _number(field: str) -> float:
-    try:
-        return float(field)
-    except ValueError:
-        return math.nan
+    """Not ``float`` alone, which takes the units "nan" and "inf" for numbers."""
+    return float(field.replace(",", ".")) if re.fullmatch(r"[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?", field) else math.nan

@@ -44,7 +44,8 @@ class Problem:
     stops: bool = False  # nothing goes on until the user has settled it
 
     def __str__(self) -> str:
-        return f"{self.file}: {self.cause}"
+        """One line, whatever the file's name holds."""
+        return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in f"{self.file}: {self.cause}")
 
 
 @dataclass(frozen=True)

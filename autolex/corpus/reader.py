@@ -3,7 +3,7 @@
 Lhotse is imported only when ``Corpus.sets`` or a Lhotse recipe is asked for.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Corpus", "Problem", "ReaderOptions", "find_audio", "read_corpus", "survey_corpus"]
 
-_DEFAULTS = ReaderOptions()
+DEFAULT_OPTIONS = ReaderOptions()
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Corpus:
     path: Path
     segments: dict[str, list[Segment]]  # "train", and "dev" and "test" where the source has them
     problems: list[Problem]
+    notes: list[str] = field(default_factory=list)  # for the results table
 
     @cached_property
     def sets(self) -> dict[str, list["Item"]]:
@@ -44,7 +45,7 @@ class Corpus:
             raise AutolexError(f"{self.path}: no utterance can be used" + (f": {_first_of(lost)}" if lost else ""))
 
 
-def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS) -> Corpus:
+def survey_corpus(path: Path, options: ReaderOptions = DEFAULT_OPTIONS) -> Corpus:
     """Read all that can be read, and list what cannot."""
     path, found = Path(path), Findings(options)
     if not path.exists():
@@ -59,7 +60,7 @@ def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS) -> Corpus:
     return Corpus(path, segments, sorted(dict.fromkeys(found.problems), key=lambda problem: problem.file))
 
 
-def read_corpus(path: Path, options: ReaderOptions = _DEFAULTS) -> Corpus:
+def read_corpus(path: Path, options: ReaderOptions = DEFAULT_OPTIONS) -> Corpus:
     """A corpus with at least one utterance. The caller tells the user of the ``problems`` that lose something."""
     corpus = survey_corpus(path, options)
     corpus.require_usable()

@@ -3,29 +3,44 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import Protocol, TypeVar
 
-from autolex.corpus.manifests import Item
 from autolex.errors import AutolexError
 
 MIN_SPEAKERS = 8  # with fewer, losing a whole speaker costs training too much
+
+
+class Spoken(Protocol):
+    @property
+    def id(self) -> str: ...
+    @property
+    def speaker(self) -> str: ...
+    @property
+    def words(self) -> Sequence[str]: ...
+
+
+Item = TypeVar("Item", bound=Spoken)
 
 
 def shuffle_key(name: str) -> bytes:
     return hashlib.sha256(name.encode()).digest()
 
 
-def hold_out(items: Sequence[Item], share: float, keep_vocabulary: bool = False) -> tuple[list[Item], list[Item], str]:
+def hold_out(
+    items: Sequence[Item], share: float, keep_vocabulary: bool = False, by_place: bool = False
+) -> tuple[list[Item], list[Item], str]:
     """What stays, about ``share`` of the utterances held out, and "speaker" or "utterance" for how.
 
     With ``keep_vocabulary``, speakers who take no word away from training go first.
-    That reads the transcripts, so it is for dev only.
+    That reads the transcripts, so it is for dev only. With ``by_place``, utterances are chosen by their
+    place in ``items`` and not by their ids.
     """
     if len(items) < 2:
         raise AutolexError(f"too few utterances to hold a set out of training: {len(items)}")
     by_speaker = len({item.speaker for item in items}) >= MIN_SPEAKERS
     groups = defaultdict(list)
-    for item in items:
-        groups[item.speaker if by_speaker else item.id].append(item)
+    for place, item in enumerate(items):
+        groups[item.speaker if by_speaker else str(place) if by_place else item.id].append(item)
     order = [groups[name] for name in sorted(groups, key=shuffle_key)]
     if keep_vocabulary and by_speaker:
         first = {group[0].id for group in spare(order)}
@@ -51,11 +66,11 @@ def spare(groups: Sequence[Sequence[Item]]) -> list[Sequence[Item]]:
     return leaving
 
 
-def complete_sets(sets: dict[str, list[Item]], share: float = 0.12) -> list[str]:
+def complete_sets(sets: dict[str, list[Item]], share: float = 0.12, by_place: bool = False) -> list[str]:
     """Hold the missing test and dev sets out of ``sets["train"]``. Returns notes for the results table."""
     notes = []
     for name in ("test", "dev"):
         if name not in sets:
-            sets["train"], sets[name], how = hold_out(sets["train"], share, keep_vocabulary=name == "dev")
+            sets["train"], sets[name], how = hold_out(sets["train"], share, name == "dev", by_place)
             notes.append(f"The {name} set is held out of training, by {how}.")
     return notes

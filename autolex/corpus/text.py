@@ -30,8 +30,8 @@ def normalise(text: str, letters: str = "") -> list[str]:
 
 def read_words(text: str, letters: str = "") -> Reading:
     """The words of ``normalise``, with the doubts."""
-    letters = _composed(letters)
-    text, notes = _split_notes(_composed(text), letters)
+    letters = folded(letters)
+    text, notes = _split_notes(folded(text), letters)
     text = "".join(c for c in text if c in _JOINERS or unicodedata.category(c) != "Cf")  # soft hyphens, directions
     kept, signs, splitters = [], [], []
     for before, char, after in zip(f" {text}", text, f"{text} "[1:], strict=False):
@@ -69,7 +69,8 @@ def without_notes(text: str) -> str:
     return _split_notes(text, "")[0]
 
 
-def _composed(text: str) -> str:
+def folded(text: str) -> str:
+    """In lower case and composed form, with one kind of apostrophe and of hyphen."""
     return unicodedata.normalize("NFC", unicodedata.normalize("NFC", text).translate(_SAME).lower())
 
 

@@ -1,22 +1,35 @@
 #!/usr/bin/env bash
-# Your own corpus: <corpus>/train/<speaker>/x.wav with x.txt beside it.
-# dev/ and test/ have the same layout. Where one is missing, it is held out of training.
+# Your own corpus: audio with .txt, .lab, .TextGrid or .eaf beside it, a CSV or TSV list, a Kaldi data
+# folder, Lhotse manifests, or a corpus that Lhotse has a recipe for.
+# It may have train/, dev/ and test/ folders. A set that is missing is held out of training.
 set -euo pipefail
 # shellcheck source=utils/recipe.sh
 source "$(dirname "$0")/../../../utils/recipe.sh"
 
 lexicon= #: an expert's lexicon, which allows the systems that need one
+encoding= #: of the text files that are not Unicode, such as cp1252
+tier= #: the TextGrid or ELAN tiers to read, with commas between; * matches anything
+letters= #: signs that are letters in the corpus's spelling
+lhotse_recipe= #: read the corpus with this recipe of Lhotse's
+allow_commands= #: takes no value: run the commands in a wav.scp or a manifest
 default_systems="grapheme_gmm aae_gmm aae_dnn"
 no_lexicon="no --lexicon is given"
-start "$@"
-require_corpus "the folder that holds train/<speaker>/x.wav and x.txt"
+arguments=()
+for argument; do
+  if [[ $argument == --allow-commands ]]; then argument+="=yes"; fi
+  arguments+=("$argument")
+done
+start ${arguments[@]+"${arguments[@]}"}
+[[ ${allow_commands:-yes} == yes ]] || die "--allow-commands takes no value"
+require_corpus "the recordings and their transcripts, such as <speaker>/x.wav with x.txt"
 
 if stage 0 "Obtain the corpus"; then
   say "Using $corpus"
 fi
 
 if stage 1 "Write and check the manifests"; then
-  prepare custom ${lexicon:+--lexicon "$lexicon"}
+  prepare custom ${lexicon:+--lexicon="$lexicon"} --encoding="$encoding" --tier="$tier" --letters="$letters" \
+    --lhotse-recipe="$lhotse_recipe" ${allow_commands:+--allow-commands}
 fi
 
 # shellcheck source=utils/stages.sh

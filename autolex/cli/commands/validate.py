@@ -1,0 +1,21 @@
+"""Check a corpus: its size, vocabulary and alphabet, and every problem with its file.
+
+The exit status is 1 if training would lose something.
+"""
+
+from pathlib import Path
+
+from autolex.cli.corpus_options import add_reader_options, reader_options
+from autolex.cli.step import Parser
+from autolex.corpus.validation import validate
+
+
+def main(argv: list[str]) -> int:
+    parser = Parser(__doc__, "autolex validate my_corpus\nautolex validate sessions --tier 'tx@*' --encoding cp1252")
+    parser.add_argument("corpus", type=Path, metavar="CORPUS", help="a folder, a list, or one recording")
+    parser.add_argument("--lexicon", type=Path, metavar="FILE", help="check that it has every training word")
+    add_reader_options(parser)
+    args = parser.parse_args(argv)
+    result = validate(args.corpus, reader_options(args), args.lexicon)
+    print(result)
+    return 0 if result.ok else 1

@@ -1,0 +1,64 @@
+"""What training makes of a corpus: the utterances that it cannot use, and the three sets."""
+
+from collections import Counter
+from pathlib import Path
+
+from autolex.corpus import limits
+from autolex.corpus.checks import Segment
+from autolex.corpus.findings import Findings, Problem, ReaderOptions
+from autolex.corpus.reader import Corpus
+from autolex.corpus.sets import SETS
+from autolex.corpus.split import complete_sets
+from autolex.corpus.text import folded
+from autolex.errors import some
+from autolex.lexicon import Lexicon
+
+_WIDE_BAND = 16000  # Hz; features use no more
+
+
+def for_training(corpus: Corpus) -> Corpus:
+    """With train, dev and test sets, and the further problems that only training has."""
+    found = Findings(ReaderOptions(), problems=list(corpus.problems))
+    sets = {name: [s for s in part if _usable(s, name, found)] for name, part in corpus.segments.items()}
+    missing = [name for name in SETS if name not in sets]
+    notes = []
+    if len(sets["train"]) > len(missing):
+        notes = complete_sets(sets, by_place=True)  # ids differ with the form of the source, and order does not
+        _note_low_rates(sets["train"], found)
+    if empty := [name for name in SETS if not any(segment.words for segment in sets.get(name, []))]:
+        lost = next((f"; the first loss: {problem}" for problem in found.problems if problem.lost), "")
+        cause = f"too few usable utterances: none with words is left for the {empty[0]} set{lost}"
+        found.problems.append(Problem(corpus.path, cause, lost=True, stops=True))
+    return Corpus(corpus.path, {name: sets[name] for name in SETS if name in sets}, found.problems, notes)
+
+
+def lexicon_problems(corpus: Corpus, lexicon: Lexicon, path: Path) -> list[Problem]:
+    """An expert's lexicon must have every training word."""
+    known = set(map(folded, lexicon.entries))
+    missing = sorted({word for segment in corpus.segments["train"] for word in segment.words} - known)
+    cause = f"no pronunciation for the training words {some(missing, 50)}"
+    return [Problem(path, cause, lost=True, stops=True)] if missing else []
+
+
+def _usable(segment: Segment, set: str, found: Findings) -> bool:
+    entry = segment.entry
+    if set != "test" and segment.duration > limits.TRAINING_SECONDS:
+        cause = (
+            f"{segment.duration:.0f} s is too long to train on: the limit is {limits.TRAINING_SECONDS} s an utterance; "
+            "mark its sentences in a TextGrid or an ELAN file"
+        )
+        found.lose(entry.file, cause, entry.place)
+        return False
+    if set != "test" and segment.too_short:  # it stays, and each model lists it as skipped
+        found.lose(entry.file, f"{segment.duration:g} s of audio is too short for this transcript", entry.place)
+    return True
+
+
+def _note_low_rates(train: list[Segment], found: Findings) -> None:
+    """A model works at the lowest rate in training, so a few files can take the high frequencies from all."""
+    rates = {segment.audio: min(segment.info.sampling_rate, _WIDE_BAND) for segment in train}
+    counts = Counter(rates.values())
+    lowest = min(counts)
+    if counts[lowest] < len(rates) / 2:
+        for audio in (audio for audio, rate in rates.items() if rate == lowest):
+            found.note(audio, f"sampled at {lowest} Hz, so all the audio is taken down to that rate")
