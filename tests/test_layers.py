@@ -7,11 +7,12 @@ from tests.support import ROOT, call, succeeded
 
 LAYERS = [
     {"errors", "files", "config", "jobs", "lexicon", "hmm", "ngram", "corpus", "features", "phonetics"},
+    {"annotation"},
     {"acoustic", "graphs", "engines"},
     {"system"},
     {"training", "decoding", "scoring"},
     {"units", "pronunciation"},
-    {"cli", "report"},
+    {"api", "cli", "report"},
     {"__init__", "__main__"},
 ]
 

@@ -1,0 +1,52 @@
+"""The result of transcribing or aligning a recording. Times are in seconds from its start."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A word or a unit. Only a recognised word has a confidence: the probability that it is right."""
+
+    label: str
+    start: float
+    end: float
+    confidence: float | None = None
+
+
+@dataclass(frozen=True)
+class Segment:
+    """An utterance, or a stretch between pauses. It has at least one word, and units only if it was aligned."""
+
+    speaker: str
+    words: tuple[Interval, ...]
+    units: tuple[Interval, ...] = ()
+
+    @property
+    def start(self) -> float:
+        return self.words[0].start
+
+    @property
+    def end(self) -> float:
+        return self.words[-1].end
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.label for word in self.words)
+
+
+@dataclass(frozen=True)
+class Transcript:
+    """A recording's segments, in the order in which they start."""
+
+    audio: Path
+    duration: float
+    segments: tuple[Segment, ...]
+
+    @property
+    def words(self) -> list[Interval]:
+        return [word for segment in self.segments for word in segment.words]
+
+    @property
+    def text(self) -> str:
+        return " ".join(segment.text for segment in self.segments)
