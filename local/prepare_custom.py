@@ -4,7 +4,6 @@ from pathlib import Path
 
 from autolex.cli.corpus_options import add_reader_options, reader_options
 from autolex.cli.step import Parser, log, run
-from autolex.corpus.manifests import write_corpus
 from autolex.corpus.reader import read_corpus
 from autolex.corpus.sets import CorpusInfo
 from autolex.corpus.training import for_training
@@ -25,6 +24,8 @@ def main() -> None:
     lexicon = read_lexicon(args.lexicon, options.encoding) if args.lexicon else None
     corpus = for_training(read_corpus(args.corpus, options))
     corpus.require_usable()
+    from autolex.corpus.manifests import write_corpus  # a corpus that is refused need not wait for Lhotse
+
     losses = [problem for problem in corpus.problems if problem.lost]
     notes = [f"Problems that left speech out: {len(losses)}. They are in data/problems.txt."] if losses else []
     write_corpus(args.data, corpus.sets, CorpusInfo(args.corpus.resolve().name, corpus.notes + notes), lexicon)

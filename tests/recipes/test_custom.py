@@ -114,16 +114,9 @@ def test_a_moved_work_folder_decodes_with_the_user_s_arpa_file_and_compares(work
 
 
 @pytest.mark.parametrize(
-    ("file", "content", "cause"),
-    [
-        ("u0.wav", b"not audio", "cannot be read as audio"),
-        ("u0.txt", b"caf\xe9", "UTF-8"),
-        ("u0.txt", b" \n", "empty"),
-        ("extra.txt", b"bad", "no audio file"),
-        ("extra.wav", b"", "no transcript"),
-    ],
+    ("file", "content", "cause"), [("u0.wav", b"not audio", "too few usable"), ("u0.txt", b"caf\xe9", "--encoding")]
 )
-def test_a_bad_file_is_named(tmp_path, file, content, cause):
+def test_a_file_that_stops_training_is_named(tmp_path, file, content, cause):
     corpus = write_plain_corpus(tmp_path / "corpus", [("train", 1, 3)])
     (corpus / "train" / "train0" / file).write_bytes(content)
     line = error_line(recipe("custom", "--corpus", corpus, "--work-dir", tmp_path / "work"))

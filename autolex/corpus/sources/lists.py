@@ -66,7 +66,9 @@ def read_list(path: Path, found: Findings, set: str | None = None, certain: bool
                 with found.reading(path, f"line {line}"):
                     if any(cells[len(headings) :]):
                         raise AutolexError(f"more cells than headings; quote a text that holds {delimiter!r}")
-                    row = {role: cells[index] if index < len(cells) else "" for role, index in columns.items()}
+                    if len(cells) <= max(columns.values()):
+                        raise AutolexError("fewer cells than headings")
+                    row = {role: cells[index] for role, index in columns.items()}
                     found.entries.append(_entry(row, path, f"line {line}", set, found))
 
 
