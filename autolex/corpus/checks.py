@@ -1,6 +1,8 @@
 """From what the sources state to utterances that can be used: words, times inside the audio, and ids."""
 
 import contextlib
+import html
+import re
 import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
@@ -126,6 +128,7 @@ def _words(entry: Entry, found: Findings) -> tuple[str, ...]:
     with contextlib.suppress(UnicodeError):
         if (meant := text.encode("cp1252").decode()) != text:
             found.note(entry.file, f"this may be {meant.strip()[:40]!r}, saved in a wrong encoding", entry.place)
+    text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), text)  # left by copying from a web page
     reading = read_words(text, found.options.letters)
     if not reading.words and without_notes(text) == text:
         raise AutolexError(f"the transcript {text.strip()[:40]!r} has no word; write [silence] if nothing is said")

@@ -25,9 +25,10 @@ def for_training(corpus: Corpus) -> Corpus:
     if len(sets["train"]) > len(missing):
         notes = complete_sets(sets, by_place=True)  # ids differ with the form of the source, and order does not
         _note_low_rates(sets["train"], found)
-    if empty := [name for name in SETS if not any(segment.words for segment in sets.get(name, []))]:
+    if not all(any(segment.words for segment in sets.get(name, [])) for name in SETS):
         lost = next((f"; the first loss: {problem}" for problem in found.problems if problem.lost), "")
-        cause = f"too few usable utterances: none with words is left for the {empty[0]} set{lost}"
+        sizes = ", ".join(f"{len(part)} in {name}" for name, part in sets.items())
+        cause = f"too few usable utterances ({sizes}): train, dev and test each need one with words{lost}"
         found.problems.append(Problem(corpus.path, cause, lost=True, stops=True))
     return Corpus(corpus.path, {name: sets[name] for name in SETS if name in sets}, found.problems, notes)
 

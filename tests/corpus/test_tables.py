@@ -84,6 +84,15 @@ def test_common_voice_keeps_its_sets_and_test_speech_is_never_trained_on(folder)
     assert texts(corpus) == {"train": ["say a"], "test": ["say b"]} and not losses(corpus)
 
 
+def test_a_list_above_the_sets_leaves_audio_in_its_set_and_with_its_speaker(tmp_path):
+    write_pair(tmp_path / "train/ann/x", None)
+    write_pair(tmp_path / "test/bo/x", None)
+    (tmp_path / "metadata.csv").write_text("file_name,text\ntrain/ann/x.wav,one&nbsp;a\ntest/bo/x.wav,two")
+    corpus = read_corpus(tmp_path)
+    assert texts(corpus) == {"train": ["one a"], "test": ["two"]} and not corpus.problems
+    assert corpus.segments["test"][0].speaker == "bo"
+
+
 def write_kaldi(folder, **tables):
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in tables.items():

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from autolex.corpus.findings import Findings, set_named
+from autolex.corpus.findings import Findings, set_named, set_within
 from autolex.corpus.folders import is_audio, visible_files
 from autolex.corpus.sources import beside, kaldi, lhotse, lists
 from autolex.errors import AutolexError, some
@@ -20,17 +20,18 @@ def read_sources(path: Path, found: Findings) -> None:
 
 
 def _read_file(path: Path, found: Findings) -> None:
+    """The name of a file that is the whole corpus says nothing about sets."""
     if path.name == "wav.scp":
-        kaldi.read_folder(path.parent, found)
+        kaldi.read_folder(path.parent, found, None)
     elif lhotse.is_manifest(path):
         lhotse.read_manifests([path], found)
+        found.entries[:] = [replace(entry, set=None) for entry in found.entries]
     elif is_audio(path) or beside.is_transcript(path):
         beside.read_one(path, found)
     elif lists.is_list(path):
         lists.read_list(path, found, certain=True)
     else:
         raise AutolexError(f"{path}: not a folder, an audio file, a transcript, a list or a manifest")
-    found.entries[:] = [replace(entry, set=None) if lhotse.is_manifest(path) else entry for entry in found.entries]
 
 
 def _read_corpus_folder(root: Path, found: Findings) -> None:
@@ -38,25 +39,32 @@ def _read_corpus_folder(root: Path, found: Findings) -> None:
     for file in visible_files(root):
         top, *below = file.relative_to(root).parts
         parts[root / top if below and set_named(top) else root].append(file)
-    rest = parts.pop(root, [])
-    has_train = any(set_named(folder.name) == "train" for folder in parts)
-    tables = {folder: _read_tables(files, found, set_named(folder.name)) for folder, files in parts.items()}
-    if not has_train or not any(entry.set == "train" for entry in found.entries):
-        tables[root] = _read_tables(rest, found, "train" if parts else None)
+    rest, unread = parts.pop(root, []), []
+    sets = {folder: set_named(folder.name) for folder in parts}
+    if "train" in sets.values():
+        unread = rest
+        parts[root] = [f for f in rest if f.parent == root and not is_audio(f) and not beside.is_transcript(f)]
+    else:
+        for folder, name in sets.items():
+            found.note(folder, f"by its name this folder is the {name} set; if it is a speaker's, rename it")
+        parts[root] = rest
+    selective = [_read_tables(folder, files, found, sets.get(folder)) for folder, files in parts.items()]
     for folder, files in parts.items():
-        beside.read_folder(folder, files, found, set_named(folder.name), selective=any(tables.values()))
-    if not has_train:
-        beside.read_folder(root, rest, found, "train" if parts else None, selective=tables[root])
-        return
-    unread = [f for f in rest if (is_audio(f) and f.resolve() not in found.claimed) or f.name == "wav.scp"]
-    if unread:
-        names = dict.fromkeys(file.relative_to(root).parts[0] for file in unread)
+        beside.read_folder(folder, files, found, sets.get(folder), any(selective))
+    if sets or any(entry.set for entry in found.entries):
+        homes = {folder.resolve(): name for folder, name in sets.items()}
+        for index, entry in enumerate(found.entries):
+            if entry.set is None:  # a list above the sets' folders leaves the audio in its set
+                home = next((homes[above] for above in entry.audio.resolve().parents if above in homes), "train")
+                found.entries[index] = replace(entry, set=home)
+    unread = [f for f in unread if (f.resolve() not in found.claimed if is_audio(f) else f.name == "wav.scp")]
+    if names := dict.fromkeys(file.relative_to(root).parts[0] for file in unread if file not in parts[root]):
         found.lose(root, f"beside a train folder, only dev and test are read, and not {some(names)}")
 
 
-def _read_tables(files: list[Path], found: Findings, set: str | None) -> bool:
+def _read_tables(top: Path, files: list[Path], found: Findings, set: str | None) -> bool:
     """Read the Kaldi folders, manifests and lists. Returns whether lists were passed over on purpose."""
-    first, selective = len(found.entries), False
+    selective = False
     folders: dict[Path, list[Path]] = defaultdict(list)
     for file in files:
         folders[file.parent].append(file)
@@ -64,12 +72,14 @@ def _read_tables(files: list[Path], found: Findings, set: str | None) -> bool:
     for folder, inside in folders.items():
         if any(above in kaldi_folders for above in folder.parents):  # Kaldi's split folders repeat their parent
             continue
+        first, below = len(found.entries), folder.relative_to(top).parts
         if folder in kaldi_folders:
-            kaldi.read_folder(folder, found)
+            kaldi.read_folder(folder, found, set_within(folder.name) if below else None)
         elif manifests := list(filter(lhotse.is_manifest, inside)):
             lhotse.read_manifests(manifests, found)
         else:
             selective |= lists.read_lists(list(filter(lists.is_list, inside)), found)
-    for index, entry in enumerate(found.entries[first:], first):
-        found.entries[index] = replace(entry, set=set if set in ("dev", "test") else entry.set or set)
+        for index, entry in enumerate(found.entries[first:], first):
+            own = set if set in ("dev", "test") else entry.set or set
+            found.entries[index] = replace(entry, set=own, speaker=entry.speaker or "".join(below[:1]))
     return selective

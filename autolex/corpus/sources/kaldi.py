@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 
 from autolex.corpus import limits
-from autolex.corpus.findings import Entry, Findings, seconds, set_within
+from autolex.corpus.findings import Entry, Findings, seconds
 from autolex.corpus.folders import locate
 from autolex.errors import AutolexError
 
 
-def read_folder(folder: Path, found: Findings) -> None:
+def read_folder(folder: Path, found: Findings, set: str | None) -> None:
     tables = {}
     for name in ("wav.scp", "text", "utt2spk", "segments"):
         if name in ("wav.scp", "text") or (folder / name).exists():
@@ -36,7 +36,7 @@ def read_folder(folder: Path, found: Findings) -> None:
             if recording not in tables["wav.scp"]:
                 raise AutolexError(f"its recording {recording} has no line in wav.scp")
             if audio := recordings.get(recording):
-                speaker, set = speakers[id] if speakers else "", set_within(folder.name)
+                speaker = speakers[id] if speakers else ""
                 found.entries.append(Entry(folder / "text", id, audio, id, speaker, text, set, start, end, channels))
 
 

@@ -137,7 +137,8 @@ def _entry(row: dict[str, str], path: Path, place: str, set: str | None, found: 
         raise AutolexError(f"the set {row['set']!r} is not train, dev or test")
     if row.get("speaker") == "":
         found.note(path, "the speaker is empty, so the audio's folder stands for it", place)
-    speaker = row.get("speaker") or ("" if audio.parent == path.parent else audio.parent.name)
+    common = audio.parent in (path.parent / below for below in _AUDIO_FOLDERS)
+    speaker = row.get("speaker") or ("" if common else audio.parent.name)
     name, start, end = audio.stem, 0.0, None
     if row.get("start") or row.get("end"):
         start = seconds(row.get("start", 0))
