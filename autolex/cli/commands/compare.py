@@ -1,0 +1,21 @@
+"""Print one WER table for experiments from any work folders, with a paired significance test."""
+
+from pathlib import Path
+
+from autolex.cli.step import Parser
+from autolex.report.comparison import compare
+
+
+def main(argv: list[str]) -> int:
+    parser = Parser(__doc__, "autolex compare work\nautolex compare first/exp/best second/exp/best --set dev")
+    parser.add_argument(
+        "experiments",
+        type=Path,
+        nargs="+",
+        metavar="EXPERIMENT",
+        help="a scored model, or a work folder for all of its models; the first is the baseline",
+    )
+    parser.add_argument("--set", choices=["dev", "test"], default="test", help="the set to compare on (default: test)")
+    args = parser.parse_args(argv)
+    print(compare(args.experiments, args.set))
+    return 0

@@ -1,0 +1,26 @@
+"""Write one HTML page on what was learned: error rates, the lexicon, the units with their sounds, and the worst errors.
+
+It opens offline.
+"""
+
+from pathlib import Path
+
+from autolex.cli.step import Parser
+from autolex.report.page import MINUTES, write_report
+
+
+def main(argv: list[str]) -> int:
+    parser = Parser(__doc__, "autolex report work\nautolex report work/exp/grapheme_gmm letters.html")
+    parser.add_argument("experiment", type=Path, metavar="EXPERIMENT", help="a model, or a work folder for its best")
+    parser.add_argument(
+        "out", type=Path, nargs="?", metavar="OUT", help="the page (default: the work folder's report.html)"
+    )
+    parser.add_argument(
+        "--minutes",
+        type=float,
+        default=MINUTES,
+        help=f"of sound examples at most; with 0 the page holds no sound (default: {MINUTES:g})",
+    )
+    args = parser.parse_args(argv)
+    print(write_report(args.experiment, args.out, args.minutes))
+    return 0

@@ -1,0 +1,1 @@
+"""A model's lexicon in the forms that other toolkits read."""
