@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from autolex.corpus import limits
@@ -21,6 +21,7 @@ class Lexicon:
     """word → pronunciation → probability. A word's probabilities add up to one."""
 
     entries: dict[str, dict[Pronunciation, float]]
+    pauses: dict[str, float] = field(default_factory=dict)  # word → the chance of a pause after it, where known
 
     @classmethod
     def from_counts(cls, counts: Mapping[str, Mapping[Pronunciation, float]]) -> "Lexicon":

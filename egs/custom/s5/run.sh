@@ -12,7 +12,7 @@ tier= #: the TextGrid or ELAN tiers to read, with commas between; * matches anyt
 letters= #: signs that are letters in the corpus's spelling
 lhotse_recipe= #: read the corpus with this recipe of Lhotse's
 allow_commands= #: takes no value: run the commands in a wav.scp or a manifest
-default_systems="grapheme_gmm aae_gmm aae_dnn"
+default_systems="grapheme_gmm joint_gmm joint_dnn"
 no_lexicon="no --lexicon is given"
 arguments=()
 for argument; do
