@@ -11,7 +11,7 @@ LAYERS = [
     {"acoustic", "graphs", "engines"},
     {"system"},
     {"training", "decoding", "scoring"},
-    {"units", "pronunciation"},
+    {"units", "pronunciation", "toolkits"},
     {"api", "cli", "report"},
     {"__init__", "__main__"},
 ]

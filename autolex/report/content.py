@@ -27,6 +27,7 @@ def systems(results: Sequence[Result]) -> list[Data]:
     return [
         {
             "name": result.folder.name,
+            "mark": result.mark,
             "cells": {
                 "States": result.header["states"],
                 "Dev WER": f"{result.wer['dev']['wer']:.2f}",

@@ -110,10 +110,10 @@ function showResults() {
       element("line", { class: "range", x1: x(system.interval[0]), x2: x(system.interval[1]), y1: 6, y2: 6 }),
       element("circle", { cx: x(system.wer), cy: 6, r: 3.5 }));
     return element("tr", { class: system.name === data.model ? "chosen" : "" },
-      cells([system.name, ...Object.values(system.cells), range]));
+      cells([system.name + system.mark, ...Object.values(system.cells), range]));
   });
   fill("wer", headings(["System", ...Object.keys(data.systems[0].cells), `Test WER, 0 to ${Math.ceil(most)}`]), rows);
-  fill("notes", ["WER is in percent. Sizes and weights were chosen on dev.", ...data.notes].join(" "));
+  fill("notes", ["WER and CER are in percent. Sizes and weights were chosen on dev.", ...data.notes].join(" "));
   const tried = data.systems.filter((system) => system.history.length > 1);
   fill("curves", tried.length ? tried.map(curve) : remark("No system tried more than one candidate."));
 }

@@ -1,0 +1,35 @@
+"""The commands that read a trained work folder, other than the report."""
+
+import pytest
+
+from autolex.cli.commands import compare, export
+from autolex.errors import AutolexError
+from autolex.lexicon import read_lexicon
+from autolex.pieces import is_piece
+from tests.synthetic import LEXICON
+
+
+def test_compare_takes_models_and_work_folders(work, capsys):
+    assert compare.main([str(work), str(work / "exp/grapheme_gmm"), "--set", "dev"]) == 0
+    header, _, *rows = ([c.strip() for c in line.split("|")[1:-1]] for line in capsys.readouterr().out.splitlines()[:5])
+    assert "Dev WER" in header and [row[0] for row in rows] == ["grapheme_gmm", "joint_gmm", "grapheme_gmm"]
+    assert rows[2][-2:] == ["grapheme_gmm", "1.0000"]
+    with pytest.raises(AutolexError, match="data: not a model"):
+        compare.main([str(work / "data")])
+
+
+def test_export_writes_all_three_and_replaces_nothing_unasked(work, tmp_path):
+    model = work / "exp/joint_gmm"
+    assert any(map(is_piece, read_lexicon(model / "lexiconp.txt").entries))
+    assert export.main([str(model), str(tmp_path)]) == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["dict", "lang", "mfa.dict"]
+    words = read_lexicon(tmp_path / "mfa.dict").entries.keys()
+    assert words == {*LEXICON, "</script><b>", "$(x)", "=1+1", "\\<eps>", "\\#0"}
+    assert read_lexicon(tmp_path / "dict/lexicon.txt").entries.keys() == {*words, "<unk>"}
+    assert words < {line.split()[0] for line in (tmp_path / "lang/words.txt").read_text().splitlines()}
+    for name in ("lexicon.txt", "mine.txt"):
+        (tmp_path / "dict" / name).write_text("mine")
+    with pytest.raises(AutolexError, match="dict: already exists"):
+        export.main([str(model), str(tmp_path), "--format", "kaldi"])
+    export.main([str(model), str(tmp_path), "--format", "kaldi", "--overwrite"])
+    assert (tmp_path / "dict/mine.txt").read_text() == "mine" != (tmp_path / "dict/lexicon.txt").read_text()
