@@ -30,6 +30,9 @@ class DecodeConfig:
     max_active: Count
     first_pass_active: Count
     tuning_minutes: Amount
+
+    def beam_for(self, weights: Weights) -> float:
+        return self.beam + self.lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
     judging_minutes: Amount
 
 
@@ -85,7 +88,7 @@ class Decoder:
 
     def _paths(self, score: Callable[[T], Scores], shards: list[T], weights: Weights) -> Iterator[tuple[str, Path]]:
         graph = self.graph.reweighted(weights.lm_weight, weights.word_penalty)
-        beam = self.config.beam + self.config.lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
+        beam = self.config.beam_for(weights)
 
         def decode(shard: T) -> list[tuple[str, Path]]:
             ids, arrays = zip(*score(shard).items(), strict=True)
