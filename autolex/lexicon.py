@@ -70,6 +70,7 @@ def read_lexicon(path: Path, encoding: str | None = None) -> Lexicon:
 
     A probability may follow the word, and after it Kaldi's and MFA's three figures on pauses, which are passed over.
     Without probabilities, ``WORD(2)`` is a variant of ``WORD``, and ``;;;`` and `` # `` begin remarks.
+    A ``lexiconp.txt`` has exactly one figure a line, so its units may look like numbers, as learned ones can.
     """
     lines = enumerate(read_text(path, encoding, limits.LEXICON_BYTES).split("\n"), start=1)
     rows = [(number, line.strip()) for number, line in lines if line.strip()]
@@ -79,6 +80,7 @@ def read_lexicon(path: Path, encoding: str | None = None) -> Lexicon:
     if not rows:
         raise AutolexError(f"{path}: the lexicon is empty")
     has_figures = weighted or any(_FRACTION.fullmatch("".join(line.split()[1:2])) for _, line in rows)
+    exact = weighted and path.name == "lexiconp.txt"
     counts: dict[str, dict[Pronunciation, float]] = {}
     for number, line in rows:
         word, *units = line.split()
@@ -91,13 +93,13 @@ def read_lexicon(path: Path, encoding: str | None = None) -> Lexicon:
         if has_figures and units and not math.isnan(_number(units[0])):
             probability, units = _number(units[0]), units[1:]
             figures = line.count("\t") == 5 or any(map(_FRACTION.fullmatch, units[:3]))
-            if figures and not any(math.isnan(_number(field)) for field in units[:3]):
+            if figures and not exact and not any(math.isnan(_number(field)) for field in units[:3]):
                 units = units[3:]
         if not 0 < probability <= 1:
             raise AutolexError(f"{path}: line {number}: the probability of {word} is not above 0 and at most 1")
         if not units:
             raise AutolexError(f"{path}: line {number}: the word {word} has no pronunciation")
-        if _FRACTION.fullmatch(units[0]):
+        if _FRACTION.fullmatch(units[0]) and not exact:
             raise AutolexError(f"{path}: line {number}: expected one figure or four between {word} and its units")
         counts.setdefault(word if weighted else re.sub(r"(?<=.)\(\d+\)$", "", word), {})[tuple(units)] = probability
     return Lexicon.from_counts(counts)

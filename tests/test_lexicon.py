@@ -6,7 +6,7 @@ from autolex.lexicon import Lexicon, read_lexicon
 
 def test_probabilities_and_odd_words_survive_a_round_trip(tmp_path):
     words = {"a": {("x",): 3, ("y", "1"): 1}, "f(2)": {("1",): 1}, "<eps>": {("x",): 1}, ";;;": {("x",): 1}}
-    lexicon = Lexicon.from_counts(words)
+    lexicon = Lexicon.from_counts({**words, "0": {("0.1", "0.2", "0.3", "#", "x"): 1}})
     lexicon.write(tmp_path)
     assert read_lexicon(tmp_path / "lexiconp.txt") == lexicon
 

@@ -24,7 +24,7 @@ _LEAST_IN_MFA = 0.01
 
 def write_kaldi_dict(folder: Path, lexicon: Lexicon) -> None:
     """For ``utils/prepare_lang.sh FOLDER '<unk>' …``."""
-    rows = list(_rows(lexicon))
+    rows = list(_rows(lexicon, folder))
     write_lines(folder / "nonsilence_phones.txt", sorted({unit for _, _, units in rows for unit in units.split()}))
     write_lines(folder / "silence_phones.txt", [_SILENCE, _NOISE])
     write_lines(folder / "optional_silence.txt", [_SILENCE])
@@ -35,11 +35,13 @@ def write_kaldi_dict(folder: Path, lexicon: Lexicon) -> None:
 
 
 def write_mfa_dictionary(path: Path, lexicon: Lexicon) -> None:
-    write_lines(path, (f"{word}\t{max(p, _LEAST_IN_MFA):.4f}\t{units}" for word, p, units in _rows(lexicon)))
+    write_lines(path, (f"{word}\t{max(p, _LEAST_IN_MFA):.4f}\t{units}" for word, p, units in _rows(lexicon, path)))
 
 
-def _rows(lexicon: Lexicon) -> Iterator[tuple[str, float, str]]:
+def _rows(lexicon: Lexicon, out: Path) -> Iterator[tuple[str, float, str]]:
     names = _unit_names(lexicon.units)
+    if renamed := [f"{unit} as {name}" for unit, name in names.items() if name != unit]:
+        log.info("%s: units with reserved names are renamed: %s", out.name, some(renamed))
     for word, variants in lexicon.entries.items():
         if not is_piece(word):
             for units, probability in variants.items():
@@ -55,6 +57,4 @@ def _unit_names(units: list[str]) -> dict[str, str]:
             name += "_"
         names[unit] = name
         taken.add(name)
-    if renamed := [f"{unit} as {name}" for unit, name in names.items() if name != unit]:
-        log.info("units with reserved names are written otherwise: %s", some(renamed))
     return names

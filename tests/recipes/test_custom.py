@@ -9,6 +9,7 @@ import pytest
 import soundfile
 from lhotse import load_manifest, validate
 
+from autolex.report.comparison import compare
 from tests.support import error_line, recipe, step, succeeded, wer_of
 from tests.synthetic import LEXICON, write_plain_corpus
 
@@ -109,7 +110,7 @@ def test_a_moved_work_folder_decodes_with_the_user_s_arpa_file_and_compares(work
         "bad",
         "disk",
     }
-    table = succeeded(step("compare", work / "exp" / "aae_gmm", model)).stdout.splitlines()
+    table = compare([work / "exp" / "aae_gmm", model]).splitlines()
     assert "mine.arpa" in table[3] and float(table[3].split("|")[-2]) < 0.05
 
 

@@ -6,6 +6,7 @@ import soundfile
 from autolex.corpus.sets import SETS, read_transcripts
 from autolex.features.dataset import load_dataset
 from autolex.lexicon import read_lexicon
+from autolex.toolkits.export import export
 from tests.support import ROOT, error_line, recipe, step, succeeded, wer_of
 from tests.synthetic import Voice
 
@@ -96,7 +97,7 @@ def test_an_expert_s_variants_are_pruned_by_a_step_of_their_own(work, tmp_path):
         read_lexicon(folder / "lexicon.txt").pairs() for folder in (work / "exp/phone_gmm", tmp_path / "m")
     )
     assert len(after) == len(SPOKEN) and set(after) < set(before)
-    succeeded(step("export_lang", tmp_path / "m", tmp_path / "lang"))
+    export(tmp_path / "m", tmp_path, ["k2"])
     assert {"tokens.txt", "words.txt", "L.pt", "L_disambig.pt", "HLG.pt"} <= {
         p.name for p in (tmp_path / "lang").iterdir()
     }

@@ -20,13 +20,13 @@ def test_compare_takes_models_and_work_folders(work, capsys):
 
 def test_export_writes_all_three_and_replaces_nothing_unasked(work, tmp_path):
     model = work / "exp/joint_gmm"
-    assert any(map(is_piece, read_lexicon(model / "lexiconp.txt").entries))
     assert export.main([str(model), str(tmp_path)]) == 0
     assert sorted(path.name for path in tmp_path.iterdir()) == ["dict", "lang", "mfa.dict"]
     words = read_lexicon(tmp_path / "mfa.dict").entries.keys()
     assert words == {*LEXICON, "</script><b>", "$(x)", "=1+1", "\\<eps>", "\\#0"}
     assert read_lexicon(tmp_path / "dict/lexicon.txt").entries.keys() == {*words, "<unk>"}
-    assert words < {line.split()[0] for line in (tmp_path / "lang/words.txt").read_text().splitlines()}
+    in_graph = {line.split()[0] for line in (tmp_path / "lang/words.txt").read_text().splitlines()}
+    assert words < in_graph and any(map(is_piece, in_graph))
     for name in ("lexicon.txt", "mine.txt"):
         (tmp_path / "dict" / name).write_text("mine")
     with pytest.raises(AutolexError, match="dict: already exists"):

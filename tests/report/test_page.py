@@ -39,7 +39,7 @@ def visit(page, script, tmp_path):
     return json.loads(unquote(result[1]))
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+@pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium")
 def test_a_reader_searches_looks_and_listens(work, tmp_path):
     assert main([str(work / "exp/joint_gmm"), str(tmp_path / "r.html")]) == 0
     seen = visit(tmp_path / "r.html", Path(__file__).with_name("visit.js").read_text().replace("</", "<\\/"), tmp_path)
