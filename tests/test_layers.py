@@ -7,11 +7,13 @@ from tests.support import ROOT, call, succeeded
 
 LAYERS = [
     {"errors", "files", "config", "jobs", "lexicon", "hmm", "ngram", "corpus", "features", "phonetics"},
+    {"annotation"},
     {"acoustic", "graphs", "engines"},
     {"system"},
     {"training", "decoding", "scoring"},
-    {"units", "pronunciation"},
-    {"cli", "report"},
+    {"units", "pronunciation", "toolkits"},
+    {"api", "cli", "report"},
+    {"__init__", "__main__"},
 ]
 
 
