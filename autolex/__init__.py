@@ -1,7 +1,60 @@
 """Subword units, a lexicon and a recogniser from recordings and their ordinary transcripts.
 
-Only the names in ``__all__`` are public. The submodules serve the recipes and may change.
+Only the names in ``__all__`` are public, and docs/commands.md describes them. Each is imported on first use.
+The submodules serve the recipes and may change.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 __version__ = "0.1.0"
-__all__ = ["__version__"]
+__all__ = [
+    "AlignedCorpus",
+    "AutolexError",
+    "Interval",
+    "Mismatch",
+    "ReaderOptions",
+    "Segment",
+    "Transcript",
+    "__version__",
+    "adapt",
+    "align",
+    "pronounce",
+    "train",
+    "transcribe",
+    "write_transcript",
+]
+_HOMES = {
+    "annotation.formats": ["write_transcript"],
+    "annotation.transcript": ["Interval", "Segment", "Transcript"],
+    "api.adaptation": ["adapt"],
+    "api.alignment": ["AlignedCorpus", "align"],
+    "api.pronunciation": ["pronounce"],
+    "api.recipes": ["train"],
+    "api.transcription": ["transcribe"],
+    "api.utterances": ["Mismatch"],
+    "corpus.findings": ["ReaderOptions"],
+    "errors": ["AutolexError"],
+}
+
+if TYPE_CHECKING:
+    from autolex.annotation.formats import write_transcript
+    from autolex.annotation.transcript import Interval, Segment, Transcript
+    from autolex.api.adaptation import adapt
+    from autolex.api.alignment import AlignedCorpus, align
+    from autolex.api.pronunciation import pronounce
+    from autolex.api.recipes import train
+    from autolex.api.transcription import transcribe
+    from autolex.api.utterances import Mismatch
+    from autolex.corpus.findings import ReaderOptions
+    from autolex.errors import AutolexError
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"autolex.{module}"), name)
+        raise AttributeError(f"module 'autolex' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

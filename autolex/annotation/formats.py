@@ -38,6 +38,11 @@ def refuse_existing(paths: Iterable[Path]) -> None:
         raise AutolexError(f"{some(taken, 1)}: already there, and left as it is; remove it, or write elsewhere")
 
 
+def refuse_filled(folder: Path) -> None:
+    if os.path.lexists(folder) and (not folder.is_dir() or any(path.name != ".DS_Store" for path in folder.iterdir())):
+        raise AutolexError(f"{folder}: already there and not an empty folder, so it is left as it is; name a new one")
+
+
 def rendered(transcript: Transcript, form: str, name: str, folder: Path) -> str:
     """A file's content. CTM calls the recording ``name``, and EAF links to it from ``folder``."""
     if form == "text":

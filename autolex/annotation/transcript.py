@@ -48,5 +48,9 @@ class Transcript:
         return [word for segment in self.segments for word in segment.words]
 
     @property
+    def units(self) -> list[Interval]:
+        return [unit for segment in self.segments for unit in segment.units]
+
+    @property
     def text(self) -> str:
         return " ".join(segment.text for segment in self.segments)

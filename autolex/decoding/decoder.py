@@ -33,6 +33,7 @@ class DecodeConfig:
 
     def beam_for(self, weights: Weights) -> float:
         return self.beam + self.lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
+
     judging_minutes: Amount
 
 

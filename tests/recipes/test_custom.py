@@ -1,7 +1,6 @@
 """The custom recipe from audio to table, and with it the contract that all recipes share."""
 
 import hashlib
-import json
 import shutil
 
 import numpy as np
@@ -81,22 +80,6 @@ def test_other_test_transcripts_change_no_hypothesis(corpus, work, tmp_path):
         for file in ("decode_test/hyp.txt", "lexiconp.txt", "lm.arpa", "model.json"):
             assert (tmp_path / "work/exp" / system / file).read_text() == (work / "exp" / system / file).read_text()
         assert wer_of(tmp_path / "work", system)["wer"] >= 100
-
-
-@pytest.mark.parametrize("system", ["grapheme_gmm", "aae_dnn"])
-def test_a_model_copied_elsewhere_transcribes(corpus, work, tmp_path, system):
-    model = shutil.copytree(work / "exp" / system, tmp_path / "model")
-    audio = sorted((corpus / "test" / "test0").glob("*.wav"))
-    heard = [line.split("\t")[1] for line in succeeded(step("transcribe", model, *audio)).stdout.splitlines()]
-    assert heard == [line.split(" ", 1)[1] for line in (model / "decode_test/hyp.txt").read_text().splitlines()[:5]]
-
-
-def test_a_damaged_or_newer_model_is_named(corpus, work, tmp_path):
-    model, audio = shutil.copytree(work / "exp" / "aae_gmm", tmp_path / "m"), corpus / "test/test0/u0.wav"
-    (model / "acoustic.npz").write_bytes((model / "acoustic.npz").read_bytes()[:500])
-    assert "acoustic.npz" in error_line(step("transcribe", model, audio))
-    (model / "model.json").write_text(json.dumps({"format": 99}))
-    assert "format 99" in error_line(step("transcribe", model, audio))
 
 
 def test_a_moved_work_folder_decodes_with_the_user_s_arpa_file_and_compares(work, tmp_path):

@@ -1,0 +1,1 @@
+"""What the commands do, as functions. ``autolex.__all__`` names the public ones."""

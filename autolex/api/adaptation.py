@@ -1,0 +1,116 @@
+"""A new model from an old one and a few transcribed recordings."""
+
+import logging
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from autolex.acoustic.mllr import MllrConfig
+from autolex.annotation.formats import refuse_filled
+from autolex.api.alignment import ready_to_align
+from autolex.api.running import PathLike, advance, defaults, open_model, progress_bar, running
+from autolex.api.utterances import READING, PartReader, warn_of_losses
+from autolex.corpus.reader import ReaderOptions, read_corpus
+from autolex.engines import Runtime
+from autolex.errors import AutolexError, some
+from autolex.features.dataset import Dataset
+from autolex.features.frontend import FrontEnd, fit_front_end
+from autolex.files import replacing
+from autolex.pronunciation.new_words import with_heard_words
+from autolex.pronunciation.variants import learn_variants
+from autolex.system import Model, System
+from autolex.training.adaptation import AdaptationConfig, pdf_labels
+from autolex.training.enrolment import for_speaker, with_unigrams
+from autolex.training.mismatch import mismatched
+from autolex.units.joint import JointConfig
+
+log = logging.getLogger(__name__)
+
+
+def adapt(
+    model: PathLike,
+    corpus: PathLike,
+    out: PathLike,
+    *,
+    words_only: bool = False,
+    options: ReaderOptions | None = None,
+    nj: int | None = None,
+) -> Path:
+    """Write to ``out``, and return, a model that knows the corpus's words and, unless ``words_only``, its speaker.
+
+    A corpus's dev and test sets are not used.
+    """
+    out = Path(out)
+    refuse_filled(out)
+    loaded, found = open_model(model), read_corpus(Path(corpus), options or ReaderOptions())
+    warn_of_losses(found.problems)
+    if not (segments := found.segments["train"]):
+        raise AutolexError(f"{corpus}: has only dev or test sets, which are not learned from")
+    seconds = sum(segment.duration for segment in segments)
+    with running(nj) as runtime, progress_bar("Adapting", 1.5 * seconds) as bar:
+        reader = PartReader(loaded, runtime, bar)
+        read = reader.read(segments)
+        if not words_only and (raw := [piece.features for pieces in read.values() for piece in pieces]):
+            reader.model = loaded = replace(loaded, front_end=_used_to(loaded.front_end, raw))
+        parts = {part.utterance.id: part for part in reader.parts(read)}
+        plain = Dataset(part.utterance for part in parts.values())
+        system, data = _with_new_words(loaded, plain, runtime)
+        advance(bar, (1 - READING) * seconds)
+        doubts = mismatched(system, data, runtime)
+        left_out = [*reader.mismatches, *(parts[id].mismatch(reason) for id, reason in doubts.items())]
+        if len(doubts) == len(parts):
+            raise AutolexError(f"{corpus}: no utterance can be used: {left_out[0].audio}: {left_out[0].reason}")
+        for mismatch in left_out:
+            log.warning("left out: %s at %.2f s: %s", mismatch.audio, mismatch.start, mismatch.reason)
+        if doubts:  # they may have shaped a pronunciation
+            plain = Dataset(utterance for utterance in plain if utterance.id not in doubts)
+            system, data = _with_new_words(loaded, plain, runtime)
+        new = sorted(set(plain.vocabulary) - set(loaded.lm.words))
+        result = replace(
+            loaded,
+            system=replace(loaded.system, hmm=system.hmm, lexicon=system.lexicon),
+            lm=with_unigrams(loaded.lm, new),
+            provenance=replace(loaded.provenance, fingerprint=f"{loaded.provenance.fingerprint}+adapted"),
+        )
+        if not words_only:
+            fmllr = loaded.adaptation.config if loaded.adaptation else defaults(AdaptationConfig, "adaptation").fmllr
+            labels = pdf_labels(system, data, runtime)
+            result = for_speaker(result, plain, labels, fmllr, defaults(MllrConfig, "mllr"), runtime)
+    with replacing(out.resolve()) as temporary:
+        result.write(temporary)
+    log.info("%s: learned from %.0f s of audio; new words: %s", out, 60 * plain.minutes, some(new) or "none")
+    return out
+
+
+def _with_new_words(model: Model, plain: Dataset, runtime: Runtime) -> tuple[System, Dataset]:
+    """The GMM system, and the features that it scores.
+
+    A word that is far from its spelling, such as an acronym, would be misaligned and would bend the speaker's
+    transform. So a word with enough recordings is first given a variant by ear.
+    """
+    uses = Counter(word for utterance in plain for word in utterance.words if word not in model.system.lexicon.entries)
+    if model.system.spelling is None or not uses:
+        return ready_to_align(model, plain, runtime)
+    config = defaults(JointConfig, "joint").variants
+    rare = [word for word, count in uses.items() if count < config.min_recordings]
+    heard = with_heard_words(model.unadapted.with_words(rare), plain, runtime).lexicon.entries
+    lexicon = model.system.with_words(uses).lexicon
+    entries = {word: {**heard.get(word, {}), **variants} for word, variants in lexicon.entries.items()}
+    offered = replace(model.system, lexicon=replace(lexicon, entries=entries))
+    system, data = ready_to_align(replace(model, system=offered), plain, runtime)
+    return learn_variants(system, data, config, runtime, uses), data
+
+
+def _used_to(front_end: FrontEnd, raw: list[np.ndarray]) -> FrontEnd:
+    """A short recording's mean and variance are steadied by the speaker's, in place of the training set's."""
+    if front_end.whitening is not None:
+        return front_end
+    own = fit_front_end(front_end.config, front_end.sampling_rate, [raw])
+    share = sum(map(len, raw)) / (sum(map(len, raw)) + front_end.config.prior_frames)
+    return replace(
+        front_end,
+        mean=share * own.mean + (1 - share) * front_end.mean,
+        variance=share * own.variance + (1 - share) * front_end.variance,
+    )

@@ -1,0 +1,89 @@
+"""From a corpus to the times of its words and units."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from autolex.annotation.transcript import Interval, Segment, Transcript
+from autolex.api.running import PathLike, advance, open_model, progress_bar, running
+from autolex.api.utterances import READING, Mismatch, Part, PartReader, warn_of_losses
+from autolex.corpus import checks
+from autolex.corpus.reader import ReaderOptions, read_corpus
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset
+from autolex.hmm import SILENCE, Hmm
+from autolex.pronunciation.new_words import with_heard_words
+from autolex.system import Model, System
+from autolex.training.adaptation import adapted_to_transcripts
+from autolex.training.align import Aligner, Alignment
+from autolex.training.mismatch import Fit, measure_fits, poor_fits
+
+_BATCH, _SPEAKER = 600, 3600  # seconds held at a time: whole speakers up to the one, or a part of one up to the other
+
+
+@dataclass(frozen=True)
+class AlignedCorpus:
+    """A transcript for each recording, and the doubtful utterances. Those that can be aligned at all are in both."""
+
+    transcripts: tuple[Transcript, ...]
+    mismatches: tuple[Mismatch, ...]
+
+
+def align(
+    model: PathLike, corpus: PathLike, *, options: ReaderOptions | None = None, nj: int | None = None
+) -> AlignedCorpus:
+    """Align every set of a corpus. A transcript may be that of a whole long recording, and may have new words."""
+    loaded, found = open_model(model), read_corpus(Path(corpus), options or ReaderOptions())
+    warn_of_losses(found.problems)
+    segments = [segment for part in found.segments.values() for segment in part]
+    aligned: dict[Path, list[Segment]] = {segment.audio: [] for segment in segments}
+    fits: dict[str, Fit] = {}
+    places: dict[str, Mismatch] = {}  # with no reason, for those that are aligned
+    with running(nj) as runtime, progress_bar("Aligning", sum(segment.duration for segment in segments)) as bar:
+        reader = PartReader(loaded, runtime, bar)
+        for batch in _batches(segments):
+            if parts := list(reader.parts(reader.read(batch))):
+                system, data = ready_to_align(loaded, Dataset(part.utterance for part in parts), runtime)
+                aligner = Aligner(system, runtime)
+                alignments = aligner.align(data)
+                fits.update(measure_fits(system, data, alignments, runtime))
+                for part in parts:
+                    alignment = alignments.get(part.utterance.id)
+                    places[part.utterance.id] = part.mismatch("" if alignment else aligner.why_skipped(part.utterance))
+                    if alignment and part.words:
+                        aligned[part.segment.audio].append(_timed(part, alignment, system.hmm))
+            advance(bar, (1 - READING) * sum(segment.duration for segment in batch))
+    places.update({id: replace(places[id], reason=reason) for id, reason in poor_fits(fits).items()})
+    mismatches = [*reader.mismatches, *(place for place in places.values() if place.reason)]
+    durations = {segment.audio: round(segment.info.duration, 6) for segment in segments}
+    return AlignedCorpus(
+        tuple(Transcript(a, durations[a], tuple(sorted(aligned[a], key=lambda s: s.start))) for a in sorted(aligned)),
+        tuple(sorted(mismatches, key=lambda mismatch: (mismatch.audio, mismatch.start))),
+    )
+
+
+def ready_to_align(model: Model, data: Dataset, runtime: Runtime) -> tuple[System, Dataset]:
+    """The model's GMM system with all the words of ``data``, and the features that it scores."""
+    model = replace(model, system=model.system.with_words(data.vocabulary))
+    adapted = adapted_to_transcripts(model, data, runtime)
+    return with_heard_words(model.gmm_system, adapted, runtime), adapted
+
+
+def _batches(segments: list[checks.Segment]) -> Iterator[list[checks.Segment]]:
+    batch: list[checks.Segment] = []
+    seconds = 0.0
+    for segment in sorted(segments, key=lambda segment: segment.speaker):
+        if batch and seconds + segment.duration > (_SPEAKER if segment.speaker == batch[-1].speaker else _BATCH):
+            yield batch
+            batch, seconds = [], 0.0
+        batch.append(segment)
+        seconds += segment.duration
+    yield batch
+
+
+def _timed(part: Part, alignment: Alignment, hmm: Hmm) -> Segment:
+    words, units = alignment.words(part.words), [unit for unit in alignment.units(hmm) if unit.label != SILENCE]
+    return Segment(
+        part.segment.speaker,
+        *(tuple(Interval(label, *part.times(start, end)) for label, start, end in spans) for spans in (words, units)),
+    )

@@ -1,0 +1,35 @@
+"""Looking up the pronunciations of words, seen in training or not."""
+
+import logging
+from collections.abc import Iterable
+
+from autolex.api.running import PathLike, open_model
+from autolex.api.utterances import spellings
+from autolex.corpus.text import normalise, spell
+from autolex.errors import AutolexError, some
+
+log = logging.getLogger(__name__)
+
+
+def pronounce(model: PathLike, words: str | Iterable[str]) -> dict[str, dict[tuple[str, ...], float]]:
+    """word → units → probability, the likeliest first. Case and punctuation count for nothing, as in a corpus."""
+    system = open_model(model).system
+    known = spellings(system.lexicon)
+    letters = "".join({char for word in known for char in word if not char.isalnum() and char not in "'-"})
+    keys = {}
+    for word in [words] if isinstance(words, str) else words:
+        forms = [word.lower()] if word.lower() in known else normalise(word, letters)
+        if len(forms) != 1:
+            raise AutolexError(f"{word!r} is not one word" + (f", but {len(forms)}" if forms else ""))
+        keys[word] = word if word in system.lexicon.entries else known.get(forms[0], forms[0])
+    new = [key for key in keys.values() if key not in system.lexicon.entries]
+    if new and system.spelling is None:
+        raise AutolexError(
+            f"{model}: no pronunciation for {some(new)}, and this model's units have no link to spelling; "
+            "autolex adapt learns words from recordings"
+        )
+    for key in new:
+        if system.spelling and (strange := sorted(set(spell(key)) - set(system.spelling.letters))):
+            log.warning("%s: training never met %s, so other letters stand in", key, some(strange))
+    entries = system.with_words(new).lexicon.entries
+    return {word: dict(sorted(entries[key].items(), key=lambda item: -item[1])) for word, key in keys.items()}

@@ -1,0 +1,52 @@
+"""What the functions that use a model share: the runtime, the settings and the progress bar."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from autolex.cli.options import DEFAULTS
+from autolex.config import load_config
+from autolex.engines import Runtime
+from autolex.errors import AutolexError
+from autolex.jobs import Jobs
+from autolex.system import Model, read_model
+
+T = TypeVar("T")
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def running(nj: int | None) -> Iterator[Runtime]:
+    """The native engine, which costs no import of torch. The caller's BLAS gets its threads back afterwards."""
+    if nj is not None and nj < 1:
+        raise AutolexError("--nj must be at least 1")
+    with threadpool_limits(1, "blas"):
+        yield Runtime(jobs=Jobs(nj or os.cpu_count() or 1))
+
+
+def defaults(kind: type[T], name: str) -> T:
+    return load_config(kind, [DEFAULTS], name)
+
+
+def open_model(path: PathLike) -> Model:
+    """From a model folder, or from a work folder, which stands for its best model."""
+    best = Path(path) / "exp" / "best"
+    if not Path(path).exists():
+        raise AutolexError(f"{path}: no such model folder")
+    return read_model(best if best.is_dir() else Path(path))
+
+
+def progress_bar(title: str, seconds: float) -> "tqdm[Any]":
+    """It counts seconds of audio, and shows only on a terminal."""
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    return tqdm(desc=title, total=seconds, bar_format=layout, disable=None, leave=False, smoothing=0)
+
+
+def advance(bar: "tqdm[Any]", seconds: float) -> None:
+    if not bar.disable:
+        bar.update(min(seconds, bar.total - bar.n))

@@ -1,0 +1,135 @@
+"""From audio files to transcripts."""
+
+import logging
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from tqdm import tqdm
+
+from autolex.annotation.transcript import Interval, Segment, Transcript
+from autolex.api.running import PathLike, advance, defaults, open_model, progress_bar, running
+from autolex.corpus.audio import audio_info
+from autolex.corpus.folders import find_audio
+from autolex.decoding.decoder import DecodeConfig
+from autolex.decoding.recogniser import Recogniser
+from autolex.decoding.words import Confidences, timed_words
+from autolex.engines.base import Path as BestPath
+from autolex.errors import AutolexError
+from autolex.features.dataset import Dataset, Utterance
+from autolex.features.frontend import FRAME_SHIFT
+from autolex.features.recordings import Excerpt, Piece, read_pieces
+
+Speakers = Literal["folder", "file"]
+Result = Transcript | AutolexError
+log = logging.getLogger(__name__)
+_ALONE = 60  # seconds. A recording this long says enough of its speaker, whatever else its folder holds
+_GROUP = 1800  # seconds of a folder's short recordings that are taken together
+_READING = 0.3  # roughly, the features' share of the time
+
+
+def transcribe(
+    model: PathLike, audio: PathLike | Iterable[PathLike], *, speakers: Speakers = "folder", nj: int | None = None
+) -> list[Transcript]:
+    """A transcript of each file, and of each audio file below each folder, with word times and confidences.
+
+    With ``speakers="folder"``, the recordings in one folder that are shorter than a minute count as one speaker.
+    """
+    paths = find_audio(map(Path, [audio] if isinstance(audio, str | os.PathLike) else audio))
+    transcripts = []
+    for result in transcribe_each(model, paths, speakers, nj, confidences=True):
+        if isinstance(result, AutolexError):
+            raise result
+        transcripts.append(result)
+    return transcripts
+
+
+def transcribe_each(
+    model: PathLike, paths: Sequence[Path], speakers: Speakers, nj: int | None, confidences: bool
+) -> Iterator[Result]:
+    """In the order of the paths, each as soon as it can be. A file that cannot be read gives its error."""
+    if speakers not in ("folder", "file"):
+        raise AutolexError(f"speakers: {speakers!r} is neither 'folder' nor 'file'")
+    loaded, results, excerpts = open_model(model), dict[Path, Result](), []
+    for path in paths:
+        try:
+            excerpts.append(Excerpt(path, 0.0, audio_info(path).duration))
+        except AutolexError as error:
+            results[path] = error
+    with running(nj) as runtime, progress_bar("Transcribing", sum(e.duration for e in excerpts)) as bar:
+        recogniser = Recogniser(loaded, defaults(DecodeConfig, "decode"), runtime)
+        transcriber = _Transcriber(recogniser, Confidences(recogniser.decoder) if confidences else None, bar)
+        groups = iter(_by_speaker(excerpts, speakers))
+        for path in paths:
+            while path not in results:
+                results.update(transcriber(next(groups)))
+            yield results.pop(path)
+
+
+def _by_speaker(excerpts: list[Excerpt], speakers: Speakers) -> list[list[Excerpt]]:
+    """In the order of each group's first."""
+    groups: list[list[Excerpt]] = []
+    filling: dict[Path, tuple[list[Excerpt], float]] = {}
+    for excerpt in excerpts:
+        alone = speakers == "file" or excerpt.duration >= _ALONE
+        key = excerpt.audio if alone else excerpt.audio.parent.resolve()
+        group, seconds = filling.pop(key, ([], 0.0))
+        if not group:
+            groups.append(group)
+        group.append(excerpt)
+        if seconds + excerpt.duration < _GROUP:
+            filling[key] = group, seconds + excerpt.duration
+    return groups
+
+
+class _Transcriber:
+    def __init__(self, recogniser: Recogniser, confidences: Confidences | None, bar: "tqdm[Any]") -> None:
+        self.recogniser, self.confidences, self.bar = recogniser, confidences, bar
+
+    def __call__(self, speaker: list[Excerpt]) -> dict[Path, Result]:
+        jobs, front_end = self.recogniser.runtime.jobs, self.recogniser.model.front_end
+        read = dict(zip(speaker, jobs.map(self._read, speaker), strict=True))
+        places = [(e, piece) for e, pieces in read.items() if isinstance(pieces, list) for piece in pieces]
+        segments: dict[Excerpt, list[Segment]] = {excerpt: [] for excerpt in speaker}
+        if places:
+            normalised = front_end.normalise([piece.features for _, piece in places])
+            data = self.recogniser.adapt(Dataset(Utterance(str(i), "", (), x) for i, x in enumerate(normalised)))
+            features = {utterance.id: utterance.features for utterance in data}
+            failed = set(range(len(places)))
+
+            def words(found: tuple[str, BestPath]) -> tuple[str, list[Interval]]:
+                id, path = found
+                (excerpt, (offset, _)), spans = places[int(id)], timed_words(self.recogniser.decoder, path)
+                sure = [round(c, 3) for c in self.confidences(features[id], path)] if self.confidences else None
+                return id, [
+                    Interval(word, excerpt.time(offset + start), excerpt.time(offset + end), sure[i] if sure else None)
+                    for i, (word, start, end) in enumerate(spans)
+                ]
+
+            for id, intervals in jobs.map(words, self.recogniser.decoder.paths(data)):
+                advance(self.bar, (1 - _READING) * FRAME_SHIFT * len(features[id]))
+                failed.remove(int(id))
+                if intervals:
+                    segments[places[int(id)][0]].append(Segment("", tuple(intervals)))
+            for excerpt, (start, x) in (places[index] for index in sorted(failed)):
+                times = excerpt.time(start), excerpt.time(start + len(x))
+                log.warning("%s: no path through %.2f to %.2f s, which is left empty", excerpt.audio, *times)
+        return {
+            e.audio: error
+            if isinstance(error := read[e], AutolexError)
+            else Transcript(e.audio, e.duration, tuple(own))
+            for e, own in segments.items()
+        }
+
+    def _read(self, excerpt: Excerpt) -> list[Piece] | AutolexError:
+        pieces, skipped = [], excerpt.duration
+        try:
+            for piece in read_pieces(excerpt, self.recogniser.model.front_end):
+                pieces.append(piece)
+                skipped -= FRAME_SHIFT * len(piece.features)
+                advance(self.bar, _READING * FRAME_SHIFT * len(piece.features))
+        except AutolexError as error:
+            return error
+        advance(self.bar, max(skipped, 0))
+        return pieces

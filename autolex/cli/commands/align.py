@@ -1,0 +1,46 @@
+"""Find the times of a corpus's words and units. A transcript may have words that the model never saw, and may be that
+of a whole long recording. OUT/mismatched.txt lists the utterances whose transcript probably does not match."""
+
+from pathlib import Path
+
+from autolex.annotation.formats import SUFFIXES, ctm, in_one_field, recording_names, refuse_filled, rendered, write_new
+from autolex.api.alignment import align
+from autolex.cli.corpus_options import add_reader_options, reader_options
+from autolex.cli.model_options import model_parser
+from autolex.cli.step import log
+
+EXAMPLE = "autolex align work/exp/best my_corpus aligned --format eaf"
+
+
+def main(argv: list[str]) -> int:
+    parser = model_parser(__doc__, EXAMPLE)
+    parser.add_argument("corpus", type=Path, metavar="CORPUS", help="in any form that autolex validate reads")
+    parser.add_argument("out", type=Path, metavar="OUT", help="a new or empty folder")
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=["textgrid", "eaf", "ctm"],
+        default="textgrid",
+        help="a file for each recording, or words.ctm and units.ctm (default: textgrid)",
+    )
+    add_reader_options(parser)
+    args = parser.parse_args(argv)
+    refuse_filled(args.out)
+    args.out.mkdir(parents=True, exist_ok=True)
+    result = align(args.model, args.corpus, options=reader_options(args), nj=args.nj)
+
+    names = recording_names([transcript.audio for transcript in result.transcripts])
+    ordered = sorted(((names[t.audio], t) for t in result.transcripts if t.segments), key=lambda pair: pair[0])
+    if args.format == "ctm":
+        write_new(args.out / "words.ctm", "".join(ctm(name, transcript.words) for name, transcript in ordered))
+        write_new(args.out / "units.ctm", "".join(ctm(name, transcript.units) for name, transcript in ordered))
+    else:
+        for name, transcript in ordered:
+            path = args.out / (name + SUFFIXES[args.format])
+            write_new(path, rendered(transcript, args.format, name, path.parent))
+    lines = (f"{in_one_field(m.audio)}\t{m.start:.2f}\t{m.end:.2f}\t{m.reason}\t{m.text}\n" for m in result.mismatches)
+    write_new(args.out / "mismatched.txt", "".join(lines))
+    log.info("%s: recordings aligned: %d of %d", args.out, len(ordered), len(result.transcripts))
+    if result.mismatches:
+        log.warning("utterances to check: %d, listed in %s", len(result.mismatches), args.out / "mismatched.txt")
+    return 0 if ordered else 1

@@ -1,0 +1,94 @@
+"""Changing a finished model for good: to suit a speaker, and to let it write more words."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from autolex.acoustic.dnn import Dnn
+from autolex.acoustic.gmm import Gmm
+from autolex.acoustic.mllr import MllrConfig, adapted_gmm
+from autolex.acoustic.projection import Projection
+from autolex.acoustic.speakers import FmllrConfig, Labels, speaker_transforms
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset
+from autolex.ngram import END, START, Ngram, NgramModel, one_word
+from autolex.system import Model
+
+_PRIOR_FRAMES = 10.0  # weight of a Gaussian's old mean against the speaker's frames
+_NEW_WORDS_SHARE = 0.1  # the most that they get of the 1-grams' probability
+
+
+def for_speaker(
+    model: Model, data: Dataset, labels: Labels, fmllr: FmllrConfig, mllr: MllrConfig, runtime: Runtime
+) -> Model:
+    """``data`` has plain features, and counts as one speaker.
+
+    The speaker's fMLLR transform is folded into the model, so that later speech starts from it, however little of it
+    there is. The Gaussians' means then move by MLLR, and from there by MAP (Gauvain and Lee), as far as data allows.
+    """
+    data = Dataset(replace(utterance, speaker="") for utterance in data if utterance.id in labels)
+    adaptation, acoustic, gmm = model.adaptation, model.system.acoustic, model.gmm_system.gmm
+    dim = gmm.means.shape[1]
+    projection = adaptation.projection if adaptation else Projection(dim, 0, np.eye(dim))
+    transform = speaker_transforms(gmm, projection, data, labels, {}, fmllr, runtime.jobs).get("", np.eye(dim, dim + 1))
+    rotation, offset = transform[:, :-1], transform[:, -1]
+
+    def moved(gmm: Gmm, data: Dataset) -> Gmm:
+        return _moved(gmm, data, labels, model.system.hmm.pdf_unit == 0, mllr)
+
+    if adaptation:  # a projection has no offset, so the models take that part
+        projection = replace(projection, matrix=rotation @ projection.matrix)
+        adaptation = replace(adaptation, projection=projection, first_pass=moved(adaptation.first_pass, data))
+        gmm, data, rotation = replace(gmm, means=gmm.means - offset), projection.adapted(data, {}), np.eye(dim)
+    gmm = moved(gmm, data)
+    if isinstance(acoustic, Dnn):
+        system = replace(model.system, acoustic=reading_transformed(acoustic, rotation, offset))
+        return replace(model, system=system, adaptation=adaptation, gmm=gmm)
+    return replace(model, system=replace(model.system, acoustic=gmm), adaptation=adaptation)
+
+
+def reading_transformed(network: Dnn, rotation: np.ndarray, offset: np.ndarray) -> Dnn:
+    """The network that gives for ``x`` what this one gives for ``rotation @ x + offset``."""
+    first = network.weights[0].reshape(len(network.weights[0]), -1, len(offset))  # (outputs, frames, dim)
+    weight = (first @ rotation).reshape(len(first), -1).astype(np.float32)
+    bias = (network.biases[0] + first.sum(axis=1) @ offset).astype(np.float32)
+    return replace(network, weights=[weight, *network.weights[1:]], biases=[bias, *network.biases[1:]])
+
+
+def _moved(gmm: Gmm, data: Dataset, labels: Labels, silent: np.ndarray, config: MllrConfig) -> Gmm:
+    def moments(gmm: Gmm) -> np.ndarray:
+        total = np.zeros((len(gmm.weights), 1 + 2 * gmm.means.shape[1]))
+        for shard in data.shards:
+            pdfs, frames = np.concatenate([labels[u.id] for u in shard.utterances]), len(shard.features)
+            total += gmm.moments(shard.features, np.arange(frames, dtype=np.int32), pdfs, np.ones(frames, np.float32))
+        return total
+
+    gmm = adapted_gmm(gmm, moments(gmm), silent, config, tree=True)
+    occupancy, sums = np.split(moments(gmm)[:, : 1 + gmm.means.shape[1]], [1], axis=1)
+    return replace(gmm, means=(sums + _PRIOR_FRAMES * gmm.means) / (occupancy + _PRIOR_FRAMES))
+
+
+def with_unigrams(lm: NgramModel, words: Collection[str]) -> NgramModel:
+    """Each new word gets an average word's probability, and the back-off weights are set so that all adds up."""
+    known = lm.words
+    if not (new := sorted(set(words) - set(known))):
+        return lm
+    if lm.log_prob((START,), END) < -100 and all(lm.log_probs[(word,)] < -100 for word in known):
+        return one_word([*known, *new])
+    share = min(len(new) / (len(known) + 1 + len(new)), _NEW_WORDS_SHARE)
+    log_probs = {gram: p + math.log1p(-share) for gram, p in lm.log_probs.items()}
+    result = NgramModel({**log_probs, **{(word,): math.log(share / len(new)) for word in new}}, dict(lm.backoffs))
+    following: dict[Ngram, list[str]] = defaultdict(list)
+    for gram in log_probs:
+        following[gram[:-1]].append(gram[-1])
+    for history in sorted(filter(None, following), key=len):
+        spare, below = (
+            1 - sum(math.exp(result.log_prob(context, word)) for word in following[history])
+            for context in (history, history[1:])
+        )
+        if min(spare, below) > 1e-6:  # a user's model need not add up
+            result.backoffs[history] = math.log(spare / below)
+    return result

@@ -1,0 +1,88 @@
+import pympi
+import pytest
+from praatio import textgrid
+
+import autolex
+from autolex.errors import AutolexError
+from tests.commands.recordings import UNSEEN, record, sentences, share_found, triples, voice
+
+
+@pytest.fixture(scope="module")
+def new(tmp_path_factory):
+    """Two speakers whose files have the same names, and who say unseen words. Also the true times, by name."""
+    folder, truth = tmp_path_factory.mktemp("new"), {}
+    for seed, speaker in enumerate(["ana", "bo"]):
+        said = [*sentences(6, seed + 10), ["kid", "disk", "bad"], ["sub", "ski"]]
+        for number, words in enumerate(said):
+            truth[f"{speaker}/{number}"] = record(folder / speaker / f"{number}.wav", voice(8 * seed + number), [words])
+    return folder, truth
+
+
+@pytest.mark.parametrize("system", ["joint_dnn", "phone_gmm"])
+def test_textgrids_have_the_true_times_of_seen_and_unseen_words(exp, new, tmp_path, command, system):
+    folder, truth = new
+    command("align", exp / system, folder, tmp_path / "out")
+    assert (tmp_path / "out" / "mismatched.txt").read_text() == ""
+    for name, own in truth.items():
+        grid = textgrid.openTextgrid(str(tmp_path / "out" / f"{name}.TextGrid"), includeEmptyIntervals=False)
+        words, units = (grid.getTier(tier).entries for tier in ("words", "units"))
+        assert share_found(own, triples(words), 0.05) == 1, name
+        assert sum(u.end - u.start for u in units) == pytest.approx(sum(w.end - w.start for w in words))
+        for word in (word for word in words if word.label in UNSEEN):
+            assert [unit.label for unit in units if word.start <= unit.start < word.end] == UNSEEN[word.label]
+
+
+def test_sclite_reads_the_ctm(exp, new, tmp_path, command, sclite):
+    folder, truth = new
+    command("align", exp / "best", folder, tmp_path / "out", "--format", "ctm")
+    rows = [f"{name} 1 s {start} {end} {word}\n" for name, own in truth.items() for word, start, end in own]
+    (tmp_path / "ref.stm").write_text("".join(rows))
+    assert sclite(tmp_path / "ref.stm", tmp_path / "out" / "words.ctm") == (len(rows), 0)
+    assert len((tmp_path / "out" / "units.ctm").read_text().splitlines()) >= 2 * len(rows)
+
+
+def test_intervals_of_two_speakers_in_elan_come_back_with_their_words(exp, tmp_path, command):
+    said = [["bad", "kid"], ["bus", "ski"], ["dusk", "dab"], ["kid", "bus"]]
+    truth = record(tmp_path / "in" / "talk.wav", voice(20), said, pause=1)
+    (tmp_path / "in" / "talk.txt").unlink()
+    document = pympi.Eaf()
+    for name in "AB":
+        document.add_tier(name, part=name)
+    for index, words in enumerate(said):
+        start, end = truth[2 * index][1] - 0.093, truth[2 * index + 1][2] + 0.1
+        document.add_annotation("AB"[index % 2], round(1000 * start), round(1000 * end), " ".join(words))
+    document.to_file(str(tmp_path / "in" / "talk.eaf"))
+    command("align", exp / "best", tmp_path / "in", tmp_path / "out", "--format", "eaf", "--tier", "*")
+    rows = pympi.Eaf(str(tmp_path / "out" / "talk.eaf")).get_annotation_data_for_tier("B - words")
+    assert len(rows) == 4
+    assert share_found(truth[2:4] + truth[6:], [(word, a / 1000, b / 1000) for a, b, word in rows], 0.05) == 1
+
+
+def test_wrong_transcripts_are_listed(exp, tmp_path, command):
+    for number, words in enumerate(sentences(10, 21)):
+        record(tmp_path / "in" / f"{number}.wav", voice(number), [words])
+    record(tmp_path / "in" / "other.wav", voice(22), [["bad", "dab", "bad"]], written=[["ski", "kid", "ski"]])
+    record(tmp_path / "in" / "short.wav", voice(23), [["bad"]], written=[["dusk"] * 20])
+    command("align", exp / "best", tmp_path / "in", tmp_path / "out")
+    other, short = (line.split("\t") for line in (tmp_path / "out" / "mismatched.txt").read_text().splitlines())
+    assert other[0].endswith("other.wav") and "does not match" in other[3] and other[4] == "ski kid ski"
+    assert short[0].endswith("short.wav") and "too short" in short[3]
+    assert (tmp_path / "out" / "other.TextGrid").exists() and not (tmp_path / "out" / "short.TextGrid").exists()
+
+
+def test_a_long_recording_aligns_around_what_only_its_audio_or_its_transcript_has(exp, tmp_path):
+    said, unsaid = sentences(50, 24), [["sub", "disk"] * 15]
+    said[30] = ["bad", "disk", "kid"]
+    written = said[:10] + said[16:40] + unsaid + said[40:]
+    truth = record(tmp_path / "long.wav", voice(24), said, written, pause=1)
+    first, last, before = (sum(map(len, said[:end])) for end in (10, 16, 40))
+    result = autolex.align(exp / "joint_gmm", tmp_path, nj=1)
+    assert share_found(truth[:first] + truth[last:], triples(result.transcripts[0].words)) > 0.95
+    extra, missing = result.mismatches
+    assert abs(extra.start - truth[first][1]) < 2.5 and abs(extra.end - truth[last - 1][2]) < 2.5
+    assert missing.text.count("sub disk") == 15 and abs(missing.start - truth[before][1]) < 2.5
+
+
+def test_a_folder_with_files_is_left_alone(exp, new, command):
+    with pytest.raises(AutolexError, match="not an empty folder"):
+        command("align", exp / "best", new[0], new[0])

@@ -1,0 +1,103 @@
+import json
+import shutil
+import sys
+
+import numpy as np
+import pympi
+import pytest
+import soundfile
+import soxr
+from praatio import textgrid
+
+import autolex
+from autolex.errors import AutolexError
+from tests.commands.recordings import RATE, record, sentences, share_found, triples, voice
+from tests.support import call, error_line, succeeded
+
+
+@pytest.mark.parametrize("system", ["grapheme_gmm", "joint_dnn"])
+def test_a_model_copied_elsewhere_hears_what_the_recipe_did(corpus, exp, tmp_path, command, system):
+    model = shutil.copytree(exp / system, tmp_path / "model")
+    lines = [line.split("\t") for line in command("transcribe", model, corpus / "test").out.splitlines()]
+    assert [file for file, _ in lines] == list(map(str, sorted((corpus / "test").rglob("*.wav"))))
+    hypotheses = (model / "decode_test/hyp.txt").read_text().splitlines()
+    assert [text for _, text in lines] == [line.split(" ", 1)[1] for line in hypotheses]
+
+
+def test_a_long_stereo_recording_at_another_rate_has_its_words_at_their_times(exp, tmp_path, monkeypatch):
+    monkeypatch.setattr("autolex.features.recordings._BLOCK", 2500)  # so that it is read in several
+    truth = record(tmp_path / "a.wav", voice(1), sentences(25, 1), pause=1.5)
+    samples = soxr.resample(soundfile.read(tmp_path / "a.wav")[0], RATE, 22050)
+    soundfile.write(tmp_path / "long.FLAC", np.column_stack([samples, samples]), 22050)
+    (transcript,) = autolex.transcribe(exp / "joint_gmm", tmp_path / "long.FLAC", nj=2)
+    assert len(transcript.segments) == 25 and len(transcript.words) == len(truth)
+    assert share_found(truth, triples(transcript.words)) > 0.95
+
+
+def test_other_programs_read_the_same_words_from_each_format(exp, tmp_path, command):
+    truth = record(tmp_path / "in" / "x.wav", voice(2), sentences(3, 2))
+    for form in ("textgrid", "eaf", "json", "srt", "text"):
+        command("transcribe", exp / "best", "--format", form, tmp_path / "in", "--output", tmp_path)
+    grid = textgrid.openTextgrid(str(tmp_path / "x.TextGrid"), includeEmptyIntervals=False)
+    words = triples(grid.getTier("words").entries)
+    assert share_found(truth, words, 0.08) == 1
+    rows = sorted(pympi.Eaf(str(tmp_path / "x.eaf")).get_annotation_data_for_tier("words"))
+    assert [(label, start / 1000, end / 1000) for start, end, label in rows] == words
+    (segment,) = json.loads((tmp_path / "x.json").read_text())["segments"]
+    assert [(word["label"], word["start"], word["end"]) for word in segment["words"]] == words
+    assert all(0.8 < word["confidence"] < 1 for word in segment["words"])
+    assert (tmp_path / "x.txt").read_text() == segment["text"] + "\n"
+    assert (tmp_path / "x.srt").read_text().startswith("1\n00:00:00,")
+
+
+def test_sclite_scores_the_ctm(exp, tmp_path, command, sclite):
+    said = {"a take": sentences(2, 3), "b": sentences(2, 4)}
+    for name, own in said.items():
+        record(tmp_path / f"{name}.wav", voice(3), own)
+    (tmp_path / "hyp.ctm").write_text(command("transcribe", exp / "best", tmp_path, "--format", "ctm").out)
+    texts = {name.replace(" ", "%20"): " ".join(sum(own, [])) for name, own in said.items()}
+    (tmp_path / "ref.stm").write_text("".join(f"{name} 1 s 0 99 {text} extra\n" for name, text in texts.items()))
+    assert sclite(tmp_path / "ref.stm", tmp_path / "hyp.ctm") == (sum(len(t.split()) + 1 for t in texts.values()), 2)
+
+
+def test_a_bad_file_is_named_and_the_others_are_done(exp, tmp_path, command):
+    (tmp_path / "a.wav").write_text("not audio")
+    record(tmp_path / "b.wav", voice(6), [["bad", "kid"]])
+    soundfile.write(tmp_path / "c.wav", np.zeros(RATE), RATE)
+    soundfile.write(tmp_path / "d.wav", np.array([0.1, -0.1]), RATE)
+    printed = command("transcribe", exp.parent, tmp_path, status=2)
+    assert [line.split("\t")[1] for line in printed.out.splitlines()] == ["bad kid", "", ""]
+    assert printed.err.startswith(f"error: {tmp_path / 'a.wav'}: ") and printed.err.count("\n") == 1
+    with pytest.raises(AutolexError, match="a.wav"):
+        autolex.transcribe(exp / "best", tmp_path)
+
+
+def test_transcripts_beside_the_audio_are_not_overwritten(exp, tmp_path, command):
+    record(tmp_path / "a.wav", voice(7), [["bad"]], written=[["mine"]])
+    record(tmp_path / "b.wav", voice(7), [["bad"]])
+    with pytest.raises(AutolexError, match="a.txt.*already there"):
+        command("transcribe", exp / "best", tmp_path, "--output", tmp_path)
+    assert (tmp_path / "a.txt").read_text() == "mine"
+    with pytest.raises(AutolexError, match="need --output"):
+        command("transcribe", exp / "best", tmp_path, "--format", "eaf")
+
+
+def test_with_a_speaker_a_file_the_neighbours_change_nothing(corpus, exp):
+    folder = corpus / "test" / "test0"
+    together = autolex.transcribe(exp / "joint_gmm", folder, speakers="file", nj=1)
+    assert together[2] == autolex.transcribe(exp / "joint_gmm", folder / "u2.wav", nj=1)[0]
+
+
+def test_a_network_transcribes_without_torch_or_lhotse(corpus, exp):
+    code = "import sys, autolex; autolex.transcribe(*sys.argv[1:]); print({'torch', 'lhotse'} & set(sys.modules))"
+    result = call(sys.executable, "-c", code, exp / "joint_dnn", corpus / "test/test0/u0.wav")
+    assert succeeded(result).stdout.strip() == "set()"
+
+
+def test_a_damaged_or_newer_model_is_named(corpus, exp, tmp_path):
+    model, audio = shutil.copytree(exp / "joint_gmm", tmp_path / "m"), corpus / "test/test0/u0.wav"
+    (model / "acoustic.npz").write_bytes((model / "acoustic.npz").read_bytes()[:500])
+    assert "acoustic.npz" in error_line(call(sys.executable, "-m", "autolex", "transcribe", model, audio))
+    (model / "model.json").write_text(json.dumps({"format": 99}))
+    with pytest.raises(AutolexError, match="format 99"):
+        autolex.transcribe(model, audio)
