@@ -13,7 +13,7 @@ _WITHOUT_VALUE = ("--help", "--allow-commands")
 
 def split_arguments(argv: list[str]) -> tuple[list[str], list[str]]:
     """The positional arguments, and the recipe's options with their values."""
-    positional, options, rest = [], [], iter(argv)
+    positional, options, rest = list[str](), list[str](), iter(argv)
     for argument in rest:
         if argument == "--":
             positional += rest

@@ -51,7 +51,7 @@ class _Listener:
         self.system, self.runtime = system, runtime
         lexicon, hmm = system.lexicon, system.hmm
         self.units = units = [unit for id, unit in enumerate(hmm.units) if 0 < id == hmm.context_unit[id]]
-        stand_ins = {f"{place} {unit}": {(unit,): 1.0} for unit in units for place in ("inside", "last")}
+        stand_ins = {f"{place} {unit}": {Pronunciation([unit]): 1.0} for unit in units for place in ("inside", "last")}
         pauses = {**(lexicon.pauses or dict.fromkeys(lexicon.entries, 0.5)), **{f"inside {u}": 0.0 for u in units}}
         pauses.update({f"last {unit}": 0.5 for unit in units})
         self.compiler = GraphCompiler(system.hmm, Lexicon({**lexicon.entries, **stand_ins}, pauses))
