@@ -13,15 +13,21 @@ __all__ = [
     "AutolexError",
     "Interval",
     "Mismatch",
+    "Problem",
     "ReaderOptions",
     "Segment",
     "Transcript",
+    "Validation",
     "__version__",
     "adapt",
     "align",
+    "compare",
+    "export",
     "pronounce",
     "train",
     "transcribe",
+    "validate",
+    "write_report",
     "write_transcript",
 ]
 _HOMES = {
@@ -33,8 +39,12 @@ _HOMES = {
     "api.recipes": ["train"],
     "api.transcription": ["transcribe"],
     "api.utterances": ["Mismatch"],
-    "corpus.findings": ["ReaderOptions"],
+    "corpus.findings": ["Problem", "ReaderOptions"],
+    "corpus.validation": ["Validation", "validate"],
     "errors": ["AutolexError"],
+    "report.comparison": ["compare"],
+    "report.page": ["write_report"],
+    "toolkits.export": ["export"],
 }
 
 if TYPE_CHECKING:
@@ -46,8 +56,12 @@ if TYPE_CHECKING:
     from autolex.api.recipes import train
     from autolex.api.transcription import transcribe
     from autolex.api.utterances import Mismatch
-    from autolex.corpus.findings import ReaderOptions
+    from autolex.corpus.findings import Problem, ReaderOptions
+    from autolex.corpus.validation import Validation, validate
     from autolex.errors import AutolexError
+    from autolex.report.comparison import compare
+    from autolex.report.page import write_report
+    from autolex.toolkits.export import export
 else:
 
     def __getattr__(name: str) -> object:

@@ -67,7 +67,9 @@ def cut_words(words: Sequence[str], size: int) -> dict[str, list[str]]:
     )
     cutter = sentencepiece.SentencePieceProcessor(model_proto=model.getvalue())
     return {
-        word: ["".join(letters[ord(char) - _FIRST_CODE] for char in piece) for piece in cutter.encode(text, out_type=str)]
+        word: [
+            "".join(letters[ord(char) - _FIRST_CODE] for char in piece) for piece in cutter.encode(text, out_type=str)
+        ]
         for word, text in coded.items()
     }
 

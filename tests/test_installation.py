@@ -36,6 +36,6 @@ def test_the_installed_wheel_trains_transcribes_aligns_and_reports(tmp_path):
     assert sum(text == own for (_, text), own in zip(lines, said, strict=True)) >= 8
     run("venv/bin/autolex", "align", "work/exp/best", "my corpus", "aligned")
     assert len(list((tmp_path / "aligned").rglob("*.TextGrid"))) == len(list(corpus.rglob("*.wav")))
-    run("venv/bin/autolex", "report", "work", "--output", "report.html")
+    run("venv/bin/autolex", "report", "work", "report.html")
     assert "dusk" in (tmp_path / "report.html").read_text()
     assert installed() == before

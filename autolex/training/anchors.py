@@ -7,6 +7,7 @@ chunk. Departure: there is no recursion, as the aligner copes with the minute or
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +18,13 @@ from autolex.decoding.words import timed_words
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Span, Utterance
 from autolex.ngram import kneser_ney
-from autolex.system import System
+from autolex.system import System, Weights
 
 _ORDER = 3
 _ANCHOR = 3  # words in a row
-_DISAGREEMENT = 4  # words between two anchors, heard or written, that get a chunk of their own
+# What lies between two anchors gets a chunk of its own if it has so many more words heard than written, or so many
+# written. A few written words that went unheard are usually the recogniser's fault, and hide in the anchors' edges.
+_MORE_HEARD, _WRITTEN = 4, 12
 _PAUSE, _SHORT_PAUSE = 40, 10  # frames. The one is always cut at, and the other if the chunk has grown to _LONG
 _LONG, _TOO_LONG = 500, 2000  # frames; from the second on, any word boundary will do
 _MARGIN = 25  # frames of a pause that an anchor keeps at its edge
@@ -44,7 +47,7 @@ def hear(
     system: System, pieces: Sequence[np.ndarray], words: Sequence[str], config: DecodeConfig, runtime: Runtime
 ) -> Iterator[list[Span]]:
     """The words that each piece is recognised as, if any is, in the frames of all the pieces end to end."""
-    system = system.with_words(words)
+    system = replace(system.with_words(words), weights=Weights(system.weights.lm_weight, 0.0))
     if any(word in system.lexicon.entries for word in words):
         decoder = Decoder.of(system, kneser_ney([words], _ORDER), config, runtime)
         offsets = np.cumsum([0, *map(len, pieces)]).tolist()
@@ -60,7 +63,7 @@ def find_chunks(heard: Sequence[Span], words: Sequence[str], frames: int) -> lis
     before = _Run(0, 0, 0)
     for run in [*_anchors([span.label for span in heard], words), _Run(len(words), len(heard), 0)]:
         i, j = before.written + before.size, before.heard + before.size
-        if max(run.written - i, run.heard - j) >= _DISAGREEMENT:
+        if run.heard - j >= run.written - i + _MORE_HEARD or run.written - i >= _WRITTEN:
             if before.size:
                 cuts.append((min(ends[j] + _MARGIN, (ends[j] + starts[j]) // 2), i, j))
             if run.size:

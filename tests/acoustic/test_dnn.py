@@ -20,7 +20,9 @@ def labelled(seed):
 
 
 def train(**changes):
-    return train_dnn(labelled(0), 2, config(DnnConfig, "dnn", **{"epochs": 40, "augment": PLAIN, **changes}), seed=0, threads=1)
+    return train_dnn(
+        labelled(0), 2, config(DnnConfig, "dnn", **{"epochs": 40, "augment": PLAIN, **changes}), seed=0, threads=1
+    )
 
 
 @pytest.mark.parametrize("optimiser", ["muon", "adam"])
