@@ -72,7 +72,9 @@ class Trainer:
             for shard in self.data.shards
         ]
 
-    def train(self, system: System, passes: int, soft: bool | None = None, mixtures: int = 1, updates: int = 0) -> System:
+    def train(
+        self, system: System, passes: int, soft: bool | None = None, mixtures: int = 1, updates: int = 0
+    ) -> System:
         """Align and update ``passes`` times. After the first alignment, grow to ``mixtures`` a state."""
         soft = self.config.method == "baum-welch" if soft is None else soft
         for number in range(passes):
