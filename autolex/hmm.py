@@ -5,7 +5,7 @@ unit at a position in its word: ``unit * NUM_POSITIONS + position``.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +35,14 @@ class Tying:
     @classmethod
     def untied(cls, num_states: int) -> "Tying":
         return cls(~np.arange(num_states, dtype=np.int32), np.zeros((0, 4), np.int32), np.zeros((0, 0), bool))
+
+    def renumbered(self, pdfs: np.ndarray) -> "Tying":
+        """The same trees, in which what was pdf ``i`` is ``pdfs[i]``."""
+
+        def mapped(references: np.ndarray) -> np.ndarray:
+            return np.where(references < 0, ~pdfs[~np.minimum(references, -1)], references).astype(np.int32)
+
+        return replace(self, roots=mapped(self.roots), nodes=np.hstack([self.nodes[:, :2], mapped(self.nodes[:, 2:])]))
 
     def lookup(self, states: np.ndarray, contexts: np.ndarray) -> np.ndarray:
         """The pdf ids for (n,) states in (n, 3) contexts."""

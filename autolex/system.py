@@ -51,9 +51,9 @@ class System:
     def with_words(self, words: Iterable[str]) -> "System":
         """Add the words that the lexicon lacks, if the system can pronounce by spelling."""
         spelling, entries = self.spelling, self.lexicon.entries
-        if spelling is None or not (new := {w: spelling.pronounce(w) for w in words if w not in entries}):
+        if spelling is None or not (new := {w: {spelling.spelled(w): 1.0} for w in words if w not in entries}):
             return self
-        merged = dict(sorted({**entries, **Lexicon.from_counts(new).entries}.items()))
+        merged = dict(sorted({**entries, **new}.items()))
         return replace(self, lexicon=replace(self.lexicon, entries=merged))
 
     def rebuilt(self, lexicon: Lexicon, sources: Mapping[str, np.ndarray]) -> "System":
@@ -174,7 +174,7 @@ def read_model(folder: Path) -> Model:
         acoustic = _ACOUSTIC[header["acoustic"]](**read_arrays(folder / "acoustic.npz"))
         words = read_json(folder / "words.json")
         lexicon = replace(read_lexicon(folder / "lexiconp.txt"), pauses=words["pauses"])
-        spelling = words["spelling"] and Spelling(tuple(words["spelling"]["letters"]), words["spelling"]["silent"])
+        spelling = words["spelling"] and Spelling(tuple(words["spelling"]["letters"]))
         system = System(hmm, lexicon, acoustic, Weights(**header["weights"]), spelling)
         adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
         gmm = None if isinstance(acoustic, Gmm) else Gmm(**read_arrays(folder / "gmm.npz"))

@@ -33,9 +33,16 @@ def tuned(model: Model, dev: Dataset, name: str, exp: Experiment) -> Model:
     return replace(model, system=best.system, lm=lm)
 
 
-def passes(recogniser: Recogniser, plain: Dataset, exp: Experiment) -> tuple[str, dict[str, Hypotheses]]:
-    """The adaptation that was used, and by file the final hypotheses and those of an unadapted first pass."""
+def passes(
+    recogniser: Recogniser, plain: Dataset, adapted: Dataset | None, exp: Experiment
+) -> tuple[str, dict[str, Hypotheses]]:
+    """The adaptation that was used, and by file the final hypotheses and those of an unadapted first pass.
+
+    Dev has been ``adapted`` already, for tuning.
+    """
     model, asked = recogniser.model, exp.args.adapt
+    if asked == "fmllr" and model.adaptation and adapted:
+        return asked, {"hyp.txt": recogniser.decoder.decode(adapted)}
     if asked == "fmllr" and model.adaptation:
         return asked, {"hyp.txt": recogniser.decode(plain), "first_pass.txt": recogniser.first_pass.decode(plain)}
     if model.adaptation and model.gmm:
@@ -60,7 +67,7 @@ def main() -> None:
         model.write(folder)
         recogniser = Recogniser(model, exp.decode_config, exp.runtime)
         for name, data in sets.items():
-            adapt, files = passes(recogniser, data, exp)
+            adapt, files = passes(recogniser, data, dev if name == "dev" else None, exp)
             failed = [utterance.id for utterance in data if utterance.id not in files["hyp.txt"]]
             with replacing(folder / f"decode_{name}") as out:
                 for file, hypotheses in files.items():

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
+from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig, learn_joint
 
 
@@ -14,7 +15,8 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     config, letters = exp.config(JointConfig, "joint"), exp.start_from(args.source).system
-    exp.save(learn_joint(letters, config, exp.trainer, exp.judge).system, args.out)
+    tree = exp.config(BaselineConfig, "baselines").tree
+    exp.save(learn_joint(letters, tree, config, exp.trainer, exp.judge).system, args.out)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
-from autolex.training.align import Aligner
-from autolex.training.mismatch import measure_fits, poor_fits
+from autolex.training.cleaning import wrong_transcripts
 from autolex.units.baselines import BaselineConfig, roughly_tied, spelled_lexicon, spelling_of, train_tied
 
 
@@ -18,8 +17,7 @@ def main() -> None:
     config = exp.config(BaselineConfig, "baselines")
     spelling = spelling_of(exp.train)
     rough = roughly_tied(spelled_lexicon(exp.train.vocabulary), config, exp.trainer)
-    alignments = Aligner(rough, exp.runtime).align(exp.train)
-    exp.leave_out(poor_fits(measure_fits(rough, exp.train, alignments, exp.runtime)))
+    exp.leave_out(wrong_transcripts(rough, exp.train, exp.runtime))
     best = train_tied(exp.adapt(rough), config, exp.trainer, exp.judge)
     exp.save(replace(best.system, spelling=spelling), args.out)
 

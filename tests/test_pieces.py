@@ -39,7 +39,7 @@ def test_listed_words_get_their_share_of_a_model_that_still_adds_up_to_one():
 def test_the_decoder_writes_any_new_word_and_never_half_of_one(engine, order):
     model, spelling = open_model(TEXT, [], PiecesConfig(2, 4, order)), Spelling(tuple("abc"))
     hmm = Hmm.context_free(dict.fromkeys("abc", 2))
-    compiler = GraphCompiler(hmm, Lexicon({word: spelling.pronounce(word) for word in model.words}))
+    compiler = GraphCompiler(hmm, Lexicon.from_pairs((word, spelling.spelled(word)) for word in model.words))
     graph = compiler.language_model(model)
     for letters in product("abc", repeat=3):
         pdfs = [state for unit in (*letters, "<sil>", *letters[:2]) for state in hmm.states(unit)]

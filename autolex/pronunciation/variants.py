@@ -1,12 +1,12 @@
 """Pronunciations with spelling as the prior and sound as the evidence.
 
-Every tied state of the letters is also a one-state unit, an *element*, which shares its density. A word with
+Every density that the letters' trees lead to is also a one-state unit, an *element*. A word with
 enough recordings is offered the sequence of elements that best explains them (the joint Viterbi search). Forced
 alignment then counts how often each variant v of word w is used, and
 
-    P(v | w) = (count(v) + prior_uses * P(v | spelling of w)) / (count(w) + prior_uses)
+    P(v | w) = (count(v) + prior_uses * [v is the spelling of w]) / (count(w) + prior_uses)
 
-So an unseen word has its spelling's variants, and a frequent one what its recordings say.
+So an unseen word is said as it is spelled, and a frequent one as its recordings say.
 """
 
 from collections import Counter
@@ -62,7 +62,7 @@ def reweighed(
     spelling, entries = spelling_in(system), dict(system.lexicon.entries)
     for word, counts in chosen_variants(system, data, runtime).items():
         if words is None or word in words:
-            weights = Counter({units: config.prior_uses * p for units, p in spelling.pronounce(word).items()})
+            weights = Counter({spelling.spelled(word): config.prior_uses})
             weights.update(counts)
             least = config.min_probability * max(weights.values())
             entries[word] = {units: weight for units, weight in weights.items() if weight >= least and weight > 0}
@@ -76,7 +76,7 @@ def spelling_in(system: System) -> Spelling:
 
 
 def element_names(hmm: Hmm) -> list[str]:
-    """For each pdf but silence's: the letter that it is a state of, and its number."""
+    """For each pdf but silence's: a letter that leads to it, and its number."""
     return [f"{hmm.units[hmm.pdf_unit[pdf]]}.{pdf}" for pdf in range(SILENCE_STATES, hmm.num_pdfs)]
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from autolex.acoustic.gmm import expand
-from autolex.acoustic.tree import ContextStats, build_tying, questions_from_data
+from autolex.acoustic.tree import ContextStats, build_tying, cluster_leaves, questions_from_data
 from autolex.config import Amount, Count
-from autolex.hmm import within_words
+from autolex.hmm import Tying, within_words
 from autolex.system import System
 from autolex.training.align import Aligner
 from autolex.training.em import Trainer
@@ -43,17 +43,33 @@ class ContextTrees:
         leaves = min(config.max_leaves, self.trainer.data.num_frames // frames_per_leaf)
         return self.tie(leaves, config.min_gain, config.min_occupancy, within_word)
 
+    def shared(self, factor: int, config: TreeConfig) -> System:
+        """As many densities as the system has, each shared by the leaves, of any units, that sound like it.
+
+        New trees with ``factor`` times the leaves are clustered, starting from the system's own states.
+        """
+        hmm, floor, within_word = self.system.hmm, self.trainer.floor, self.system.hmm.tying.within_word
+        stats, limits = self._stats(within_word), (config.min_gain / factor, config.min_occupancy / factor)
+        tying = replace(
+            build_tying(stats, hmm, self.questions, floor, factor * hmm.num_pdfs, *limits), within_word=within_word
+        )
+        clusters = cluster_leaves(stats, tying, hmm.tying, floor)
+        return self._trained(tying.renumbered(clusters), clusters.max() + 1)
+
     def tie(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False) -> System:
         """A system with one Gaussian a tied state."""
-        hmm, floor = self.system.hmm, self.trainer.floor
-        stats = self.stats
+        stats, hmm = self._stats(within_word), self.system.hmm
+        tying = build_tying(stats, hmm, self.questions, self.trainer.floor, max_leaves, min_gain, min_occupancy)
+        return self._trained(replace(tying, within_word=within_word), len(tying.roots) + len(tying.nodes))
+
+    def _stats(self, within_word: bool) -> ContextStats:
+        keys = self.stats.keys
         if within_word:
-            stats = ContextStats.pooled(
-                np.column_stack([stats.keys[:, 0], within_words(stats.keys[:, 1:])]), stats.moments
-            )
-        tying = build_tying(stats, hmm, self.questions, floor, max_leaves, min_gain, min_occupancy)
-        tying = replace(tying, within_word=within_word)
-        tied = replace(hmm, tying=tying, self_loop=np.full(len(tying.roots) + len(tying.nodes), 0.5))
+            return ContextStats.pooled(np.column_stack([keys[:, 0], within_words(keys[:, 1:])]), self.stats.moments)
+        return self.stats
+
+    def _trained(self, tying: Tying, num_pdfs: int) -> System:
+        tied = replace(self.system.hmm, tying=tying, self_loop=np.full(num_pdfs, 0.5))
         labels = {id: tying.lookup(keys[:, 0], keys[:, 1:]) for id, keys in self.contexts.items()}
         trained = self.trainer.from_labels(tied, self.system.lexicon, labels)
         return replace(self.system, hmm=trained.hmm, acoustic=trained.acoustic)
