@@ -5,6 +5,8 @@ from pathlib import Path
 
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
+from autolex.training.align import Aligner
+from autolex.training.mismatch import measure_fits, poor_fits
 from autolex.units.baselines import BaselineConfig, roughly_tied, spelled_lexicon, spelling_of, train_tied
 
 
@@ -14,9 +16,12 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     config = exp.config(BaselineConfig, "baselines")
-    rough = exp.adapt(roughly_tied(spelled_lexicon(exp.train.vocabulary), config, exp.trainer))
-    best = train_tied(rough, config, exp.trainer, exp.judge)
-    exp.save(replace(best.system, spelling=spelling_of(exp.train)), args.out)
+    spelling = spelling_of(exp.train)
+    rough = roughly_tied(spelled_lexicon(exp.train.vocabulary), config, exp.trainer)
+    alignments = Aligner(rough, exp.runtime).align(exp.train)
+    exp.leave_out(poor_fits(measure_fits(rough, exp.train, alignments, exp.runtime)))
+    best = train_tied(exp.adapt(rough), config, exp.trainer, exp.judge)
+    exp.save(replace(best.system, spelling=spelling), args.out)
 
 
 if __name__ == "__main__":
