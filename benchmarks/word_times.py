@@ -6,6 +6,7 @@ It aligns the corpus's dev set, which is the recipe's test set. Each word's star
 import csv
 import sys
 import tempfile
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -19,11 +20,16 @@ sys.path.append(str(Path(__file__).resolve().parents[1]))
 from local.prepare_mboshi import LATE_BY, read_letter_times  # noqa: E402
 
 
+def bare(text: str) -> str:
+    """The letters without their tones, most of which the files of times leave out."""
+    return "".join(filter(str.isalpha, unicodedata.normalize("NFD", text)))
+
+
 def reference(path: Path, words: list[str]) -> np.ndarray | None:
     """(words, 2) as the corpus gives them, or nothing if its letters are not those of the words."""
     letters = [item for item in read_letter_times(path) if item.symbol != SILENCE]
-    spellings = [[char for char in word if char.isalpha()] for word in words]
-    if [item.symbol for item in letters] != [char for spelling in spellings for char in spelling]:
+    spellings = [bare(word) for word in words]
+    if [bare(item.symbol) for item in letters] != list("".join(spellings)):
         return None
     edges = np.cumsum([0, *map(len, spellings)])
     return LATE_BY + np.array([(letters[a].start, letters[b - 1].end) for a, b in zip(edges, edges[1:], strict=False)])
