@@ -20,7 +20,7 @@ from autolex.decoding.recogniser import Recogniser
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset, load_dataset
 from autolex.features.files import read_front_end
-from autolex.files import read_arrays, read_text, replacing, write_arrays, write_lines
+from autolex.files import read_arrays, read_rows, read_text, replacing, write_arrays, write_lines
 from autolex.lexicon import Lexicon, read_lexicon
 from autolex.ngram import NgramModel
 from autolex.pronunciation.learn import WordTimes, word_times
@@ -31,6 +31,8 @@ from autolex.training.em import GmmConfig, Trainer
 from autolex.training.selection import Judge
 
 T = TypeVar("T")
+_LEFT_OUT = "mismatched.txt"
+_MOST_LEFT_OUT = 0.25
 _SETS = ("train", "dev")
 log = logging.getLogger(__name__)
 
@@ -67,6 +69,7 @@ class Experiment:
         self.language = Language(args, self.data)
         self.history: list[dict[str, object]] = []
         self._space: _Space | None = None
+        self._left_out: dict[str, str] = {}
 
     def config(self, kind: type[T], name: str) -> T:
         return settings(self.args, kind, name)
@@ -111,9 +114,22 @@ class Experiment:
             raise AutolexError(f"{folder}: uses an expert lexicon, which must not reach a learned system")
         return word_times(self.train, model.unadapted if model else None, self.runtime)
 
+    def leave_out(self, reasons: Mapping[str, str]) -> None:
+        """Train without these utterances from here on, unless they are so many that the check is at fault."""
+        if len(reasons) > _MOST_LEFT_OUT * len(self.train):
+            log.warning(
+                "%d of %d transcripts seem not to match their audio; all are kept", len(reasons), len(self.train)
+            )
+        elif reasons:
+            self._left_out.update(reasons)
+            self.train = Dataset(utterance for utterance in self.train if utterance.id not in reasons)
+            self.trainer = self.trainer.on(self.train)
+
     def start_from(self, folder: Path) -> Model:
         """Load a model to build on, and work in its features from here on."""
         model = self.load(folder)
+        rows = read_rows(folder / _LEFT_OUT) if (folder / _LEFT_OUT).exists() else []
+        self.leave_out({id: " ".join(reason) for _, (id, *reason) in rows})
         if model.adaptation and self.args.adapt == "fmllr":
             arrays = read_arrays(folder / "speakers.npz")
             transforms = {n: dict(zip(arrays[f"{n}_speakers"].tolist(), arrays[n], strict=True)) for n in _SETS}
@@ -169,10 +185,15 @@ class Experiment:
         provenance = Provenance(self.fingerprint, expert_lexicon, self.history)
         with replacing(folder) as temporary:
             Model(system, self.front_end, self.lm, provenance, adaptation, gmm).write(temporary)
+            write_lines(temporary / _LEFT_OUT, (f"{id} {reason}" for id, reason in self._left_out.items()))
             for name, lines in {"skipped.txt": skipped, **(files or {})}.items():
                 write_lines(temporary / name, lines)
             if self._space:
                 write_arrays(temporary / "speakers.npz", _speaker_arrays(self._space))
+        if self._left_out:
+            log.warning(
+                "transcripts that do not fit, left out: %d, listed in %s", len(self._left_out), folder / _LEFT_OUT
+            )
         if skipped:
             log.warning("training utterances skipped: %d, listed in %s", len(skipped), folder / "skipped.txt")
         log.info("%s: %d units, %d states", folder.name, len(system.hmm.units), system.hmm.num_pdfs)
