@@ -1,7 +1,11 @@
 """The words of a decoded path, with their frames and their confidences.
 
-A confidence is a posterior probability (Wessel, Schlüter, Macherey and Ney, "Confidence Measures for Large
+A confidence starts from the word's posterior (Wessel, Schlüter, Macherey and Ney, "Confidence Measures for Large
 Vocabulary Continuous Speech Recognition"): the share of all paths that have the same word at about the same time.
+
+Departure: posteriors are far too sure, and blind to speech that no word of the model fits. So the confidence is a
+logistic function of the posterior's log odds and of the word's misfit. Its three weights were fitted to the dev sets
+of an English and a Mboshi corpus together.
 """
 
 import numpy as np
@@ -13,11 +17,12 @@ from autolex.features.dataset import Span
 from autolex.graphs.fsa import NO_WORD
 from autolex.ngram import TIE
 from autolex.training.align import Alignment
+from autolex.training.mismatch import shortfalls
 
-_TEMPERATURE = 1.5  # scores are divided by this many times the LM weight
 _WIDENINGS = (1.25, 6)  # of the decoder's beam; the second is tried where the first finds no path
 _NEARBY = 40  # frames
-_DOUBT = 0.01  # no word is certain: the search never meets the words that the model lacks
+_FLOOR = 1e-4  # of a posterior, and of its complement
+_BIAS, _ODDS_WEIGHT, _MISFIT_WEIGHT = 0.33, 0.35, -11.5
 
 
 def timed_words(decoder: Decoder, path: Path) -> list[Span]:
@@ -30,7 +35,7 @@ class Confidences:
     def __init__(self, decoder: Decoder) -> None:
         self.decoder, weights = decoder, decoder.weights
         graph = decoder.graph.reweighted(weights.lm_weight, weights.word_penalty)
-        self.search = PosteriorSearch(graph, 1 / (_TEMPERATURE * weights.lm_weight))
+        self.search = PosteriorSearch(graph, 1 / weights.lm_weight)
 
     def __call__(self, features: np.ndarray, path: Path) -> list[float]:
         """For each word of the path. One that is made of pieces is as sure as the least sure of them."""
@@ -44,7 +49,11 @@ class Confidences:
         found = next(filter(None, tries), None)
         shares = _shares(found, ids, frames) if found else np.zeros(len(ids))
         firsts = [index for index, id in enumerate(ids) if not self.decoder.words[id].startswith(TIE)]
-        return np.clip(np.minimum.reduceat(shares, firsts), _DOUBT, 1 - _DOUBT).tolist()
+        posteriors = np.clip(np.minimum.reduceat(shares, firsts), _FLOOR, 1 - _FLOOR)
+        own, median = shortfalls(scores, graph.labels[path.arcs[takes]] - 1)
+        misfits = np.array([own[a:b].sum() / (median[a:b].sum() or 1) for _, a, b in timed_words(self.decoder, path)])
+        odds = _BIAS + _ODDS_WEIGHT * np.log(posteriors / (1 - posteriors)) + _MISFIT_WEIGHT * misfits
+        return ((1 + np.tanh(odds / 2)) / 2).tolist()
 
 
 def _shares(found: WordPosteriors, ids: np.ndarray, frames: np.ndarray) -> np.ndarray:

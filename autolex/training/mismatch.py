@@ -63,6 +63,12 @@ def poor_fits(fits: Mapping[str, Fit]) -> dict[str, str]:
     }
 
 
+def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(frames,) each: how far below the best of (frames, all pdfs) scores are those of ``pdfs``, and the median."""
+    best, median = scores.max(axis=1), np.median(scores[:, :: max(1, scores.shape[1] // _SAMPLE)], axis=1)
+    return best - scores[np.arange(len(pdfs)), pdfs], best - median
+
+
 def _fit(system: System, features: np.ndarray, pdfs: np.ndarray) -> Fit:
     silent, stride = system.hmm.pdf_unit == 0, 1 if system.acoustic.context else _STRIDE
     features, pdfs = features[::stride], pdfs[::stride]
@@ -70,10 +76,8 @@ def _fit(system: System, features: np.ndarray, pdfs: np.ndarray) -> Fit:
     for start in range(0, len(pdfs), _BLOCK):
         aligned = pdfs[start : start + _BLOCK]
         scores = span_scores(system.acoustic, features, start, start + len(aligned))
-        rows, heard = np.arange(len(aligned)), scores.argmax(axis=1)
-        speech, best = ~(silent[aligned] & silent[heard]), scores[rows, heard]
-        median = np.median(scores[:, :: max(1, scores.shape[1] // _SAMPLE)], axis=1)
-        shortfall += float((best - scores[rows, aligned])[speech].sum())
-        blind += float((best - median)[speech].sum())
+        speech, (own, median) = ~(silent[aligned] & silent[scores.argmax(axis=1)]), shortfalls(scores, aligned)
+        shortfall += float(own[speech].sum())
+        blind += float(median[speech].sum())
         frames += stride * int(speech.sum())
     return Fit(shortfall / blind if blind else 0.0, frames)

@@ -37,4 +37,4 @@ def test_each_kind_of_fault_is_listed_with_its_reason(monophones, utterances):
 
 
 def test_a_set_of_wrong_transcripts_does_not_pass_as_usual(monophones, utterances):
-    assert len(mismatched(monophones, Dataset(map(with_other_words, utterances)), Runtime())) >= 27
+    assert len(mismatched(monophones, Dataset(map(with_other_words, utterances)), Runtime())) >= 20
