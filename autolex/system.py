@@ -165,7 +165,8 @@ def read_header(folder: Path) -> dict[str, Any]:
     return header
 
 
-def read_model(folder: Path) -> Model:
+def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
+    """``lm`` takes the place of the model's own, which is then not read."""
     header = read_header(folder)
     try:
         arrays = read_arrays(folder / "hmm.npz")
@@ -179,7 +180,7 @@ def read_model(folder: Path) -> Model:
         adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
         gmm = None if isinstance(acoustic, Gmm) else Gmm(**read_arrays(folder / "gmm.npz"))
         provenance = Provenance(**header["provenance"])
-        model = Model(system, read_front_end(folder), read_arpa(folder / "lm.arpa"), provenance, adaptation, gmm)
+        model = Model(system, read_front_end(folder), lm or read_arpa(folder / "lm.arpa"), provenance, adaptation, gmm)
     except (KeyError, TypeError) as error:
         raise AutolexError(f"{folder}: the model is damaged: {error!r}") from error
     sizes = {part.acoustic.num_pdfs for part in (system, model.gmm_system, model.unadapted)}

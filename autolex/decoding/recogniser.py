@@ -11,9 +11,10 @@ from autolex.system import Model
 
 
 class Recogniser:
-    def __init__(self, model: Model, config: DecodeConfig, runtime: Runtime) -> None:
+    def __init__(self, model: Model, config: DecodeConfig, runtime: Runtime, decoder: Decoder | None = None) -> None:
+        """``decoder`` is that of the model's system and language model, if it has been built already."""
         self.model, self.runtime = model, runtime
-        self.decoder = Decoder.of(model.system, model.lm, config, runtime)  # of the final pass
+        self.decoder = decoder or Decoder.of(model.system, model.lm, config, runtime)  # of the final pass
         self.first_pass = self.decoder.scored_by(model.unadapted) if model.adaptation else self.decoder
 
     def transforms(self, data: Dataset) -> Transforms:
