@@ -33,12 +33,16 @@ def defaults(kind: type[T], name: str) -> T:
     return load_config(kind, [DEFAULTS], name)
 
 
-def open_model(path: PathLike) -> Model:
-    """From a model folder, or from a work folder, which stands for its best model."""
+def model_folder(path: PathLike) -> Path:
+    """A work folder stands for its best model."""
     best = Path(path) / "exp" / "best"
     if not Path(path).exists():
         raise AutolexError(f"{path}: no such model folder")
-    return read_model(best if best.is_dir() else Path(path))
+    return best if best.is_dir() else Path(path)
+
+
+def open_model(path: PathLike) -> Model:
+    return read_model(model_folder(path))
 
 
 def progress_bar(title: str, seconds: float) -> "tqdm[Any]":

@@ -9,10 +9,10 @@ from typing import Any, Literal
 from tqdm import tqdm
 
 from autolex.annotation.transcript import Interval, Segment, Transcript
-from autolex.api.running import PathLike, advance, defaults, open_model, progress_bar, running
+from autolex.api.graph_cache import open_recogniser
+from autolex.api.running import PathLike, advance, progress_bar, running
 from autolex.corpus.audio import audio_info
 from autolex.corpus.folders import find_audio
-from autolex.decoding.decoder import DecodeConfig
 from autolex.decoding.recogniser import Recogniser
 from autolex.decoding.words import Confidences, timed_words
 from autolex.engines.base import Path as BestPath
@@ -51,14 +51,14 @@ def transcribe_each(
     """In the order of the paths, each as soon as it can be. A file that cannot be read gives its error."""
     if speakers not in ("folder", "file"):
         raise AutolexError(f"speakers: {speakers!r} is neither 'folder' nor 'file'")
-    loaded, results, excerpts = open_model(model), dict[Path, Result](), []
+    results, excerpts = dict[Path, Result](), []
     for path in paths:
         try:
             excerpts.append(Excerpt(path, 0.0, audio_info(path).duration))
         except AutolexError as error:
             results[path] = error
     with running(nj) as runtime, progress_bar("Transcribing", sum(e.duration for e in excerpts)) as bar:
-        recogniser = Recogniser(loaded, defaults(DecodeConfig, "decode"), runtime)
+        recogniser = open_recogniser(model, runtime)
         transcriber = _Transcriber(recogniser, Confidences(recogniser.decoder) if confidences else None, bar)
         groups = iter(_by_speaker(excerpts, speakers))
         for path in paths:

@@ -11,6 +11,7 @@ from praatio import textgrid
 
 import autolex
 from autolex.errors import AutolexError
+from autolex.ngram import word_loop, write_arpa
 from tests.commands.recordings import RATE, record, sentences, share_found, triples, voice
 from tests.support import call, error_line, succeeded
 
@@ -86,6 +87,21 @@ def test_with_a_speaker_a_file_the_neighbours_change_nothing(corpus, exp):
     folder = corpus / "test" / "test0"
     together = autolex.transcribe(exp / "joint_gmm", folder, speakers="file", nj=1)
     assert together[2] == autolex.transcribe(exp / "joint_gmm", folder / "u2.wav", nj=1)[0]
+
+
+def test_a_kept_graph_serves_until_the_model_changes_or_the_file_is_damaged(corpus, exp, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr("autolex.api.graph_cache._SMALL", 0)
+    model, audio = shutil.copytree(exp / "joint_gmm", tmp_path / "model"), corpus / "test" / "test0"
+    first = autolex.transcribe(model, audio)
+    with monkeypatch.context() as patch:
+        patch.delattr("autolex.graphs.compiler.GraphCompiler.language_model")
+        assert autolex.transcribe(model, audio) == first
+    (kept,) = (tmp_path / "autolex" / "graphs").iterdir()
+    kept.write_bytes(kept.read_bytes()[:-100])
+    assert autolex.transcribe(model, audio) == first
+    write_arpa(word_loop(["bad"]), model / "lm.arpa")
+    assert {word.label for transcript in autolex.transcribe(model, audio) for word in transcript.words} == {"bad"}
 
 
 def test_a_network_transcribes_without_torch_or_lhotse(corpus, exp):

@@ -9,7 +9,7 @@ import soundfile
 from lhotse import load_manifest, validate
 
 from autolex.report.comparison import compare
-from tests.support import error_line, recipe, step, succeeded, wer_of
+from tests.support import error_line, recipe, succeeded, wer_of
 from tests.synthetic import LEXICON, write_plain_corpus
 
 SYSTEMS = ["grapheme_gmm", "phone_gmm", "phone_dnn", "aae_gmm", "aae_dnn"]

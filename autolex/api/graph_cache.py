@@ -1,0 +1,65 @@
+"""Large decoding graphs are kept in the user's cache folder: building one takes longer than a short file does."""
+
+import contextlib
+import hashlib
+import os
+from pathlib import Path
+
+import numpy as np
+
+from autolex.api.running import PathLike, defaults, model_folder
+from autolex.decoding.decoder import DecodeConfig, Decoder
+from autolex.decoding.recogniser import Recogniser
+from autolex.engines import Runtime
+from autolex.errors import AutolexError
+from autolex.files import read_arrays, write_arrays
+from autolex.graphs.fsa import Fsa
+from autolex.ngram import word_loop
+from autolex.system import read_header, read_model
+
+_SMALL = 200_000  # arcs of a graph that is not worth keeping
+_KEPT = 4  # graphs, those used last
+_MODEL_FILES = ("model.json", "hmm.npz", "lexiconp.txt", "words.json", "lm.arpa")
+
+
+def open_recogniser(model: PathLike, runtime: Runtime) -> Recogniser:
+    """A cache that is damaged, or cannot be written, only costs time."""
+    folder, config = model_folder(model), defaults(DecodeConfig, "decode")
+    path = _cache_path(folder)
+    if path and (kept := _read(path)):
+        loaded = read_model(folder, word_loop([]))  # the graph holds the language model
+        decoder = Decoder(*kept, loaded.system.acoustic.scores, loaded.system.weights, config, runtime)
+        return Recogniser(loaded, config, runtime, decoder)
+    recogniser = Recogniser(read_model(folder), config, runtime)
+    if path and len(recogniser.decoder.graph.arcs) > _SMALL:
+        with contextlib.suppress(OSError):
+            words = np.frombuffer("\n".join(recogniser.decoder.words).encode(), np.uint8)
+            write_arrays(path, {**vars(recogniser.decoder.graph), "vocabulary": words})
+            for old in sorted(path.parent.glob("*.npz"), key=lambda file: file.stat().st_mtime)[:-_KEPT]:
+                old.unlink()
+    return recogniser
+
+
+def _cache_path(folder: Path) -> Path | None:
+    """Named after all that a graph depends on: the model's files, and this package's code."""
+    read_header(folder)
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    try:
+        for file in [*(folder / name for name in _MODEL_FILES), *sorted(package.rglob("*.py"))]:
+            digest.update(hashlib.sha256(file.read_bytes()).digest())
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    except (OSError, RuntimeError):
+        return None
+    return home / "autolex" / "graphs" / f"{digest.hexdigest()[:32]}.npz"
+
+
+def _read(path: Path) -> tuple[Fsa, list[str]] | None:
+    try:
+        arrays = read_arrays(path)  # a checksum covers each array
+        words = arrays.pop("vocabulary").tobytes().decode().split("\n")
+        graph = Fsa(**arrays)
+    except (AutolexError, KeyError, TypeError):
+        return None
+    with contextlib.suppress(OSError):
+        os.utime(path)
+    return graph, words
