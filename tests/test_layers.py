@@ -11,8 +11,8 @@ LAYERS = [
     {"acoustic", "graphs", "engines"},
     {"system"},
     {"training", "decoding", "scoring"},
-    {"units", "pronunciation", "toolkits"},
-    {"api", "cli", "report"},
+    {"units", "pronunciation"},
+    {"api", "cli", "report", "toolkits"},
     {"__init__", "__main__"},
 ]
 

@@ -3,21 +3,19 @@
 It imports neither Lhotse nor torch.
 """
 
-import io
 import math
 import os
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import soundfile
 import soxr
 
 from autolex.corpus import limits
+from autolex.corpus.lengths import SeemingLonger, WavToTheEnd, mp3_states_length, understated_length
 from autolex.errors import AutolexError
 
 _BLOCK = 2**18  # frames read at a time, so that memory holds little more than the result
@@ -38,7 +36,12 @@ class AudioInfo:
 def audio_info(path: Path) -> AudioInfo:
     """The length is what the file holds, even if its header promises more, or less."""
     with _opened(path) as file:
-        count = sum(len(block) for block in _blocks(file)) if file.format == "MP3" else file.frames
+        count = file.frames
+        if file.format == "MP3":
+            count = 0
+            for block in _blocks(file):
+                count += len(block)
+                _check_length(path, count, file.samplerate)
         return AudioInfo(file.samplerate, count, file.channels)
 
 
@@ -88,7 +91,10 @@ def _blocks(file: _Stream, first: int = 0, count: int | None = None) -> Iterator
         return
     if first:
         run_up = min(first, _MP3_RUN_UP) if file.format == "MP3" else 0
-        file.seek(first - run_up)
+        if soundfile.SoundFile.seekable(file):
+            file.seek(first - run_up)
+        else:
+            run_up = first
         file.read(run_up, dtype="float32")
     left = file.frames - first if count is None else min(count, file.frames - first)
     while left > 0 and len(block := file.read(min(left, _BLOCK), dtype="float32", always_2d=True)):
@@ -102,20 +108,30 @@ def _opened(path: Path) -> Iterator[_Stream]:
         raise AutolexError(f"{path}: no such audio file")
     try:
         with ExitStack() as stack:
-            at = _understated_length(path)
-            source = os.fsencode(path.absolute()) if at is None else stack.enter_context(_ToTheEnd(path, at))
+            at = understated_length(path)
+            source = os.fsencode(path.absolute()) if at is None else stack.enter_context(WavToTheEnd(path, at))
             file = stack.enter_context(_Stream(source))
+            guessed = file.format == "MP3" and not mp3_states_length(path)
+            if guessed:
+                file = stack.enter_context(_Stream(stack.enter_context(SeemingLonger(path))))
             if file.frames == 0:
                 raise AutolexError(f"{path}: the file holds no samples")
             if file.frames >= 2**62:
-                raise AutolexError(f"{path}: the file does not state its length; it may be cut short")
-            if file.frames > limits.RECORDING_HOURS * 3600 * file.samplerate:
-                raise AutolexError(f"{path}: longer than the limit of {limits.RECORDING_HOURS} hours")
+                raise AutolexError(
+                    f"{path}: the file does not state its length; it is cut short, or needs saving again"
+                )
+            if not guessed:
+                _check_length(path, file.frames, file.samplerate)
             yield file
     except soundfile.LibsndfileError as error:
         raise AutolexError(f"{path}: cannot be read as audio: {_cause(path) or error.error_string}") from error
     except OSError as error:
         raise AutolexError(f"{path}: cannot be read: {error.strerror}") from error
+
+
+def _check_length(path: Path, num_samples: int, sampling_rate: int) -> None:
+    if num_samples > limits.RECORDING_HOURS * 3600 * sampling_rate:
+        raise AutolexError(f"{path}: longer than the limit of {limits.RECORDING_HOURS} hours")
 
 
 def _cause(path: Path) -> str | None:
@@ -128,43 +144,3 @@ def _cause(path: Path) -> str | None:
     if head[4:8] == b"ftyp" or head.startswith((b"\x1aE\xdf\xa3", b"0&\xb2u", b"#!AMR")):
         return "it is MP4, WebM, WMA or AMR; convert it to WAV or FLAC, for example with ffmpeg"
     return None
-
-
-def _understated_length(path: Path) -> int | None:
-    """Where a WAV header states the length of its samples, if more samples follow than it says.
-
-    A recorder that loses power leaves zero there, or the length at its last save.
-    """
-    with path.open("rb") as file:
-        head, end = file.read(12), path.stat().st_size
-        if head[:4] != b"RIFF" or head[8:] != b"WAVE":
-            return None
-        while len(chunk := file.read(8)) == 8:
-            size, body = int.from_bytes(chunk[4:], "little"), file.tell()
-            if chunk[:4] == b"data":
-                file.seek(body + size)
-                after = file.read(9)
-                left = end - body - size
-                metadata = _is_metadata(after, left) or (size % 2 == 1 and _is_metadata(after[1:], left - 1))
-                return None if left < 8 or metadata else body - 4
-            file.seek(body + size + size % 2)
-    return None
-
-
-def _is_metadata(head: bytes, left: int) -> bool:
-    chunk = re.match(rb"[A-Za-z_][\w ]{3}", head) and int.from_bytes(head[4:8], "little") <= left
-    return bool(chunk) or head.startswith((b"ID3", b"TAG", b"APETAG", b"LIST"))
-
-
-class _ToTheEnd(io.FileIO):
-    """A WAV file, seen with a length field that covers the rest of the file."""
-
-    def __init__(self, path: Path, at: int) -> None:
-        super().__init__(path)
-        self.at, self.length = at, min(path.stat().st_size - at - 4, 2**32 - 1).to_bytes(4, "little")
-
-    def readinto(self, buffer: Any) -> int:
-        start, count = self.tell(), super().readinto(buffer) or 0
-        for position in range(max(start, self.at), min(start + count, self.at + 4)):
-            memoryview(buffer)[position - start] = self.length[position - self.at]
-        return count

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Corpus", "Problem", "ReaderOptions", "find_audio", "read_corpus", "survey_corpus"]
 
-DEFAULT_OPTIONS = ReaderOptions()
+_DEFAULTS = ReaderOptions()
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Corpus:
             raise AutolexError(f"{self.path}: no utterance can be used" + (f": {_first_of(lost)}" if lost else ""))
 
 
-def survey_corpus(path: Path, options: ReaderOptions = DEFAULT_OPTIONS) -> Corpus:
+def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS) -> Corpus:
     """Read all that can be read, and list what cannot."""
     path, found = Path(path), Findings(options)
     if not path.exists():
@@ -60,7 +60,7 @@ def survey_corpus(path: Path, options: ReaderOptions = DEFAULT_OPTIONS) -> Corpu
     return Corpus(path, segments, sorted(dict.fromkeys(found.problems), key=lambda problem: problem.file))
 
 
-def read_corpus(path: Path, options: ReaderOptions = DEFAULT_OPTIONS) -> Corpus:
+def read_corpus(path: Path, options: ReaderOptions = _DEFAULTS) -> Corpus:
     """A corpus with at least one utterance. The caller tells the user of the ``problems`` that lose something."""
     corpus = survey_corpus(path, options)
     corpus.require_usable()

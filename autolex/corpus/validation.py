@@ -1,12 +1,13 @@
 """A corpus in figures, with all that training would lose or take for granted."""
 
+import os
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 from autolex.corpus.findings import Problem, ReaderOptions
-from autolex.corpus.reader import DEFAULT_OPTIONS, survey_corpus
+from autolex.corpus.reader import survey_corpus
 from autolex.corpus.text import spell
 from autolex.corpus.training import for_training, lexicon_problems
 from autolex.lexicon import read_lexicon
@@ -63,10 +64,16 @@ class Validation:
         return "\n".join([*lines, "", "Training would lose nothing."] if self.ok else lines)
 
 
-def validate(corpus: Path, options: ReaderOptions = DEFAULT_OPTIONS, lexicon: Path | None = None) -> Validation:
+def validate(
+    corpus: str | os.PathLike[str],
+    *,
+    options: ReaderOptions | None = None,
+    lexicon: str | os.PathLike[str] | None = None,
+) -> Validation:
     """Read a corpus as training would. ``lexicon`` is an expert's, which must have every training word."""
+    options = options or ReaderOptions()
     expert = read_lexicon(Path(lexicon), options.encoding) if lexicon else None
-    read = survey_corpus(corpus, options)
+    read = survey_corpus(Path(corpus), options)
     planned = for_training(read)
     everything = [segment for part in read.segments.values() for segment in part]
     sizes = {
@@ -78,7 +85,7 @@ def validate(corpus: Path, options: ReaderOptions = DEFAULT_OPTIONS, lexicon: Pa
     for word, count in words.items():
         for letter in spell(word):
             letters[letter] += count
-    problems = planned.problems + (lexicon_problems(planned, expert, lexicon) if expert and lexicon else [])
+    problems = planned.problems + (lexicon_problems(planned, expert, Path(lexicon)) if expert and lexicon else [])
     return Validation(sizes.pop("all"), sizes, planned.notes, _ranked(words), _ranked(letters), problems)
 
 

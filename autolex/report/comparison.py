@@ -1,18 +1,20 @@
 """Experiments side by side, found from the folders that a user names."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from autolex.api.running import PathLike
 from autolex.errors import AutolexError
 from autolex.report.results import Result, comparison_page
 
 
-def compare(experiments: Iterable[Path], set: str = "test") -> str:
+def compare(experiments: PathLike | Iterable[PathLike], *, set: str = "test") -> str:
     """A Markdown table of scored models. A work folder stands for all of its own."""
     if set not in ("dev", "test"):
         raise AutolexError(f"there is no set {set!r} to compare on; choose dev or test")
     results = []
-    for folder in map(Path, experiments):
+    for folder in map(Path, [experiments] if isinstance(experiments, str | os.PathLike) else experiments):
         results += [Result.read(folder)] if (folder / "model.json").exists() else scored_models(folder)
     if not results:
         raise AutolexError("there is no experiment to compare")

@@ -5,6 +5,7 @@ import logging
 from importlib import resources
 from pathlib import Path
 
+from autolex.api.running import PathLike, running
 from autolex.corpus.sets import CorpusInfo
 from autolex.engines import Runtime
 from autolex.errors import AutolexError
@@ -23,7 +24,9 @@ _MARK = '<meta name="generator" content="autolex">'
 log = logging.getLogger(__name__)
 
 
-def write_report(experiment: Path, out: Path | None = None, minutes: float = MINUTES) -> Path:
+def write_report(
+    experiment: PathLike, out: PathLike | None = None, *, minutes: float = MINUTES, nj: int | None = None
+) -> Path:
     """Write the page for a model, or for a work folder's best one, and return its path.
 
     ``out`` is by default ``report.html`` in the work folder. ``minutes`` limits the sound examples of words and units;
@@ -38,7 +41,8 @@ def write_report(experiment: Path, out: Path | None = None, minutes: float = MIN
         out /= "report.html"
     if out.exists() and out.stat().st_size and _MARK.encode() not in out.read_bytes()[:1000]:
         raise AutolexError(f"{out}: exists and is not a report, so it is left as it is")
-    data = _gather(folder, work, minutes)
+    with running(nj) as runtime:
+        data = _gather(folder, work, minutes, runtime)
     for warning in data["warnings"]:
         log.warning("%s", warning)
     write_lines(out, [render(data)])
@@ -61,7 +65,7 @@ def _model_folder(experiment: Path) -> Path:
     return (best_result(results) or min(results, key=lambda result: result.wer["dev"]["wer"])).folder.resolve()
 
 
-def _gather(folder: Path, work: Path | None, minutes: float) -> content.Data:
+def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -> content.Data:
     model, scored = read_model(folder), (folder / "decode_test" / "wer.json").exists()
     results = [r for r in scored_models(work) if _same_data(r.folder, model)] if work and scored else []
     results = results or ([Result.read(folder)] if scored else [])
@@ -72,7 +76,7 @@ def _gather(folder: Path, work: Path | None, minutes: float) -> content.Data:
         info, letters = CorpusInfo.read(work / "data"), folder.with_name(LETTER_SYSTEM)
         if _same_data(letters, model):
             letter_model = model if letters == folder else read_model(letters)
-        tokens = word_tokens(model, letter_model, load_dataset(work / "data" / "train"), Runtime())
+        tokens = word_tokens(model, letter_model, load_dataset(work / "data" / "train"), runtime)
         sounds = {name: Sounds(work / "data" / name, rate) for name in ("train", "dev", "test") if minutes}
     else:
         warnings.append("The model is not beside the data that it was trained on, so there are no examples.")

@@ -6,20 +6,23 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from autolex.api.running import PathLike, open_model
 from autolex.errors import AutolexError, some
 from autolex.graphs.compiler import GraphCompiler
-from autolex.system import Model, read_model
+from autolex.system import Model
 from autolex.toolkits.dictionaries import write_kaldi_dict, write_mfa_dictionary
 
 FORMATS = {"kaldi": "dict", "mfa": "mfa.dict", "k2": "lang"}  # and what each is called in the folder
 
 
-def export(model: Path, out: Path, formats: Iterable[str] | None = None, overwrite: bool = False) -> list[Path]:
+def export(
+    model: PathLike, out: PathLike, *, formats: Iterable[str] | None = None, overwrite: bool = False
+) -> list[Path]:
     """Write these ``formats``, or all of kaldi, mfa and k2, into the folder ``out``. Returns what was written."""
-    out, names = Path(out), list(dict.fromkeys(formats or FORMATS))
+    out, names = Path(out), list(dict.fromkeys([formats] if isinstance(formats, str) else formats or FORMATS))
     if unknown := [name for name in names if name not in FORMATS]:
         raise AutolexError(f"unknown format {some(unknown)}; choose from {some(FORMATS)}")
-    loaded, targets = read_model(Path(model)), [out / FORMATS[name] for name in names]
+    loaded, targets = open_model(model), [out / FORMATS[name] for name in names]
     if not overwrite and (taken := [target for target in targets if target.exists()]):
         raise AutolexError(f"{taken[0]}: already exists; choose another folder, or give --overwrite")
     out.mkdir(parents=True, exist_ok=True)

@@ -40,6 +40,25 @@ def test_formats_whole_and_in_part(tmp_path, monkeypatch, name, kind, subtype, e
     assert np.abs(read_samples(path, 16000, 2.25, 0.5) - whole[36000:44000]).max() < error / 5
 
 
+@pytest.mark.parametrize(
+    ("before", "after"), [(b"", b""), (b"ID3\3\0\0\0\0\1\0" + bytes(128), b"TAG" + bytes(125))], ids=["bare", "tagged"]
+)
+def test_an_mp3_of_varying_bit_rate_that_states_no_length_is_read_whole(tmp_path, before, after):
+    path, true = tmp_path / "a.mp3", np.concatenate([noise(1, 16000) / 32768, np.zeros(160000), tone(16000)])
+    soundfile.write(path, true, 16000)
+    raw = path.read_bytes()
+    path.write_bytes(before + raw[raw.index(raw[:2], 100) :] + after)  # without the frame that counts the others
+    whole = read_samples(path, 16000)
+    assert len(true) <= audio_info(path).num_samples == len(whole) < len(true) + 3000
+    assert np.abs(read_samples(path, 16000, 12, 0.5) - whole[192000:200000]).max() < 0.01 < whole[192000:].std()
+
+
+def test_part_of_a_file_that_cannot_seek(tmp_path):
+    soundfile.write(tmp_path / "a.wav", tone(8000), 8000, "GSM610")
+    whole = read_samples(tmp_path / "a.wav", 8000)
+    assert np.array_equal(read_samples(tmp_path / "a.wav", 8000, 1, 0.5), whole[8000:12000])
+
+
 def test_pcm_is_exact(tmp_path):
     soundfile.write(tmp_path / "a.wav", noise(), 8000)
     assert np.array_equal(read_samples(tmp_path / "a.wav", 8000, 0.1, 0.5) * 32768, noise()[800:4800])

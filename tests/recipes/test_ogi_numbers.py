@@ -97,7 +97,7 @@ def test_an_expert_s_variants_are_pruned_by_a_step_of_their_own(work, tmp_path):
         read_lexicon(folder / "lexicon.txt").pairs() for folder in (work / "exp/phone_gmm", tmp_path / "m")
     )
     assert len(after) == len(SPOKEN) and set(after) < set(before)
-    export(tmp_path / "m", tmp_path, ["k2"])
+    export(tmp_path / "m", tmp_path, formats=["k2"])
     assert {"tokens.txt", "words.txt", "L.pt", "L_disambig.pt", "HLG.pt"} <= {
         p.name for p in (tmp_path / "lang").iterdir()
     }

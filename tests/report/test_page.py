@@ -41,7 +41,7 @@ def visit(page, script, tmp_path):
 
 @pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium")
 def test_a_reader_searches_looks_and_listens(work, tmp_path):
-    assert main([str(work / "exp/joint_gmm"), str(tmp_path / "r.html")]) == 0
+    assert main([str(work / "exp/joint_gmm"), str(tmp_path / "r.html"), "--nj", "1"]) == 0
     seen = visit(tmp_path / "r.html", Path(__file__).with_name("visit.js").read_text().replace("</", "<\\/"), tmp_path)
     assert (seen["failures"], seen["loaded"], seen["markup"]) == ([], 0, 0)
     assert (seen["title"], seen["heading"]) == ("<i>corpus", "</script><b>")

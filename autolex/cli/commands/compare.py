@@ -17,5 +17,5 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("--set", choices=["dev", "test"], default="test", help="the set to compare on (default: test)")
     args = parser.parse_args(argv)
-    print(compare(args.experiments, args.set))
+    print(compare(args.experiments, set=args.set))
     return 0

@@ -21,6 +21,7 @@ def main(argv: list[str]) -> int:
         default=MINUTES,
         help=f"of sound examples at most; with 0 the page holds no sound (default: {MINUTES:g})",
     )
+    parser.add_argument("--nj", type=int, metavar="J", help="parallel jobs; by default one a core")
     args = parser.parse_args(argv)
-    print(write_report(args.experiment, args.out, args.minutes))
+    print(write_report(args.experiment, args.out, minutes=args.minutes, nj=args.nj))
     return 0

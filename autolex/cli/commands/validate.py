@@ -16,6 +16,6 @@ def main(argv: list[str]) -> int:
     parser.add_argument("--lexicon", type=Path, metavar="FILE", help="check that it has every training word")
     add_reader_options(parser)
     args = parser.parse_args(argv)
-    result = validate(args.corpus, reader_options(args), args.lexicon)
+    result = validate(args.corpus, options=reader_options(args), lexicon=args.lexicon)
     print(result)
     return 0 if result.ok else 1

@@ -1,0 +1,79 @@
+"""libsndfile stops reading at the length that it believes. These views of a file make it read to the true end."""
+
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+_MP3_BIT_RATES = 40  # the highest over the lowest
+_ID3V1_BYTES = 128
+
+
+def understated_length(path: Path) -> int | None:
+    """Where a WAV header states the length of its samples, if more samples follow than it says.
+
+    A recorder that loses power leaves zero there, or the length at its last save.
+    """
+    with path.open("rb") as file:
+        head, end = file.read(12), path.stat().st_size
+        if head[:4] != b"RIFF" or head[8:] != b"WAVE":
+            return None
+        while len(chunk := file.read(8)) == 8:
+            size, body = int.from_bytes(chunk[4:], "little"), file.tell()
+            if chunk[:4] == b"data":
+                file.seek(body + size)
+                after = file.read(9)
+                left = end - body - size
+                metadata = _is_metadata(after, left) or (size % 2 == 1 and _is_metadata(after[1:], left - 1))
+                return None if left < 8 or metadata else body - 4
+            file.seek(body + size + size % 2)
+    return None
+
+
+def _is_metadata(head: bytes, left: int) -> bool:
+    chunk = re.match(rb"[A-Za-z_][\w ]{3}", head) and int.from_bytes(head[4:8], "little") <= left
+    return bool(chunk) or head.startswith((b"ID3", b"TAG", b"APETAG", b"LIST"))
+
+
+class WavToTheEnd(io.FileIO):
+    """A WAV file, seen with a length field that covers the rest of the file."""
+
+    def __init__(self, path: Path, at: int) -> None:
+        super().__init__(path)
+        self.at, self.length = at, min(path.stat().st_size - at - 4, 2**32 - 1).to_bytes(4, "little")
+
+    def readinto(self, buffer: Any) -> int:
+        start, count = self.tell(), super().readinto(buffer) or 0
+        for position in range(max(start, self.at), min(start + count, self.at + 4)):
+            memoryview(buffer)[position - start] = self.length[position - self.at]
+        return count
+
+
+def mp3_states_length(path: Path) -> bool:
+    """Whether the first frame, after any ID3 tag, is the one that counts the frames."""
+    with path.open("rb") as file:
+        head = file.read(10)
+        file.seek(10 + sum(byte << 7 * (3 - i) for i, byte in enumerate(head[6:])) if head[:3] == b"ID3" else 0)
+        return bool(re.search(rb"(Xing|Info)\0\0\0", file.read(4096)))
+
+
+class SeemingLonger(io.FileIO):
+    """An MP3 file whose length the decoder would guess from its size and its first frame's bit rate.
+
+    With a varying bit rate that guess can be far too short, so the file claims a size for which it never is.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.size = _MP3_BIT_RATES * path.stat().st_size + _ID3V1_BYTES
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return super().seek(self.size + offset) if whence == io.SEEK_END else super().seek(offset, whence)
+
+    def readinto(self, buffer: Any) -> int:
+        if self.tell() != self.size - _ID3V1_BYTES:
+            return super().readinto(buffer) or 0
+        count = min(len(buffer), _ID3V1_BYTES)  # the decoder looks for a tag here, and must find bytes
+        memoryview(buffer)[:count] = bytes(count)
+        self.seek(count, io.SEEK_CUR)
+        return count
