@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from autolex.corpus.audio import read_samples
-from autolex.features.frontend import FRAME_SHIFT, FrontEnd, compute
+from autolex.features.frontend import FRAME_SHIFT, FrontEnd
 from autolex.features.pauses import find_pieces, frame_power
 
 _BLOCK = 30_000  # frames of samples that are held at a time
@@ -35,9 +35,8 @@ class Piece(NamedTuple):
 
 
 def read_whole(excerpt: Excerpt, front_end: FrontEnd) -> Piece:
-    rate = front_end.sampling_rate
-    samples = read_samples(excerpt.audio, rate, excerpt.start, excerpt.duration, excerpt.channels)
-    return Piece(0, compute(front_end.config, samples, rate))
+    samples = read_samples(excerpt.audio, front_end.sampling_rate, excerpt.start, excerpt.duration, excerpt.channels)
+    return Piece(0, front_end.compute(samples))
 
 
 def read_pieces(excerpt: Excerpt, front_end: FrontEnd) -> Iterator[Piece]:
@@ -55,4 +54,4 @@ def read_pieces(excerpt: Excerpt, front_end: FrontEnd) -> Iterator[Piece]:
     for start, end in find_pieces(np.concatenate(power)):
         first = first if end <= first + _BLOCK else start
         samples = block(first)[(start - first) * size : None if end == frames else (end - first) * size]
-        yield Piece(start, compute(front_end.config, samples, rate))
+        yield Piece(start, front_end.compute(samples))
