@@ -1,6 +1,6 @@
 """A system (units, lexicon, acoustic model), and the model folder that stores one."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from autolex.acoustic.base import AcousticModel
+from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.projection import Projection
@@ -23,7 +24,6 @@ from autolex.ngram import NgramModel, read_arpa, write_arpa
 from autolex.spelling import Spelling
 
 FORMAT = 1
-_ACOUSTIC: dict[str, Callable[..., AcousticModel]] = {"gmm": Gmm, "dnn": Dnn.from_arrays}
 
 
 @dataclass(frozen=True)
@@ -154,6 +154,15 @@ def _read_adaptation(fields: dict[str, Any], folder: Path) -> Adaptation:
     return Adaptation(projection, Gmm(**arrays), Weights(**fields["weights"]), config)
 
 
+def _read_acoustic(kind: str, folder: Path) -> tuple[AcousticModel, Gmm | None]:
+    arrays = read_arrays(folder / "acoustic.npz")
+    if kind == "gmm":
+        return Gmm(**arrays), None
+    share, gmm = float(arrays.pop("gmm_share", 0)), Gmm(**read_arrays(folder / "gmm.npz"))
+    network = Dnn.from_arrays(**arrays)
+    return Blend(network, gmm, share) if share else network, gmm
+
+
 def read_header(folder: Path) -> dict[str, Any]:
     path = folder / "model.json"
     if not path.is_file():
@@ -172,13 +181,12 @@ def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
         arrays = read_arrays(folder / "hmm.npz")
         tying = Tying(arrays["roots"], arrays["nodes"], arrays["questions"], bool(arrays["within_word"]))
         hmm = Hmm(tuple(header["units"]), arrays["first_state"], tying, arrays["self_loop"], arrays["origins"])
-        acoustic = _ACOUSTIC[header["acoustic"]](**read_arrays(folder / "acoustic.npz"))
+        acoustic, gmm = _read_acoustic(header["acoustic"], folder)
         words = read_json(folder / "words.json")
         lexicon = replace(read_lexicon(folder / "lexiconp.txt"), pauses=words["pauses"])
         spelling = words["spelling"] and Spelling(tuple(words["spelling"]["letters"]))
         system = System(hmm, lexicon, acoustic, Weights(**header["weights"]), spelling)
         adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
-        gmm = None if isinstance(acoustic, Gmm) else Gmm(**read_arrays(folder / "gmm.npz"))
         provenance = Provenance(**header["provenance"])
         model = Model(system, read_front_end(folder), lm or read_arpa(folder / "lm.arpa"), provenance, adaptation, gmm)
     except (KeyError, TypeError) as error:

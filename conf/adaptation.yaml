@@ -1,5 +1,6 @@
 reach: 3              # frames to each side that LDA reads
 dim: 40               # features after LDA
+pretrained_dim: 80    # the same, with pretrained features
 mllt_rounds: 3
 rounds: 3             # of fitting the training speakers' transforms, and the model to them
 fmllr:

@@ -12,6 +12,7 @@ chunk: 32             # labels in a training example, a stride apart
 batch_size: 64        # examples
 epochs: 20            # each uses one frame in every stride
 retrain_epochs: 4     # after each update of the lexicon
+gmm_share: 0.25       # of the scores, if dev prefers that to the network alone
 augment:
   tempo: 0.15           # an example is faster or slower by up to this share
   mixing: 0.3           # size of a random linear change to an example's features

@@ -6,5 +6,5 @@ bark_bands: 15
 dither: 1.0               # standard deviation of the added noise, in 16-bit steps
 prior_frames: 100         # weight of the training set's mean and variance in normalising a speaker
 pretrained: ""            # a speech model whose hidden layer joins the features; --pretrained overrides it
-pretrained_depth: 0.6     # how far up the model that layer is
-pretrained_dim: 128       # principal components kept of it
+pretrained_depth: 0.5     # how far up the model that layer is
+pretrained_dim: 96        # principal components kept of it

@@ -33,7 +33,7 @@ def main() -> None:
         exp.config(DnnConfig, "dnn"),
     )
     trainer = exp.trainer.with_settings(max_mixtures=sweep.max_mixtures, patience=0)
-    train = partial(train_hybrid, train=exp.train, dev=exp.dev, config=dnn, runtime=exp.runtime)
+    train = partial(train_hybrid, data=exp.train, config=dnn, runtime=exp.runtime)
     times = exp.word_times(args.alignments)
     rows = []
     lines: dict[str, list[Point]] = {"GMM": [], "DNN": []}

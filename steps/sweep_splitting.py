@@ -61,7 +61,7 @@ def main() -> None:
     for x, own in pairs:
         for f1, f2, labeller, interpreter in study.conditions(x, own, next((p for p in pairs if p[0] is not x), None)):
             log.info("X is %s; F1 from %s; F2 from %s", x.name, f1, f2)
-            for use in Use:
+            for use in (Use[name] for name in config.uses):
                 hypotheses = study.recogniser(labeller, interpreter, x.dev, use).decode(x.test)
                 conditions.append([x.name, use.value, f1, f2, *scored_columns(exp.data, x.test, hypotheses)])
     page = [

@@ -6,7 +6,7 @@ from pathlib import Path
 from autolex.acoustic.dnn_training import DnnConfig
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
-from autolex.training.hybrid import train_hybrid
+from autolex.training.hybrid import blended, train_hybrid
 from autolex.units.aae import AaeConfig, refine_with_dnn
 
 
@@ -26,6 +26,7 @@ def main() -> None:
         best = refine_with_dnn(train(source.system), exp.train, train, exp.config(AaeConfig, "aae"), exp.judge)
     else:
         best = exp.judge(train(source.system))
+    best = blended(best, source.gmm_system.gmm, config, exp.judge)
     exp.save(best.system, args.out, source.provenance.expert_lexicon, source=source)
 
 

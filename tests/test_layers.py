@@ -7,7 +7,7 @@ from tests.support import ROOT, call, succeeded
 
 LAYERS = [
     {"errors", "files", "config", "jobs", "lexicon", "hmm", "ngram", "corpus", "features", "phonetics"},
-    {"annotation"},
+    {"annotation", "pieces", "spelling"},
     {"acoustic", "graphs", "engines"},
     {"system"},
     {"training", "decoding", "scoring"},

@@ -54,7 +54,7 @@ start() {
   [[ -z $extra_text || -f $extra_text ]] || die "--extra-text: $extra_text is not a file"
   [[ -z $table || -f $table ]] || die "--table: $table is not a file"
   [[ -z $conf || -d $conf ]] || die "--conf: $conf is not a folder"
-  [[ -z $corpus || -d $corpus ]] || die "--corpus: $corpus is not a folder"
+  [[ -z $corpus || -e $corpus ]] || die "--corpus: $corpus does not exist"
   if [[ -n ${lexicon:-} ]]; then
     [[ -f $lexicon ]] || die "--lexicon: $lexicon is not a file"
     has_lexicon=true
@@ -87,7 +87,7 @@ need() {
   [[ -e $1 ]] && return
   if ((first > 2)) && [[ ! -e $data/fingerprint ]]; then first=2; fi
   if ((first == 2)) && [[ ! -e $data/corpus.json ]]; then first=1; fi
-  if ((first == 1)) && [[ ! -d $corpus ]]; then first=0; fi
+  if ((first == 1)) && [[ ! -e $corpus ]]; then first=0; fi
   die "$1 is missing: run from stage $first (--stage $first)"
 }
 
@@ -129,8 +129,9 @@ step() {
 }
 
 experiment() {
-  step "$1" --lm="$lm" ${extra_text:+--extra-text="$extra_text"} --vocabulary "$vocabulary" --adapt "$adapt" \
-    "$data" "${@:2}"
+  local options=(--lm="$lm" --vocabulary "$vocabulary" --adapt "$adapt")
+  if [[ -n $extra_text ]]; then options+=(--extra-text="$extra_text" --encoding="${encoding:-}" --letters="${letters:-}"); fi
+  step "$1" "${options[@]}" "$data" "${@:2}"
 }
 
 # Usage: default_corpus NAME. Without --corpus, stage 0 downloads to download/NAME.

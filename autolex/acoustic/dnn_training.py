@@ -41,6 +41,7 @@ class DnnConfig:
     batch_size: Count
     epochs: Count
     retrain_epochs: Count
+    gmm_share: Share
     augment: AugmentConfig
 
 

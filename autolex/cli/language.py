@@ -19,6 +19,8 @@ _FEW_NEW_WORDS = 0.02  # with no larger share of them in dev, an open vocabulary
 def add_language_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lm", default="ngram", help="loop, word, ngram, or an ARPA file")
     parser.add_argument("--extra-text", type=Path, help="sentences or words, one a line")
+    parser.add_argument("--encoding", help="of the extra text, if it is not Unicode")
+    parser.add_argument("--letters", default="", help="signs in the extra text that are letters")
     parser.add_argument("--vocabulary", choices=["auto", "closed", "open"], default="auto")
 
 
@@ -38,7 +40,7 @@ class Language:
         """A line of one word is an entry of a word list, not a sentence. Words take training's case."""
         own = {word.lower(): word for sentence in self.sentences for word in sentence}
         upper = all(word == word.upper() for word in own.values())
-        lines = [normalise(line) for line in read_text(path).split("\n")]
+        lines = [normalise(line, self.args.letters) for line in read_text(path, self.args.encoding or None).split("\n")]
         lines = [[own.get(word, word.upper() if upper else word) for word in line] for line in lines if line]
         if not lines:
             raise AutolexError(f"{path}: the extra text has no words")

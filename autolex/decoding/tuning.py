@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-from autolex.decoding.decoder import Decoder
+from autolex.decoding.decoder import Decoder, Hypotheses
 from autolex.features.dataset import Dataset
 from autolex.scoring.wer import score
 from autolex.system import Weights
@@ -51,10 +51,9 @@ def search_weights(wer: Callable[[Weights], float], start: Weights) -> tuple[Wei
     return _weights(point), smoothed(point)
 
 
-def tune(decoder: Decoder, dev: Dataset) -> tuple[Weights, float]:
-    """Start from the decoder's own weights."""
+def tune(decoder: Decoder, dev: Dataset, errors: Callable[[Hypotheses], float] | None = None) -> tuple[Weights, float]:
+    """Start from the decoder's own weights. The ``errors`` to lower are by default the WER."""
     scores = list(decoder.runtime.jobs.map(decoder.scores, dev.shards))
     references = {utterance.id: utterance.words for utterance in dev}
-    return search_weights(
-        lambda weights: score(references, decoder.decode_scores(scores, weights)).wer, decoder.weights
-    )
+    measure = errors or (lambda hypotheses: score(references, hypotheses).wer)
+    return search_weights(lambda weights: measure(decoder.decode_scores(scores, weights)), decoder.weights)

@@ -1,6 +1,7 @@
 """The engine that installs everywhere: token passing, compiled with numba."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,8 +18,9 @@ class NativeEngine:
 
     def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Posteriors | None]:
         results: list[Posteriors | None] = []
+        without_epsilons = lru_cache(1)(remove_epsilons)  # one graph may serve many utterances in a row
         for graph, x in zip(graphs, scores, strict=True):
-            free = remove_epsilons(graph)
+            free = without_epsilons(graph)
             frames, arcs, weights, total = forward_backward(free.arcs, free.scores, free.offsets, x, float(beam))
             results.append(Posteriors(frames, free.origin[arcs], weights, total) if total > -np.inf else None)
         return results

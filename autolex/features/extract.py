@@ -92,7 +92,7 @@ def _store(folder: Path, items: Sequence[Item], features: dict[str, np.ndarray],
                     start=supervision.start,
                     duration=supervision.duration,
                     channel=0,
-                    supervisions=[fastcopy(supervision, start=0.0)],
+                    supervisions=[fastcopy(supervision, start=0.0, channel=0)],
                     features=stored,
                     recording=item.recording.resample(rate),
                 )

@@ -45,6 +45,7 @@ def _load(name: str, depth: float) -> Any:
     except ImportError as error:
         raise AutolexError(f"the features of {name} need transformers: install the extra 'pretrained'") from error
     transformers.logging.set_verbosity_error()
+    transformers.logging.disable_progress_bar()
     try:
         config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
         if getattr(config, "inputs_to_logits_ratio", None) != _STEP:

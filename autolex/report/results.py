@@ -73,7 +73,7 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         }
         for result in results
     ]
-    bands = [
+    bands: list[dict[str, object]] = [
         {"System": r.folder.name, **{name: f"{e} / {n}" for name, (e, n) in r.wer["test"]["by_frequency"].items()}}
         for r in results
     ]

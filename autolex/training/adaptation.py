@@ -28,6 +28,7 @@ _MINUTES = 60  # of speech that LDA and MLLT are estimated from
 class AdaptationConfig:
     reach: Natural
     dim: Count
+    pretrained_dim: Count
     mllt_rounds: Natural
     rounds: Count
     fmllr: FmllrConfig
@@ -97,7 +98,8 @@ def _projection(system: System, statics: int, labels: Labels, config: Adaptation
         return np.bincount(pdfs, minlength=len(sums)), sums, (x.T @ x).astype(float)
 
     counts, sums, scatter = jobs.total(class_statistics, data.shards)
-    projection = replace(projection, matrix=lda(counts, sums, scatter, config.dim))
+    dim = config.pretrained_dim if len(trainer.mean) > 3 * statics else config.dim
+    projection = replace(projection, matrix=lda(counts, sums, scatter, dim))
 
     def row_statistics(shard: Shard) -> tuple[RowStats, np.ndarray]:
         pdfs, gmm, x = shard_pdfs(shard), system.gmm, shard.features

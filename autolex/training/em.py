@@ -88,7 +88,7 @@ class Trainer:
         return system
 
     def growth(self, system: System, done: int = 0) -> list[tuple[int, bool]]:
-        """The sizes of mixture after ``done``, each with whether it is large enough for the data to be worth judging."""
+        """The sizes of mixture after ``done``, each with whether it is large enough to be worth judging."""
         states, config = system.hmm.num_pdfs, self.config
         sizes = [size for size in doublings(config.max_mixtures) if size == 1 or size * states <= config.max_gaussians]
         smallest = min(sizes[-1], self.data.num_frames / config.judged_from / states)

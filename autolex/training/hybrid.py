@@ -2,13 +2,18 @@
 
 from dataclasses import replace
 
+from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.dnn_training import DnnConfig, train_dnn
+from autolex.acoustic.gmm import Gmm
 from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset
-from autolex.system import System
+from autolex.system import System, Weights
 from autolex.training.align import Aligner
+from autolex.training.selection import Candidate, Judge, best_of
+
+_SCALE = 1.7  # a GMM's log-likelihoods spread about this much wider than a network's
 
 
 def train_hybrid(system: System, data: Dataset, config: DnnConfig, runtime: Runtime) -> System:
@@ -19,4 +24,14 @@ def train_hybrid(system: System, data: Dataset, config: DnnConfig, runtime: Runt
         raise AutolexError("fewer than two training utterances can be aligned, too few for a network")
     start = system.acoustic if isinstance(system.acoustic, Dnn) else None
     network = train_dnn(frames, system.hmm.num_pdfs, config, runtime.seed, runtime.jobs.count, start)
-    return replace(system, acoustic=network)
+    weights = system.weights if start else Weights(*(weight / _SCALE for weight in vars(system.weights).values()))
+    return replace(system, acoustic=network, weights=weights)
+
+
+def blended(alone: Candidate, gmm: Gmm, config: DnnConfig, judge: Judge) -> Candidate:
+    """The network with the GMM's scores mixed in, if dev prefers that."""
+    network = alone.system.acoustic
+    if not config.gmm_share or not isinstance(network, Dnn):
+        return alone
+    system = replace(alone.system, acoustic=Blend(network, gmm, config.gmm_share))
+    return best_of([alone, judge(system, gmm_share=config.gmm_share)])

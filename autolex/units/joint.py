@@ -1,7 +1,7 @@
 """The joint system: units and pronunciations learned from sound, with spelling as their prior.
 
 1. *Units.* Letters in context are split much more finely than the data could support, and the pieces are clustered by
-   their sound, whatever letter they came from. The clusters are the units, and the trees lead from any spelling to them.
+   their sound, whatever letter they came from. The clusters are the units, and the trees lead any spelling to them.
 2. *Pronunciations.* A word with enough recordings is offered its own sequence of units (``variants``). A large mixture
    would only confirm the spelling that it was trained on, so where spelling misleads, the words must choose *early*:
    at each size from one Gaussian up, with the units drifting to what the words need. Where spelling is sound, that

@@ -7,11 +7,12 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from typing import Literal
 
 from autolex.acoustic.mllr import MllrConfig
 from autolex.config import Amount, Count
 from autolex.decoding.decoder import DecodeConfig, Decoder, Hypotheses
-from autolex.decoding.tuning import search_weights
+from autolex.decoding.tuning import tune
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Span
 from autolex.hmm import SILENCE
@@ -31,6 +32,7 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class StudyConfig:
     sizes: tuple[Count, ...]
+    uses: tuple[Literal["COMPOSED", "UNWEIGHTED", "READING"], ...]
     min_speaker_minutes: Amount
     adaptation_minutes: Amount
     adaptation_iterations: Count
@@ -70,11 +72,18 @@ class Study:
     mllr: MllrConfig
     runtime: Runtime
     _weights: dict[Use, Weights] = field(default_factory=dict)  # where the last search ended
+    _interpreters: dict[tuple[Labeller, Speaker], Interpreter] = field(default_factory=dict)
 
     def interpreter(self, labeller: Labeller, speaker: Speaker) -> Interpreter:
         labels = labeller.label_all(speaker.transcribed, self.runtime)
         pairs = ((labels[id], spans) for id, spans in phone_times(speaker.transcribed).items())
         return learn_interpreter(pairs, labeller.num_states, self.config.interpreter, self.runtime)
+
+    def _kept(self, labeller: Labeller, speaker: Speaker) -> Interpreter:
+        """A speaker's own interpreter, which serves in both directions."""
+        if (labeller, speaker) not in self._interpreters:
+            self._interpreters[labeller, speaker] = self.interpreter(labeller, speaker)
+        return self._interpreters[labeller, speaker]
 
     def recogniser(self, labeller: Labeller, interpreter: Interpreter, dev: Dataset, use: Use) -> Decoder:
         """F1 composed with F2, or F2 reading F1's labels, with its weights tuned on ``dev``."""
@@ -83,10 +92,8 @@ class Study:
         start = self._weights.get(use, Weights(4.2))
         decoder = Decoder(graph, interpreter.phones, scorer, start, self.config.decode, self.runtime)
         dev = dev.at_most(self.config.decode.tuning_minutes)
-        scores, references = list(self.runtime.jobs.map(decoder.scores, dev.shards)), phone_times(dev)
-        weights, errors = search_weights(
-            lambda w: score_phones(references, decoder.decode_scores(scores, w)).wer, start
-        )
+        references = phone_times(dev)
+        weights, errors = tune(decoder, dev, lambda hypotheses: score_phones(references, hypotheses).wer)
         log.info("%s: dev accuracy %.1f%% with %s", use.value, 100 - errors, weights)
         self._weights[use] = weights
         return replace(decoder, weights=weights)
@@ -101,12 +108,12 @@ class Study:
         self, x: Speaker, own: Labeller, other: tuple[Speaker, Labeller] | None
     ) -> Iterator[tuple[str, str, Labeller, Interpreter]]:
         """Table 2 for the test speaker X: whose speech F1 and F2 learned from, and the two."""
-        yield "X", "X", own, self.interpreter(own, x)
+        yield "X", "X", own, self._kept(own, x)
         if other is None:
             return
         y, foreign = other
         yield "Y", "X", foreign, self.interpreter(foreign, x)
-        theirs = self.interpreter(foreign, y)
+        theirs = self._kept(foreign, y)
         yield "Y", "Y", foreign, theirs
         speech = x.untranscribed.at_most(self.config.adaptation_minutes)
         mllr = replace(self.mllr, iterations=self.config.adaptation_iterations)

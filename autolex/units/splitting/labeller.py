@@ -77,7 +77,7 @@ class Labeller:
         """The E step of Baum-Welch."""
         graph, size = self.graph, self.num_states
 
-        def accumulate(shard: Shard) -> Statistics:
+        def accumulate(shard: Shard) -> tuple[np.ndarray, np.ndarray, float]:
             pieces = [piece for utterance in shard.utterances for piece in _pieces(utterance.features)]
             moments, uses, score = 0.0, np.zeros(len(graph.arcs)), 0.0
             for batch in _batches(pieces):
@@ -93,11 +93,9 @@ class Labeller:
                 shares = (weights[keep].astype(np.float32), (graph.labels[arcs[keep]] - 1, frames[keep]))
                 moments += scipy.sparse.csr_matrix(shares, (size, len(expanded))) @ expanded
                 score += sum(result.score for result, _ in found)
-            return Statistics(np.asarray(moments), uses, score)
+            return np.asarray(moments, float), uses, score
 
-        moments, uses, score = np.zeros(()), np.zeros(len(graph.arcs)), 0.0
-        for part in runtime.jobs.map(accumulate, data.shards):
-            moments, uses, score = moments + part.moments.astype(float), uses + part.moves, score + part.score
+        moments, uses, score = runtime.jobs.total(accumulate, data.shards)
         moves = np.zeros((size + 2, size + 2))
         moves[graph.arcs[:, 0], graph.arcs[:, 1]] = uses
         return Statistics(moments, moves[1:-1, 1:-1], score)

@@ -1,0 +1,2 @@
+sizes: [160]
+uses: [COMPOSED, UNWEIGHTED]
