@@ -10,9 +10,9 @@ from lhotse import load_manifest, validate
 
 from autolex.report.comparison import compare
 from tests.support import error_line, recipe, succeeded, wer_of
-from tests.synthetic import LEXICON, write_plain_corpus
+from tests.synthetic import LEXICON, Voice, write_plain_corpus
 
-SYSTEMS = ["grapheme_gmm", "phone_gmm", "phone_dnn", "aae_gmm", "aae_dnn"]
+SYSTEMS = ["grapheme_gmm", "phone_gmm", "phone_dnn", "aae_gmm", "aae_dnn", "joint_gmm", "joint_dnn"]
 
 
 def digest(folder):
@@ -30,7 +30,7 @@ def corpus(tmp_path_factory):
 
 
 def train(corpus, work, *options):
-    options = ["--lexicon", corpus / "lexicon.txt", "--systems", "aae_dnn phone_dnn", *options]
+    options = ["--lexicon", corpus / "lexicon.txt", "--systems", "aae_dnn phone_dnn joint_dnn", *options]
     return succeeded(recipe("custom", "--corpus", corpus, "--work-dir", work.name, *options, cwd=work.parent))
 
 
@@ -46,10 +46,11 @@ def work(corpus, tmp_path_factory):
 def test_every_system_recognises_and_has_its_row(work):
     for system in SYSTEMS:
         assert wer_of(work, system)["errors"] <= 4, system
+        assert wer_of(work, system)["adapt"] == "fmllr" and wer_of(work, system)["first_pass_wer"] < 25
         assert f"| {system} " in (work / "RESULTS.md").read_text()
         assert {line.split()[0] for line in (work / "exp" / system / "lexicon.txt").open()} == set(LEXICON)
     assert not (work / "exp" / "grapheme_dnn").exists()
-    assert (work / "exp" / "best").resolve().name in ("grapheme_gmm", "aae_gmm", "aae_dnn")
+    assert (work / "exp" / "best").resolve().name in set(SYSTEMS) - {"phone_gmm", "phone_dnn"}
 
 
 def test_the_sweep_has_a_row_for_each_size(work):
@@ -95,6 +96,29 @@ def test_a_moved_work_folder_decodes_with_the_user_s_arpa_file_and_compares(work
     }
     table = compare([work / "exp" / "aae_gmm", model]).splitlines()
     assert "mine.arpa" in table[3] and float(table[3].split("|")[-2]) < 0.05
+
+
+def test_words_that_training_never_saw_come_from_extra_text_or_from_pieces(tmp_path):
+    corpus, work = write_plain_corpus(tmp_path / "corpus", [("train", 8, 8)]), tmp_path / "work"
+    voice = Voice({**LEXICON, "skid": list("skid"), "busk": list("busk")}, seed=3)
+    (corpus / "test" / "new").mkdir(parents=True)
+    for number in range(6):
+        speech = voice.say([("skid", "busk")[number % 2], *voice.sentence(1, 3)])
+        soundfile.write(corpus / f"test/new/u{number}.wav", speech.samples, voice.rate)
+        (corpus / f"test/new/u{number}.txt").write_text(speech.text)
+    (tmp_path / "words.txt").write_text("Skid\nbusk, bad!\n")
+    (tmp_path / "conf").mkdir()
+    (tmp_path / "conf" / "pieces.yaml").write_text("whole_from: 1000\npieces: 1\norder: 2\n")
+
+    def missed(*options):
+        succeeded(recipe("custom", "--work-dir", work, "--systems", "grapheme_gmm", "--adapt", "none", *options))
+        errors, words = wer_of(work, "grapheme_gmm")["by_frequency"]["never"]
+        return errors / words
+
+    assert missed("--corpus", corpus) == 1
+    assert missed("--stage", 11, "--vocabulary", "open", "--conf", tmp_path / "conf") < 0.5
+    assert missed("--stage", 11, "--extra-text", tmp_path / "words.txt") < 0.2
+    assert "skid s k i d" in (work / "exp/grapheme_gmm/lexicon.txt").read_text()
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,13 @@
 import os
 import re
 import shutil
+from collections import Counter
 
 import numpy as np
 import pytest
 from scipy.stats import binom, permutation_test
 
-from autolex.scoring.wer import Score, paired_p_value, score
+from autolex.scoring.wer import Score, character_score, errors_by_frequency, paired_p_value, score
 from tests.support import call, succeeded
 
 
@@ -53,3 +54,14 @@ def test_the_p_value_equals_the_exact_permutation_test():
     exact = permutation_test((a, b), lambda x, y: np.sum(x) - np.sum(y), permutation_type="samples").pvalue
     assert paired_p_value(of_errors(a), of_errors(b)) == pytest.approx(exact, abs=0.01)
     assert paired_p_value(of_errors(a), of_errors(a)) == 1
+
+
+def test_character_errors_and_errors_by_how_often_training_saw_the_word():
+    references, hypotheses = (
+        {"u": ["the", "old", "cat", "sat"], "v": ["the"]},
+        {"u": ["the", "cold", "cat", "sat", "up"]},
+    )
+    characters = character_score(references, hypotheses)
+    assert (characters.errors, characters.words) == (1 + 3 + 3, 15 + 3)
+    bands = errors_by_frequency(references, hypotheses, Counter(the=10, cat=9, sat=1))
+    assert bands == {"never": [1, 1], "once": [0, 1], "2 to 9 times": [0, 1], "more": [1, 2]}

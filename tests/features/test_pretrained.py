@@ -1,0 +1,51 @@
+"""With a tiny model of random weights, so that nothing is downloaded."""
+
+import numpy as np
+import pytest
+import torch
+
+from autolex.errors import AutolexError
+from autolex.features import pretrained
+from tests.support import error_line, recipe, succeeded, wer_of
+from tests.synthetic import write_plain_corpus
+
+transformers = pytest.importorskip("transformers")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    torch.manual_seed(0)
+    sizes = {"hidden_size": 16, "num_hidden_layers": 4, "num_attention_heads": 2, "intermediate_size": 16}
+    settings = transformers.Wav2Vec2Config(**sizes, conv_dim=[8] * 7, num_conv_pos_embedding_groups=2)
+    path = tmp_path_factory.mktemp("speech model")
+    transformers.Wav2Vec2Model(settings).save_pretrained(path)
+    return path
+
+
+def test_the_features_are_the_library_s_own_hidden_layer_at_twice_the_rate(folder):
+    wave = np.random.default_rng(0).normal(size=16000).astype(np.float32)
+    samples = np.pad((wave - wave.mean()) / wave.std(), (40, 360))
+    with torch.no_grad():
+        model = transformers.AutoModel.from_pretrained(folder).eval()
+        expected = model(torch.from_numpy(samples)[None], output_hidden_states=True).hidden_states[2][0].numpy()
+    found = pretrained.hidden_layer(str(folder), 0.5, wave, 16000, 100)
+    assert np.corrcoef(found[1::2].ravel(), (0.75 * expected[:-1] + 0.25 * expected[1:]).ravel())[0, 1] > 0.999
+
+
+@pytest.mark.parametrize(("samples", "frames"), [(80, 1), (8000 * 21, 2100)])
+def test_any_length_gives_a_row_a_frame(folder, samples, frames):
+    found = pretrained.hidden_layer(str(folder), 0.5, np.zeros(samples, np.float32), 8000, frames)
+    assert found.shape == (frames, 16) and np.isfinite(found).all()
+
+
+def test_a_model_of_text_is_refused(tmp_path):
+    transformers.BertConfig().save_pretrained(tmp_path)
+    with pytest.raises(AutolexError, match="not a speech model"):
+        pretrained.hidden_layer(str(tmp_path), 0.5, np.zeros(800, np.float32), 8000, 10)
+
+
+def test_a_recipe_marks_its_rows_and_keeps_the_work_folder_to_those_features(folder, tmp_path):
+    options = ["--corpus", write_plain_corpus(tmp_path / "corpus"), "--work-dir", tmp_path / "work"]
+    table = succeeded(recipe("custom", *options, "--systems", "grapheme_gmm", "--pretrained", folder)).stdout
+    assert "| grapheme_gmm (pretrained features) |" in table and wer_of(tmp_path / "work", "grapheme_gmm")["wer"] < 10
+    assert "another --work-dir" in error_line(recipe("custom", *options, "--stage", 2))

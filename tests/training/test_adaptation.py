@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from autolex.decoding.decoder import DecodeConfig
+from autolex.decoding.recogniser import Recogniser
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset
+from autolex.ngram import word_loop
+from autolex.system import Model
+from autolex.training.adaptation import AdaptationConfig, adapted_to_transcripts, train_adapted
+from autolex.training.align import Aligner
+from autolex.training.cleaning import wrong_transcripts
+from tests import synthetic
+from tests.support import config
+
+
+@pytest.fixture(scope="module")
+def model(trainer, monophones):
+    system, adaptation, _ = train_adapted(monophones, 15, config(AdaptationConfig, "adaptation"), trainer)
+    return Model(system, None, word_loop(synthetic.LEXICON), None, adaptation)
+
+
+def fit(model, data):
+    return Aligner(model.system, Runtime()).occupancy(data, soft=False)[1]
+
+
+def test_a_new_speaker_s_mismatch_is_taken_out_with_transcripts_or_without(model):
+    clean = synthetic.dataset(40, seed=5)
+    mixing = np.kron(np.eye(3), np.eye(15) + np.random.default_rng(0).normal(0, 0.08, (15, 15)))
+    heard = clean.mapped(lambda u: (u.features @ mixing + 0.1).astype(np.float32))
+    matched, mismatched = (fit(model, model.adaptation.projection.adapted(data, {})) for data in (clean, heard))
+    recogniser = Recogniser(model, config(DecodeConfig, "decode"), Runtime())
+    untranscribed = recogniser.adapt(Dataset(replace(u, words=()) for u in heard))
+    unsupervised = Dataset(replace(u, features=v.features) for u, v in zip(heard, untranscribed, strict=True))
+    for adapted in (unsupervised, adapted_to_transcripts(model, heard, Runtime())):
+        assert fit(model, adapted) - mismatched > 0.8 * (matched - mismatched) > 1
+
+
+def test_a_speaker_with_a_scrap_of_speech_is_only_projected(model):
+    scrap = next(iter(synthetic.dataset(9, seed=6)))
+    scrap = replace(scrap, features=scrap.features[:100])
+    [adapted] = Recogniser(model, config(DecodeConfig, "decode"), Runtime()).adapt(Dataset([scrap]))
+    assert (adapted.features == model.adaptation.projection(scrap.features)).all()
+
+
+def test_wrong_transcripts_are_left_out_but_a_rare_word_alone_is_spared(trainer, monophones):
+    first, second, *rest = (u for u in trainer.data if len(u.words) == 3 and "bus" not in u.words)
+    entries = {**monophones.lexicon.entries, "rare": {tuple("busbus"): 1.0}}
+    data = Dataset([replace(first, words=("bus",) * 3), replace(second, words=("rare",)), *rest])
+    system = replace(monophones, lexicon=replace(monophones.lexicon, entries=entries))
+    assert list(wrong_transcripts(system, data, Runtime())) == [first.id]

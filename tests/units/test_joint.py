@@ -1,0 +1,79 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from autolex.acoustic.tree import ContextStats, build_tying, cluster_leaves
+from autolex.decoding.decoder import DecodeConfig, Decoder
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset
+from autolex.hmm import Hmm
+from autolex.ngram import word_loop
+from autolex.pronunciation.pauses import learn_pauses
+from autolex.pronunciation.variants import reweighed
+from autolex.scoring.wer import score
+from autolex.training.selection import Judge
+from autolex.units.baselines import BaselineConfig, roughly_tied, spelled_lexicon, spelling_of
+from autolex.units.joint import JointConfig, learn_joint
+from tests import synthetic
+from tests.support import config
+
+# Two words are written with one sign that says nothing of their sound, and is the same in both.
+LEXICON = {**synthetic.LEXICON, "7": list("sukiba"), "77": list("di")}
+DECODE = config(DecodeConfig, "decode")
+
+
+@pytest.fixture(scope="module")
+def systems(trainer):
+    trainer, baseline = trainer.on(synthetic.dataset(120, lexicon=LEXICON)), config(BaselineConfig, "baselines")
+    letters = roughly_tied(spelled_lexicon(LEXICON), baseline, trainer)
+    letters = replace(letters, spelling=spelling_of(trainer.data))
+    judge = Judge(synthetic.dataset(25, 1, LEXICON), word_loop(LEXICON), DECODE, Runtime())
+    return trainer.data, learn_joint(letters, baseline.tree, config(JointConfig, "joint"), trainer, judge).system
+
+
+def wer(system, lexicon):
+    data = synthetic.dataset(30, 2, lexicon)
+    hypotheses = Decoder.of(system, word_loop(lexicon), DECODE, Runtime()).decode(data)
+    return score({u.id: u.words for u in data}, hypotheses).wer
+
+
+def test_a_frequent_word_is_learned_where_its_spelling_says_nothing(systems):
+    _, joint = systems
+    assert ("7",) not in joint.lexicon.entries["7"]
+    assert wer(joint, LEXICON) < 3
+
+
+def test_a_word_that_was_never_heard_is_recognised_from_its_spelling(systems):
+    assert wer(systems[1], {**LEXICON, "skid": list("skid"), "busk": list("busk")}) < 5
+
+
+def test_the_more_recordings_a_word_has_the_more_they_decide(systems):
+    data, joint = systems
+    variants = replace(config(JointConfig, "joint").variants, min_probability=0)
+    having = [utterance for utterance in data if utterance.words.count("7") == 1]
+    for count in (1, 4, 20):
+        entries = reweighed(joint, Dataset(having[:count]), variants, Runtime()).lexicon.entries
+        assert entries["7"][("7",)] == pytest.approx(variants.prior_uses / (count + variants.prior_uses))
+
+
+def test_pauses_are_as_frequent_as_in_the_speech(trainer, monophones):
+    true = [
+        any(p.label == "sil" and p.start == w.end for p in u.times["phone"])
+        for u in trainer.data
+        for w in u.times["true word"]
+    ]
+    pauses = learn_pauses(monophones, trainer.data, Runtime()).lexicon.pauses
+    assert np.mean(list(pauses.values())) == pytest.approx(np.mean(true), abs=0.05)
+
+
+def test_leaves_that_sound_alike_share_a_density_whatever_their_letter():
+    """c sounds like k before a, and like s before i."""
+    hmm = Hmm.context_free(dict.fromkeys("cksai", 1))
+    keys = np.array([[3, 0, 4, 0], [3, 0, 5, 0], [4, 0, 4, 0], [5, 0, 5, 0], [6, 1, 0, 0], [7, 1, 0, 0]])
+    means, floor = np.array([0.0, 9, 0, 9, 20, 30]), np.full(1, 0.01)
+    stats = ContextStats(keys, 100 * np.column_stack([np.ones(6), means, means**2 + 1]))
+    fine = build_tying(stats, hmm, [frozenset([4])], floor, 20, 1, 1)
+    shared = fine.renumbered(cluster_leaves(stats, fine, hmm.tying, floor))
+    ca, ci, k, s, a, i = shared.lookup(keys[:, 0], keys[:, 1:])
+    assert ca == k and ci == s and len({0, 1, 2, k, s, a, i}) == 7 and shared.roots[:3].tolist() == [~0, ~1, ~2]
