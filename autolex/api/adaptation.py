@@ -27,6 +27,7 @@ from autolex.training.mismatch import mismatched
 from autolex.units.joint import JointConfig
 
 log = logging.getLogger(__name__)
+_RECORDINGS = 3  # of a new word, from which its sound counts; fewer than in training, as they are made on purpose
 
 
 def adapt(
@@ -93,7 +94,7 @@ def _with_new_words(model: Model, plain: Dataset, runtime: Runtime) -> tuple[Sys
     uses = Counter(word for utterance in plain for word in utterance.words if word not in model.system.lexicon.entries)
     if model.system.spelling is None or not uses:
         return ready_to_align(model, plain, runtime)
-    config = defaults(JointConfig, "joint").variants
+    config = replace(defaults(JointConfig, "joint").variants, min_recordings=_RECORDINGS)
     rare = [word for word, count in uses.items() if count < config.min_recordings]
     heard = with_heard_words(model.unadapted.with_words(rare), plain, runtime).lexicon.entries
     lexicon = model.system.with_words(uses).lexicon
