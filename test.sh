@@ -8,5 +8,5 @@ if [[ ${1:-} == --k2 ]]; then
   python=$(utils/setup.sh --k2 test)
   exec "$python" -m pytest --require-k2 "${@:2}"
 fi
-python=$(utils/setup.sh test)
+python=$(utils/setup.sh test pretrained)
 exec "$python" -m pytest "$@"

@@ -21,7 +21,7 @@ conf=          #: a folder of YAML files that override those in conf/
 table=         #: the lexicon's phonetic table; without one, its phones must be IPA symbols
 references=    #: other languages' phone_gmm folders that seed triphone_gmm, with colons between
 inventory=     #: the system whose units merged_gmm and sequence_gmm start from: phone5_gmm, or else grapheme_gmm
-sweeps=        #: the sweeps that the last stage runs: aae, segments, entropy, seeding, splitting, units
+sweeps=        #: the sweeps that the last stage runs
 
 die() {
   echo "error: $*" >&2

@@ -41,7 +41,7 @@ start() {
   expert_lexicon=$data/expert/lexiconp.txt
   if $help; then
     print_options
-    printf '\nSystems: all, %s\nDefault: %s\n\nStages:\n' "${all_systems[*]}" "$default_systems"
+    printf '\nSystems: all, %s\nDefault: %s\nSweeps: %s\n\nStages:\n' "${all_systems[*]}" "$default_systems" "${all_sweeps[*]}"
     return
   fi
   one_of --adapt "$adapt" fmllr none mllr
@@ -49,7 +49,7 @@ start() {
   one_of --engine "$engine" auto native k2
   [[ -z $features ]] || one_of --features "$features" mfcc_pitch mfcc bark torchaudio
   read -ra sweep_names <<<"$sweeps"
-  for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" aae segments entropy seeding splitting units; done
+  for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" "${all_sweeps[@]}"; done
   [[ $lm == loop || $lm == word || $lm == ngram || -f $lm ]] || die "--lm: $lm is not loop, ngram, word or an existing ARPA file"
   [[ -z $extra_text || -f $extra_text ]] || die "--extra-text: $extra_text is not a file"
   [[ -z $table || -f $table ]] || die "--table: $table is not a file"

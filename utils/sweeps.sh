@@ -53,3 +53,5 @@ sweep_units() {
   ((${#folders[@]})) || need_wanted
   experiment measure_units "$exp/sweeps" "${folders[@]}"
 }
+
+read -ra all_sweeps <<<"$(declare -F | sed -n 's/.* sweep_//p' | tr '\n' ' ')"
