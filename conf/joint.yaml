@@ -1,4 +1,5 @@
-leaves_per_unit: 4       # of the letters' trees, at most. There are as many units as grapheme_gmm has states
+leaves_per_unit: 4       # of the letters' trees, at most. They are clustered to as many units as grapheme_gmm has states
+final_passes: 2          # alignments once the lexicon is settled
 variants:
   min_recordings: 5      # a word with fewer keeps to its spelling
   prior_uses: 2          # weight of the spelling in a word's probabilities

@@ -1,16 +1,19 @@
 """The joint system: units and pronunciations learned from sound, with spelling as their prior.
 
-1. *Units.* Letters in context are split much more finely than the data could support, and the pieces are clustered by
-   their sound, whatever letter they came from. The clusters are the units, and the trees lead any spelling to them.
-2. *Pronunciations.* A word with enough recordings is offered its own sequence of units (``variants``). A large mixture
-   would only confirm the spelling that it was trained on, so where spelling misleads, the words must choose *early*:
-   at each size from one Gaussian up, with the units drifting to what the words need. Where spelling is sound, that
-   only scatters the data, and they choose once, at the end. Dev decides which it is.
-3. *Pauses.* Each word gets its chance of a pause after it.
+It starts from letters tied in context, whose states become units that any word may use (``variants``). There are two
+ways on, and dev chooses between them as soon as their mixtures are large enough to judge.
+
+- Where spelling is sound, the states stay as they are, and the words choose their pronunciations once.
+- Where it misleads, a large mixture would only confirm the spelling that it was trained on. So the units are made anew:
+  the letters' trees are cut much finer, and their leaves clustered by sound, whatever letter they came from. Words then
+  choose at each size of mixture from one Gaussian up, and the units drift to what the words need. With sound spelling
+  this does harm, as it blurs letters that differ little, such as a vowel's tones.
+
+Last, each word gets its chance of a pause after it.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from autolex.config import Count
@@ -21,28 +24,30 @@ from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer
 from autolex.training.selection import Candidate, Judge, best_of
 
+_CLEARLY = 0.9  # of the letters' dev WER. A smaller gain is within a dev set's noise, and new words would pay for it
+
 
 @dataclass(frozen=True)
 class JointConfig:
     leaves_per_unit: Count
+    final_passes: Count
     variants: VariantConfig
 
 
 def learn_joint(letters: System, tree: TreeConfig, config: JointConfig, trainer: Trainer, judge: Judge) -> Candidate:
     data, runtime = trainer.data, trainer.runtime
-    start = ContextTrees(letters, trainer).shared(config.leaves_per_unit, tree)
 
-    def candidates(early: bool) -> Iterator[Candidate]:
-        system = start
-        for mixtures, worth_judging in trainer.growth(start):
-            system = learn_variants(system, data, config.variants, runtime) if early else system
+    def candidates(system: System, new_units: bool) -> Iterator[Candidate]:
+        for mixtures, worth_judging in trainer.growth(system):
+            system = learn_variants(system, data, config.variants, runtime) if new_units else system
             system = trainer.enlarged(system, mixtures)
             if worth_judging:
-                yield judge(system, choose_early=early, mixtures=mixtures)
+                yield judge(system, new_units=new_units, mixtures=mixtures)
 
-    ways = {early: candidates(early) for early in (False, True)}
-    first = best_of(next(way) for way in ways.values())
-    early = first.settings["choose_early"]
-    system = best_of(chain([first], ways[early]), trainer.config.patience).system
-    system = system if early else learn_variants(system, data, config.variants, runtime)
-    return judge(trainer.train(learn_pauses(system, data, runtime), 1), pauses=True)
+    kept = next(candidates(replace(letters, acoustic=letters.gmm.collapsed()), new_units=False))
+    anew = candidates(ContextTrees(letters, trainer).shared(config.leaves_per_unit, tree), new_units=True)
+    if (first := next(anew)).wer < _CLEARLY * kept.wer:
+        system = best_of(chain([first], anew), trainer.config.patience).system
+    else:
+        system = learn_variants(letters, data, config.variants, runtime)
+    return judge(trainer.train(learn_pauses(system, data, runtime), config.final_passes), pauses=True)
