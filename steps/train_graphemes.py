@@ -5,8 +5,9 @@ from pathlib import Path
 
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
-from autolex.training.cleaning import wrong_transcripts
+from autolex.pronunciation.cleaning import wrong_transcripts
 from autolex.units.baselines import BaselineConfig, roughly_tied, spelled_lexicon, spelling_of, train_tied
+from autolex.units.joint import JointConfig
 
 
 def main() -> None:
@@ -16,10 +17,10 @@ def main() -> None:
     exp = Experiment(args)
     config = exp.config(BaselineConfig, "baselines")
     spelling = spelling_of(exp.train)
-    rough = roughly_tied(spelled_lexicon(exp.train.vocabulary), config, exp.trainer)
-    exp.leave_out(wrong_transcripts(rough, exp.train, exp.runtime))
+    rough = replace(roughly_tied(spelled_lexicon(exp.train.vocabulary), config, exp.trainer), spelling=spelling)
+    exp.leave_out(wrong_transcripts(rough, exp.train, exp.config(JointConfig, "joint").variants, exp.runtime))
     best = train_tied(exp.adapt(rough), config, exp.trainer, exp.judge)
-    exp.save(replace(best.system, spelling=spelling), args.out)
+    exp.save(best.system, args.out)
 
 
 if __name__ == "__main__":

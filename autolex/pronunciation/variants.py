@@ -20,7 +20,7 @@ from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset
 from autolex.hmm import SILENCE_STATES, Hmm
-from autolex.lexicon import Lexicon
+from autolex.lexicon import Lexicon, Pronunciation
 from autolex.pronunciation.learn import PronunciationConfig, learn_lexicon
 from autolex.pronunciation.prune import chosen_variants
 from autolex.spelling import Spelling
@@ -41,18 +41,32 @@ def learn_variants(
 ) -> System:
     """Offer a variant to each of ``words``, or of all, that has enough recordings, and weigh their variants again."""
     system = system.with_words(data.vocabulary)
+    entries = dict(system.lexicon.entries)
+    for word, units in _heard(system, data, config, runtime, words).items():
+        entries[word] = {units: 1.0, **entries[word]}
+    return reweighed(with_lexicon(system, replace(system.lexicon, entries=entries)), data, config, runtime, words)
+
+
+def repronounced(system: System, data: Dataset, config: VariantConfig, runtime: Runtime) -> System:
+    """Each word that has enough recordings gets what they say, and nothing else.
+
+    This is for training. An old variant that stayed would keep its recordings, as the model was trained on it.
+    """
+    heard = {word: {units: 1.0} for word, units in _heard(system, data, config, runtime, None).items()}
+    return with_lexicon(system, replace(system.lexicon, entries={**system.lexicon.entries, **heard}))
+
+
+def _heard(
+    system: System, data: Dataset, config: VariantConfig, runtime: Runtime, words: Collection[str] | None
+) -> dict[str, Pronunciation]:
     alignments = Aligner(system, runtime).align(data)
     times = {u.id: alignments[u.id].words(u.words) for u in data if u.id in alignments}
     uses = Counter(span.label for spans in times.values() for span in spans if words is None or span.label in words)
     times = {id: [span for span in spans if uses[span.label] >= config.min_recordings] for id, spans in times.items()}
-    if any(times.values()):
-        offers = learn_lexicon(element_names(system.hmm), system.acoustic, data, times, config.search, runtime).pairs()
-        entries = dict(system.lexicon.entries)
-        for word, units in offers:
-            if len(units) > 1:  # one state alone would match a part of almost any word
-                entries[word] = {units: 1.0, **entries[word]}
-        system = with_lexicon(system, replace(system.lexicon, entries=entries))
-    return reweighed(system, data, config, runtime, words)
+    if not any(times.values()):
+        return {}
+    found = learn_lexicon(element_names(system.hmm), system.acoustic, data, times, config.search, runtime)
+    return {word: units for word, units in found.pairs() if len(units) > 1}  # one state would fit into any word
 
 
 def reweighed(

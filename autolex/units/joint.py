@@ -18,7 +18,7 @@ from itertools import chain
 
 from autolex.config import Count
 from autolex.pronunciation.pauses import learn_pauses
-from autolex.pronunciation.variants import VariantConfig, learn_variants
+from autolex.pronunciation.variants import VariantConfig, learn_variants, repronounced
 from autolex.system import System
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer
@@ -39,15 +39,15 @@ def learn_joint(letters: System, tree: TreeConfig, config: JointConfig, trainer:
 
     def candidates(system: System, new_units: bool) -> Iterator[Candidate]:
         for mixtures, worth_judging in trainer.growth(system):
-            system = learn_variants(system, data, config.variants, runtime) if new_units else system
+            system = repronounced(system, data, config.variants, runtime) if new_units else system
             system = trainer.enlarged(system, mixtures)
             if worth_judging:
                 yield judge(system, new_units=new_units, mixtures=mixtures)
 
     kept = next(candidates(replace(letters, acoustic=letters.gmm.collapsed()), new_units=False))
     anew = candidates(ContextTrees(letters, trainer).shared(config.leaves_per_unit, tree), new_units=True)
-    if (first := next(anew)).wer < _CLEARLY * kept.wer:
-        system = best_of(chain([first], anew), trainer.config.patience).system
-    else:
-        system = learn_variants(letters, data, config.variants, runtime)
+    first = next(anew)
+    better = first.wer < _CLEARLY * kept.wer
+    system = best_of(chain([first], anew), trainer.config.patience).system if better else letters
+    system = learn_variants(system, data, config.variants, runtime)
     return judge(trainer.train(learn_pauses(system, data, runtime), config.final_passes), pauses=True)

@@ -8,10 +8,12 @@ from autolex.decoding.recogniser import Recogniser
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
 from autolex.ngram import word_loop
+from autolex.pronunciation.cleaning import wrong_transcripts
 from autolex.system import Model
 from autolex.training.adaptation import AdaptationConfig, adapted_to_transcripts, train_adapted
 from autolex.training.align import Aligner
-from autolex.training.cleaning import wrong_transcripts
+from autolex.units.baselines import spelling_of
+from autolex.units.joint import JointConfig
 from tests import synthetic
 from tests.support import config
 
@@ -49,5 +51,5 @@ def test_wrong_transcripts_are_left_out_but_a_rare_word_alone_is_spared(trainer,
     first, second, *rest = (u for u in trainer.data if len(u.words) == 3 and "bus" not in u.words)
     entries = {**monophones.lexicon.entries, "rare": {tuple("busbus"): 1.0}}
     data = Dataset([replace(first, words=("bus",) * 3), replace(second, words=("rare",)), *rest])
-    system = replace(monophones, lexicon=replace(monophones.lexicon, entries=entries))
-    assert list(wrong_transcripts(system, data, Runtime())) == [first.id]
+    system = replace(monophones, lexicon=replace(monophones.lexicon, entries=entries), spelling=spelling_of(data))
+    assert list(wrong_transcripts(system, data, config(JointConfig, "joint").variants, Runtime())) == [first.id]
