@@ -95,7 +95,7 @@ class Hmm:
     @cached_property
     def pdf_unit(self) -> np.ndarray:
         """(pdfs,) the unit that each density belongs to."""
-        owner = np.zeros(self.num_pdfs, np.int64)
+        owner = np.ones(self.num_pdfs, np.int64)  # one that nothing leads to is still speech
         units = np.repeat(self.context_unit, np.diff(self.first_state))
         references = self.tying.roots
         while len(references):

@@ -56,6 +56,13 @@ class System:
         merged = dict(sorted({**entries, **new}.items()))
         return replace(self, lexicon=replace(self.lexicon, entries=merged))
 
+    def for_decoding(self, lm: NgramModel) -> "System":
+        """With those of the language model's words that it has a fair idea how to say."""
+        spelling, entries = self.spelling, self.lexicon.entries
+        return self.with_words(
+            word for word in lm.words if word not in entries and spelling and spelling.mostly_knows(word)
+        )
+
     def rebuilt(self, lexicon: Lexicon, sources: Mapping[str, np.ndarray]) -> "System":
         """A GMM system without context, in the units of ``lexicon``: each a chain of copies of these pdfs."""
         used = {SILENCE, *lexicon.units}

@@ -19,7 +19,7 @@ from autolex.training.selection import Judge
 
 def tuned(model: Model, dev: Dataset, name: str, exp: Experiment) -> Model:
     """With the language model and the weights that do best on ``dev``, which has the features that it scores."""
-    system = model.system.with_words(exp.lm.words)
+    system = model.system.for_decoding(exp.lm)
     if unknown := [word for word in exp.lm.words if word not in system.lexicon.entries]:
         log.warning("%s: words of the language model with no pronunciation: %d", name, len(unknown))
     choices = exp.language.choices(can_spell=system.spelling is not None, dev=dev)

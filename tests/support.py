@@ -50,6 +50,11 @@ def wer_of(work, system):
     return json.loads((work / "exp" / system / "decode_test" / "wer.json").read_text())
 
 
+def wer_table(path):
+    """A results page up to its second table."""
+    return path.read_text().partition("Test words that were missed")[0]
+
+
 def random_fsa(rng, states=5, labels=3, arcs=12):
     """With cycles, parallel arcs, dead ends, and epsilon arcs that run in any acyclic order."""
     rank = rng.permutation(states)

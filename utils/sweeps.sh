@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # The papers' experiments that are not rows of the WER table. Each writes to exp/sweeps.
-# shellcheck disable=SC2154
+# shellcheck disable=SC2034,SC2154
 
 sweep_aae() {
   need_system grapheme_gmm

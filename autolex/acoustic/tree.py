@@ -11,10 +11,8 @@ from itertools import combinations
 
 import numpy as np
 
-from autolex.acoustic.gmm import Gmm, from_moments
-from autolex.hmm import LEFT, NUM_POSITIONS, POSITION, RIGHT, SILENCE_STATES, Hmm, Tying
-
-_KMEANS_ROUNDS = 8
+from autolex.acoustic.gmm import from_moments
+from autolex.hmm import LEFT, NUM_POSITIONS, POSITION, RIGHT, Hmm, Tying
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,25 +112,3 @@ def build_tying(
         propose(nodes[size, 3:4], rows[~answers])
         size += 1
     return Tying(roots, nodes[:size].copy(), questions)
-
-
-def cluster_leaves(stats: ContextStats, tying: Tying, start: Tying, floor: np.ndarray) -> np.ndarray:
-    """(leaves,) clusters, by k-means under the likelihood of one Gaussian a cluster. Silence stays as it is.
-
-    The first clusters are the leaves of ``start``.
-    """
-    leaves, first = (trees.lookup(stats.keys[:, 0], stats.keys[:, 1:]) for trees in (tying, start))
-    moments = np.zeros((len(tying.roots) + len(tying.nodes), stats.moments.shape[1]))
-    np.add.at(moments, leaves, stats.moments)
-    clusters = np.arange(len(moments))  # a leaf that was never seen keeps to itself
-    clusters[leaves] = len(moments) + first
-    free = np.flatnonzero((moments[:, 0] > 0) & (np.arange(len(moments)) >= SILENCE_STATES))
-    clusters[:SILENCE_STATES] = np.arange(SILENCE_STATES)
-    for _ in range(_KMEANS_ROUNDS if len(free) else 0):
-        names, members = np.unique(clusters[free], return_inverse=True)
-        sums = np.zeros((len(names), moments.shape[1]))
-        np.add.at(sums, members, moments[free])
-        _, means, variances = from_moments(sums)
-        rows = Gmm.single(means, np.maximum(variances, floor)).padded[:, : moments.shape[1]]
-        clusters[free] = names[(moments[free].astype(np.float32) @ rows.T).argmax(axis=1)]
-    return np.unique(clusters, return_inverse=True)[1]

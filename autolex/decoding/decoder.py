@@ -48,7 +48,7 @@ class Decoder:
 
     @classmethod
     def of(cls, system: System, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> "Decoder":
-        compiler = GraphCompiler(system.hmm, system.with_words(lm.words).lexicon)
+        compiler = GraphCompiler(system.hmm, system.for_decoding(lm).lexicon)
         return cls(
             compiler.language_model(lm),
             compiler.words,

@@ -19,7 +19,7 @@ from autolex.config import Amount, Count, Share
 from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset
-from autolex.hmm import SILENCE_STATES, Hmm
+from autolex.hmm import SILENCE_STATES, Hmm, Tying
 from autolex.lexicon import Lexicon, Pronunciation
 from autolex.pronunciation.learn import PronunciationConfig, learn_lexicon
 from autolex.pronunciation.prune import chosen_variants
@@ -92,6 +92,23 @@ def spelling_in(system: System) -> Spelling:
 def element_names(hmm: Hmm) -> list[str]:
     """For each pdf but silence's: a letter that leads to it, and its number."""
     return [f"{hmm.units[hmm.pdf_unit[pdf]]}.{pdf}" for pdf in range(SILENCE_STATES, hmm.num_pdfs)]
+
+
+def with_trees(system: System, tying: Tying) -> System:
+    """Other trees for the letters. The elements keep their densities, and are named after their new letters."""
+    old, states = system.hmm, len(tying.roots)
+    letters = int(np.searchsorted(old.first_state, states))
+    bare = Hmm(old.units[:letters], old.first_state[: letters + 1], tying, old.self_loop)
+    names = element_names(bare)
+    renamed = {
+        unit: names[~root - SILENCE_STATES]
+        for unit, root in zip(old.units[letters:], old.tying.roots[states:], strict=True)
+    }
+    entries = {
+        word: {tuple(renamed.get(unit, unit) for unit in units): p for units, p in variants.items()}
+        for word, variants in system.lexicon.entries.items()
+    }
+    return with_lexicon(replace(system, hmm=bare), replace(system.lexicon, entries=entries))
 
 
 def with_lexicon(system: System, lexicon: Lexicon) -> System:

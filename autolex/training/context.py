@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from autolex.acoustic.gmm import expand
-from autolex.acoustic.tree import ContextStats, build_tying, cluster_leaves, questions_from_data
+from autolex.acoustic.leaves import Leaves
+from autolex.acoustic.tree import ContextStats, build_tying, questions_from_data
 from autolex.config import Amount, Count
 from autolex.hmm import Tying, within_words
 from autolex.system import System
@@ -43,18 +44,17 @@ class ContextTrees:
         leaves = min(config.max_leaves, self.trainer.data.num_frames // frames_per_leaf)
         return self.tie(leaves, config.min_gain, config.min_occupancy, within_word)
 
-    def shared(self, factor: int, config: TreeConfig) -> System:
-        """As many densities as the system has, each shared by the leaves, of any units, that sound like it.
-
-        New trees with ``factor`` times the leaves are clustered, starting from the system's own states.
-        """
-        hmm, floor, within_word = self.system.hmm, self.trainer.floor, self.system.hmm.tying.within_word
+    def fine(self, factor: int, config: TreeConfig) -> Leaves:
+        """Trees with up to ``factor`` times as many leaves as the system has states."""
+        hmm, within_word = self.system.hmm, self.system.hmm.tying.within_word
         stats, limits = self._stats(within_word), (config.min_gain / factor, config.min_occupancy / factor)
-        tying = replace(
-            build_tying(stats, hmm, self.questions, floor, factor * hmm.num_pdfs, *limits), within_word=within_word
-        )
-        clusters = cluster_leaves(stats, tying, hmm.tying, floor)
-        return self._trained(tying.renumbered(clusters), clusters.max() + 1)
+        tying = build_tying(stats, hmm, self.questions, self.trainer.floor, factor * hmm.num_pdfs, *limits)
+        return Leaves(replace(tying, within_word=within_word), stats)
+
+    def shared(self, leaves: Leaves) -> System:
+        """As many densities as the system has, each shared by the leaves, of any units, that sound like it."""
+        clusters = leaves.clusters(self.system.hmm.tying, self.trainer.floor)
+        return self._trained(leaves.tying.renumbered(clusters), clusters.max() + 1)
 
     def tie(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False) -> System:
         """A system with one Gaussian a tied state."""

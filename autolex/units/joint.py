@@ -6,8 +6,9 @@ ways on, and dev chooses between them as soon as their mixtures are large enough
 - Where spelling is sound, the states stay as they are, and the words choose their pronunciations once.
 - Where it misleads, a large mixture would only confirm the spelling that it was trained on. So the units are made anew:
   the letters' trees are cut much finer, and their leaves clustered by sound, whatever letter they came from. Words then
-  choose at each size of mixture from one Gaussian up, and the units drift to what the words need. With sound spelling
-  this does harm, as it blurs letters that differ little, such as a vowel's tones.
+  choose at each size of mixture from one Gaussian up, and the units drift to what the words need. The leaves follow
+  them, so that spelling still leads to the right sounds. With sound spelling all this does harm,
+  as it blurs letters that differ little, such as a vowel's tones.
 
 Last, each word gets its chance of a pause after it.
 """
@@ -18,7 +19,7 @@ from itertools import chain
 
 from autolex.config import Count
 from autolex.pronunciation.pauses import learn_pauses
-from autolex.pronunciation.variants import VariantConfig, learn_variants, repronounced
+from autolex.pronunciation.variants import VariantConfig, learn_variants, repronounced, with_trees
 from autolex.system import System
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer
@@ -36,16 +37,19 @@ class JointConfig:
 
 def learn_joint(letters: System, tree: TreeConfig, config: JointConfig, trainer: Trainer, judge: Judge) -> Candidate:
     data, runtime = trainer.data, trainer.runtime
+    trees = ContextTrees(letters, trainer)
+    leaves = trees.fine(config.leaves_per_unit, tree)
 
     def candidates(system: System, new_units: bool) -> Iterator[Candidate]:
         for mixtures, worth_judging in trainer.growth(system):
-            system = repronounced(system, data, config.variants, runtime) if new_units else system
+            if new_units:
+                system = repronounced(with_trees(system, leaves.led_to(system.gmm)), data, config.variants, runtime)
             system = trainer.enlarged(system, mixtures)
             if worth_judging:
                 yield judge(system, new_units=new_units, mixtures=mixtures)
 
     kept = next(candidates(replace(letters, acoustic=letters.gmm.collapsed()), new_units=False))
-    anew = candidates(ContextTrees(letters, trainer).shared(config.leaves_per_unit, tree), new_units=True)
+    anew = candidates(trees.shared(leaves), new_units=True)
     first = next(anew)
     better = first.wer < _CLEARLY * kept.wer
     system = best_of(chain([first], anew), trainer.config.patience).system if better else letters

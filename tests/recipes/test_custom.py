@@ -25,6 +25,7 @@ def corpus(tmp_path_factory):
     for name in ("train/train1/short", "test/test1/short"):
         soundfile.write(folder / f"{name}.wav", np.zeros(160), 8000)
         (folder / f"{name}.txt").write_text("bad kid")
+    (folder / "train" / "train2" / "u1.txt").write_text("ski ski ski")
     (folder / "train" / "train0" / "._u0.wav").write_text("left by macOS")
     return folder
 
@@ -57,6 +58,11 @@ def test_the_sweep_has_a_row_for_each_size(work):
     rows = [line.split("|")[1:-1] for line in (work / "exp/sweeps/aae.md").open() if line.startswith("|")]
     assert [(row[0].strip(), len(row)) for row in rows[2:]] == [("12", 4), ("24", 4)]
     assert (work / "exp/sweeps/aae.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_wrong_transcript_is_left_out_of_the_learned_systems(work):
+    for system in ("grapheme_gmm", "aae_dnn", "joint_dnn"):
+        assert "train-train2-u1 the transcript probably" in (work / "exp" / system / "mismatched.txt").read_text()
 
 
 def test_too_short_utterances_are_listed_and_count_as_errors(work):

@@ -7,7 +7,7 @@ from autolex.corpus.sets import SETS, read_transcripts
 from autolex.features.dataset import load_dataset
 from autolex.lexicon import read_lexicon
 from autolex.toolkits.export import export
-from tests.support import ROOT, error_line, recipe, step, succeeded, wer_of
+from tests.support import ROOT, error_line, recipe, step, succeeded, wer_of, wer_table
 from tests.synthetic import Voice
 
 DIGITS = read_lexicon(ROOT / "conf" / "digits_lexicon.txt").entries
@@ -44,10 +44,8 @@ def work(corpus, tmp_path_factory):
 
 
 def test_every_system_is_trained_with_the_paper_s_figures_beside_it(work):
-    rows = {
-        line.split()[1]: line for line in (work / "RESULTS.md").read_text().splitlines()[4:] if line.startswith("|")
-    }
-    assert len(rows) == 13 and all(wer_of(work, system)["wer"] < 30 for system in rows)
+    rows = {line.split()[1]: line for line in wer_table(work / "RESULTS.md").splitlines()[4:] if line.startswith("|")}
+    assert len(rows) == 15 and all(wer_of(work, system)["wer"] < 30 for system in rows)
     assert [rows[system].split()[-2] for system in ("phone5_gmm", "word_gmm", "sequence_gmm")] == ["6.2", "5.2", "4.4"]
     assert " + " in (work / "exp/merged_gmm/merges.md").read_text()
     assert "w_ah_n / w_ah_n ah" in (work / "exp/sequence_gmm/sequences.md").read_text()
@@ -77,7 +75,7 @@ def test_the_user_s_lists_choose_the_sets(corpus, tmp_path):
 def test_seeding_is_compared_with_a_flat_start(work):
     options = ["--stage", 13, "--sweeps", "seeding", "--references", work / "exp/phone_gmm"]
     succeeded(recipe("ogi_numbers", "--work-dir", work, *options))
-    assert (work / "exp/sweeps/seeding.md").read_text().count("| seeded_") == 3
+    assert wer_table(work / "exp/sweeps/seeding.md").count("| seeded_") == 3
     assert "| ah    | ah " in (work / "exp/sweeps/seeded_2/seeds.md").read_text()
 
 

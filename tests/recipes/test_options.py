@@ -35,7 +35,7 @@ def test_help_lists_the_options_and_stages_from_any_folder(script, tmp_path):
         (["--systems", "aae_gmm nonsense"], "'nonsense'"),
         (["--language", "tlh"], "'tlh'"),
         (["--lm", "absent.arpa"], "absent.arpa"),
-        (["--corpus", "absent"], "absent is not a folder"),
+        (["--corpus", "absent"], "absent does not exist"),
         (["--corpus", "."], "inside the corpus"),
         (["--stage", "1"], "--stage 0"),
         (["--stage", "4"], "--stage 0"),

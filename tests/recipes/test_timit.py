@@ -6,7 +6,7 @@ import soundfile
 from autolex.corpus.sets import SETS, read_transcripts
 from autolex.features.dataset import load_dataset
 from autolex.lexicon import read_lexicon
-from tests.support import error_line, recipe, succeeded, wer_of
+from tests.support import error_line, recipe, succeeded, wer_of, wer_table
 from tests.synthetic import Voice
 
 WORDS = {
@@ -61,11 +61,11 @@ def prepared(corpus, work, task):
 
 def test_every_stage_of_the_continuous_task(corpus, tmp_path):
     succeeded(recipe("timit", "--corpus", corpus, "--work-dir", tmp_path, "--sweeps", "segments units"))
-    table = (tmp_path / "RESULTS.md").read_text()
+    table = wer_table(tmp_path / "RESULTS.md")
     rows = {
         line.split()[1]: line for line in table.splitlines() if "_gmm " in line or "_dnn " in line if line[0] == "|"
     }
-    assert len(rows) == 13 and "39.05" in rows["aae_dnn"] and "71.11" in rows["phone_gmm"]
+    assert len(rows) == 15 and "39.05" in rows["aae_dnn"] and "71.11" in rows["phone_gmm"]
     for system in rows:
         assert wer_of(tmp_path, system)["wer"] < 25, system
     train, test = (read_transcripts(tmp_path / "data" / name) for name in ("train", "test"))

@@ -49,7 +49,9 @@ def test_a_speaker_with_a_scrap_of_speech_is_only_projected(model):
 
 def test_wrong_transcripts_are_left_out_but_a_rare_word_alone_is_spared(trainer, monophones):
     first, second, *rest = (u for u in trainer.data if len(u.words) == 3 and "bus" not in u.words)
-    entries = {**monophones.lexicon.entries, "rare": {tuple("busbus"): 1.0}}
-    data = Dataset([replace(first, words=("bus",) * 3), replace(second, words=("rare",)), *rest])
-    system = replace(monophones, lexicon=replace(monophones.lexicon, entries=entries), spelling=spelling_of(data))
+    entries = {**monophones.lexicon.entries, "busbus": {tuple("busbus"): 1.0}}
+    data = Dataset([replace(first, words=("bus",) * 3), replace(second, words=("busbus",)), *rest])
+    system = replace(
+        monophones, lexicon=replace(monophones.lexicon, entries=entries), spelling=spelling_of(trainer.data)
+    )
     assert list(wrong_transcripts(system, data, config(JointConfig, "joint").variants, Runtime())) == [first.id]

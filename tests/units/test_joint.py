@@ -1,9 +1,12 @@
+from collections import Counter
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
 
-from autolex.acoustic.tree import ContextStats, build_tying, cluster_leaves
+from autolex.acoustic.leaves import Leaves
+from autolex.acoustic.tree import ContextStats, build_tying
 from autolex.decoding.decoder import DecodeConfig, Decoder
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
@@ -11,7 +14,7 @@ from autolex.hmm import Hmm
 from autolex.ngram import word_loop
 from autolex.pronunciation.pauses import learn_pauses
 from autolex.pronunciation.variants import reweighed
-from autolex.scoring.wer import score
+from autolex.scoring.wer import errors_by_frequency
 from autolex.training.selection import Judge
 from autolex.units.baselines import BaselineConfig, roughly_tied, spelled_lexicon, spelling_of
 from autolex.units.joint import JointConfig, learn_joint
@@ -23,29 +26,31 @@ LEXICON = {**synthetic.LEXICON, "7": list("sukiba"), "77": list("di")}
 DECODE = config(DecodeConfig, "decode")
 
 
-@pytest.fixture(scope="module")
-def systems(trainer):
+@pytest.fixture(scope="module", params=[0, np.inf], ids=["letters kept", "new units"])
+def systems(trainer, request):
     trainer, baseline = trainer.on(synthetic.dataset(120, lexicon=LEXICON)), config(BaselineConfig, "baselines")
     letters = roughly_tied(spelled_lexicon(LEXICON), baseline, trainer)
     letters = replace(letters, spelling=spelling_of(trainer.data))
     judge = Judge(synthetic.dataset(25, 1, LEXICON), word_loop(LEXICON), DECODE, Runtime())
-    return trainer.data, learn_joint(letters, baseline.tree, config(JointConfig, "joint"), trainer, judge).system
+    with mock.patch("autolex.units.joint._CLEARLY", request.param):
+        return trainer.data, learn_joint(letters, baseline.tree, config(JointConfig, "joint"), trainer, judge).system
 
 
-def wer(system, lexicon):
+def missed(system, lexicon, band):
     data = synthetic.dataset(30, 2, lexicon)
     hypotheses = Decoder.of(system, word_loop(lexicon), DECODE, Runtime()).decode(data)
-    return score({u.id: u.words for u in data}, hypotheses).wer
+    errors, words = errors_by_frequency({u.id: u.words for u in data}, hypotheses, Counter(list(LEXICON)))[band]
+    return errors / words
 
 
 def test_a_frequent_word_is_learned_where_its_spelling_says_nothing(systems):
     _, joint = systems
     assert ("7",) not in joint.lexicon.entries["7"]
-    assert wer(joint, LEXICON) < 3
+    assert missed(joint, LEXICON, "once") < 0.05
 
 
 def test_a_word_that_was_never_heard_is_recognised_from_its_spelling(systems):
-    assert wer(systems[1], {**LEXICON, "skid": list("skid"), "busk": list("busk")}) < 5
+    assert missed(systems[1], {**LEXICON, "skid": list("skid"), "busk": list("busk")}, "never") < 0.5
 
 
 def test_the_more_recordings_a_word_has_the_more_they_decide(systems):
@@ -74,6 +79,6 @@ def test_leaves_that_sound_alike_share_a_density_whatever_their_letter():
     means, floor = np.array([0.0, 9, 0, 9, 20, 30]), np.full(1, 0.01)
     stats = ContextStats(keys, 100 * np.column_stack([np.ones(6), means, means**2 + 1]))
     fine = build_tying(stats, hmm, [frozenset([4])], floor, 20, 1, 1)
-    shared = fine.renumbered(cluster_leaves(stats, fine, hmm.tying, floor))
+    shared = fine.renumbered(Leaves(fine, stats).clusters(hmm.tying, floor))
     ca, ci, k, s, a, i = shared.lookup(keys[:, 0], keys[:, 1:])
     assert ca == k and ci == s and len({0, 1, 2, k, s, a, i}) == 7 and shared.roots[:3].tolist() == [~0, ~1, ~2]
