@@ -11,6 +11,7 @@ learning_rate: 0.003  # at its peak
 chunk: 32             # labels in a training example, a stride apart
 batch_size: 64        # examples
 epochs: 20            # each uses one frame in every stride
+min_steps: 800        # a small corpus gets more epochs, to reach this many batches
 retrain_epochs: 4     # after each update of the lexicon
 gmm_share: 0.25       # of the scores, if dev prefers that to the network alone
 augment:

@@ -33,6 +33,9 @@ class Chunks:
         self.offsets = torch.arange(-pad, stride * (size - 1) + pad + 1, device=device)
         self.width = features.shape[1] * (2 * splice + 1)
 
+    def __len__(self) -> int:
+        return -(-len(self.labels) // (self.stride * self.size))
+
     def shuffled(self) -> torch.Tensor:
         """The first frames of chunks that cover the data once."""
         span = self.stride * self.size

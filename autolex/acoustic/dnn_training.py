@@ -40,6 +40,7 @@ class DnnConfig:
     chunk: Count
     batch_size: Count
     epochs: Count
+    min_steps: Natural
     retrain_epochs: Count
     gmm_share: Share
     augment: AugmentConfig
@@ -98,7 +99,8 @@ def train_dnn(
             layer.load_state_dict({"weight": torch.from_numpy(weight), "bias": torch.from_numpy(bias)})
     network.to(device)
     optimisers = _optimisers(network, config, half)
-    epochs, peak = (config.retrain_epochs, config.learning_rate / 4) if start else (config.epochs, config.learning_rate)
+    enough = max(config.epochs, round(config.min_steps / -(-len(chunks) // config.batch_size)))
+    epochs, peak = (config.retrain_epochs, config.learning_rate / 4) if start else (enough, config.learning_rate)
     network.draw_masks(torch.empty(0, dtype=torch.bfloat16 if half else torch.float32, device=device))
     for epoch in range(epochs):
         batches, total = chunks.shuffled().split(config.batch_size), torch.zeros((), device=device)

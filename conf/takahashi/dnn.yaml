@@ -12,6 +12,7 @@ learning_rate: 0.01
 chunk: 1
 batch_size: 128
 epochs: 60
+min_steps: 0
 retrain_epochs: 10
 gmm_share: 0
 augment: {tempo: 0, mixing: 0, masked_features: 0, masked_frames: 0}

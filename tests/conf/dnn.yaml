@@ -4,4 +4,5 @@ delayed_layers: 1
 chunk: 8
 batch_size: 16
 epochs: 6
+min_steps: 0
 retrain_epochs: 1
