@@ -10,7 +10,8 @@ ways on, and dev chooses between them as soon as their mixtures are large enough
   them, so that spelling still leads to the right sounds. With sound spelling all this does harm,
   as it blurs letters that differ little, such as a vowel's tones.
 
-Last, each word gets its chance of a pause after it.
+Last, each word gets its chance of a pause after it. With little speech, learned variants can tell apart by chance the
+words that sound alike, so dev may still prefer the spellings alone.
 """
 
 from collections.abc import Iterator
@@ -26,6 +27,7 @@ from autolex.training.em import Trainer
 from autolex.training.selection import Candidate, Judge, best_of
 
 _CLEARLY = 0.9  # of the letters' dev WER. A smaller gain is within a dev set's noise, and new words would pay for it
+_BACK_TO_SPELLING = 0.95  # of the learned lexicon's dev WER
 
 
 @dataclass(frozen=True)
@@ -54,4 +56,6 @@ def learn_joint(letters: System, tree: TreeConfig, config: JointConfig, trainer:
     better = first.wer < _CLEARLY * kept.wer
     system = best_of(chain([first], anew), trainer.config.patience).system if better else letters
     system = learn_variants(system, data, config.variants, runtime)
-    return judge(trainer.train(learn_pauses(system, data, runtime), config.final_passes), pauses=True)
+    learned = judge(trainer.train(learn_pauses(system, data, runtime), config.final_passes), variants=True)
+    spelled = judge(learn_pauses(letters, data, runtime), variants=False)
+    return spelled if spelled.wer < _BACK_TO_SPELLING * learned.wer else learned

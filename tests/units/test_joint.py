@@ -32,7 +32,7 @@ def systems(trainer, request):
     letters = roughly_tied(spelled_lexicon(LEXICON), baseline, trainer)
     letters = replace(letters, spelling=spelling_of(trainer.data))
     judge = Judge(synthetic.dataset(25, 1, LEXICON), word_loop(LEXICON), DECODE, Runtime())
-    with mock.patch("autolex.units.joint._CLEARLY", request.param):
+    with mock.patch.multiple("autolex.units.joint", _CLEARLY=request.param, _BACK_TO_SPELLING=0):
         return trainer.data, learn_joint(letters, baseline.tree, config(JointConfig, "joint"), trainer, judge).system
 
 
