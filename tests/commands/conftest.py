@@ -45,7 +45,7 @@ def sclite():
 
     def run(stm, ctm):
         result = succeeded(call("sctk", "sclite", "-r", stm, "stm", "-h", ctm, "ctm", "-o", "rsum", "stdout"))
-        counts = re.search(r"\| Sum .*", result.stdout)[0].replace("|", " ").split()
+        counts = re.search(r"\| +Sum .*", result.stdout)[0].replace("|", " ").split()
         return int(counts[2]), int(counts[7])
 
     return run
