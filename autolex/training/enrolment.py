@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.mllr import MllrConfig, adapted_gmm
@@ -44,10 +45,13 @@ def for_speaker(
         adaptation = replace(adaptation, projection=projection, first_pass=moved(adaptation.first_pass, data))
         gmm, data, rotation = replace(gmm, means=gmm.means - offset), projection.adapted(data, {}), np.eye(dim)
     gmm = moved(gmm, data)
-    if isinstance(acoustic, Dnn):
-        system = replace(model.system, acoustic=reading_transformed(acoustic, rotation, offset))
-        return replace(model, system=system, adaptation=adaptation, gmm=gmm)
-    return replace(model, system=replace(model.system, acoustic=gmm), adaptation=adaptation)
+    if isinstance(acoustic, Blend):
+        acoustic = replace(acoustic, network=reading_transformed(acoustic.network, rotation, offset), gmm=gmm)
+    elif isinstance(acoustic, Dnn):
+        acoustic = reading_transformed(acoustic, rotation, offset)
+    else:
+        return replace(model, system=replace(model.system, acoustic=gmm), adaptation=adaptation)
+    return replace(model, system=replace(model.system, acoustic=acoustic), adaptation=adaptation, gmm=gmm)
 
 
 def reading_transformed(network: Dnn, rotation: np.ndarray, offset: np.ndarray) -> Dnn:

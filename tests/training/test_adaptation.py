@@ -3,6 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from autolex.acoustic.blend import Blend
+from autolex.acoustic.dnn import Dnn
+from autolex.acoustic.mllr import MllrConfig
 from autolex.decoding.decoder import DecodeConfig
 from autolex.decoding.recogniser import Recogniser
 from autolex.engines import Runtime
@@ -10,8 +13,9 @@ from autolex.features.dataset import Dataset
 from autolex.ngram import word_loop
 from autolex.pronunciation.cleaning import wrong_transcripts
 from autolex.system import Model
-from autolex.training.adaptation import AdaptationConfig, adapted_to_transcripts, train_adapted
+from autolex.training.adaptation import AdaptationConfig, adapted_to_transcripts, pdf_labels, train_adapted
 from autolex.training.align import Aligner
+from autolex.training.enrolment import for_speaker
 from autolex.units.baselines import spelling_of
 from autolex.units.joint import JointConfig
 from tests import synthetic
@@ -55,3 +59,15 @@ def test_wrong_transcripts_are_left_out_but_a_rare_word_alone_is_spared(trainer,
         monophones, lexicon=replace(monophones.lexicon, entries=entries), spelling=spelling_of(trainer.data)
     )
     assert list(wrong_transcripts(system, data, config(JointConfig, "joint").variants, Runtime())) == [first.id]
+
+
+def test_a_network_that_is_blended_with_its_gmm_survives_enrolment(model):
+    gmm, data = model.system.gmm, synthetic.dataset(10, seed=7)
+    zeros = np.zeros(gmm.num_pdfs, np.float32)
+    network = Dnn(0, 1, [np.ones((gmm.num_pdfs, gmm.means.shape[1]), np.float32)], [zeros], zeros)
+    blended = replace(model, system=replace(model.system, acoustic=Blend(network, gmm, 0.25)), gmm=gmm)
+    labels = pdf_labels(model.unadapted, data, Runtime())
+    result = for_speaker(blended, data, labels, model.adaptation.config, config(MllrConfig, "mllr"), Runtime())
+    acoustic = result.system.acoustic
+    assert isinstance(acoustic, Blend) and acoustic.gmm_share == 0.25 and acoustic.gmm is result.gmm is not gmm
+    assert (acoustic.network.biases[0] != 0).all()
