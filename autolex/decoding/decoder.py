@@ -30,11 +30,10 @@ class DecodeConfig:
     max_active: Count
     first_pass_active: Count
     tuning_minutes: Amount
+    judging_minutes: Amount
 
     def beam_for(self, weights: Weights) -> float:
         return self.beam + self.lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
-
-    judging_minutes: Amount
 
 
 @dataclass(frozen=True, eq=False)
