@@ -52,5 +52,5 @@ def progress_bar(title: str, seconds: float) -> "tqdm[Any]":
 
 
 def advance(bar: "tqdm[Any]", seconds: float) -> None:
-    if not bar.disable:
+    if not bar.disable and bar.total:
         bar.update(min(seconds, bar.total - bar.n))
