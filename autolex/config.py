@@ -12,6 +12,7 @@ import yaml
 
 from autolex.errors import AutolexError, some
 from autolex.files import read_text
+from autolex.watch import note, watching
 
 T = TypeVar("T")
 
@@ -23,20 +24,26 @@ Share = Annotated[float, 0, 1]
 
 def load_config(kind: type[T], folders: Sequence[Path], name: str) -> T:
     """Read ``<name>.yaml`` from each folder that has it. Later folders override earlier ones."""
+    note("settings", Path(f"{name}.yaml"))
     paths = [path for folder in folders if (path := folder / f"{name}.yaml").is_file()]
     if not paths:
         raise AutolexError(f"no {name}.yaml in {some(folders)}")
+    # Each layer is checked as it is added, so that an error names the file at fault.
+    return [build(kind, merged_settings(paths[: index + 1]), str(path)) for index, path in enumerate(paths)][-1]
+
+
+def merged_settings(paths: Sequence[Path]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for path in paths:
         try:
-            layer = yaml.safe_load(read_text(path)) or {}
+            with watching(None):
+                layer = yaml.safe_load(read_text(path)) or {}
         except yaml.YAMLError as error:
             raise AutolexError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error
         if not isinstance(layer, dict):
             raise AutolexError(f"{path}: expected lines of the form 'name: value'")
         values = _overlay(values, layer)
-        config = build(kind, values, str(path))
-    return config
+    return values
 
 
 def _overlay(base: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from autolex.errors import AutolexError
+from autolex.watch import note, watching
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -24,6 +25,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LEFTOVER = re.compile(r"\.(new|old)-(\d{1,7})-(.+)")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -33,6 +35,7 @@ class OptionNeeded(AutolexError):
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
     """The file's content, unpacked if it is gzipped. More than ``limit`` bytes are refused."""
+    note("file", path)
     try:
         with path.open("rb") as file:
             packed = file.peek(2)[:2] == b"\x1f\x8b"
@@ -99,6 +102,7 @@ def read_json(path: Path) -> Any:
 
 def read_arrays(path: Path) -> dict[str, np.ndarray]:
     """Read an ``.npz`` file. Pickles are refused, so that no file can run code."""
+    note("file", path)
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             return dict(archive)
@@ -120,20 +124,86 @@ def write_json(path: Path, value: Any) -> None:
     write_lines(path, [json.dumps(value, indent=1, ensure_ascii=False)])
 
 
+class _NotWritten(AutolexError):
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(path, cause)
+
+    def __str__(self) -> str:
+        return "{}: cannot be written: {}".format(*self.args)
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a name to write a file or folder under. On success it takes the place of ``path``."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    new, old = (path.with_name(f".{age}-{os.getpid()}-{path.name}") for age in ("new", "old"))
+def writing(path: Path) -> Iterator[None]:
+    """The system's error for a full disk names no file. Of nested writes, the outermost has the name users know."""
     try:
-        yield new
-        if path.is_dir() and not path.is_symlink():
-            path.rename(old)
-        new.replace(path)
-    finally:
-        remove(new)
-        if path.exists():
-            remove(old)
+        yield
+    except OSError as error:
+        raise _NotWritten(path, error.strerror or str(error)) from error
+    except _NotWritten as error:
+        raise _NotWritten(path, error.args[1]) from error
+
+
+@contextmanager
+def replacing(path: Path, keep_equal: bool = False) -> Iterator[Path]:
+    """Yield a name to write a file or folder under. On success it takes the place of ``path``.
+
+    With ``keep_equal``, a folder that already has the same files is left alone, with whatever else it holds.
+    """
+    new, old = (path.with_name(f".{age}-{os.getpid()}-{path.name}") for age in ("new", "old"))
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield new
+            files = [file.relative_to(new) for file in new.rglob("*") if file.is_file()] if keep_equal else []
+            if files and all(_equal(new / file, path / file) for file in files):
+                for file in files:
+                    note("written", path / file)
+                return
+            if path.is_dir() and not path.is_symlink():
+                path.rename(old)
+            new.replace(path)
+            note("written", path)
+        finally:
+            remove(new)
+            _settle(old, path)
+
+
+def _equal(a: Path, b: Path) -> bool:
+    with watching(None):
+        return b.is_file() and (a.read_bytes() == b.read_bytes() or (a.suffix == ".gz" and _unpacks_alike(a, b)))
+
+
+def _unpacks_alike(a: Path, b: Path) -> bool:
+    try:
+        return read_bytes(a) == read_bytes(b)
+    except AutolexError:
+        return False
+
+
+def _settle(old: Path, path: Path) -> None:
+    if os.path.lexists(path):
+        remove(old)
+    elif old.exists():
+        old.rename(path)
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Undo the replacements in this folder that a killed process left half done."""
+    for path in folder.glob(".*-*-*"):
+        if (match := _LEFTOVER.fullmatch(path.name)) and not _alive(int(match[2])):
+            if match[1] == "old":
+                _settle(path, folder / match[3])
+            else:
+                remove(path)
+
+
+def _alive(pid: int) -> bool:
+    import psutil
+
+    try:
+        return pid != os.getpid() and psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
 
 
 def remove(path: Path) -> None:

@@ -1,29 +1,21 @@
-"""A system (units, lexicon, acoustic model), and the model folder that stores one."""
+"""A system (units, lexicon, acoustic model), and a model: a system with all else that transcribing takes."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from autolex.acoustic.base import AcousticModel
-from autolex.acoustic.blend import Blend
-from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig
-from autolex.config import build
-from autolex.errors import AutolexError, some
-from autolex.features.files import read_front_end, write_front_end
+from autolex.errors import AutolexError
 from autolex.features.frontend import FrontEnd
-from autolex.files import read_arrays, read_json, write_arrays, write_json
-from autolex.hmm import SILENCE, Hmm, Tying
-from autolex.lexicon import Lexicon, read_lexicon
-from autolex.ngram import NgramModel, read_arpa, write_arpa
+from autolex.hmm import SILENCE, Hmm
+from autolex.lexicon import Lexicon
+from autolex.ngram import NgramModel
 from autolex.spelling import Spelling
-
-FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -56,11 +48,11 @@ class System:
         merged = dict(sorted({**entries, **new}.items()))
         return replace(self, lexicon=replace(self.lexicon, entries=merged))
 
-    def for_decoding(self, lm: NgramModel) -> "System":
-        """With those of the language model's words that it has a fair idea how to say."""
+    def for_decoding(self, words: Iterable[str]) -> "System":
+        """With those of a language model's words that it has a fair idea how to say."""
         spelling, entries = self.spelling, self.lexicon.entries
         return self.with_words(
-            word for word in lm.words if word not in entries and spelling and spelling.mostly_knows(word)
+            word for word in words if word not in entries and spelling and spelling.mostly_knows(word)
         )
 
     def rebuilt(self, lexicon: Lexicon, sources: Mapping[str, np.ndarray]) -> "System":
@@ -121,86 +113,7 @@ class Model:
             return self.gmm_system
         return replace(self.system, acoustic=self.adaptation.first_pass, weights=self.adaptation.weights)
 
-    def write(self, folder: Path) -> None:
-        hmm, acoustic = self.system.hmm, self.system.acoustic
-        self.system.lexicon.write(folder)
-        states = {"first_state": hmm.first_state, "self_loop": hmm.self_loop, "origins": hmm.context_unit}
-        write_arrays(folder / "hmm.npz", {**states, **vars(hmm.tying)})
-        if self.gmm:
-            write_arrays(folder / "gmm.npz", self.gmm.arrays())
-        spelling = self.system.spelling and asdict(self.system.spelling)
-        write_json(folder / "words.json", {"spelling": spelling, "pauses": self.system.lexicon.pauses})
-        write_arrays(folder / "acoustic.npz", acoustic.arrays())
-        write_front_end(self.front_end, folder)
-        write_arpa(self.lm, folder / "lm.arpa")
-        header = {
-            "format": FORMAT,
-            "acoustic": acoustic.kind,
-            "units": hmm.units,
-            "states": hmm.num_pdfs,
-            "parameters": acoustic.num_parameters,
-            "weights": asdict(self.system.weights),
-            "adaptation": self.adaptation and _write_adaptation(self.adaptation, folder),
-            "provenance": asdict(self.provenance),
-        }
-        write_json(folder / "model.json", header)
-
-
-def _write_adaptation(adaptation: Adaptation, folder: Path) -> dict[str, Any]:
-    """Returns the part that goes in ``model.json``."""
-    projection = adaptation.projection
-    write_arrays(folder / "adaptation.npz", {"projection": projection.matrix, **adaptation.first_pass.arrays()})
-    settings = {"weights": asdict(adaptation.weights), "fmllr": asdict(adaptation.config)}
-    return {"statics": projection.statics, "reach": projection.reach, **settings}
-
-
-def _read_adaptation(fields: dict[str, Any], folder: Path) -> Adaptation:
-    arrays = read_arrays(folder / "adaptation.npz")
-    projection = Projection(fields["statics"], fields["reach"], arrays.pop("projection"))
-    config = build(FmllrConfig, fields["fmllr"], str(folder / "model.json"))
-    return Adaptation(projection, Gmm(**arrays), Weights(**fields["weights"]), config)
-
-
-def _read_acoustic(kind: str, folder: Path) -> tuple[AcousticModel, Gmm | None]:
-    arrays = read_arrays(folder / "acoustic.npz")
-    if kind == "gmm":
-        return Gmm(**arrays), None
-    share, gmm = float(arrays.pop("gmm_share", 0)), Gmm(**read_arrays(folder / "gmm.npz"))
-    network = Dnn.from_arrays(**arrays)
-    return Blend(network, gmm, share) if share else network, gmm
-
-
-def read_header(folder: Path) -> dict[str, Any]:
-    path = folder / "model.json"
-    if not path.is_file():
-        raise AutolexError(f"{folder}: not a model: it has no model.json")
-    header = read_json(path)
-    version = header.get("format") if isinstance(header, dict) else None
-    if version != FORMAT:
-        raise AutolexError(f"{path}: model format {version}, but this autolex reads format {FORMAT}")
-    return header
-
-
-def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
-    """``lm`` takes the place of the model's own, which is then not read."""
-    header = read_header(folder)
-    try:
-        arrays = read_arrays(folder / "hmm.npz")
-        tying = Tying(arrays["roots"], arrays["nodes"], arrays["questions"], bool(arrays["within_word"]))
-        hmm = Hmm(tuple(header["units"]), arrays["first_state"], tying, arrays["self_loop"], arrays["origins"])
-        acoustic, gmm = _read_acoustic(header["acoustic"], folder)
-        words = read_json(folder / "words.json")
-        lexicon = replace(read_lexicon(folder / "lexiconp.txt"), pauses=words["pauses"])
-        spelling = words["spelling"] and Spelling(tuple(words["spelling"]["letters"]))
-        system = System(hmm, lexicon, acoustic, Weights(**header["weights"]), spelling)
-        adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
-        provenance = Provenance(**header["provenance"])
-        model = Model(system, read_front_end(folder), lm or read_arpa(folder / "lm.arpa"), provenance, adaptation, gmm)
-    except (KeyError, TypeError) as error:
-        raise AutolexError(f"{folder}: the model is damaged: {error!r}") from error
-    sizes = {part.acoustic.num_pdfs for part in (system, model.gmm_system, model.unadapted)}
-    if sizes != {hmm.num_pdfs} or len(hmm.first_state) != len(hmm.units) + 1:
-        raise AutolexError(f"{folder}: model.json and the .npz files are from different models")
-    if unknown := sorted(set(system.lexicon.units) - set(hmm.units)):
-        raise AutolexError(f"{folder / 'lexiconp.txt'}: the model has no unit {some(unknown)}")
-    return model
+    def with_weights(self, weights: Weights) -> "Model":
+        """A GMM's first pass shares them. A network's is made by its GMM, which keeps its own."""
+        adaptation = replace(self.adaptation, weights=weights) if self.adaptation and not self.gmm else self.adaptation
+        return replace(self, system=replace(self.system, weights=weights), adaptation=adaptation)

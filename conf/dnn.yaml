@@ -14,6 +14,7 @@ epochs: 20            # each uses one frame in every stride
 min_steps: 800        # a small corpus gets more epochs, to reach this many batches
 retrain_epochs: 4     # after each update of the lexicon
 gmm_share: 0.25       # of the scores, if dev prefers that to the network alone
+processes: 0          # that share each batch: on as many workers of a cluster, or else here. 0 is one for each GPU here
 augment:
   tempo: 0.15           # an example is faster or slower by up to this share
   mixing: 0.3           # size of a random linear change to an example's features

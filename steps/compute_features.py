@@ -11,6 +11,7 @@ from autolex.features.extract import extract_corpus
 from autolex.features.files import read_front_end
 from autolex.features.frontend import FeatureConfig, FeatureKind
 from autolex.features.pretrained import DEFAULT_MODEL
+from autolex.watch import note, watching
 
 
 def main() -> None:
@@ -22,10 +23,16 @@ def main() -> None:
     config = settings(args, FeatureConfig, "features")
     name = DEFAULT_MODEL if args.pretrained == "default" else args.pretrained or config.pretrained
     name = str(Path(name).resolve()) if name and Path(name).is_dir() else name
-    for path in (args.data.parent / "exp").glob("*/frontend.json"):
-        if read_front_end(path.parent).config.pretrained != name:
-            raise AutolexError(f"{path.parent}: has other pretrained features, or none; choose another --work-dir")
-    extract_corpus(args.data, replace(config, kind=args.kind or config.kind, pretrained=name), start_runtime(args).jobs)
+    if name and Path(name).is_dir():
+        note("media", Path(name))
+    with watching(None):
+        for path in (args.data.parent / "exp").glob("[!.]*/frontend.json"):
+            if read_front_end(path.parent).config.pretrained != name:
+                raise AutolexError(f"{path.parent}: has other pretrained features, or none; choose another --work-dir")
+    runtime = start_runtime(args)
+    extract_corpus(
+        args.data, replace(config, kind=args.kind or config.kind, pretrained=name), runtime.jobs, runtime.journal
+    )
 
 
 if __name__ == "__main__":

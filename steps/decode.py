@@ -1,6 +1,7 @@
-"""Tune each model's weights on dev, then transcribe dev and test. It never sees the test transcripts."""
+"""Tune a model's weights on dev, then transcribe dev and test. It never sees the test transcripts."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from autolex.acoustic.mllr import MllrConfig
@@ -11,26 +12,24 @@ from autolex.decoding.decoder import Hypotheses
 from autolex.decoding.recogniser import Recogniser
 from autolex.features.dataset import Dataset, load_dataset
 from autolex.files import replacing, write_json, write_lines
-from autolex.pieces import is_piece
+from autolex.model_files import write_tuning
 from autolex.scoring.wer import write_text_table
 from autolex.system import Model
 from autolex.training.selection import Judge
 
 
-def tuned(model: Model, dev: Dataset, name: str, exp: Experiment) -> Model:
+def tuned(model: Model, dev: Dataset, name: str, exp: Experiment) -> tuple[Model, str]:
     """With the language model and the weights that do best on ``dev``, which has the features that it scores."""
-    system = model.system.for_decoding(exp.lm)
+    system = model.system.for_decoding(exp.lm.words)
     if unknown := [word for word in exp.lm.words if word not in system.lexicon.entries]:
         log.warning("%s: words of the language model with no pronunciation: %d", name, len(unknown))
     choices = exp.language.choices(can_spell=system.spelling is not None, dev=dev)
-    judged = [
-        (Judge(dev, lm, exp.decode_config, exp.runtime)(system, system=name, vocabulary=vocabulary), lm)
+    judged = {
+        vocabulary: Judge(dev, lm, exp.decode_config, exp.runtime)(system, system=name, vocabulary=vocabulary)
         for vocabulary, lm in choices.items()
-    ]
-    best, lm = min(judged, key=lambda pair: pair[0].wer)
-    if model.adaptation and not model.gmm:
-        model = replace(model, adaptation=replace(model.adaptation, weights=best.system.weights))
-    return replace(model, system=best.system, lm=lm)
+    }
+    best = min(judged, key=lambda vocabulary: judged[vocabulary].wer)
+    return replace(model.with_weights(judged[best].system.weights), lm=choices[best]), best
 
 
 def passes(
@@ -46,7 +45,9 @@ def passes(
     if asked == "fmllr" and model.adaptation:
         return asked, {"hyp.txt": recogniser.decode(plain), "first_pass.txt": recogniser.first_pass.decode(plain)}
     if model.adaptation and model.gmm:
-        return "none", {"hyp.txt": recogniser.decoder.decode(model.adaptation.projection.adapted(plain, {}))}
+        return "none", {
+            "hyp.txt": recogniser.decoder.decode(model.adaptation.projection.adapted(plain, {}, exp.runtime.jobs))
+        }
     first = recogniser.first_pass.decode(plain)
     if asked == "mllr" and not model.gmm:
         final = decode_adapted(recogniser.first_pass, model.unadapted, plain, exp.config(MllrConfig, "mllr"))
@@ -54,37 +55,45 @@ def passes(
     return "none", {"hyp.txt": first}
 
 
+def write_hypotheses(out: Path, data: Dataset, files: dict[str, Hypotheses], summary: dict[str, object]) -> None:
+    failed = [utterance.id for utterance in data if utterance.id not in files["hyp.txt"]]
+    with replacing(out) as new:
+        for file, hypotheses in files.items():
+            write_text_table(new / file, {u.id: hypotheses.get(u.id, []) for u in data})
+        write_lines(new / "failed.txt", failed)
+        write_json(new / "decode.json", {**summary, "failed": len(failed)})
+    if failed:
+        log.warning("no path for %d, listed in %s", len(failed), out / "failed.txt")
+
+
 def main() -> None:
     parser = experiment_parser(__doc__)
-    parser.add_argument("models", type=Path, nargs="+", help="model folders")
+    parser.add_argument("model", type=Path, help="the model folder")
     args = parser.parse_args()
     exp = Experiment(args)
-    sets = {"dev": exp.dev, "test": load_dataset(exp.data / "test")}
-    for folder in args.models:
-        model = replace(exp.load(folder), lm=exp.lm)
-        dev = Recogniser(model, exp.decode_config, exp.runtime).adapt(exp.dev) if model.adaptation else exp.dev
-        model = tuned(model, dev, folder.name, exp)
-        model.write(folder)
-        recogniser = Recogniser(model, exp.decode_config, exp.runtime)
-        for name, data in sets.items():
-            adapt, files = passes(recogniser, data, dev if name == "dev" else None, exp)
-            failed = [utterance.id for utterance in data if utterance.id not in files["hyp.txt"]]
-            with replacing(folder / f"decode_{name}") as out:
-                for file, hypotheses in files.items():
-                    write_text_table(out / file, {u.id: hypotheses.get(u.id, []) for u in data})
-                write_lines(out / "failed.txt", failed)
-                summary = {
-                    "lm": Path(args.lm).name,
-                    "extra_text": args.extra_text is not None,
-                    "vocabulary": "open" if any(map(is_piece, model.lm.words)) else "closed",
-                    "pretrained": model.front_end.config.pretrained,
-                    "adapt": adapt,
-                    **vars(model.system.weights),
-                    "failed": len(failed),
-                }
-                write_json(out / "decode.json", summary)
-            if failed:
-                log.warning("no path for %d, listed in %s", len(failed), folder / f"decode_{name}/failed.txt")
+    model, test = exp.load(args.model), load_dataset(exp.data / "test")
+    dev = Recogniser(model, exp.decode_config, exp.runtime).adapt(exp.dev) if model.adaptation else exp.dev
+    model, vocabulary = tuned(model, dev, args.model.name, exp)
+
+    def decode(model: Model, plain: Dataset, adapted: Dataset | None) -> tuple[str, dict[str, Hypotheses]]:
+        return passes(Recogniser(model, exp.decode_config, exp.runtime), plain, adapted, exp)
+
+    results = {"dev": exp.runtime.journal.once("dev", partial(decode, model, exp.dev, dev))}
+    if args.lm == "ngram":  # all is decided, so dev's text can now be learned from too
+        language = exp.language.with_sentences(utterance.words for utterance in exp.dev)
+        model = replace(model, lm=language.open if vocabulary == "open" else language.closed)
+    results["test"] = decode(model, test, None)
+    write_tuning(model, args.model)
+    for (name, (adapt, files)), data in zip(results.items(), (exp.dev, test), strict=True):
+        summary = {
+            "lm": Path(args.lm).name,
+            "extra_text": args.extra_text is not None,
+            "vocabulary": vocabulary,
+            "pretrained": model.front_end.config.pretrained,
+            "adapt": adapt,
+            **vars(model.system.weights),
+        }
+        write_hypotheses(args.model / f"decode_{name}", data, files, summary)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,10 @@ from autolex.cli.step import Parser, log, run
 from autolex.corpus.sets import CorpusInfo, read_transcripts
 from autolex.errors import AutolexError
 from autolex.files import read_json, read_text, remove, replacing, write_json, write_lines
+from autolex.model_files import read_header
 from autolex.report.results import Result, best_result, results_page
+from autolex.resume.records import Records
 from autolex.scoring.wer import character_score, errors_by_frequency, read_text_table, score, write_text_table
-from autolex.system import read_header
 
 
 def main() -> None:
@@ -28,6 +29,9 @@ def main() -> None:
     corpus, results = CorpusInfo.read(data), []
     for folder in (exp / system for system in args.systems):
         if not (folder / "decode_test" / "hyp.txt").exists():
+            continue
+        if changed := Records(args.work).outdated(f"decode_{folder.name}"):
+            log.warning("%s is left out: %s has changed since it was used", folder, changed)
             continue
         hypotheses = {name: read_text_table(folder / f"decode_{name}" / "hyp.txt") for name in references}
         same_ids = all(hypotheses[name].keys() == references[name].keys() for name in references)

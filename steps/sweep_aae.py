@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from autolex.acoustic.dnn_training import DnnConfig
+from autolex.acoustic.network import DnnConfig
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
 from autolex.config import Count

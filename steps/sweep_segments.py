@@ -1,6 +1,7 @@
 """The sweeps of Goussard and Niesler, on dev: segment length against threshold (their Figure 3), accuracy
 against pruning threshold (Figures 4 and 5), and units before and after pruning (Tables III and IV)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -25,7 +26,7 @@ class SweepConfig:
     pruning: tuple[Share, ...]
 
 
-def length_section(change: dict[str, np.ndarray], thresholds: tuple[float, ...], out: Path) -> list[str]:
+def length_section(change: Mapping[str, np.ndarray], thresholds: tuple[float, ...], out: Path) -> list[str]:
     points = []
     for threshold in thresholds:
         lengths = np.concatenate([np.diff(boundaries(d, threshold)) for d in change.values()]) * FRAME_SHIFT * 1000

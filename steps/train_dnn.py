@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from autolex.acoustic.dnn_training import DnnConfig
+from autolex.acoustic.network import DnnConfig
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
 from autolex.training.hybrid import blended, train_hybrid

@@ -1,6 +1,6 @@
 import pytest
 
-from autolex.acoustic.dnn_training import DnnConfig
+from autolex.acoustic.network import DnnConfig
 from autolex.config import load_config
 from autolex.errors import AutolexError
 from autolex.units.aae import AaeConfig

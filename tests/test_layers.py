@@ -6,10 +6,11 @@ import sys
 from tests.support import ROOT, call, succeeded
 
 LAYERS = [
-    {"errors", "files", "config", "jobs", "lexicon", "hmm", "ngram", "corpus", "features", "phonetics"},
+    {"errors", "watch", "files", "config", "kernels", "devices", "jobs", "resume"},
+    {"lexicon", "hmm", "ngram", "corpus", "features", "phonetics"},
     {"annotation", "pieces", "spelling"},
     {"acoustic", "graphs", "engines"},
-    {"system"},
+    {"system", "model_files"},
     {"training", "decoding", "scoring"},
     {"units", "pronunciation"},
     {"api", "cli", "report", "toolkits"},

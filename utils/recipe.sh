@@ -6,6 +6,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 recipe=$(cd "$(dirname "$0")" && pwd)
 # shellcheck source=utils/options.sh
 source "$root/utils/options.sh"
+# shellcheck source=utils/steps.sh
+source "$root/utils/steps.sh"
 # shellcheck source=utils/systems.sh
 source "$root/utils/systems.sh"
 # shellcheck source=utils/sweeps.sh
@@ -17,7 +19,7 @@ has_lexicon=false
 no_lexicon="this corpus has none"
 wanted=
 last_stage=0
-python=
+settings=()
 
 say() {
   echo "$(date +%T) $*" >&2
@@ -46,6 +48,9 @@ start() {
   fi
   one_of --adapt "$adapt" fmllr none mllr
   one_of --vocabulary "$vocabulary" auto closed open
+  [[ $vocabulary != open || $lm == ngram ]] || die "--vocabulary open needs --lm ngram, not $lm"
+  [[ -z $cluster ]] || one_of --cluster "$cluster" slurm sge
+  [[ -z $cluster || -z $scheduler ]] || die "--cluster starts a scheduler, so it cannot go with --scheduler"
   one_of --engine "$engine" auto native k2
   [[ -z $features ]] || one_of --features "$features" mfcc_pitch mfcc bark torchaudio
   read -ra sweep_names <<<"$sweeps"
@@ -66,9 +71,8 @@ start() {
   fi
   if ((stage > 1)) && [[ -f $expert_lexicon ]]; then has_lexicon=true; fi
   choose_systems
-  common=(--nj "$nj" --seed "$seed" --engine "$engine")
-  if [[ -d $recipe/conf ]]; then common+=(--conf "$recipe/conf"); fi
-  if [[ -n $conf ]]; then common+=(--conf "$(absolute "$conf")"); fi
+  if [[ -d $recipe/conf ]]; then settings+=(--conf="$recipe/conf"); fi
+  if [[ -n $conf ]]; then settings+=(--conf="$(absolute "$conf")"); fi
 }
 
 # Usage: if stage NUMBER TITLE; then ...
@@ -91,49 +95,6 @@ need() {
   die "$1 is missing: run from stage $first (--stage $first)"
 }
 
-new_log() {
-  mkdir -p "$work_dir/log" 2>/dev/null && log=$work_dir/log/$1.log && : >"$log" && return
-  die "cannot write to the work folder $work_dir"
-}
-
-environment() {
-  if [[ $engine == k2 ]] || { [[ $engine == auto && -f $root/.venv-k2/installed ]] && nvidia-smi &>/dev/null; }; then
-    "$root/utils/setup.sh" --k2 ${pretrained:+pretrained}
-  else
-    "$root/utils/setup.sh" ${pretrained:+pretrained}
-  fi
-}
-
-# Usage: run_script PATH ARGUMENT...
-# Runs a Python script of the repository. Its log is log/$log_name.log, or is named after the script.
-run_script() {
-  local script=$1 log status=0
-  shift
-  [[ -n $python ]] || python=$(environment) || exit
-  new_log "${log_name:-$(basename "$script" .py)}"
-  echo "# $script $*" >"$log"
-  # By default torch's idle threads spin for long, which is ruinous when other work shares the cores.
-  GOMP_SPINCOUNT=${GOMP_SPINCOUNT:-10000} AUTOLEX_LOG=$log PYTHONUTF8=1 PYTHONPATH=$root${PYTHONPATH:+:$PYTHONPATH} \
-    "$python" "$root/$script" "$@" || status=$?
-  ((status == 0 || status == 2 || status == 130)) || echo "error: $script ended with status $status (log: $log)" >&2
-  ((status == 0)) || exit "$status"
-}
-
-prepare() {
-  need "$corpus" 0
-  run_script "local/prepare_$1.py" "${@:2}" "$corpus" "$data"
-}
-
-step() {
-  run_script "steps/$1.py" "${common[@]}" "${@:2}"
-}
-
-experiment() {
-  local options=(--lm="$lm" --vocabulary "$vocabulary" --adapt "$adapt")
-  if [[ -n $extra_text ]]; then options+=(--extra-text="$extra_text" --encoding="${encoding:-}" --letters="${letters:-}"); fi
-  step "$1" "${options[@]}" "$data" "${@:2}"
-}
-
 # Usage: default_corpus NAME. Without --corpus, stage 0 downloads to download/NAME.
 default_corpus() {
   [[ -n $corpus ]] || corpus=$work_dir/download/$1
@@ -142,9 +103,9 @@ default_corpus() {
 # Usage: download COMMAND...
 # Unless the corpus is there, calls the command with an empty folder to fill as its last argument.
 download() {
-  local log partial=$corpus.partial
+  local log=$work_dir/log/download.log partial=$corpus.partial
   [[ -d $corpus ]] && return
-  new_log download
+  claim
   rm -rf "$partial"
   mkdir -p "$partial"
   "$@" "$partial" >"$log" 2>&1 || die "the corpus could not be downloaded; give a copy with --corpus DIR (log: $log)"

@@ -7,7 +7,7 @@ phonetics=(${table:+--table "$table"} "$expert_lexicon")
 
 if stage 2 "Compute features"; then
   need "$data/corpus.json" 1
-  step compute_features ${features:+--kind "$features"} ${pretrained:+--pretrained="$pretrained"} "$data"
+  step compute_features --engine native ${features:+--kind "$features"} ${pretrained:+--pretrained="$pretrained"} "$data"
 fi
 
 if stage 3 "Train the baselines: an expert's phones, and letters"; then
@@ -52,12 +52,12 @@ fi
 
 if stage 11 "Tune on dev, and decode dev and test"; then
   need_wanted
-  experiment decode "${models[@]}"
+  decode "${models[@]}"
 fi
 
 if stage 12 "Score, and write the table"; then
   need_wanted decode_test/hyp.txt 11
-  run_script steps/score.py "$work_dir" "${all_systems[@]}"
+  run_script --always steps/score.py "$work_dir" "${all_systems[@]}"
 fi
 
 if { $help || [[ -n $sweeps ]]; } && stage 13 "Run the sweeps that --sweeps names"; then

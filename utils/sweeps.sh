@@ -28,12 +28,12 @@ sweep_seeding() {
     for start in flat seeded; do
       names+=("sweeps/${start}_$minutes")
       if [[ $start == seeded ]]; then from=$references; else from=; fi
-      log_name=${start}_$minutes experiment train_triphones --references="$from" --minutes "${minutes/all/inf}" \
+      step_name=${start}_$minutes experiment train_triphones --references="$from" --minutes "${minutes/all/inf}" \
         "${phonetics[@]}" "$exp/sweeps/${start}_$minutes"
     done
   done
-  experiment decode "${names[@]/#/$exp/}"
-  run_script steps/score.py --out "$exp/sweeps/seeding.md" "$work_dir" "${names[@]}"
+  decode "${names[@]}"
+  step_name=score_seeding run_script --always steps/score.py --out "$exp/sweeps/seeding.md" "$work_dir" "${names[@]}"
 }
 
 sweep_splitting() {

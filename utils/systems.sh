@@ -69,14 +69,14 @@ check_phonetics() {
   want triphone_gmm || return 0
   need "$data/fingerprint" 2
   need "$expert_lexicon" 1
-  log_name=check_phonetics experiment train_triphones --check-only --references="$references" "${phonetics[@]}" -
+  step_name=check_phonetics experiment train_triphones --check-only --references="$references" "${phonetics[@]}" -
 }
 
 need_system() {
   need "$exp/$1/model.json" "$(system_field "$1" 2)"
 }
 
-# Usage: need_wanted [FILE STAGE]. Sets $models to the wanted systems' folders, which must have the file.
+# Usage: need_wanted [FILE STAGE]. Sets $models to the wanted systems, whose folders must have the file.
 need_wanted() {
   local name
   models=()
@@ -85,7 +85,7 @@ need_wanted() {
     want "$name" || continue
     need_system "$name"
     (($# == 0)) || need "$exp/$name/$1" "$2"
-    models+=("$exp/$name")
+    models+=("$name")
   done
 }
 
@@ -100,5 +100,5 @@ train() {
   [[ $source == - ]] || need_system "$source"
   [[ $(system_field "$system" 4) != expert ]] || need "$expert_lexicon" 1
   say "$system"
-  log_name=$system experiment "$script" "$@" "$exp/$system"
+  step_name=$system experiment "$script" "$@" "$exp/$system"
 }

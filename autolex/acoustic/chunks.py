@@ -7,8 +7,9 @@ import numpy as np
 import torch
 
 from autolex.config import Amount, Natural, Share
+from autolex.jobs.spool import Array
 
-Labelled = Sequence[tuple[np.ndarray, np.ndarray]]  # an utterance's (frames, dim) features and (frames,) pdfs
+Labelled = Sequence[tuple[Array, Array]]  # an utterance's (frames, dim) features and (frames,) pdfs
 UNLABELLED = -100  # torch's cross-entropy passes over it
 
 
@@ -27,20 +28,21 @@ class Chunks:
         """A chunk has ``size`` labels ``stride`` frames apart, and inputs at ``margin`` more steps to each side."""
         self.splice, self.stride, self.margin, self.size = splice, stride, margin, size
         pad = splice + stride * margin
-        features = np.concatenate([np.pad(x, ((pad, pad), (0, 0)), mode="edge") for x, _ in data])
-        labels = np.concatenate([np.pad(pdfs, pad, constant_values=UNLABELLED) for _, pdfs in data], dtype=np.int64)
+        ends = np.cumsum([len(x) + 2 * pad for x, _ in data])
+        features, labels = np.empty((ends[-1], data[0][0].shape[1]), np.float32), np.full(ends[-1], UNLABELLED)
+        for (stored, pdfs), end in zip(data, ends - pad, strict=True):
+            x, begin = np.asarray(stored), end - len(stored)
+            features[begin - pad : begin], features[begin:end], features[end : end + pad] = x[0], x, x[-1]
+            labels[begin:end] = np.asarray(pdfs)
         self.features, self.labels = torch.from_numpy(features).to(device), torch.from_numpy(labels).to(device)
         self.offsets = torch.arange(-pad, stride * (size - 1) + pad + 1, device=device)
         self.width = features.shape[1] * (2 * splice + 1)
 
-    def __len__(self) -> int:
-        return -(-len(self.labels) // (self.stride * self.size))
-
-    def shuffled(self) -> torch.Tensor:
+    def shuffled(self, rng: np.random.Generator) -> torch.Tensor:
         """The first frames of chunks that cover the data once."""
         span = self.stride * self.size
-        starts = torch.arange(0, len(self.labels), span) + torch.randint(span, ())
-        return starts[torch.randperm(len(starts))].to(self.labels.device)
+        starts = np.arange(0, len(self.labels), span) + rng.integers(span)
+        return torch.from_numpy(rng.permutation(starts)).to(self.labels.device)
 
     def batch(self, starts: torch.Tensor, config: AugmentConfig) -> tuple[torch.Tensor, torch.Tensor]:
         """(steps, chunks, width) inputs and (size, chunks) labels."""

@@ -4,9 +4,10 @@ A frame is *expanded* to ``[1, x, x²]``. A Gaussian's log density is then a dot
 scoring is one matrix product, and its sufficient statistics (*moments*) are a weighted sum of it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,22 @@ def from_moments(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarra
     """The occupancy (...,), mean and variance (..., dim) of moments (..., 1 + 2 dim)."""
     mean, square = np.split(moments[..., 1:] / np.maximum(moments[..., :1], 1e-10), 2, axis=-1)
     return moments[..., 0], mean, np.maximum(square - mean * mean, 0)
+
+
+class Weighted(NamedTuple):
+    """Frame ``frames[i]`` of the features belongs to ``pdfs[i]`` with ``weights[i]``."""
+
+    features: np.ndarray
+    frames: np.ndarray
+    pdfs: np.ndarray
+    weights: np.ndarray
+    others: np.ndarray | None = None  # features of the same frames, to add up in the shares that ``features`` decide
+
+    @classmethod
+    def labelled(cls, features: np.ndarray, pdfs: np.ndarray, weights: np.ndarray | None = None) -> "Weighted":
+        """From a pdf id a frame."""
+        weights = np.ones(len(pdfs), np.float32) if weights is None else weights
+        return cls(features, np.arange(len(pdfs), dtype=np.int32), pdfs, weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,21 +129,16 @@ class Gmm:
             scores[start : start + step] = (peak + np.log(total, out=total)).T
         return scores
 
-    def moments(
-        self,
-        features: np.ndarray,
-        frames: np.ndarray,
-        pdfs: np.ndarray,
-        weights: np.ndarray,
-        others: np.ndarray | None = None,
-    ) -> np.ndarray:
-        """(Gaussians, 1 + 2 dim), where frame ``frames[i]`` belongs to ``pdfs[i]`` with ``weights[i]``.
-
-        Given ``others``, other features of the same frames, those are added up, in the shares that these decide.
-        """
-        expanded = self.expanded(features)
-        added = expanded if others is None else self.expanded(others)
-        moments = accumulate(expanded, added, frames, pdfs, weights, self.padded, self.offsets)
+    def moments(self, parts: Iterable[Weighted]) -> np.ndarray:
+        """(Gaussians, 1 + 2 dim), added up over one part or more."""
+        moments = None
+        for features, frames, pdfs, weights, others in parts:
+            expanded = self.expanded(features)
+            added = expanded if others is None else self.expanded(others)
+            if moments is None:
+                moments = np.zeros((len(self.weights), added.shape[1]), np.float32)
+            accumulate(expanded, added, frames, pdfs, weights, self.padded, self.offsets, moments)
+        assert moments is not None
         return moments[:, : 1 + 2 * (features if others is None else others).shape[1]]
 
     def by_pdf(self, values: np.ndarray) -> np.ndarray:

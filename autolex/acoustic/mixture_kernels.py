@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from autolex.jobs import vector_kernel
+from autolex.kernels import vector_kernel
 
 f32 = np.float32
 
@@ -83,10 +83,10 @@ def accumulate(
     weights: np.ndarray,
     matrix: np.ndarray,
     offsets: np.ndarray,
-) -> np.ndarray:
-    """Share each (frame, pdf, weight) among the pdf's Gaussians by ``expanded``, and add up the rows of ``added``."""
+    moments: np.ndarray,
+) -> None:
+    """Share each (frame, pdf, weight) among the pdf's Gaussians by ``expanded``, and add ``added`` to their moments."""
     width = added.shape[1]
-    moments = np.zeros((len(matrix), width), f32)
     shares = np.empty(np.diff(offsets).max(), f32)
     for i in range(len(frames)):
         x, first = added[frames[i]], offsets[pdfs[i]]
@@ -97,7 +97,6 @@ def accumulate(
                 row, share = moments[first + k], f32(weights[i]) * shares[k] / total
                 for d in range(width):
                     row[d] += share * x[d]
-    return moments
 
 
 @vector_kernel

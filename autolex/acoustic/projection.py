@@ -8,6 +8,7 @@ import numpy as np
 
 from autolex.acoustic.transforms import splice
 from autolex.features.dataset import Dataset, Utterance
+from autolex.jobs import Jobs
 
 Transforms = Mapping[str, np.ndarray]  # speaker → (dim, dim + 1) fMLLR matrix [A b]
 
@@ -27,9 +28,9 @@ class Projection:
     def __call__(self, features: np.ndarray) -> np.ndarray:
         return self.inputs(features) @ self.matrix.T.astype(np.float32)
 
-    def adapted(self, data: Dataset, transforms: Transforms) -> Dataset:
+    def adapted(self, data: Dataset, transforms: Transforms, jobs: Jobs) -> Dataset:
         """A speaker who has no transform is only projected."""
-        return data.mapped(partial(_adapted, self, transforms))
+        return data.mapped(partial(_adapted, self, transforms), jobs)
 
 
 def transformed(features: np.ndarray, transform: np.ndarray) -> np.ndarray:

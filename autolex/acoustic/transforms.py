@@ -18,7 +18,7 @@ import numpy as np
 
 from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.mixture_kernels import blend
-from autolex.jobs import vector_kernel
+from autolex.kernels import vector_kernel
 
 _SWEEPS = 20  # over the rows
 _RIDGE = 1e-4  # keeps a covariance invertible where a feature is constant or a sum of others

@@ -6,6 +6,7 @@ Every context, seen or not, answers the questions and so reaches a leaf. Silence
 """
 
 import heapq
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -28,6 +29,12 @@ class ContextStats:
         order = np.lexsort(keys.T[::-1])
         starts = np.flatnonzero(np.diff(keys[order], axis=0, prepend=-1).any(axis=1))
         return cls(keys[order[starts]], np.add.reduceat(moments[order], starts, dtype=np.float64))
+
+    @classmethod
+    def joined(cls, parts: Sequence["ContextStats"]) -> "ContextStats":
+        return cls.pooled(
+            np.concatenate([part.keys for part in parts]), np.concatenate([part.moments for part in parts])
+        )
 
 
 def log_likelihood(moments: np.ndarray, floor: np.ndarray) -> np.ndarray:

@@ -18,6 +18,7 @@ from autolex.errors import AutolexError, some
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FrontEnd, fit_front_end
 from autolex.files import replacing
+from autolex.model_files import write_model
 from autolex.pronunciation.new_words import with_heard_words
 from autolex.pronunciation.variants import learn_variants
 from autolex.system import Model, System
@@ -80,7 +81,7 @@ def adapt(
             labels = pdf_labels(system, data, runtime)
             result = for_speaker(result, plain, labels, fmllr, defaults(MllrConfig, "mllr"), runtime)
     with replacing(out.resolve()) as temporary:
-        result.write(temporary)
+        write_model(result, temporary)
     log.info("%s: learned from %.0f s of audio; new words: %s", out, 60 * plain.minutes, some(new) or "none")
     return out
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from autolex.annotation.transcript import Interval, Segment, Transcript
@@ -10,13 +11,13 @@ from autolex.api.utterances import READING, Mismatch, Part, PartReader, warn_of_
 from autolex.corpus import checks
 from autolex.corpus.reader import ReaderOptions, read_corpus
 from autolex.engines import Runtime
-from autolex.features.dataset import Dataset
+from autolex.features.dataset import Dataset, Utterance
 from autolex.hmm import SILENCE, Hmm
 from autolex.pronunciation.new_words import with_heard_words
 from autolex.system import Model, System
 from autolex.training.adaptation import adapted_to_transcripts
 from autolex.training.align import Aligner, Alignment
-from autolex.training.mismatch import Fit, measure_fits, poor_fits
+from autolex.training.mismatch import Fit, fit_of, poor_fits
 
 _BATCH, _SPEAKER = 600, 3600  # seconds held at a time: whole speakers up to the one, or a part of one up to the other
 
@@ -45,8 +46,9 @@ def align(
             if parts := list(reader.parts(reader.read(batch))):
                 system, data = ready_to_align(loaded, Dataset(part.utterance for part in parts), runtime)
                 aligner = Aligner(system, runtime)
-                alignments = aligner.align(data)
-                fits.update(measure_fits(system, data, alignments, runtime))
+                judged = aligner.each(data, partial(_with_fit, system))
+                alignments = {id: alignment for id, (alignment, _) in judged.items()}
+                fits.update({id: fit for id, (_, fit) in judged.items()})
                 for part in parts:
                     alignment = alignments.get(part.utterance.id)
                     places[part.utterance.id] = part.mismatch("" if alignment else aligner.why_skipped(part.utterance))
@@ -79,6 +81,10 @@ def _batches(segments: list[checks.Segment]) -> Iterator[list[checks.Segment]]:
         batch.append(segment)
         seconds += segment.duration
     yield batch
+
+
+def _with_fit(system: System, utterance: Utterance, alignment: Alignment) -> tuple[Alignment, Fit]:
+    return alignment, fit_of(system, utterance, alignment)
 
 
 def _timed(part: Part, alignment: Alignment, hmm: Hmm) -> Segment:

@@ -14,8 +14,8 @@ from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.files import read_arrays, write_arrays
 from autolex.graphs.fsa import Fsa
+from autolex.model_files import TUNED, read_header, read_model
 from autolex.ngram import word_loop
-from autolex.system import read_header, read_model
 
 _SMALL = 200_000  # arcs of a graph that is not worth keeping
 _KEPT = 4  # graphs, those used last
@@ -32,7 +32,7 @@ def open_recogniser(model: PathLike, runtime: Runtime) -> Recogniser:
         return Recogniser(loaded, config, runtime, decoder)
     recogniser = Recogniser(read_model(folder), config, runtime)
     if path and len(recogniser.decoder.graph.arcs) > _SMALL:
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError, AutolexError):
             words = np.frombuffer("\n".join(recogniser.decoder.words).encode(), np.uint8)
             write_arrays(path, {**vars(recogniser.decoder.graph), "vocabulary": words})
             for old in sorted(path.parent.glob("*.npz"), key=lambda file: file.stat().st_mtime)[:-_KEPT]:
@@ -45,7 +45,11 @@ def _cache_path(folder: Path) -> Path | None:
     read_header(folder)
     package, digest = Path(__file__).parents[1], hashlib.sha256()
     try:
-        for file in [*(folder / name for name in _MODEL_FILES), *sorted(package.rglob("*.py"))]:
+        for file in [
+            *(folder / name for name in _MODEL_FILES),
+            *sorted(folder.glob(f"{TUNED}/*")),
+            *sorted(package.rglob("*.py")),
+        ]:
             digest.update(hashlib.sha256(file.read_bytes()).digest())
         home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     except (OSError, RuntimeError):

@@ -9,12 +9,13 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from autolex.cli.options import DEFAULTS
+from autolex.cli.installation import DEFAULTS
 from autolex.config import load_config
 from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.jobs import Jobs
-from autolex.system import Model, read_model
+from autolex.model_files import read_model
+from autolex.system import Model
 
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]

@@ -4,11 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
+from autolex.corpus.audio import audio_info
+from autolex.corpus.clips import Clip
 from autolex.corpus.sets import AUDIO_SUFFIXES
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset, Utterance
+from autolex.features.extract import common_rate, fitted_features, raw_features
 from autolex.features.frontend import FeatureConfig, FrontEnd
 from autolex.jobs import Jobs
+from autolex.resume.journal import Journal
 
 
 def find_inputs(folder: Path) -> dict[str, Path]:
@@ -28,12 +32,16 @@ def find_inputs(folder: Path) -> dict[str, Path]:
 
 def audio_features(paths: dict[str, Path], known: FrontEnd | FeatureConfig, jobs: Jobs) -> tuple[Dataset, FrontEnd]:
     """Files in one folder count as one speaker. Given only settings, the front end is fitted to these files."""
-    from autolex.corpus.manifests import Item  # arrays need no Lhotse
-    from autolex.features.extract import compute_features
-
-    items = [Item.from_file(id, path, str(path.parent), []) for id, path in paths.items()]
-    features, front_end = compute_features(items, known, jobs)
-    return Dataset(Utterance(item.id, item.speaker, (), features[item.id]) for item in items), front_end
+    infos = {id: audio_info(path) for id, path in paths.items()}
+    clips = [Clip(id, str(path.parent), path, 0, infos[id].duration) for id, path in paths.items()]
+    if isinstance(known, FrontEnd):
+        raw, front_end = raw_features(clips, known, jobs, Journal()), known
+    else:
+        rate = common_rate(known, [info.sampling_rate for info in infos.values()])
+        raw, front_end = fitted_features(clips, known, rate, jobs, Journal())
+    scalings = {clip.id: scaling for clip, (_, scaling) in zip(clips, raw, strict=True)}
+    data = Dataset(Utterance(clip.id, clip.speaker, (), x) for clip, (x, _) in zip(clips, raw, strict=True))
+    return data.mapped(lambda utterance: scalings[utterance.id](utterance.features), jobs), front_end
 
 
 def array_features(paths: dict[str, Path], scaling: dict[str, np.ndarray]) -> tuple[Dataset, dict[str, np.ndarray]]:

@@ -4,7 +4,7 @@ import argparse
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -22,13 +22,15 @@ from autolex.features.dataset import Dataset, load_dataset
 from autolex.features.files import read_front_end
 from autolex.files import read_arrays, read_rows, read_text, replacing, write_arrays, write_lines
 from autolex.lexicon import Lexicon, read_lexicon
+from autolex.model_files import check_replaceable, read_trained, write_model
 from autolex.ngram import NgramModel
 from autolex.pronunciation.learn import WordTimes, word_times
-from autolex.system import Model, Provenance, System, read_model
+from autolex.system import Model, Provenance, System
 from autolex.training.adaptation import AdaptationConfig, train_adapted, with_first_pass
 from autolex.training.align import Aligner, pdfs_of
 from autolex.training.em import GmmConfig, Trainer
 from autolex.training.selection import Judge
+from autolex.watch import watching
 
 T = TypeVar("T")
 _LEFT_OUT = "mismatched.txt"
@@ -66,7 +68,7 @@ class Experiment:
         self.fingerprint = read_text(self.data / "fingerprint").strip()
         self.decode_config = self.config(DecodeConfig, "decode")
         self.front_end = read_front_end(self.data)
-        self.language = Language(args, self.data)
+        self.language = Language.read(args, self.data)
         self.history: list[dict[str, object]] = []
         self._space: _Space | None = None
         self._left_out: dict[str, str] = {}
@@ -102,7 +104,7 @@ class Experiment:
         return read_lexicon(path).covering(self.train.vocabulary, path)
 
     def load(self, folder: Path) -> Model:
-        model = read_model(folder)
+        model = read_trained(folder, self.lm)
         if model.provenance.fingerprint != self.fingerprint:
             raise AutolexError(f"{folder}: trained on other data or features than {self.data}; train it again")
         return model
@@ -142,7 +144,8 @@ class Experiment:
         if self._space or self.args.adapt != "fmllr":
             return system
         config, plain = self.config(AdaptationConfig, "adaptation"), self.trainer
-        system, adaptation, transforms = train_adapted(system, self.front_end.statics, config, plain)
+        train = partial(train_adapted, system, self.front_end.statics, config, plain)
+        system, adaptation, transforms = self.runtime.journal.once("adaptation", train)
         model = Model(system, self.front_end, self.lm, Provenance(self.fingerprint, False), adaptation)
         heard = Recogniser(model, self.decode_config, self.runtime).transforms(self.dev)
         self._enter(_Space(adaptation.projection, {"train": transforms, "dev": heard}, plain))
@@ -150,8 +153,8 @@ class Experiment:
 
     def _enter(self, space: _Space) -> None:
         self._space = space
-        self.train = space.projection.adapted(self.train, space.transforms["train"])
-        self.dev = space.projection.adapted(self.dev, space.transforms["dev"])
+        self.train = space.projection.adapted(self.train, space.transforms["train"], self.runtime.jobs)
+        self.dev = space.projection.adapted(self.dev, space.transforms["dev"], self.runtime.jobs)
         self.trainer = space.plain.on(self.train)
         self.judge = Judge(self.dev, self.lm, self.decode_config, self.runtime, self.history)
 
@@ -167,8 +170,8 @@ class Experiment:
 
         A GMM system is adapted first, if that is still to do. A network takes its GMMs from ``source``.
         """
-        if folder.is_dir() and any(folder.iterdir()) and not (folder / "model.json").exists():
-            raise AutolexError(f"{folder}: holds files that are not a model, so it is left as it is")
+        with watching(None):
+            check_replaceable(folder)
         gmm: Gmm | None = None
         if source and not isinstance(system.acoustic, Gmm):
             gmm, adaptation = source.gmm_system.gmm, source.adaptation
@@ -184,7 +187,10 @@ class Experiment:
             )
         provenance = Provenance(self.fingerprint, expert_lexicon, self.history)
         with replacing(folder) as temporary:
-            Model(system, self.front_end, self.lm, provenance, adaptation, gmm).write(temporary)
+            write_model(
+                Model(system.for_decoding(self.lm.words), self.front_end, self.lm, provenance, adaptation, gmm),
+                temporary,
+            )
             write_lines(temporary / _LEFT_OUT, (f"{id} {reason}" for id, reason in self._left_out.items()))
             for name, lines in {"skipped.txt": skipped, **(files or {})}.items():
                 write_lines(temporary / name, lines)

@@ -4,3 +4,4 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = _PACKAGE / "recipes" if (_PACKAGE / "recipes" / "egs").is_dir() else _PACKAGE.parent
+DEFAULTS = ROOT / "conf"

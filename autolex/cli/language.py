@@ -1,6 +1,8 @@
 """The language models that ``--lm``, ``--extra-text`` and ``--vocabulary`` ask for."""
 
 import argparse
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -24,28 +26,34 @@ def add_language_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--vocabulary", choices=["auto", "closed", "open"], default="auto")
 
 
+@dataclass(frozen=True, eq=False)
 class Language:
-    def __init__(self, args: argparse.Namespace, data: Path) -> None:
-        self.args = args
-        self.sentences = list(read_transcripts(data / "train").values())
-        self.listed: list[str] = []
-        if args.extra_text:
-            if args.lm not in ("loop", "word", "ngram"):
-                raise AutolexError(f"{args.extra_text}: extra text cannot be added to the finished model {args.lm}")
-            self._add(args.extra_text)
+    args: argparse.Namespace
+    sentences: list[list[str]]
+    listed: list[str]  # words with no sentence
+
+    @classmethod
+    def read(cls, args: argparse.Namespace, data: Path) -> "Language":
+        """In the extra text, a line of one word is an entry of a word list. Its words take training's case."""
+        sentences, path = list(read_transcripts(data / "train").values()), args.extra_text
         if args.vocabulary == "open" and args.lm != "ngram":
             raise AutolexError(f"--vocabulary open needs --lm ngram, not {args.lm}")
-
-    def _add(self, path: Path) -> None:
-        """A line of one word is an entry of a word list, not a sentence. Words take training's case."""
-        own = {word.lower(): word for sentence in self.sentences for word in sentence}
+        if not path:
+            return cls(args, sentences, [])
+        if args.lm not in ("loop", "word", "ngram"):
+            raise AutolexError(f"{path}: extra text cannot be added to the finished model {args.lm}")
+        own = {word.lower(): word for sentence in sentences for word in sentence}
         upper = all(word == word.upper() for word in own.values())
-        lines = [normalise(line, self.args.letters) for line in read_text(path, self.args.encoding or None).split("\n")]
+        lines = [normalise(line, args.letters) for line in read_text(path, args.encoding or None).split("\n")]
         lines = [[own.get(word, word.upper() if upper else word) for word in line] for line in lines if line]
         if not lines:
             raise AutolexError(f"{path}: the extra text has no words")
-        self.sentences += [line for line in lines if len(line) > 1]
-        self.listed = sorted({line[0] for line in lines if len(line) == 1})
+        listed = sorted({line[0] for line in lines if len(line) == 1})
+        return cls(args, sentences + [line for line in lines if len(line) > 1], listed)
+
+    def with_sentences(self, sentences: Iterable[Sequence[str]]) -> "Language":
+        """The same kind of language model, from more text."""
+        return replace(self, sentences=[*self.sentences, *map(list, sentences)])
 
     @cached_property
     def closed(self) -> NgramModel:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from autolex.errors import AutolexError
 from autolex.features.frontend import FrontEnd
+from autolex.model_files import read_model
 from autolex.phonetics.table import Articulation, Table, read_table
-from autolex.system import read_model
 from autolex.units.triphones import Reference
 
 TABLE_FILE = "phonetic_table.txt"  # in a model folder

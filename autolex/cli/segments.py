@@ -1,25 +1,26 @@
 """The inputs of the segment steps that come from outside the stored features."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
 from autolex.cli.experiment import Experiment
-from autolex.corpus.manifests import Item, read_items
-from autolex.features.files import read_front_end
+from autolex.corpus.clips import Clip, read_clips
+from autolex.jobs.spool import Array, Lazy
 from autolex.training.align import Aligner
 from autolex.units.segmentation import segmentation_features, spectral_change
 from autolex.units.segments import Labels
 
 
-def training_change(exp: Experiment) -> dict[str, np.ndarray]:
+def training_change(exp: Experiment) -> Mapping[str, np.ndarray]:
     """The spectral change of each training utterance, from its audio."""
-    rate = read_front_end(exp.data).sampling_rate
+    rate, spool = exp.front_end.sampling_rate, exp.runtime.jobs.spool()
 
-    def change(item: Item) -> tuple[str, np.ndarray]:
-        return item.id, spectral_change(segmentation_features(item.samples(rate), rate))
+    def change(clip: Clip) -> tuple[str, Array]:
+        return clip.id, spool.keep([spectral_change(segmentation_features(clip.samples(rate), rate))])[0]
 
-    return dict(exp.runtime.jobs.map(change, read_items(exp.data / "train")))
+    return Lazy(dict(exp.runtime.jobs.map(change, read_clips(exp.data / "train"))), np.asarray)
 
 
 def phone_labels(exp: Experiment, model: Path | None) -> Labels | None:

@@ -35,12 +35,13 @@ def run(main: Callable[[], int | None]) -> NoReturn:
     path = os.environ.get("AUTOLEX_LOG")
     console = logging.StreamHandler()
     console.setLevel(logging.INFO)
-    handlers: list[logging.Handler] = [logging.FileHandler(path, encoding="utf-8")] if path else []
+    handlers: list[logging.Handler] = [logging.FileHandler(path, encoding="utf-8", errors="replace")] if path else []
     for handler in [console, *handlers]:
         handler.setFormatter(logging.Formatter("%(asctime)s   %(message)s", "%H:%M:%S"))
         log.addHandler(handler)
     log.setLevel(logging.DEBUG)
     log.propagate = False
+    logging.raiseExceptions = False  # on a full disk, the error below says it once
     try:
         status = main()
         sys.stdout.flush()

@@ -17,6 +17,7 @@ import soxr
 from autolex.corpus import limits
 from autolex.corpus.lengths import SeemingLonger, WavToTheEnd, mp3_states_length, understated_length
 from autolex.errors import AutolexError
+from autolex.watch import note
 
 _BLOCK = 2**18  # frames read at a time, so that memory holds little more than the result
 _MP3_RUN_UP = 2**14  # an MP3 frame draws on those before it, so decoding starts this many samples early
@@ -35,6 +36,7 @@ class AudioInfo:
 
 def audio_info(path: Path) -> AudioInfo:
     """The length is what the file holds, even if its header promises more, or less."""
+    note("media", path)
     with _opened(path) as file:
         count = file.frames
         if file.format == "MP3":

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-import numpy as np
 from lhotse import (
     AudioSource,
     Recording,
@@ -19,7 +18,7 @@ from lhotse import (
 )
 from lhotse.supervision import AlignmentItem
 
-from autolex.corpus.audio import AudioInfo, audio_info, read_samples
+from autolex.corpus.audio import AudioInfo, audio_info
 from autolex.corpus.checks import Segment
 from autolex.corpus.scratch import is_temporary
 from autolex.corpus.sets import SETS, CorpusInfo
@@ -68,17 +67,6 @@ class Item:
     def with_phones(self, phones: list[AlignmentItem]) -> "Item":
         return Item(self.recording, self.supervision.with_alignment("phone", phones)) if phones else self
 
-    def samples(self, sampling_rate: int) -> np.ndarray:
-        """(samples,) in -1 to 1, the supervision's channels mixed. Only files are read: no command is ever run."""
-        (source, *others), span = self.recording.sources, self.supervision
-        if source.type != "file" or others or self.recording.transforms:
-            raise AutolexError(f"the recording {self.recording.id} is not a plain audio file; run stage 1 again")
-        channels = span.channel if isinstance(span.channel, list) else [span.channel]
-        samples = read_samples(Path(source.source), sampling_rate, span.start, span.duration, channels)
-        if len(samples) < (span.duration - 0.01) * sampling_rate:
-            raise AutolexError(f"{source.source}: ends before {self.id} does; run stage 1 again if it has changed")
-        return samples
-
 
 def read_recording(id: str, path: Path) -> Recording:
     return _recording(id, path, audio_info(path))
@@ -102,7 +90,7 @@ def write_corpus(
         lexicon.covering({word for item in sets["train"] for word in item.words}, f"{info.name}'s lexicon")
     if data.is_dir() and any(data.iterdir()) and not (data / "corpus.json").exists():
         raise AutolexError(f"{data}: holds files that autolex did not write; choose another --work-dir")
-    with replacing(data) as folder:
+    with replacing(data, keep_equal=True) as folder:
         for name in SETS:
             items = sorted(sets[name], key=lambda item: item.id)
             distinct = {item.recording.id: item.recording for item in items}.values()
@@ -150,9 +138,3 @@ def _check(sets: Mapping[str, Sequence[Item]], corpus: str) -> None:
             raise AutolexError(f"{path}: the transcript holds {START} or {END}, which are reserved")
         if item.supervision.end > item.recording.duration + 1e-3:
             raise AutolexError(f"{path}: {item.id} ends at {item.supervision.end} s, past the audio's end")
-
-
-def read_items(folder: Path) -> list[Item]:
-    recordings = {r.id: r for r in RecordingSet.from_file(folder / "recordings.jsonl.gz")}
-    supervisions = SupervisionSet.from_file(folder / "supervisions.jsonl.gz")
-    return [Item(recordings[supervision.recording_id], supervision) for supervision in supervisions]

@@ -1,6 +1,6 @@
 """From features to words."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TypeVar
@@ -13,13 +13,14 @@ from autolex.engines.base import Path, with_retries
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.fsa import NO_WORD, Fsa
+from autolex.jobs.spool import Lazy
 from autolex.ngram import NgramModel
 from autolex.pieces import joined
 from autolex.system import System, Weights
 
 T = TypeVar("T")
 _WIDENINGS = (1, 2, 6)  # of the beam, each tried where the one before found no path
-Scores = dict[str, np.ndarray]  # a shard's, by utterance id
+Scores = Mapping[str, np.ndarray]  # a shard's, by utterance id
 Hypotheses = dict[str, list[str]]  # an utterance that no path survives has no entry
 
 
@@ -47,7 +48,7 @@ class Decoder:
 
     @classmethod
     def of(cls, system: System, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> "Decoder":
-        compiler = GraphCompiler(system.hmm, system.for_decoding(lm).lexicon)
+        compiler = GraphCompiler(system.hmm, system.for_decoding(lm.words).lexicon)
         return cls(
             compiler.language_model(lm),
             compiler.words,
@@ -72,6 +73,16 @@ class Decoder:
     def scores(self, shard: Shard) -> Scores:
         return {utterance.id: self.score(utterance.features) for utterance in shard.utterances}
 
+    def kept_scores(self, data: Dataset) -> list[Scores]:
+        """Each shard's, on disk, to be decoded many times."""
+        spool, score = self.runtime.jobs.spool(), self.score
+
+        def keep(shard: Shard) -> Scores:
+            kept = spool.keep([score(utterance.features) for utterance in shard.utterances])
+            return Lazy({u.id: scores for u, scores in zip(shard.utterances, kept, strict=True)}, np.asarray)
+
+        return list(self.runtime.jobs.map(keep, data.shards))
+
     def decode(self, data: Dataset) -> Hypotheses:
         return self._words(self.paths(data))
 
@@ -88,14 +99,14 @@ class Decoder:
 
     def _paths(self, score: Callable[[T], Scores], shards: list[T], weights: Weights) -> Iterator[tuple[str, Path]]:
         graph = self.graph.reweighted(weights.lm_weight, weights.word_penalty)
-        beam = self.config.beam_for(weights)
+        beam, config, engine = self.config.beam_for(weights), self.config, self.runtime.engine
 
         def decode(shard: T) -> list[tuple[str, Path]]:
             ids, arrays = zip(*score(shard).items(), strict=True)
 
             def search(indices: list[int], factor: float) -> list[Path | None]:
-                max_active = round(factor * self.config.max_active)
-                return self.runtime.engine.decode(graph, [arrays[i] for i in indices], factor * beam, max_active)
+                max_active = round(factor * config.max_active)
+                return engine.decode(graph, [arrays[i] for i in indices], factor * beam, max_active)
 
             return [
                 (id, path) for id, path in zip(ids, with_retries(search, len(ids), _WIDENINGS), strict=True) if path

@@ -1,13 +1,32 @@
 """A whole model at work: a first pass, each speaker's transform fitted to what it heard, and the final pass."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from autolex.acoustic.projection import Transforms
-from autolex.acoustic.speakers import speaker_sample, speaker_transforms
+from autolex.acoustic.speakers import Labels, speaker_sample, speaker_transforms
 from autolex.decoding.decoder import DecodeConfig, Decoder, Hypotheses
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
-from autolex.system import Model
+from autolex.jobs import Jobs
+from autolex.system import Model, System
+
+
+def fitted_transforms(
+    model: Model, data: Dataset, label: Callable[[System, Dataset], Labels], jobs: Jobs
+) -> Transforms:
+    """Each speaker's, from frames labelled by the unadapted GMM, and in any later passes by the adapted one."""
+    if model.adaptation is None:
+        return {}
+    projection, config = model.adaptation.projection, model.adaptation.config
+    system, sample = model.gmm_system, speaker_sample(data, config)
+    transforms: Transforms = {}
+    for number in range(config.passes):
+        labels = (
+            label(system, projection.adapted(sample, transforms, jobs)) if number else label(model.unadapted, sample)
+        )
+        transforms = speaker_transforms(system.gmm, projection, sample, labels, transforms, config, jobs)
+    return transforms
 
 
 class Recogniser:
@@ -18,25 +37,21 @@ class Recogniser:
         self.first_pass = self.decoder.scored_by(model.unadapted) if model.adaptation else self.decoder
 
     def transforms(self, data: Dataset) -> Transforms:
-        """Later passes, if the model asks for them, label the frames again with the adapted GMM."""
-        if self.model.adaptation is None:
-            return {}
-        projection, config = self.model.adaptation.projection, self.model.adaptation.config
-        system, sample = self.model.gmm_system, speaker_sample(data, config)
-        transforms: Transforms = {}
-        for number in range(config.passes):
-            decoder = self.decoder.scored_by(system) if number else self.first_pass
-            rough = replace(decoder, config=replace(decoder.config, max_active=decoder.config.first_pass_active))
-            labels = rough.frame_pdfs(projection.adapted(sample, transforms) if number else sample)
-            transforms = speaker_transforms(
-                system.gmm, projection, sample, labels, transforms, config, self.runtime.jobs
-            )
-        return transforms
+        rough = replace(
+            self.decoder, config=replace(self.decoder.config, max_active=self.decoder.config.first_pass_active)
+        )
+
+        def label(system: System, heard: Dataset) -> Labels:
+            return rough.scored_by(system).frame_pdfs(heard)
+
+        return self.runtime.journal.once(
+            "transforms", lambda: fitted_transforms(self.model, data, label, self.runtime.jobs)
+        )
 
     def adapt(self, data: Dataset) -> Dataset:
         """From plain features to those that ``decoder`` scores. The transcripts are not read."""
         adaptation = self.model.adaptation
-        return adaptation.projection.adapted(data, self.transforms(data)) if adaptation else data
+        return adaptation.projection.adapted(data, self.transforms(data), self.runtime.jobs) if adaptation else data
 
     def decode(self, data: Dataset) -> Hypotheses:
         return self.decoder.decode(self.adapt(data))

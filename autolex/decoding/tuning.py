@@ -53,7 +53,7 @@ def search_weights(wer: Callable[[Weights], float], start: Weights) -> tuple[Wei
 
 def tune(decoder: Decoder, dev: Dataset, errors: Callable[[Hypotheses], float] | None = None) -> tuple[Weights, float]:
     """Start from the decoder's own weights. The ``errors`` to lower are by default the WER."""
-    scores = list(decoder.runtime.jobs.map(decoder.scores, dev.shards))
+    scores = decoder.kept_scores(dev)
     references = {utterance.id: utterance.words for utterance in dev}
     measure = errors or (lambda hypotheses: score(references, hypotheses).wer)
     return search_weights(lambda weights: measure(decoder.decode_scores(scores, weights)), decoder.weights)

@@ -26,9 +26,7 @@ _BIAS, _ODDS_WEIGHT, _MISFIT_WEIGHT = 0.33, 0.35, -11.5
 
 
 def timed_words(decoder: Decoder, path: Path) -> list[Span]:
-    arcs = path.arcs[decoder.graph.labels[path.arcs] > 0]
-    alignment = Alignment(decoder.graph.labels[arcs] - 1, decoder.graph.marks[arcs], path.score)
-    return alignment.words(decoder.words_of(path))
+    return Alignment.of(decoder.graph, path).words(decoder.words_of(path))
 
 
 class Confidences:

@@ -9,6 +9,7 @@ from autolex.engines.base import Engine
 from autolex.engines.native import NativeEngine
 from autolex.errors import AutolexError
 from autolex.jobs import Jobs
+from autolex.resume.journal import Journal
 
 ENGINES = ("auto", "native", "k2")
 
@@ -32,11 +33,12 @@ def choose_engine(name: str) -> Engine:
 
 @dataclass(frozen=True)
 class Runtime:
-    """How work is run: what ``--engine``, ``--nj`` and ``--seed`` choose."""
+    """How work is run: by which engine, where, with which seed, and what is kept of it against a crash."""
 
     engine: Engine = field(default_factory=NativeEngine)
     jobs: Jobs = Jobs()
     seed: int = 0
+    journal: Journal = field(default_factory=Journal)
 
     def rng(self, *purpose: int) -> np.random.Generator:
         """A generator that depends on the seed and the purpose alone, not on what ran before."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from autolex.engines.base import MIN_POSTERIOR
 from autolex.graphs.fsa import FINAL
-from autolex.jobs import kernel
+from autolex.kernels import kernel
 
 _NEGLIGIBLE = 25.0  # a term this far below a sum does not change it
 

@@ -49,6 +49,10 @@ class K2Engine:
         self._decoding_graphs: WeakKeyDictionary[Fsa, tuple[EpsilonFree, k2.Fsa]] = WeakKeyDictionary()
         self._lock = threading.Lock()
 
+    def __reduce__(self) -> tuple[type["K2Engine"], tuple[()]]:
+        """A worker makes its own, on its own device."""
+        return K2Engine, ()
+
     def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
         """``intersect_dense`` prunes only its output, so the result is exact at any beam."""
         results: dict[int, Path] = {}

@@ -7,7 +7,7 @@ A token is the best path into a state at the current frame. Paths are kept as a 
 import numpy as np
 
 from autolex.graphs.fsa import EPSILON, FINAL
-from autolex.jobs import kernel
+from autolex.kernels import kernel
 
 _TRACE_SIZE = 1 << 22
 _BINS = 128

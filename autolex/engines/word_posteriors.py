@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from autolex.graphs.fsa import EPSILON, FINAL, NO_WORD, Fsa
-from autolex.jobs import kernel
+from autolex.kernels import kernel
 
 _NEGLIGIBLE = 1e-5
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,8 +12,11 @@ import numpy as np
 from autolex.corpus.sets import read_manifest
 from autolex.errors import AutolexError
 from autolex.features.frontend import FRAME_SHIFT
+from autolex.jobs import Jobs
+from autolex.jobs.spool import Array, Stored
 
 SHARD_FRAMES = 6000  # fixed, so that sums over shards do not depend on the number of jobs
+_NPY_HEADER = 128  # bytes, for any two-dimensional array
 
 
 class Span(NamedTuple):
@@ -33,22 +38,32 @@ class Utterance:
     id: str
     speaker: str
     words: tuple[str, ...]  # empty throughout the test set
-    features: np.ndarray  # (frames, dim)
+    source: Array  # (frames, dim) features, which may be on disk
     times: dict[str, list[Span]] = field(default_factory=dict)  # the corpus's "word" and "phone" times
+
+    @property
+    def num_frames(self) -> int:
+        return len(self.source)
+
+    @property
+    def features(self) -> np.ndarray:
+        """Read anew each time."""
+        return np.ascontiguousarray(self.source, np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class Shard:
     utterances: list[Utterance]
-    features: np.ndarray  # (frames, dim): the utterances end to end
-    offsets: np.ndarray  # (utterances + 1,)
 
-    @classmethod
-    def of(cls, utterances: list[Utterance]) -> "Shard":
-        features = np.concatenate([utterance.features for utterance in utterances], dtype=np.float32)
-        offsets = np.cumsum([0, *(len(utterance.features) for utterance in utterances)])
-        views = np.split(features, offsets[1:-1])
-        return cls([replace(u, features=x) for u, x in zip(utterances, views, strict=True)], features, offsets)
+    @cached_property
+    def offsets(self) -> np.ndarray:
+        """(utterances + 1,) frames."""
+        return np.cumsum([0, *(utterance.num_frames for utterance in self.utterances)])
+
+    @property
+    def features(self) -> np.ndarray:
+        """(frames, dim): the utterances end to end, read anew each time."""
+        return np.concatenate([utterance.features for utterance in self.utterances])
 
 
 class Dataset:
@@ -57,12 +72,12 @@ class Dataset:
         pending, frames = [], 0
         for utterance in utterances:
             pending.append(utterance)
-            frames += len(utterance.features)
+            frames += utterance.num_frames
             if frames >= SHARD_FRAMES:
-                self.shards.append(Shard.of(pending))
+                self.shards.append(Shard(pending))
                 pending, frames = [], 0
         if pending:
-            self.shards.append(Shard.of(pending))
+            self.shards.append(Shard(pending))
 
     def __iter__(self) -> Iterator[Utterance]:
         return (utterance for shard in self.shards for utterance in shard.utterances)
@@ -72,7 +87,7 @@ class Dataset:
 
     @property
     def num_frames(self) -> int:
-        return sum(len(shard.features) for shard in self.shards)
+        return sum(int(shard.offsets[-1]) for shard in self.shards)
 
     @property
     def minutes(self) -> float:
@@ -82,9 +97,11 @@ class Dataset:
     def vocabulary(self) -> list[str]:
         return sorted({word for utterance in self for word in utterance.words})
 
-    def mapped(self, features: Callable[[Utterance], np.ndarray]) -> "Dataset":
+    def mapped(self, features: Callable[[Utterance], np.ndarray], jobs: Jobs) -> "Dataset":
         """The same utterances in the same shards, with other features."""
-        return Dataset(replace(utterance, features=features(utterance)) for utterance in self)
+        spool = jobs.spool()
+        kept = jobs.map(lambda shard: spool.keep([features(utterance) for utterance in shard.utterances]), self.shards)
+        return Dataset(replace(u, source=x) for u, x in zip(self, chain.from_iterable(kept), strict=True))
 
     def has_times(self, tier: str) -> bool:
         return all(tier in utterance.times for utterance in self)
@@ -109,7 +126,7 @@ class Dataset:
             return self
         utterances = list(self)
         order = np.random.default_rng(0).permutation(len(utterances))
-        count = np.searchsorted(np.cumsum([len(utterances[i].features) for i in order]), budget)
+        count = np.searchsorted(np.cumsum([utterances[i].num_frames for i in order]), budget)
         return Dataset(utterances[i] for i in sorted(order[: max(1, int(count))]))
 
 
@@ -118,11 +135,11 @@ def load_dataset(folder: Path) -> Dataset:
 
 
 def _utterance(cut: dict[str, Any], folder: Path) -> Utterance:
-    path = folder / "feats" / cut["features"]["storage_key"]  # not storage_path: the folder may have moved
-    try:
-        features = np.load(path, allow_pickle=False)
-    except (OSError, ValueError, EOFError) as error:
-        raise AutolexError(f"{path}: the features of {cut['id']} cannot be read; run stage 2 again") from error
+    row = cut["features"]
+    path = folder.absolute() / "feats" / row["storage_key"]  # not storage_path: the folder may have moved
+    features = Stored(str(path), _NPY_HEADER, (row["num_frames"], row["num_features"]), "<f4")
+    if not path.is_file() or path.stat().st_size != _NPY_HEADER + features.nbytes:
+        raise AutolexError(f"{path}: the features of {cut['id']} are missing or damaged; run stage 2 again")
     supervision = cut["supervisions"][0]
     times = _times(supervision, cut["start"], len(features))
     words = tuple(supervision.get("text", "").split())

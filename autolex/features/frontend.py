@@ -13,6 +13,7 @@ from autolex.features.bark import log_bark_energies
 from autolex.features.mfcc import mfcc
 from autolex.features.pitch import pitch_features
 from autolex.features.pretrained import hidden_layer
+from autolex.jobs.spool import Array
 
 FRAME_SHIFT = 0.01
 FULL_SCALE = 32768
@@ -34,6 +35,16 @@ class FeatureConfig:
 
 
 @dataclass(frozen=True, eq=False)
+class Scaling:
+    mean: np.ndarray  # (dim,)
+    factors: np.ndarray  # (dim,), or (dim, dim) to whiten
+
+    def __call__(self, features: np.ndarray) -> np.ndarray:
+        centred = features - self.mean
+        return (centred * self.factors if self.factors.ndim == 1 else centred @ self.factors).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
 class FrontEnd:
     config: FeatureConfig
     sampling_rate: int
@@ -51,31 +62,40 @@ class FrontEnd:
         return compute(self.config, samples, self.sampling_rate, self.reduction)
 
     def normalise(self, speaker: Sequence[np.ndarray]) -> list[np.ndarray]:
-        """Give one speaker's (frames, dim) arrays zero mean and unit variance.
+        return list(map(self.scaling(speaker), speaker))
+
+    def scaling(self, speaker: Sequence[Array]) -> Scaling:
+        """What gives one speaker's (frames, dim) arrays zero mean and unit variance.
 
         The training set's statistics count as ``prior_frames`` frames, which steadies a speaker who
         says little. A front end that whitens does that instead, the same for every speaker.
         """
         if self.whitening is not None:
-            return [((x - self.mean) @ self.whitening).astype(np.float32) for x in speaker]
-        prior = self.config.prior_frames + 1e-3
-        frames = sum(map(len, speaker)) + prior
-        mean = (sum(x.sum(axis=0, dtype=np.float64) for x in speaker) + prior * self.mean) / frames
-        variance = (sum(((x - mean) ** 2).sum(axis=0) for x in speaker) + prior * self.variance) / frames
-        return [((x - mean) / np.sqrt(variance + 1e-10)).astype(np.float32) for x in speaker]
+            return Scaling(self.mean, self.whitening)
+        prior, (frames, own_mean, own_variance) = self.config.prior_frames + 1e-3, _moments(speaker)
+        mean = (frames * own_mean + prior * self.mean) / (frames + prior)
+        variance = (frames * (own_variance + (own_mean - mean) ** 2) + prior * self.variance) / (frames + prior)
+        return Scaling(mean, 1 / np.sqrt(variance + 1e-10))
 
 
-def fit_front_end(config: FeatureConfig, sampling_rate: int, speakers: Sequence[list[np.ndarray]]) -> FrontEnd:
+def _moments(arrays: Sequence[Array]) -> tuple[int, np.ndarray, np.ndarray]:
+    """Frames, mean and variance."""
+    frames, sums = sum(map(len, arrays)), np.zeros((2, 1))
+    for x in (np.asarray(array, np.float64) for array in arrays):
+        sums = sums + [x.sum(axis=0), np.einsum("ij,ij->j", x, x)]
+    mean, square = sums / max(frames, 1)
+    return frames, mean, np.maximum(square - mean**2, 0)
+
+
+def fit_front_end(config: FeatureConfig, sampling_rate: int, speakers: Sequence[Sequence[Array]]) -> FrontEnd:
     """Take the training statistics from each speaker's output of ``compute``."""
-    frames = sum(len(x) for speaker in speakers for x in speaker)
-    mean = np.sum([x.sum(axis=0, dtype=np.float64) for speaker in speakers for x in speaker], axis=0) / frames
-    variance, covariance = np.zeros(len(mean)), np.zeros((len(mean), len(mean)))
-    for speaker in speakers:
-        x = np.concatenate(speaker) - mean
-        variance += x.var(axis=0) * len(x) / frames
-        covariance += x.T @ x / frames
-    values, vectors = np.linalg.eigh(covariance)
-    whitening = (vectors / np.sqrt(np.maximum(values, 1e-10)))[:, ::-1] if config.kind == "bark" else None
+    frames, means, variances = zip(*map(_moments, speakers), strict=True)
+    mean, variance = (np.average(values, axis=0, weights=frames) for values in (means, variances))
+    whitening = None
+    if config.kind == "bark":
+        centred = (np.asarray(x) - mean for speaker in speakers for x in speaker)
+        values, vectors = np.linalg.eigh(sum(x.T @ x for x in centred) / sum(frames))
+        whitening = (vectors / np.sqrt(np.maximum(values, 1e-10)))[:, ::-1]
     return FrontEnd(config, sampling_rate, mean, variance, whitening)
 
 

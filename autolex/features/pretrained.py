@@ -42,6 +42,8 @@ def _load(name: str, depth: float) -> Any:
     try:
         import torch
         import transformers
+
+        from autolex.devices import has_bfloat16
     except ImportError as error:
         raise AutolexError(f"the features of {name} need transformers: install the extra 'pretrained'") from error
     transformers.logging.set_verbosity_error()
@@ -57,7 +59,7 @@ def _load(name: str, depth: float) -> Any:
     torch.set_num_threads(1)  # the jobs are the parallelism
     if torch.cuda.is_available():
         return model.cuda()
-    return model.bfloat16() if getattr(torch.cpu, "_is_avx512_bf16_supported", bool)() else model
+    return model.bfloat16() if has_bfloat16(torch.device("cpu")) else model
 
 
 def principal_components(sample: np.ndarray, dim: int) -> np.ndarray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from autolex.graphs.fsa import EPSILON, FINAL, Fsa
-from autolex.jobs import kernel
+from autolex.kernels import kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ import numpy as np
 from autolex.graphs.fsa import FINAL, NEXT_STATE, NO_WORD, Fsa
 from autolex.graphs.pauses import with_pauses
 from autolex.hmm import Hmm
-from autolex.jobs import kernel
+from autolex.kernels import kernel
 from autolex.lexicon import Lexicon
 from autolex.ngram import TIE
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, SELF_LOOP, Fsa
 from autolex.hmm import FIRST, LEFT, NUM_POSITIONS, RIGHT, Hmm
-from autolex.jobs import kernel
+from autolex.kernels import kernel
 
 _NONE = -1
 

@@ -21,7 +21,7 @@ def wrong_transcripts(letters: System, data: Dataset, variants: VariantConfig, r
     """
 
     def poorly_fitting(system: System) -> dict[str, str]:
-        return poor_fits(measure_fits(system, data, Aligner(system, runtime).align(data), runtime))
+        return runtime.journal.once("fits", lambda: poor_fits(measure_fits(Aligner(system, runtime), data)))
 
     poor = poorly_fitting(letters)
     if len(poor) > _MANY * len(data):

@@ -34,8 +34,7 @@ def word_times(data: Dataset, system: System | None, runtime: Runtime) -> WordTi
         return {utterance.id: utterance.times["word"] for utterance in data}
     if system is None:
         raise AutolexError("the corpus has no word times, so a trained system must be given to find them")
-    alignments = Aligner(system, runtime).align(data)
-    return {u.id: alignments[u.id].words(u.words) for u in data if u.id in alignments}
+    return Aligner(system, runtime).word_times(data)
 
 
 def with_silence(pdfs: np.ndarray, words: list[Span]) -> np.ndarray:
@@ -65,14 +64,14 @@ def learn_lexicon(
     if not recordings:
         raise AutolexError("no word has a recording to learn its pronunciation from")
 
-    def pronounce(word: str) -> tuple[str, list[str]]:
-        scores = [
-            span_scores(acoustic, utterance.features, span.start, span.end)[:, SILENCE_STATES:]
-            for utterance, span in _typical(recordings[word], config)
-        ]
-        return word, [units[unit] for unit in joint_pronunciation(scores, config.penalty)]
+    def pronounce(own: list[tuple[Utterance, Span]]) -> list[str]:
+        scores = [span_scores(acoustic, u.features, span.start, span.end)[:, SILENCE_STATES:] for u, span in own]
+        return [units[unit] for unit in joint_pronunciation(scores, config.penalty)]
 
-    return Lexicon.from_pairs(runtime.jobs.map(pronounce, sorted(recordings)))
+    words = sorted(recordings)
+    chosen = (_typical(recordings[word], config) for word in words)
+    found = runtime.journal.once("pronunciations", lambda: list(runtime.jobs.map(pronounce, chosen)))
+    return Lexicon.from_pairs(zip(words, found, strict=True))
 
 
 def _typical(recordings: list[tuple[Utterance, Span]], config: PronunciationConfig) -> list[tuple[Utterance, Span]]:

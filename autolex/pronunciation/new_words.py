@@ -16,10 +16,9 @@ from autolex.features.dataset import Dataset, Utterance
 from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.fsa import FINAL, NO_WORD
 from autolex.graphs.grammar import grammar
-from autolex.hmm import FIRST, LAST
 from autolex.lexicon import Lexicon, Pronunciation
 from autolex.system import System
-from autolex.training.align import BEAMS, Aligner
+from autolex.training.align import BEAMS, Aligner, Alignment
 
 _PENALTY = 8.0  # log-likelihood that a unit costs, so that the loop does not take over the neighbouring words
 _MAX_RECORDINGS = 5  # of a word
@@ -70,10 +69,8 @@ class _Listener:
         (path,) = with_retries(lambda _, beam: self.runtime.engine.best_paths([graph], [scores], beam), 1, BEAMS)
         if path is None:
             return
-        ids, marks = graph.words[path.arcs], graph.marks[path.arcs[graph.labels[path.arcs] > 0]]
-        bounds = np.append(np.flatnonzero(marks >= 0), len(marks))
-        starts, ends = bounds[:-1][marks[bounds[:-1]] & FIRST > 0], bounds[1:][marks[bounds[:-1]] & LAST > 0]
-        heard = zip((self.compiler.words[id] for id in ids[ids != NO_WORD]), starts, ends, strict=True)
+        ids = graph.words[path.arcs]
+        heard = iter(Alignment.of(graph, path).words([self.compiler.words[id] for id in ids[ids != NO_WORD]]))
         for word in utterance.words:
             own = [next(heard)]
             while own[-1][0].startswith("inside "):

@@ -14,12 +14,12 @@ _LIMITS = (0.02, 0.9)
 
 def learn_pauses(system: System, data: Dataset, runtime: Runtime) -> System:
     """Silence that ends an utterance counts as a pause after its last word."""
-    alignments = Aligner(system, runtime).align(data)
+    times = Aligner(system, runtime).word_times(data)
     uses: Counter[str] = Counter()
     pauses: Counter[str] = Counter()
-    for utterance in (u for u in data if u.id in alignments and u.words):
-        spans = alignments[utterance.id].words(utterance.words)
-        starts = [*(span.start for span in spans[1:]), len(utterance.features)]
+    for utterance in (u for u in data if u.id in times and u.words):
+        spans = times[utterance.id]
+        starts = [*(span.start for span in spans[1:]), utterance.num_frames]
         uses.update(utterance.words)
         pauses.update(span.label for span, start in zip(spans, starts, strict=True) if start > span.end)
     usual = pauses.total() / max(1, uses.total())

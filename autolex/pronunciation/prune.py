@@ -23,13 +23,15 @@ def count_variants(system: System, data: Dataset, runtime: Runtime) -> dict[str,
 
 
 def chosen_variants(system: System, data: Dataset, runtime: Runtime) -> dict[str, Counter[Pronunciation]]:
-    alignments = Aligner(system, runtime).align(data)
-    counts: dict[str, Counter[Pronunciation]] = defaultdict(Counter)
-    for utterance in data:
-        if utterance.id in alignments:
-            for word, units in zip(utterance.words, alignments[utterance.id].pronunciations(system.hmm), strict=True):
+    def count() -> dict[str, Counter[Pronunciation]]:
+        chosen = Aligner(system, runtime).each(data, lambda _, alignment: alignment.pronunciations(system.hmm))
+        counts: dict[str, Counter[Pronunciation]] = defaultdict(Counter)
+        for utterance in (u for u in data if u.id in chosen):
+            for word, units in zip(utterance.words, chosen[utterance.id], strict=True):
                 counts[word][units] += 1
-    return dict(counts)
+        return dict(counts)
+
+    return runtime.journal.once("variants", count)
 
 
 def most_probable(counts: Mapping[Pronunciation, float], threshold: float) -> dict[Pronunciation, float]:

@@ -59,8 +59,7 @@ def repronounced(system: System, data: Dataset, config: VariantConfig, runtime: 
 def _heard(
     system: System, data: Dataset, config: VariantConfig, runtime: Runtime, words: Collection[str] | None
 ) -> dict[str, Pronunciation]:
-    alignments = Aligner(system, runtime).align(data)
-    times = {u.id: alignments[u.id].words(u.words) for u in data if u.id in alignments}
+    times = Aligner(system, runtime).word_times(data)
     uses = Counter(span.label for spans in times.values() for span in spans if words is None or span.label in words)
     times = {id: [span for span in spans if uses[span.label] >= config.min_recordings] for id, spans in times.items()}
     if not any(times.values()):

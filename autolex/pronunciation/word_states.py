@@ -80,7 +80,7 @@ def align_labels(
     """Each utterance's words as spans over its *labels*. One with fewer labels than words has no entry."""
     label_id = {name: i for i, name in enumerate(sorted({s.label for spans in labels.values() for s in spans}))}
     sequences = Dataset(
-        replace(u, features=np.array([[label_id[span.label]] for span in labels[u.id]]))
+        replace(u, source=np.array([[label_id[span.label]] for span in labels[u.id]]))
         for u in data
         if u.id in labels and len(labels[u.id]) >= max(1, len(u.words)) and (first != "times" or u.id in times)
     )
@@ -96,7 +96,7 @@ def align_labels(
         if first == "times":
             owners = split_by_times(labels[u.id], times[u.id])
         else:
-            owners = split_by_size(len(u.features), [len(spell(w)) if first == "letters" else 1 for w in u.words])
+            owners = split_by_size(u.num_frames, [len(spell(w)) if first == "letters" else 1 for w in u.words])
         states[u.id] = np.array([*(word_state[word] for word in u.words), 0])[owners]
     for iteration in range(1, _MAX_ITERATIONS + 1):
         counts = np.full((len(label_id), hmm.num_pdfs), 1e-6)

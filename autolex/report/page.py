@@ -11,12 +11,13 @@ from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.features.dataset import load_dataset
 from autolex.files import read_text, write_lines
+from autolex.model_files import read_header, read_model
 from autolex.report import content
 from autolex.report.comparison import scored_models
 from autolex.report.results import Result, best_result
 from autolex.report.sounds import Sounds
 from autolex.report.tokens import choose_examples, word_tokens
-from autolex.system import Model, read_header, read_model
+from autolex.system import Model
 
 MINUTES = 10.0
 LETTER_SYSTEM = "grapheme_gmm"

@@ -9,9 +9,9 @@ from typing import Any
 from autolex.corpus.sets import CorpusInfo
 from autolex.errors import AutolexError
 from autolex.files import read_json
+from autolex.model_files import read_header
 from autolex.report.markdown import escape, table
 from autolex.scoring.wer import Score, paired_p_value, read_text_table, score
-from autolex.system import read_header
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,8 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         "The first pass is the test WER before speaker adaptation. A network's first pass is made by its GMM.",
         *corpus.notes,
     ]
+    if any(result.wer["test"]["lm"] == "ngram" for result in results):
+        notes.append("For the test set, the n-gram model is estimated again from the text of train and dev together.")
     if pretrained := results[0].wer["test"]["pretrained"]:
         notes.append(f"The features come from {pretrained}, which learned from other speech than this corpus.")
     for result in results:

@@ -11,7 +11,6 @@ from autolex.corpus.text import spell
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Shard, Span
 from autolex.features.frontend import FRAME_SHIFT
-from autolex.jobs import Jobs
 from autolex.system import Model
 from autolex.training.adaptation import adapted_to_transcripts
 from autolex.training.align import Aligner
@@ -58,10 +57,10 @@ def _aligned(model: Model, data: Dataset, runtime: Runtime) -> dict[str, list[li
     """By utterance id, each word's units."""
     model = replace(model, system=model.system.with_words(data.vocabulary))
     system, found = model.gmm_system, {}
-    aligner = Aligner(system, replace(runtime, jobs=Jobs()))
+    aligner = Aligner(system, runtime)
 
     def align(shard: Shard) -> dict[str, list[list[Span]]]:
-        alignments, words = aligner.align(Dataset(shard.utterances)), {}
+        alignments, words = aligner.align_shard(shard), {}
         for utterance in shard.utterances:
             if alignment := alignments.get(utterance.id):
                 units, spans = alignment.units(system.hmm), alignment.words(utterance.words)

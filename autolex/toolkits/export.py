@@ -45,6 +45,6 @@ def _write(name: str, model: Model, path: Path) -> None:
     else:
         from autolex.graphs.lang import write_lang  # it imports torch
 
-        system = system.for_decoding(model.lm)  # its word pieces are pronounced by their letters
+        system = system.for_decoding(model.lm.words)  # its word pieces are pronounced by their letters
         graph = GraphCompiler(system.hmm, system.lexicon).language_model(model.lm)
         write_lang(path, system.hmm, system.lexicon, graph.reweighted(**vars(system.weights)))

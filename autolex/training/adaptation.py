@@ -6,13 +6,16 @@ up the new features in the shares that the old ones give.
 
 import logging
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from autolex.acoustic.gmm import Weighted
 from autolex.acoustic.projection import Projection, Transforms
 from autolex.acoustic.speakers import FmllrConfig, Labels, frame_weights, speaker_sample, speaker_transforms
 from autolex.acoustic.transforms import RowStats, lda, mllt, of_means
 from autolex.config import Count, Natural
+from autolex.decoding.recogniser import fitted_transforms
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Shard
 from autolex.hmm import SILENCE_STATES
@@ -38,21 +41,25 @@ def train_adapted(
     system: System, statics: int, config: AdaptationConfig, trainer: Trainer
 ) -> tuple[System, Adaptation, Transforms]:
     """From a GMM system of plain features, to one of adapted features and what makes those."""
-    data, runtime = trainer.data, trainer.runtime
+    data, runtime, hmm = trainer.data, trainer.runtime, system.hmm
     labels = pdf_labels(system, data, runtime)
-    projection = _projection(system, statics, labels, config, trainer)
-    transforms: Transforms = {}
-    adapted = trainer.on(projection.adapted(data, transforms))
-    system = adapted.carried(system, data, adapted.labelled(labels))
+    projection = runtime.journal.once("projection", lambda: _projection(system, statics, labels, config, trainer))
+    adapted = trainer.on(projection.adapted(data, {}, runtime.jobs))
+    system = adapted.carried(system, data, adapted.labelled(labels, hmm))
     sample = speaker_sample(data, config.fmllr)
+
+    def refit(system: System, labels: Labels, start: Transforms) -> Transforms:
+        return speaker_transforms(system.gmm, projection, sample, labels, start, config.fmllr, runtime.jobs)
+
+    transforms: Transforms = {}
     for _ in range(config.rounds):
-        transforms = speaker_transforms(system.gmm, projection, sample, labels, transforms, config.fmllr, runtime.jobs)
-        adapted = trainer.on(projection.adapted(data, transforms))
-        occupancy = adapted.labelled(labels)
-        system = adapted.update(adapted.update(system, occupancy), occupancy)
+        transforms = runtime.journal.once("speakers", partial(refit, system, labels, transforms))
+        adapted = trainer.on(projection.adapted(data, transforms, runtime.jobs))
+        assignment = adapted.labelled(labels, hmm)
+        system = adapted.update(adapted.update(system, assignment), assignment)
         labels = pdf_labels(system, adapted.data, runtime)
     log.debug("%d speakers have a transform of %d features", len(transforms), len(projection.matrix))
-    system = adapted.update(system, adapted.labelled(labels))
+    system = adapted.update(system, adapted.labelled(labels, hmm))
     return system, with_first_pass(system, adapted.data, labels, projection, config.fmllr, trainer), transforms
 
 
@@ -60,8 +67,8 @@ def with_first_pass(
     system: System, adapted: Dataset, labels: Labels, projection: Projection, config: FmllrConfig, trainer: Trainer
 ) -> Adaptation:
     """Give a GMM system of ``adapted`` features a twin for the plain ones of ``trainer``."""
-    occupancy = trainer.labelled(labels)
-    twin = trainer.update(trainer.carried(system, adapted, occupancy), occupancy)
+    assignment = trainer.labelled(labels, system.hmm)
+    twin = trainer.update(trainer.carried(system, adapted, assignment), assignment)
     return Adaptation(projection, twin.gmm, system.weights, config)
 
 
@@ -69,14 +76,8 @@ def adapted_to_transcripts(model: Model, data: Dataset, runtime: Runtime) -> Dat
     """The features that ``model.system`` scores, with each speaker's transform fitted to what they said."""
     if model.adaptation is None:
         return data
-    projection, config, system = model.adaptation.projection, model.adaptation.config, model.gmm_system
-    sample = speaker_sample(data, config)
-    transforms: Transforms = {}
-    for number in range(config.passes):
-        aligner, heard = (system, projection.adapted(sample, transforms)) if number else (model.unadapted, sample)
-        labels = pdf_labels(aligner, heard, runtime)
-        transforms = speaker_transforms(system.gmm, projection, sample, labels, transforms, config, runtime.jobs)
-    return projection.adapted(data, transforms)
+    transforms = fitted_transforms(model, data, lambda system, heard: pdf_labels(system, heard, runtime), runtime.jobs)
+    return model.adaptation.projection.adapted(data, transforms, runtime.jobs)
 
 
 def pdf_labels(system: System, data: Dataset, runtime: Runtime) -> Labels:
@@ -98,19 +99,19 @@ def _projection(system: System, statics: int, labels: Labels, config: Adaptation
         return np.bincount(pdfs, minlength=len(sums)), sums, (x.T @ x).astype(float)
 
     counts, sums, scatter = jobs.total(class_statistics, data.shards)
-    dim = config.pretrained_dim if len(trainer.mean) > 3 * statics else config.dim
+    dim = config.pretrained_dim if trainer.dim > 3 * statics else config.dim
     projection = replace(projection, matrix=lda(counts, sums, scatter, dim))
 
     def row_statistics(shard: Shard) -> tuple[RowStats, np.ndarray]:
         pdfs, gmm, x = shard_pdfs(shard), system.gmm, shard.features
         weights = frame_weights(pdfs, config.fmllr)
-        moments = gmm.moments(x, np.arange(len(x), dtype=np.int32), pdfs, weights)
+        moments = gmm.moments([Weighted.labelled(x, pdfs, weights)])
         return RowStats.of_frames(gmm, x, x, pdfs, weights), moments.astype(float)
 
     source = data
     for _ in range(config.mllt_rounds):
-        projected = trainer.on(projection.adapted(data, {}))
-        system, source = projected.carried(system, source, projected.labelled(labels)), projected.data
+        projected = trainer.on(projection.adapted(data, {}, jobs))
+        system, source = projected.carried(system, source, projected.labelled(labels, system.hmm)), projected.data
         stats, moments = jobs.total(row_statistics, source.shards)
         projection = replace(projection, matrix=mllt(stats, of_means(system.gmm, moments)) @ projection.matrix)
     return projection

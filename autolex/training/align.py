@@ -2,17 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
+from operator import attrgetter
 from typing import TypeVar
 
 import numpy as np
 
 from autolex.engines import Runtime
-from autolex.engines.base import with_retries
+from autolex.engines.base import Path, with_retries
 from autolex.errors import AutolexError, some
 from autolex.features.dataset import Dataset, Shard, Span, Utterance
 from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.fsa import NEXT_STATE, SELF_LOOP, Fsa
 from autolex.hmm import FIRST, LAST, NUM_POSITIONS, Hmm
+from autolex.jobs import Jobs
+from autolex.jobs.spool import Array, Lazy
 from autolex.lexicon import Pronunciation
 from autolex.system import System
 
@@ -25,6 +29,11 @@ class Alignment:
     pdfs: np.ndarray  # (frames,)
     marks: np.ndarray  # (frames,) as on the arcs of an Fsa
     score: float
+
+    @classmethod
+    def of(cls, graph: Fsa, path: Path) -> "Alignment":
+        arcs = path.arcs[graph.labels[path.arcs] > 0]
+        return cls(graph.labels[arcs] - 1, graph.marks[arcs], path.score)
 
     def tokens(self) -> tuple[np.ndarray, np.ndarray]:
         """The tokens (n,), and the frames (n + 1,) between which they lie."""
@@ -57,8 +66,13 @@ class Alignment:
         return np.column_stack([states, units[index], units[index + 2], tokens[index] % NUM_POSITIONS])
 
 
-def pdfs_of(alignments: Mapping[str, Alignment]) -> dict[str, np.ndarray]:
-    return {id: alignment.pdfs for id, alignment in alignments.items()}
+def pdfs_of(alignments: Mapping[str, Alignment]) -> Mapping[str, np.ndarray]:
+    return Lazy(alignments, attrgetter("pdfs"))
+
+
+def _read_alignment(kept: tuple[Array, float]) -> Alignment:
+    pdfs, marks = np.asarray(kept[0])
+    return Alignment(pdfs, marks, kept[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,32 +101,76 @@ class Occupancy:
         return cls(frames, pdfs[frames], np.ones(len(frames)), (np.diff(pdfs, prepend=-1) == 0)[frames])
 
 
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """A whole set's occupancy, which stays on disk, and its totals."""
+
+    shards: list[list[Array]]  # each shard's frames, pdfs and weights, as in an ``Occupancy``
+    counts: np.ndarray  # (pdfs, 2): frames that enter each pdf, and frames that stay in it
+    score: float
+
+    @classmethod
+    def of(
+        cls, find: Callable[[Shard], tuple[Occupancy, float]], data: Dataset, num_pdfs: int, jobs: Jobs
+    ) -> "Assignment":
+        spool = jobs.spool()
+
+        def keep(shard: Shard) -> tuple[list[Array], np.ndarray, float]:
+            part, score = find(shard)
+            counts = np.bincount(2 * part.pdfs + part.stays, part.weights, 2 * num_pdfs).reshape(-1, 2)
+            return spool.keep([part.frames, part.pdfs, part.weights]), counts, score
+
+        shards, counts, total = [], np.zeros((num_pdfs, 2)), 0.0
+        for kept, own, score in jobs.map(keep, data.shards):
+            shards.append(kept)
+            counts, total = counts + own, total + score
+        return cls(shards, counts, total)
+
+
 class Aligner:
     def __init__(self, system: System, runtime: Runtime) -> None:
         self.system, self.runtime = system, runtime
         self.compiler = GraphCompiler(system.hmm, system.lexicon)
 
-    def align(self, data: Dataset) -> dict[str, Alignment]:
-        """By utterance id. Those that cannot be aligned have no entry."""
-        found = (result for shard in self.runtime.jobs.map(self._align, data.shards) for result in shard)
-        return {utterance.id: result for utterance, result in zip(data, found, strict=True) if result}
+    def align(self, data: Dataset) -> Mapping[str, Alignment]:
+        """By utterance id, and read from disk when asked for. Those that cannot be aligned have no entry."""
+        spool = self.runtime.jobs.spool()
 
-    def occupancy(self, data: Dataset, soft: bool) -> tuple[list[Occupancy], float]:
-        """For each shard, from all paths (Baum-Welch) or the best (Viterbi); and the score a frame."""
-        results = list(self.runtime.jobs.map(self._all_paths if soft else self._best_path, data.shards))
-        frames = sum(float(occupancy.weights.sum()) for occupancy, _ in results)
-        if not frames:
+        def keep(shard: Shard) -> list[tuple[str, tuple[Array, float]]]:
+            found = self.align_shard(shard)
+            kept = spool.keep([np.stack([alignment.pdfs, alignment.marks]) for alignment in found.values()])
+            return [(id, (array, found[id].score)) for id, array in zip(found, kept, strict=True)]
+
+        return Lazy(dict(chain.from_iterable(self.runtime.jobs.map(keep, data.shards))), _read_alignment)
+
+    def each(self, data: Dataset, use: Callable[[Utterance, Alignment], T]) -> dict[str, T]:
+        """By utterance id, what ``use`` makes of each alignment, within the job that found it."""
+
+        def work(shard: Shard) -> list[tuple[str, T]]:
+            found = self.align_shard(shard)
+            return [(u.id, use(u, found[u.id])) for u in shard.utterances if u.id in found]
+
+        return dict(chain.from_iterable(self.runtime.jobs.map(work, data.shards)))
+
+    def word_times(self, data: Dataset) -> dict[str, list[Span]]:
+        return self.runtime.journal.once("words", lambda: self.each(data, lambda u, found: found.words(u.words)))
+
+    def assign(self, data: Dataset, soft: bool) -> Assignment:
+        """From all paths (Baum-Welch) or the best (Viterbi)."""
+        find = self._all_paths if soft else self._best_path
+        assignment = Assignment.of(find, data, self.system.hmm.num_pdfs, self.runtime.jobs)
+        if not assignment.counts.any():
             reason = self.why_skipped(next(iter(data)))
             raise AutolexError(f"no utterance can be aligned ({some(u.id for u in data)}): {reason}")
-        return [occupancy for occupancy, _ in results], sum(score for _, score in results) / frames
+        return assignment
 
     def why_skipped(self, utterance: Utterance) -> str:
         entries, hmm = self.system.lexicon.entries, self.system.hmm
         if unknown := [word for word in utterance.words if word not in entries]:
             return f"no pronunciation for {some(unknown)}"
         needed = sum(min(sum(len(hmm.states(u)) for u in units) for units in entries[w]) for w in utterance.words)
-        if needed > len(utterance.features):
-            return f"too short for its transcript: {len(utterance.features)} frames, and the words need {needed}"
+        if needed > utterance.num_frames:
+            return f"too short for its transcript: {utterance.num_frames} frames, and the words need {needed}"
         return "no path survives the widest beam"
 
     def _search(
@@ -137,22 +195,17 @@ class Aligner:
         results = {index: (graphs[index], result) for index, result in zip(graphs, found, strict=True) if result}
         return [results.get(index) for index in range(len(shard.utterances))]
 
-    def _align(self, shard: Shard) -> list[Alignment | None]:
-        alignments: list[Alignment | None] = [None] * len(shard.utterances)
-        for index, found in enumerate(self._search(shard, self.runtime.engine.best_paths)):
-            if found:
-                graph, path = found
-                arcs = path.arcs[graph.labels[path.arcs] > 0]
-                alignments[index] = Alignment(graph.labels[arcs] - 1, graph.marks[arcs], path.score)
-        return alignments
+    def align_shard(self, shard: Shard) -> dict[str, Alignment]:
+        found = zip(shard.utterances, self._search(shard, self.runtime.engine.best_paths), strict=True)
+        return {utterance.id: Alignment.of(*result) for utterance, result in found if result}
 
     def _best_path(self, shard: Shard) -> tuple[Occupancy, float]:
-        alignments = self._align(shard)
+        alignments = self.align_shard(shard)
         parts = [
             Occupancy(np.arange(len(a.pdfs)), a.pdfs, np.ones(len(a.pdfs)), a.marks == SELF_LOOP) if a else None
-            for a in alignments
+            for a in (alignments.get(utterance.id) for utterance in shard.utterances)
         ]
-        return Occupancy.join(shard, parts), sum(a.score for a in alignments if a)
+        return Occupancy.join(shard, parts), sum(a.score for a in alignments.values())
 
     def _all_paths(self, shard: Shard) -> tuple[Occupancy, float]:
         parts: list[Occupancy | None] = [None] * len(shard.utterances)

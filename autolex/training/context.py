@@ -1,6 +1,8 @@
 """From a trained system to one whose states are tied in context."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -8,10 +10,14 @@ from autolex.acoustic.gmm import expand
 from autolex.acoustic.leaves import Leaves
 from autolex.acoustic.tree import ContextStats, build_tying, questions_from_data
 from autolex.config import Amount, Count
-from autolex.hmm import Tying, within_words
+from autolex.features.dataset import Shard
+from autolex.hmm import Hmm, Tying, within_words
+from autolex.jobs.spool import Lazy
 from autolex.system import System
-from autolex.training.align import Aligner
+from autolex.training.align import Aligner, Alignment
 from autolex.training.em import Trainer
+
+_UNPOOLED = 20_000  # rows of statistics that may wait, beyond as many as are pooled
 
 
 @dataclass(frozen=True)
@@ -28,16 +34,13 @@ class ContextTrees:
     def __init__(self, system: System, trainer: Trainer, questions: list[frozenset[int]] | None = None) -> None:
         """Without ``questions`` (sets of unit ids), they are found from the data."""
         self.system, self.trainer = system, trainer
-        alignments = Aligner(system, trainer.runtime).align(trainer.data)
-        self.contexts = {id: alignment.contexts(system.hmm) for id, alignment in alignments.items()}
-        parts = [
-            ContextStats.pooled(self.contexts[utterance.id], expand(utterance.features))
-            for utterance in trainer.data
-            if utterance.id in alignments
-        ]
-        self.stats = ContextStats.pooled(
-            np.concatenate([part.keys for part in parts]), np.concatenate([part.moments for part in parts])
-        )
+        self.alignments = Aligner(system, trainer.runtime).align(trainer.data)
+        parts: list[ContextStats] = []
+        for part in trainer.runtime.jobs.map(partial(_statistics, system.hmm, self.alignments), trainer.data.shards):
+            parts += part
+            if sum(len(own.keys) for own in parts[1:]) > sum(len(own.keys) for own in parts[:1]) + _UNPOOLED:
+                parts = [ContextStats.joined(parts)]
+        self.stats = ContextStats.joined(parts)
         self.questions = questions or questions_from_data(self.stats, system.hmm, trainer.floor)
 
     def sized(self, config: TreeConfig, frames_per_leaf: int, within_word: bool) -> System:
@@ -47,9 +50,8 @@ class ContextTrees:
     def fine(self, factor: int, config: TreeConfig) -> Leaves:
         """Trees with up to ``factor`` times as many leaves as the system has states."""
         hmm, within_word = self.system.hmm, self.system.hmm.tying.within_word
-        stats, limits = self._stats(within_word), (config.min_gain / factor, config.min_occupancy / factor)
-        tying = build_tying(stats, hmm, self.questions, self.trainer.floor, factor * hmm.num_pdfs, *limits)
-        return Leaves(replace(tying, within_word=within_word), stats)
+        tying = self._tying(factor * hmm.num_pdfs, config.min_gain / factor, config.min_occupancy / factor, within_word)
+        return Leaves(tying, self._stats(within_word))
 
     def shared(self, leaves: Leaves) -> System:
         """As many densities as the system has, each shared by the leaves, of any units, that sound like it."""
@@ -58,9 +60,15 @@ class ContextTrees:
 
     def tie(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False) -> System:
         """A system with one Gaussian a tied state."""
-        stats, hmm = self._stats(within_word), self.system.hmm
-        tying = build_tying(stats, hmm, self.questions, self.trainer.floor, max_leaves, min_gain, min_occupancy)
-        return self._trained(replace(tying, within_word=within_word), len(tying.roots) + len(tying.nodes))
+        tying = self._tying(max_leaves, min_gain, min_occupancy, within_word)
+        return self._trained(tying, len(tying.roots) + len(tying.nodes))
+
+    def _tying(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool) -> Tying:
+        def build() -> Tying:
+            given = self._stats(within_word), self.system.hmm, self.questions, self.trainer.floor
+            return replace(build_tying(*given, max_leaves, min_gain, min_occupancy), within_word=within_word)
+
+        return self.trainer.runtime.journal.once("trees", build)
 
     def _stats(self, within_word: bool) -> ContextStats:
         keys = self.stats.keys
@@ -69,7 +77,19 @@ class ContextTrees:
         return self.stats
 
     def _trained(self, tying: Tying, num_pdfs: int) -> System:
-        tied = replace(self.system.hmm, tying=tying, self_loop=np.full(num_pdfs, 0.5))
-        labels = {id: tying.lookup(keys[:, 0], keys[:, 1:]) for id, keys in self.contexts.items()}
-        trained = self.trainer.from_labels(tied, self.system.lexicon, labels)
+        hmm = self.system.hmm
+
+        def relabel(alignment: Alignment) -> np.ndarray:
+            keys = alignment.contexts(hmm)
+            return tying.lookup(keys[:, 0], keys[:, 1:])
+
+        tied = replace(hmm, tying=tying, self_loop=np.full(num_pdfs, 0.5))
+        trained = self.trainer.from_labels(tied, self.system.lexicon, Lazy(self.alignments, relabel))
         return replace(self.system, hmm=trained.hmm, acoustic=trained.acoustic)
+
+
+def _statistics(hmm: Hmm, alignments: Mapping[str, Alignment], shard: Shard) -> list[ContextStats]:
+    """One, or none if nothing in the shard is aligned."""
+    aligned = Shard([utterance for utterance in shard.utterances if utterance.id in alignments])
+    keys = [alignments[utterance.id].contexts(hmm) for utterance in aligned.utterances]
+    return [ContextStats.pooled(np.concatenate(keys), expand(aligned.features))] if keys else []

@@ -1,22 +1,25 @@
 """Expectation-maximisation for GMM-HMMs: flat start, Viterbi and Baum-Welch passes, mixture growth."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from autolex.acoustic.gmm import Gmm, expand, from_moments
+from autolex.acoustic.gmm import Gmm, Weighted, expand, from_moments
 from autolex.config import Amount, Count, Natural
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Shard
 from autolex.hmm import Hmm
+from autolex.jobs.spool import Array
 from autolex.lexicon import Lexicon
 from autolex.system import System
-from autolex.training.align import Aligner, Occupancy
+from autolex.training.align import Aligner, Assignment, Occupancy
 
 log = logging.getLogger(__name__)
+_MOST_SHARDS = 16  # in a job of statistics. Its result is as large as the model, so a large corpus gets longer jobs
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,24 @@ class GmmConfig:
 class Trainer:
     def __init__(self, data: Dataset, config: GmmConfig, runtime: Runtime) -> None:
         self.data, self.config, self.runtime = data, config, runtime
-        moments = np.sum([expand(shard.features).sum(axis=0, dtype=np.float64) for shard in data.shards], axis=0)
-        _, self.mean, variance = from_moments(moments)
-        self.variance = np.maximum(variance, 1e-4)
-        self.floor = max(config.variance_floor, 1e-4) * self.variance
+
+    @cached_property
+    def _totals(self) -> tuple[np.ndarray, np.ndarray]:
+        (moments,) = self.runtime.jobs.total(lambda s: (expand(s.features).sum(axis=0, dtype=float),), self.data.shards)
+        _, mean, variance = from_moments(moments)
+        return mean, np.maximum(variance, 1e-4)
+
+    @property
+    def floor(self) -> np.ndarray:
+        return max(self.config.variance_floor, 1e-4) * self._totals[1]
+
+    @property
+    def dim(self) -> int:
+        return next(iter(self.data)).source.shape[1]
+
+    def _everywhere(self, count: int) -> list[np.ndarray]:
+        """(count, dim) copies of the data's mean, and of its variance."""
+        return [np.tile(values, (count, 1)) for values in self._totals]
 
     def with_settings(self, **settings: object) -> "Trainer":
         return Trainer(self.data, replace(self.config, **settings), self.runtime)  # type: ignore[arg-type]
@@ -53,39 +70,45 @@ class Trainer:
 
     def flat(self, hmm: Hmm, lexicon: Lexicon) -> System:
         """Every state has the mean and variance of all the data."""
-        rows = (hmm.num_pdfs, 1)
-        return System(hmm, lexicon, Gmm.single(np.tile(self.mean, rows), np.tile(self.variance, rows)))
+        return System(hmm, lexicon, Gmm.single(*self._everywhere(hmm.num_pdfs)))
 
     def flat_start(self, hmm: Hmm, lexicon: Lexicon) -> System:
         return self.train(self.flat(hmm, lexicon), self.config.flat_start_passes, soft=True)
 
     def from_labels(self, hmm: Hmm, lexicon: Lexicon, labels: Mapping[str, np.ndarray]) -> System:
         """One Gaussian a state, from a pdf id (or -1) for each frame of some utterances."""
-        return self.update(self.flat(hmm, lexicon), self.labelled(labels))
+        return self.update(self.flat(hmm, lexicon), self.labelled(labels, hmm))
 
-    def labelled(self, labels: Mapping[str, np.ndarray]) -> list[Occupancy]:
-        return [
-            Occupancy.join(
-                shard,
-                [Occupancy.of_labels(labels[u.id]) if u.id in labels else None for u in shard.utterances],
-            )
-            for shard in self.data.shards
-        ]
+    def labelled(self, labels: Mapping[str, np.ndarray], hmm: Hmm) -> Assignment:
+        def find(shard: Shard) -> tuple[Occupancy, float]:
+            parts = [Occupancy.of_labels(labels[u.id]) if u.id in labels else None for u in shard.utterances]
+            return Occupancy.join(shard, parts), 0.0
+
+        return Assignment.of(find, self.data, hmm.num_pdfs, self.runtime.jobs)
 
     def train(
         self, system: System, passes: int, soft: bool | None = None, mixtures: int = 1, updates: int = 0
     ) -> System:
         """Align and update ``passes`` times. After the first alignment, grow to ``mixtures`` a state."""
-        soft = self.config.method == "baum-welch" if soft is None else soft
-        for number in range(passes):
-            occupancy, score = Aligner(system, self.runtime).occupancy(self.data, soft)
+        all_paths = self.config.method == "baum-welch" if soft is None else soft
+
+        def with_estimates(gmm: Gmm, self_loop: np.ndarray) -> System:
+            return replace(system, hmm=replace(system.hmm, self_loop=self_loop), acoustic=gmm)
+
+        def advance(number: int, estimates: tuple[Gmm, np.ndarray]) -> tuple[Gmm, np.ndarray]:
+            current = with_estimates(*estimates)
+            assignment = Aligner(current, self.runtime).assign(self.data, all_paths)
             if number == 0 and mixtures > 1:
-                system = self._split(system, occupancy, mixtures)
-            size = len(system.gmm.weights)
-            log.debug("%s pass, %d Gaussians: %.3f a frame", "Baum-Welch" if soft else "Viterbi", size, score)
+                current = self._split(current, assignment, mixtures)
+            size, score = len(current.gmm.weights), assignment.score / assignment.counts.sum()
+            log.debug("%s pass, %d Gaussians: %.3f a frame", "Baum-Welch" if all_paths else "Viterbi", size, score)
             for _ in range((updates or self.config.updates) if size > system.hmm.num_pdfs else 1):
-                system = self.update(system, occupancy)
-        return system
+                current = self.update(current, assignment)
+            return current.gmm, current.hmm.self_loop
+
+        return with_estimates(
+            *self.runtime.journal.repeat("passes", passes, (system.gmm, system.hmm.self_loop), advance)
+        )
 
     def growth(self, system: System, done: int = 0) -> list[tuple[int, bool]]:
         """The sizes of mixture after ``done``, each with whether it is large enough to be worth judging."""
@@ -98,48 +121,45 @@ class Trainer:
         """Grow with one alignment, which costs several times what a re-estimation does."""
         return self.train(system, 1, mixtures=mixtures, updates=self.config.growth_updates)
 
-    def update(self, system: System, occupancy: Sequence[Occupancy]) -> System:
-        """Re-estimate the Gaussians and the self-loops."""
-        updated = self._updated(system.gmm, system, self.data, occupancy)
-        return replace(system, hmm=with_self_loops(system.hmm, occupancy), acoustic=updated)
+    def update(self, system: System, assignment: Assignment) -> System:
+        """Re-estimate the Gaussians, and the self-loops with one count of each kind added."""
+        counts = assignment.counts + 1
+        hmm = replace(system.hmm, self_loop=counts[:, 1] / counts.sum(axis=1))
+        return replace(system, hmm=hmm, acoustic=self._updated(system.gmm, system, self.data, assignment))
 
-    def carried(self, system: System, source: Dataset, occupancy: Sequence[Occupancy]) -> System:
+    def carried(self, system: System, source: Dataset, assignment: Assignment) -> System:
         """The same Gaussians for this trainer's features. ``source`` has the system's own, of the same frames."""
-        rows = (len(system.gmm.weights), 1)
-        flat = replace(system.gmm, means=np.tile(self.mean, rows), variances=np.tile(self.variance, rows))
-        return replace(system, acoustic=self._updated(flat, system, source, occupancy))
+        flat = Gmm(system.gmm.offsets, system.gmm.weights, *self._everywhere(len(system.gmm.weights)))
+        return replace(system, acoustic=self._updated(flat, system, source, assignment))
 
-    def _updated(self, start: Gmm, system: System, source: Dataset, occupancy: Sequence[Occupancy]) -> Gmm:
+    def _updated(self, start: Gmm, system: System, source: Dataset, assignment: Assignment) -> Gmm:
         gmm, hmm, same = system.gmm, system.hmm, source is self.data
 
-        def accumulate(triple: tuple[Shard, Shard, Occupancy]) -> np.ndarray:
-            scored, added, part = triple
-            return gmm.moments(scored.features, part.frames, part.pdfs, part.weights, None if same else added.features)
+        def accumulate(group: list[tuple[Shard, Shard, list[Array]]]) -> np.ndarray:
+            return gmm.moments(
+                Weighted(
+                    scored.features,
+                    np.asarray(frames),
+                    np.asarray(pdfs),
+                    np.asarray(weights),
+                    None if same else added.features,
+                )
+                for scored, added, (frames, pdfs, weights) in group
+            )
 
-        moments = np.zeros((len(gmm.weights), 1 + 2 * len(self.mean)))
-        for part in self.runtime.jobs.map(accumulate, zip(source.shards, self.data.shards, occupancy, strict=True)):
+        triples = list(zip(source.shards, self.data.shards, assignment.shards, strict=True))
+        size = min(1 + len(triples) // 12, _MOST_SHARDS)
+        moments = np.zeros((len(gmm.weights), 1 + 2 * self.dim))
+        for part in self.runtime.jobs.map(accumulate, (triples[i : i + size] for i in range(0, len(triples), size))):
             moments += part
         groups = hmm.pdf_unit if self.config.variance_pool == "unit" else np.arange(hmm.num_pdfs)
         return start.updated(moments, self.floor, self.config.variance_smoothing, groups)
 
-    def _split(self, system: System, occupancy: Sequence[Occupancy], mixtures: int) -> System:
+    def _split(self, system: System, assignment: Assignment, mixtures: int) -> System:
         """A state gets no more Gaussians than its frames can support."""
-        frames = _count(occupancy, system.hmm.num_pdfs).sum(axis=1)
         wanted = np.where(system.hmm.pdf_unit == 0, mixtures * self.config.silence_factor, mixtures)
-        targets = np.minimum(wanted, (frames / self.config.frames_per_gaussian).astype(int))
+        targets = np.minimum(wanted, (assignment.counts.sum(axis=1) / self.config.frames_per_gaussian).astype(int))
         return replace(system, acoustic=system.gmm.split(targets, self.runtime.rng(mixtures)))
-
-
-def _count(occupancy: Sequence[Occupancy], num_pdfs: int) -> np.ndarray:
-    """(pdfs, 2): frames that enter each pdf, and frames that stay in it."""
-    counts = [np.bincount(2 * part.pdfs + part.stays, part.weights, 2 * num_pdfs) for part in occupancy]
-    return np.sum(counts, axis=0).reshape(-1, 2)
-
-
-def with_self_loops(hmm: Hmm, occupancy: Sequence[Occupancy]) -> Hmm:
-    """Relative frequencies, with one count of each kind added."""
-    counts = _count(occupancy, hmm.num_pdfs) + 1
-    return replace(hmm, self_loop=counts[:, 1] / counts.sum(axis=1))
 
 
 def doublings(limit: int) -> list[int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
-from autolex.acoustic.gmm import Gmm
+from autolex.acoustic.gmm import Gmm, Weighted
 from autolex.acoustic.mllr import MllrConfig, adapted_gmm
 from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig, Labels, speaker_transforms
@@ -43,7 +43,11 @@ def for_speaker(
     if adaptation:  # a projection has no offset, so the models take that part
         projection = replace(projection, matrix=rotation @ projection.matrix)
         adaptation = replace(adaptation, projection=projection, first_pass=moved(adaptation.first_pass, data))
-        gmm, data, rotation = replace(gmm, means=gmm.means - offset), projection.adapted(data, {}), np.eye(dim)
+        gmm, data, rotation = (
+            replace(gmm, means=gmm.means - offset),
+            projection.adapted(data, {}, runtime.jobs),
+            np.eye(dim),
+        )
     gmm = moved(gmm, data)
     if isinstance(acoustic, Blend):
         acoustic = replace(acoustic, network=reading_transformed(acoustic.network, rotation, offset), gmm=gmm)
@@ -66,8 +70,9 @@ def _moved(gmm: Gmm, data: Dataset, labels: Labels, silent: np.ndarray, config: 
     def moments(gmm: Gmm) -> np.ndarray:
         total = np.zeros((len(gmm.weights), 1 + 2 * gmm.means.shape[1]))
         for shard in data.shards:
-            pdfs, frames = np.concatenate([labels[u.id] for u in shard.utterances]), len(shard.features)
-            total += gmm.moments(shard.features, np.arange(frames, dtype=np.int32), pdfs, np.ones(frames, np.float32))
+            total += gmm.moments(
+                [Weighted.labelled(shard.features, np.concatenate([labels[u.id] for u in shard.utterances]))]
+            )
         return total
 
     gmm = adapted_gmm(gmm, moments(gmm), silent, config, tree=True)

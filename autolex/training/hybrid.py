@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
-from autolex.acoustic.dnn_training import DnnConfig, train_dnn
+from autolex.acoustic.dnn_training import train_dnn
 from autolex.acoustic.gmm import Gmm
+from autolex.acoustic.network import DnnConfig
 from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset
+from autolex.jobs.spool import Array
 from autolex.system import System, Weights
 from autolex.training.align import Aligner
 from autolex.training.selection import Candidate, Judge, best_of
@@ -19,11 +21,14 @@ _SCALE = 1.7  # a GMM's log-likelihoods spread about this much wider than a netw
 def train_hybrid(system: System, data: Dataset, config: DnnConfig, runtime: Runtime) -> System:
     """If the system has a network already, its training goes on from there."""
     alignments = Aligner(system, runtime).align(data)
-    frames = [(u.features, alignments[u.id].pdfs) for u in data if u.id in alignments]
+    spool, frames = runtime.jobs.spool(), list[tuple[Array, Array]]()
+    for shard in data.shards:
+        aligned = [utterance for utterance in shard.utterances if utterance.id in alignments]
+        frames += zip((u.source for u in aligned), spool.keep([alignments[u.id].pdfs for u in aligned]), strict=True)
     if len(frames) < 2:
         raise AutolexError("fewer than two training utterances can be aligned, too few for a network")
     start = system.acoustic if isinstance(system.acoustic, Dnn) else None
-    network = train_dnn(frames, system.hmm.num_pdfs, config, runtime.seed, runtime.jobs.count, start)
+    network = train_dnn(frames, system.hmm.num_pdfs, config, runtime, start)
     weights = system.weights if start else Weights(*(weight / _SCALE for weight in vars(system.weights).values()))
     return replace(system, acoustic=network, weights=weights)
 

@@ -10,13 +10,14 @@ chosen on training and dev sets in English and Mboshi, with some transcripts swa
 """
 
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from autolex.acoustic.base import span_scores
 from autolex.engines import Runtime
-from autolex.features.dataset import Dataset, Shard
+from autolex.features.dataset import Dataset, Utterance
 from autolex.system import System
 from autolex.training.align import Aligner, Alignment
 
@@ -36,18 +37,14 @@ class Fit(NamedTuple):
 def mismatched(system: System, data: Dataset, runtime: Runtime) -> dict[str, str]:
     """utterance id → reason, for those that cannot be aligned or that fit their transcripts badly."""
     aligner = Aligner(system, runtime)
-    alignments = aligner.align(data)
-    poor = poor_fits(measure_fits(system, data, alignments, runtime))
-    return {u.id: poor.get(u.id) or aligner.why_skipped(u) for u in data if u.id in poor or u.id not in alignments}
+    fits = measure_fits(aligner, data)
+    poor = poor_fits(fits)
+    return {u.id: poor.get(u.id) or aligner.why_skipped(u) for u in data if u.id in poor or u.id not in fits}
 
 
-def measure_fits(
-    system: System, data: Dataset, alignments: Mapping[str, Alignment], runtime: Runtime
-) -> dict[str, Fit]:
-    def measure(shard: Shard) -> dict[str, Fit]:
-        return {u.id: _fit(system, u.features, alignments[u.id].pdfs) for u in shard.utterances if u.id in alignments}
-
-    return {id: fit for part in runtime.jobs.map(measure, data.shards) for id, fit in part.items()}
+def measure_fits(aligner: Aligner, data: Dataset) -> dict[str, Fit]:
+    """Of the utterances that can be aligned."""
+    return aligner.each(data, partial(fit_of, aligner.system))
 
 
 def poor_fits(fits: Mapping[str, Fit]) -> dict[str, str]:
@@ -69,9 +66,9 @@ def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> tuple[np.ndarray, np.nda
     return best - scores[np.arange(len(pdfs)), pdfs], best - median
 
 
-def _fit(system: System, features: np.ndarray, pdfs: np.ndarray) -> Fit:
+def fit_of(system: System, utterance: Utterance, alignment: Alignment) -> Fit:
     silent, stride = system.hmm.pdf_unit == 0, 1 if system.acoustic.context else _STRIDE
-    features, pdfs = features[::stride], pdfs[::stride]
+    features, pdfs = utterance.features[::stride], alignment.pdfs[::stride]
     shortfall, blind, frames = 0.0, 0.0, 0
     for start in range(0, len(pdfs), _BLOCK):
         aligned = pdfs[start : start + _BLOCK]

@@ -47,17 +47,21 @@ class Judge:
 
     def __call__(self, system: System, /, **settings: Any) -> Candidate:
         system = replace(system, weights=self._weights or system.weights)  # where the last search ended
-        decoder = Decoder.of(system, self.lm, self.config, self.runtime)
-        ample = sum(map(len, self._references.values())) >= _AMPLE_WORDS
-        if self._weights is None or not ample:
-            self._weights, wer = tune(decoder, self.dev.at_most(self.config.tuning_minutes))
-        if ample:
-            wer = score(self._references, replace(decoder, weights=self._weights).decode(self.dev)).wer
+        self._weights, wer = self.runtime.journal.once("dev", lambda: self._measured(system))
         size = {"states": system.hmm.num_pdfs, "parameters": system.acoustic.num_parameters}
         self.history.append({**settings, **size, "dev_wer": round(wer, 2)})
         names = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in settings.items())
         log.info("%s: dev WER %.1f%%", names or "tuned", wer)
         return Candidate(replace(system, weights=self._weights), wer, settings)
+
+    def _measured(self, system: System) -> tuple[Weights, float]:
+        decoder, weights = Decoder.of(system, self.lm, self.config, self.runtime), self._weights
+        ample = sum(map(len, self._references.values())) >= _AMPLE_WORDS
+        if weights is None or not ample:
+            weights, wer = tune(decoder, self.dev.at_most(self.config.tuning_minutes))
+        if ample:
+            wer = score(self._references, replace(decoder, weights=weights).decode(self.dev)).wer
+        return weights, wer
 
 
 def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:

@@ -12,7 +12,7 @@ Departures:
 - "While performance improves" is judged on dev, with some patience, and the best round is kept.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,8 +20,9 @@ import numpy as np
 from autolex.config import Amount, Count, Natural
 from autolex.engines import Runtime
 from autolex.errors import AutolexError
-from autolex.features.dataset import Dataset
+from autolex.features.dataset import Dataset, Utterance
 from autolex.hmm import SILENCE_STATES, Hmm
+from autolex.jobs.spool import Lazy
 from autolex.lexicon import Lexicon
 from autolex.pronunciation.learn import (
     PronunciationConfig,
@@ -54,8 +55,8 @@ def learn_aae(times: WordTimes, config: AaeConfig, trainer: Trainer, judge: Judg
     sizes = sorted({max(2, min(size, len(speech) // config.frames_per_element)) for size in config.elements})
 
     def learn(size: int) -> Candidate:
-        codebook = lbg(speech, size, trainer.runtime.rng(size))
-        labels = {u.id: nearest(u.features, codebook) for u in trainer.data if u.id in times}
+        codebook = trainer.runtime.journal.once("codebook", lambda: lbg(speech, size, trainer.runtime.rng(size)))
+        labels = Lazy({u.id: u for u in trainer.data}, lambda utterance: nearest(utterance.features, codebook))
         start = one_state_units(labels, size, "e", times, trainer)
         return learn_jointly(start, times, config, trainer, judge, elements=size)
 
@@ -64,18 +65,23 @@ def learn_aae(times: WordTimes, config: AaeConfig, trainer: Trainer, judge: Judg
 
 def speech_frames(data: Dataset, times: WordTimes, runtime: Runtime) -> np.ndarray:
     """A sample of the frames inside words."""
-    pieces = [u.features[span.start : span.end] for u in data for span in times.get(u.id, ())]
-    if not sum(map(len, pieces)):
+
+    def inside(utterance: Utterance) -> np.ndarray:
+        return np.array([t for span in times.get(utterance.id, ()) for t in range(span.start, span.end)], int)
+
+    ends = np.cumsum([sum(max(0, s.end - s.start) for s in times.get(utterance.id, ())) for utterance in data])
+    if not ends[-1]:
         raise AutolexError("no training utterance has word times, so there is no speech to cluster")
-    frames = np.concatenate(pieces)
-    return frames[np.sort(runtime.rng().permutation(len(frames))[:_MAX_CLUSTERED_FRAMES])]
+    chosen = np.sort(runtime.rng().choice(ends[-1], min(ends[-1], _MAX_CLUSTERED_FRAMES), replace=False))
+    shares = zip(data, np.split(chosen, np.searchsorted(chosen, ends[:-1])), ends, strict=True)
+    return np.concatenate([u.features[inside(u)[own - end]] for u, own, end in shares if len(own)])
 
 
 def one_state_units(
-    labels: dict[str, np.ndarray], size: int, prefix: str, times: WordTimes, trainer: Trainer
+    labels: Mapping[str, np.ndarray], size: int, prefix: str, times: WordTimes, trainer: Trainer
 ) -> System:
     """A Gaussian for each label from the frames inside words, and silence from the rest. No lexicon yet."""
-    pdfs = {id: with_silence(labels[id] + SILENCE_STATES, spans) for id, spans in times.items()}
+    pdfs = Lazy({id: id for id in times}, lambda id: with_silence(labels[id] + SILENCE_STATES, times[id]))
     hmm = Hmm.context_free({f"{prefix}{index}": 1 for index in range(size)})
     return trainer.from_labels(hmm, Lexicon({}), pdfs)
 

@@ -14,16 +14,17 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
 from autolex.engines import Runtime
+from autolex.jobs.spool import Array
 from autolex.units.dtw import References, all_pairs, query_batches
 
 
 def cluster_segments(
-    segments: Sequence[np.ndarray], counts: Sequence[int], max_clustered: int, runtime: Runtime
+    segments: Sequence[Array], counts: Sequence[int], max_clustered: int, runtime: Runtime
 ) -> np.ndarray:
     """(counts, segments) labels: one cut of the same tree for each number of clusters."""
     sample, rest = map(np.sort, np.split(runtime.rng().permutation(len(segments)), [max_clustered]))
     lengths = np.array([len(segment) for segment in segments], np.float32)
-    chosen = [segments[index] for index in sample]
+    chosen = [np.asarray(segments[index]) for index in sample]
     distances = all_pairs(chosen, runtime.jobs)
     distances /= np.sqrt(lengths[sample, None] + lengths[sample])
     tree = linkage(squareform(distances, checks=False), "average")
@@ -36,12 +37,13 @@ def cluster_segments(
         scipy.sparse.csr_matrix((1 / np.bincount(cut)[cut], (cut, np.arange(len(cut))))) for cut in labels[:, sample]
     ]
 
-    def assign(batch: np.ndarray) -> list[np.ndarray]:
-        distances = references.distances([segments[index] for index in batch])
-        distances /= np.sqrt(lengths[batch, None] + lengths[sample])
+    def assign(batch: list[Array]) -> list[np.ndarray]:
+        distances = references.distances([np.asarray(segment) for segment in batch])
+        distances /= np.sqrt(np.add.outer([len(x) for x in batch], references.lengths), dtype=np.float32)
         return [(average @ distances.T).argmin(axis=0) for average in averages]
 
     batches = query_batches(segments, rest)
-    for batch, assigned in zip(batches, runtime.jobs.map(assign, batches), strict=True):
+    results = runtime.jobs.map(assign, ([segments[index] for index in batch] for batch in batches))
+    for batch, assigned in zip(batches, results, strict=True):
         labels[:, batch] = assigned
     return labels

@@ -5,11 +5,12 @@ and (1, 1). References of equal length are stacked, so that one matrix product g
 distances to all of them, and the recursion runs across them in SIMD lanes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 
 import numpy as np
 
-from autolex.jobs import Jobs, vector_kernel
+from autolex.jobs import Jobs
+from autolex.kernels import vector_kernel
 
 _LANES = 128
 _QUERY_FRAMES = 256  # at a time, to keep the frame distances in the cache
@@ -38,7 +39,7 @@ class References:
         return np.sqrt(np.maximum(result, 0, out=result), out=result)
 
 
-def query_batches(sequences: Sequence[np.ndarray], indices: np.ndarray) -> list[np.ndarray]:
+def query_batches(sequences: Sequence[Sized], indices: np.ndarray) -> list[np.ndarray]:
     frames = np.cumsum([len(sequences[index]) for index in indices])
     return np.split(indices, np.flatnonzero(np.diff(frames // _QUERY_FRAMES)) + 1) if len(indices) else []
 

@@ -46,7 +46,7 @@ def train_whole_words(times: WordTimes, config: EntropyConfig, trainer: Trainer)
     labels = {}
     for utterance in trainer.data:
         if utterance.id in times:
-            pdfs = np.full(len(utterance.features), -1)
+            pdfs = np.full(utterance.num_frames, -1)
             for word, start, end in times[utterance.id]:
                 if end > start:
                     pdfs[start:end] = hmm.states(f"{word}:word")[
@@ -90,7 +90,7 @@ def one_word_at_a_time(base: Candidate, sequences: System, words: list[str], jud
         own = {word: sequences.lexicon.entries[word]} if word else {}
         system = replace(sequences, lexicon=Lexicon({**base.system.lexicon.entries, **own}))
         decoder = Decoder.of(system, judge.lm, judge.config, judge.runtime)
-        scores = scores or list(judge.runtime.jobs.map(decoder.scores, judge.dev.shards))
+        scores = scores or decoder.kept_scores(judge.dev)
         results[word] = score(references, decoder.decode_scores(scores, base.system.weights)).wer
     return results
 

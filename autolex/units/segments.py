@@ -10,14 +10,17 @@ Departures:
 - The flat start uses each utterance's own label sequence as its transcript.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from autolex.config import Count, Share
 from autolex.engines import Runtime
-from autolex.features.dataset import Dataset, Span
+from autolex.features.dataset import Dataset, Shard, Span
 from autolex.hmm import SILENCE, Hmm
+from autolex.jobs.spool import Array
 from autolex.lexicon import Lexicon
 from autolex.pronunciation.learn import WordTimes
 from autolex.pronunciation.prune import prune_lexicon
@@ -44,18 +47,25 @@ class SegmentConfig:
 
 
 def cluster_labels(
-    data: Dataset, change: dict[str, np.ndarray], counts: list[int], config: SegmentConfig, runtime: Runtime
+    data: Dataset, change: Mapping[str, np.ndarray], counts: list[int], config: SegmentConfig, runtime: Runtime
 ) -> list[Labels]:
     """Cut each utterance by its spectral change, and label the segments for each number of clusters."""
-    places, segments = [], []
-    for utterance in data:
-        x = utterance.features / np.maximum(np.linalg.norm(utterance.features, axis=1, keepdims=True), 1e-6)
-        edges = boundaries(change[utterance.id], config.threshold).tolist()
-        for start, end in zip(edges, edges[1:], strict=False):
-            places.append((utterance.id, start, end))
-            segments.append(x[np.linspace(start, end - 1, min(end - start, config.max_frames)).round().astype(int)])
+    spool = runtime.jobs.spool()
+
+    def cut(shard: Shard) -> list[tuple[tuple[str, int, int], Array]]:
+        places, segments = [], []
+        for utterance in shard.utterances:
+            x, edges = utterance.features, boundaries(change[utterance.id], config.threshold).tolist()
+            x = x / np.maximum(np.linalg.norm(x, axis=1, keepdims=True), 1e-6)
+            for start, end in zip(edges, edges[1:], strict=False):
+                places.append((utterance.id, start, end))
+                segments.append(x[np.linspace(start, end - 1, min(end - start, config.max_frames)).round().astype(int)])
+        return list(zip(places, spool.keep(segments), strict=True))
+
+    places, segments = zip(*chain.from_iterable(runtime.jobs.map(cut, data.shards)), strict=True)
+    cuts = runtime.journal.once("clusters", lambda: cluster_segments(segments, counts, config.max_clustered, runtime))
     results = []
-    for clusters in cluster_segments(segments, counts, config.max_clustered, runtime):
+    for clusters in cuts:
         labels: Labels = {utterance.id: [] for utterance in data}
         for (id, start, end), cluster in zip(places, clusters, strict=True):
             labels[id].append(Span(f"c{cluster}", start, end))

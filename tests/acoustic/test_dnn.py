@@ -6,8 +6,10 @@ from scipy.special import logsumexp
 from autolex.acoustic.base import span_scores
 from autolex.acoustic.chunks import UNLABELLED, AugmentConfig, Chunks
 from autolex.acoustic.dnn import Dnn
-from autolex.acoustic.dnn_training import DnnConfig, train_dnn
+from autolex.acoustic.dnn_training import train_dnn
 from autolex.acoustic.muon import orthogonalised
+from autolex.acoustic.network import DnnConfig
+from autolex.engines import Runtime
 from tests.support import config
 
 PLAIN = AugmentConfig(0, 0, 0, 0)
@@ -20,9 +22,7 @@ def labelled(seed):
 
 
 def train(**changes):
-    return train_dnn(
-        labelled(0), 2, config(DnnConfig, "dnn", **{"epochs": 40, "augment": PLAIN, **changes}), seed=0, threads=1
-    )
+    return train_dnn(labelled(0), 2, config(DnnConfig, "dnn", **{"epochs": 40, "augment": PLAIN, **changes}), Runtime())
 
 
 @pytest.mark.parametrize("optimiser", ["muon", "adam"])
@@ -44,7 +44,7 @@ def test_the_seed_fixes_the_network_and_l1_shrinks_it():
 def test_labels_stay_with_their_frames_at_any_tempo():
     data = [(np.arange(n, dtype=np.float32)[:, None], np.arange(n)) for n in (90, 7, 200)]
     chunks = Chunks(data, splice=2, stride=3, margin=1, size=8, device=torch.device("cpu"))
-    inputs, labels = chunks.batch(chunks.shuffled(), AugmentConfig(0.3, 0, 0, 0))
+    inputs, labels = chunks.batch(chunks.shuffled(np.random.default_rng(0)), AugmentConfig(0.3, 0, 0, 0))
     real = labels != UNLABELLED
     assert real.sum() > 60 and (inputs[1:-1, :, 2][real] == labels[real]).all()
 

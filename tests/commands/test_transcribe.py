@@ -100,7 +100,7 @@ def test_a_kept_graph_serves_until_the_model_changes_or_the_file_is_damaged(corp
     (kept,) = (tmp_path / "autolex" / "graphs").iterdir()
     kept.write_bytes(kept.read_bytes()[:-100])
     assert autolex.transcribe(model, audio) == first
-    write_arpa(word_loop(["bad"]), model / "lm.arpa")
+    write_arpa(word_loop(["bad"]), model / "tuned" / "lm.arpa")
     assert {word.label for transcript in autolex.transcribe(model, audio) for word in transcript.words} == {"bad"}
 
 

@@ -12,6 +12,7 @@ import soundfile
 from praatio import textgrid
 
 from autolex.corpus.audio import read_samples
+from autolex.corpus.clips import Clip
 
 GAP = 0.25  # seconds between the utterances of a long recording
 
@@ -23,6 +24,10 @@ class Said:
     text: str
     samples: np.ndarray  # int16
     rate: int
+
+
+def samples_of(item):
+    return Clip.of(item.recording.to_dict(), item.supervision.to_dict()).samples(8000)
 
 
 def noise(seconds=1.0, rate=8000, seed=0):

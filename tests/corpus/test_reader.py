@@ -7,7 +7,7 @@ import soundfile
 from autolex.corpus import limits
 from autolex.corpus.reader import ReaderOptions, read_corpus, survey_corpus
 from autolex.errors import AutolexError
-from tests.corpus.forms import noise, write_pair
+from tests.corpus.forms import noise, samples_of, write_pair
 
 
 def ids(corpus):
@@ -25,7 +25,7 @@ def test_sets_speakers_and_ids(tmp_path):
         "test": ["test-cy-x"],
     }
     assert [item.speaker for item in corpus.sets["train"]] == ["ann", "ann", "bo_b", "bo_b"]
-    assert np.array_equal(corpus.sets["test"][0].samples(8000) * 32768, noise())
+    assert np.array_equal(samples_of(corpus.sets["test"][0]) * 32768, noise())
 
 
 def test_a_test_folder_stays_out_of_training_without_a_train_folder(tmp_path):

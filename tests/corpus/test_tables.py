@@ -8,10 +8,12 @@ import pytest
 import soundfile
 from lhotse import CutSet, Recording, RecordingSet, SupervisionSegment, SupervisionSet
 
-from autolex.corpus.manifests import Item, read_items
+from autolex.corpus.clips import read_clips
+from autolex.corpus.manifests import Item
 from autolex.corpus.reader import ReaderOptions, read_corpus, survey_corpus
+from autolex.corpus.sets import read_transcripts
 from autolex.errors import AutolexError
-from tests.corpus.forms import noise, write_pair
+from tests.corpus.forms import noise, samples_of, write_pair
 from tests.support import ROOT, call, recipe, succeeded
 
 
@@ -129,10 +131,10 @@ def test_a_command_runs_only_when_allowed(folder, tmp_path, form):
         read_corpus(data)
     stored = Recording.from_dict({**recording, "sampling_rate": 8000, "num_samples": 16000, "duration": 2})
     with pytest.raises(AutolexError, match="not a plain audio file"):
-        Item(stored, SupervisionSegment(**supervision)).samples(8000)
+        samples_of(Item(stored, SupervisionSegment(**supervision)))
     assert not ran.exists()
     [item] = read_corpus(data, ReaderOptions(allow_commands=True)).sets["train"]
-    assert ran.exists() and np.array_equal(item.samples(8000) * 32768, noise(2))
+    assert ran.exists() and np.array_equal(samples_of(item) * 32768, noise(2))
 
 
 def test_the_recipe_keeps_the_audio_that_commands_made(folder, tmp_path):
@@ -140,7 +142,7 @@ def test_the_recipe_keeps_the_audio_that_commands_made(folder, tmp_path):
     write_kaldi(tmp_path / "kaldi", wav_scp=scp, text="a one\nb one\nc one\nd lost")
     options = ["--allow-commands", "--corpus", tmp_path / "kaldi", "--work-dir", tmp_path / "work", "--stop-stage", 1]
     assert "d: it has no line in wav.scp" in succeeded(recipe("custom", *options)).stderr
-    items = [item for name in ("train", "dev", "test") for item in read_items(tmp_path / "work/data" / name)]
+    items = [item for name in ("train", "dev", "test") for item in read_clips(tmp_path / "work/data" / name)]
     for seed, item in enumerate(sorted(items, key=lambda item: item.id)):
         assert np.array_equal(item.samples(8000) * 32768, noise(2, seed=seed))
     assert len(items) == 3 and "lost: " in (tmp_path / "work/data/problems.txt").read_text()
@@ -158,7 +160,7 @@ def test_manifests_and_cuts_as_lhotse_writes_them(folder, tmp_path):
     for path in (tmp_path / "m", tmp_path / "cuts.json"):
         [item] = read_corpus(path).sets["train"]
         assert (item.speaker, item.words) == ("x", ["one"])
-        assert np.array_equal(item.samples(8000), cuts[0].load_audio()[0])
+        assert np.array_equal(samples_of(item), cuts[0].load_audio()[0])
     with pytest.raises(AutolexError, match="changed by Volume"):
         read_corpus(tmp_path / "louder_cuts.jsonl")
 
@@ -169,8 +171,8 @@ def test_the_top_script_runs_a_lhotse_recipe_by_name(tmp_path):
         soundfile.write(tmp_path / "waves" / f"{'_'.join(f'{number:08b}')}.wav", noise(0.5), 8000)
     options = ["--corpus", tmp_path / "waves", "--work-dir", tmp_path / "work", "--stop-stage", 1]
     succeeded(call(ROOT / "run.sh", "--lhotse-recipe", "yesno", *options))
-    train, dev, test = (read_items(tmp_path / "work/data" / name) for name in ("train", "dev", "test"))
-    assert (len(train) + len(dev), len(test)) == (30, 30) and set(test[0].words) == {"no", "yes"}
+    train, dev, test = (read_transcripts(tmp_path / "work/data" / name) for name in ("train", "dev", "test"))
+    assert (len(train) + len(dev), len(test)) == (30, 30) and set(next(iter(test.values()))) == {"no", "yes"}
 
 
 @pytest.mark.parametrize(("name", "cause"), [("librispeach", "did you mean librispeech"), ("yesno", "yesno failed")])

@@ -8,6 +8,7 @@ import pytest
 import soundfile
 from lhotse import load_manifest, validate
 
+from autolex.model_files import read_model
 from autolex.report.comparison import compare
 from tests.support import error_line, recipe, succeeded, wer_of
 from tests.synthetic import LEXICON, Voice, write_plain_corpus
@@ -85,7 +86,7 @@ def test_other_test_transcripts_change_no_hypothesis(corpus, work, tmp_path):
         path.write_text("unheard of words")
     train(changed, tmp_path / "work", "--nj", 2)
     for system in SYSTEMS:
-        for file in ("decode_test/hyp.txt", "lexiconp.txt", "lm.arpa", "model.json"):
+        for file in ("decode_test/hyp.txt", "lexiconp.txt", "tuned/lm.arpa", "model.json"):
             assert (tmp_path / "work/exp" / system / file).read_text() == (work / "exp" / system / file).read_text()
         assert wer_of(tmp_path / "work", system)["wer"] >= 100
 
@@ -124,7 +125,7 @@ def test_words_that_training_never_saw_come_from_extra_text_or_from_pieces(tmp_p
     assert missed("--corpus", corpus) == 1
     assert missed("--stage", 11, "--vocabulary", "open", "--conf", tmp_path / "conf") < 0.5
     assert missed("--stage", 11, "--extra-text", tmp_path / "words.txt") < 0.2
-    assert "skid s k i d" in (work / "exp/grapheme_gmm/lexicon.txt").read_text()
+    assert read_model(work / "exp/grapheme_gmm").system.lexicon.entries["skid"] == {tuple("skid"): 1}
 
 
 @pytest.mark.parametrize(

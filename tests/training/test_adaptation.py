@@ -10,6 +10,7 @@ from autolex.decoding.decoder import DecodeConfig
 from autolex.decoding.recogniser import Recogniser
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
+from autolex.jobs import Jobs
 from autolex.ngram import word_loop
 from autolex.pronunciation.cleaning import wrong_transcripts
 from autolex.system import Model
@@ -29,24 +30,24 @@ def model(trainer, monophones):
 
 
 def fit(model, data):
-    return Aligner(model.system, Runtime()).occupancy(data, soft=False)[1]
+    return Aligner(model.system, Runtime()).assign(data, soft=False).score / data.num_frames
 
 
 def test_a_new_speaker_s_mismatch_is_taken_out_with_transcripts_or_without(model):
     clean = synthetic.dataset(40, seed=5)
     mixing = np.kron(np.eye(3), np.eye(15) + np.random.default_rng(0).normal(0, 0.08, (15, 15)))
-    heard = clean.mapped(lambda u: (u.features @ mixing + 0.1).astype(np.float32))
-    matched, mismatched = (fit(model, model.adaptation.projection.adapted(data, {})) for data in (clean, heard))
+    heard = clean.mapped(lambda u: (u.features @ mixing + 0.1).astype(np.float32), Jobs())
+    matched, mismatched = (fit(model, model.adaptation.projection.adapted(data, {}, Jobs())) for data in (clean, heard))
     recogniser = Recogniser(model, config(DecodeConfig, "decode"), Runtime())
     untranscribed = recogniser.adapt(Dataset(replace(u, words=()) for u in heard))
-    unsupervised = Dataset(replace(u, features=v.features) for u, v in zip(heard, untranscribed, strict=True))
+    unsupervised = Dataset(replace(u, source=v.features) for u, v in zip(heard, untranscribed, strict=True))
     for adapted in (unsupervised, adapted_to_transcripts(model, heard, Runtime())):
         assert fit(model, adapted) - mismatched > 0.8 * (matched - mismatched) > 1
 
 
 def test_a_speaker_with_a_scrap_of_speech_is_only_projected(model):
     scrap = next(iter(synthetic.dataset(9, seed=6)))
-    scrap = replace(scrap, features=scrap.features[:100])
+    scrap = replace(scrap, source=scrap.features[:100])
     [adapted] = Recogniser(model, config(DecodeConfig, "decode"), Runtime()).adapt(Dataset([scrap]))
     assert (adapted.features == model.adaptation.projection(scrap.features)).all()
 

@@ -27,8 +27,8 @@ def test_no_pass_lowers_the_likelihood(trainer, monophones, engine, soft):
     exact = Trainer(trainer.data.at_most(0.4), replace(trainer.config, variance_smoothing=0), Runtime(engine))
     system, scores = exact.train(monophones, 1, soft, mixtures=2), []
     for _ in range(3):
-        occupancy, score = Aligner(system, exact.runtime).occupancy(exact.data, soft)
-        system, scores = exact.update(system, occupancy), [*scores, score]
+        assignment = Aligner(system, exact.runtime).assign(exact.data, soft)
+        system, scores = exact.update(system, assignment), [*scores, assignment.score]
     assert scores[0] < scores[1] < scores[2]
 
 
@@ -56,7 +56,7 @@ def test_tied_states_are_aligned_as_the_tree_says(trainer, monophones):
 def test_utterances_that_cannot_be_aligned_are_skipped_with_a_reason(trainer, monophones, engine):
     good = next(iter(trainer.data))
     short, unknown = (
-        replace(good, id="short", features=good.features[:5]),
+        replace(good, id="short", source=good.features[:5]),
         replace(good, id="new", words=("zebra",)),
     )
     aligner = Aligner(monophones, Runtime(engine))

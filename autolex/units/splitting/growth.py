@@ -18,6 +18,7 @@ Departures:
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -133,12 +134,13 @@ def grow_labellers(
     if limit < max(sizes):
         log.warning("%d frames are enough for %d states, not %d", data.num_frames, limit, max(sizes))
     sizes = [min(max(size, 2), limit) for size in sizes]
-    pieces = (x for shard in data.shards for x in np.array_split(shard.features, 1 + len(shard.features) // 10_000))
+    pieces = (x for shard in data.shards for x in np.array_split(shard.features, 1 + shard.offsets[-1] // 10_000))
     moments = np.sum([expand_full(x).sum(axis=0, dtype=np.float64) for x in pieces], axis=0)
     variances = np.maximum(np.diag(from_full_moments(moments)[2]), 1e-4)
     prior = CovariancePrior(variances, config.prior_frames, max(config.covariance_floor, 1e-4))
     model = estimate(Statistics(moments[None], np.ones((1, 1)), 0.0), prior)
-    for size in schedule(sizes, config.growth):
+
+    def grown(model: Labeller, size: int) -> Labeller:
         model = split(model, config)
         for _ in range(config.split_passes):
             stats = model.statistics(data, runtime)
@@ -149,5 +151,9 @@ def grow_labellers(
             model = estimate(stats, prior)
         arcs = np.count_nonzero(model.transitions)
         log.info("%d states, %d transitions: %.3f a frame", size, arcs, stats.score / data.num_frames)
+        return model
+
+    for size in schedule(sizes, config.growth):
+        model = runtime.journal.once("states", partial(grown, model, size))
         if size in sizes:
             yield model

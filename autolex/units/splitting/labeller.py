@@ -1,7 +1,9 @@
 """The labeller F1: one HMM over all speech, whose states are the units."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import scipy.sparse
@@ -12,6 +14,7 @@ from autolex.engines import Runtime
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.fsa import FINAL, NEXT_STATE, NO_WORD, Fsa
+from autolex.jobs.spool import Lazy
 
 _BEAM = 60.0  # every state may end an utterance, so no search fails
 _PIECE = 3000  # frames searched at a time, so that a long recording needs no more memory
@@ -70,8 +73,12 @@ class Labeller:
             labels.append(self.graph.labels[path.arcs[:-1]] - 1)
         return np.concatenate(labels)
 
-    def label_all(self, data: Dataset, runtime: Runtime) -> dict[str, np.ndarray]:
-        return dict(runtime.jobs.map(lambda u: (u.id, self.label(u.features, runtime)), data))
+    def label_all(self, data: Dataset, runtime: Runtime) -> Mapping[str, np.ndarray]:
+        spool = runtime.jobs.spool()
+        kept = runtime.jobs.map(
+            lambda s: spool.keep([self.label(u.features, runtime) for u in s.utterances]), data.shards
+        )
+        return Lazy({u.id: labels for u, labels in zip(data, chain.from_iterable(kept), strict=True)}, np.asarray)
 
     def statistics(self, data: Dataset, runtime: Runtime) -> Statistics:
         """The E step of Baum-Welch."""

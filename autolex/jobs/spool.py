@@ -1,0 +1,114 @@
+"""Arrays that stay on disk until they are used, so that memory does not grow with the corpus.
+
+They are read, not mapped: mapped pages would count as the process's own, and be slow on a network's disk.
+"""
+
+import math
+import os
+import shutil
+import tempfile
+import uuid
+import weakref
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from autolex.errors import AutolexError
+from autolex.files import writing
+
+K = TypeVar("K")
+T = TypeVar("T")
+_owned: "weakref.WeakValueDictionary[str, Spool]" = weakref.WeakValueDictionary()
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Stored:
+    """An array's place in a file. ``np.asarray`` reads it."""
+
+    path: str
+    offset: int
+    shape: tuple[int, ...]
+    dtype: str
+    spool: "Spool | None" = None  # lasts as long as this does
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    @property
+    def nbytes(self) -> int:
+        return math.prod(self.shape) * np.dtype(self.dtype).itemsize
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        array = np.empty(self.shape, self.dtype)
+        try:
+            with open(self.path, "rb") as file:  # noqa: PTH123 - a Path would cost as much as the read
+                file.seek(self.offset)
+                whole = file.readinto(array) == array.nbytes  # type: ignore[arg-type]
+        except OSError as error:
+            raise AutolexError(f"{self.path}: cannot be read: {error.strerror}") from error
+        if not whole:
+            raise AutolexError(f"{self.path}: the file is cut short")
+        return array.astype(dtype or self.dtype, copy=False)
+
+
+Array = np.ndarray | Stored
+
+
+@dataclass(frozen=True, eq=False)
+class Spool:
+    """A folder that jobs write arrays into. Without a folder, the arrays stay as they are."""
+
+    folder: str | None
+
+    @classmethod
+    def under(cls, scratch: Path | None) -> "Spool":
+        """A new folder, which is removed once none of its arrays is in use."""
+        if scratch is None:
+            return cls(None)
+        with writing(scratch):
+            folder = tempfile.mkdtemp(dir=scratch)
+        spool = _owned[folder] = cls(folder)
+        weakref.finalize(spool, shutil.rmtree, folder, ignore_errors=True)
+        return spool
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrived, (self.folder,)
+
+    def keep(self, arrays: Sequence[np.ndarray]) -> list[Array]:
+        """The file has a name of its own, so a job that is done twice disturbs nothing."""
+        if self.folder is None:
+            return list(arrays)
+        path = f"{self.folder}{os.sep}{uuid.uuid4().hex}"
+        kept: list[Array] = []
+        with writing(Path(path)), Path(path).open("wb") as file:
+            for array in arrays:
+                kept.append(Stored(path, file.tell(), array.shape, array.dtype.str, self))
+                file.write(np.ascontiguousarray(array).data)
+        return kept
+
+
+def _arrived(folder: str | None) -> Spool:
+    """In the process that made the folder, a copy is the owner again."""
+    return _owned.get(folder or "") or Spool(folder)
+
+
+class Lazy(Mapping[str, T], Generic[K, T]):
+    """A mapping whose values are made from those of another, each time that they are asked for."""
+
+    def __init__(self, sources: Mapping[str, K], make: Callable[[K], T]) -> None:
+        self._sources, self._make = sources, make
+
+    def __getitem__(self, key: str) -> T:
+        return self._make(self._sources[key])
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._sources
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._sources)
+
+    def __len__(self) -> int:
+        return len(self._sources)

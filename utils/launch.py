@@ -1,0 +1,72 @@
+"""Run one step for a recipe, unless it is up to date. Nothing that the step needs is imported before that is known."""
+
+import argparse
+import importlib.util
+import os
+import sys
+import threading
+import time
+from pathlib import Path
+
+from autolex.cli.installation import DEFAULTS
+from autolex.cli.step import Parser, log, run
+from autolex.files import remove, writing
+from autolex.resume.attempt import Attempt
+from autolex.resume.records import Records
+from autolex.watch import note
+
+_HOW = ("--nj", "--scheduler", "--conf")  # these say how, not what; and settings are compared by their values
+
+
+def end_with_the_recipe(parent: int) -> None:
+    """A step that outlived a killed recipe would keep the work folder from the next run."""
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    os._exit(1)
+
+
+def run_script(script: Path, arguments: list[str]) -> None:
+    spec = importlib.util.spec_from_file_location(script.stem, script)
+    assert spec and spec.loader
+    note("file", script)
+    sys.argv = [str(script), *arguments]
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    module.main()
+
+
+def main() -> None:
+    parser = Parser(__doc__)
+    parser.add_argument("--always", action="store_true", help="run it even if it is up to date")
+    parser.add_argument("--reads", type=Path, help="a corpus, in which any change calls for the step again")
+    parser.add_argument("work", type=Path)
+    parser.add_argument("name", help="of its log and its record")
+    parser.add_argument("script", type=Path)
+    parser.add_argument("arguments", nargs=argparse.REMAINDER)
+    args = parser.parse_args()
+    threading.Thread(target=end_with_the_recipe, args=[os.getppid()], daemon=True).start()
+    conf = [Path(a.partition("=")[2]) for a in args.arguments if a.startswith("--conf=")]
+    command = [args.script.name, *(a for a in args.arguments if a.partition("=")[0] not in _HOW)]
+    records = Records(args.work, [DEFAULTS, *conf])
+    attempt = Attempt(records, args.name, command)
+    reason = "" if args.always else attempt.why_needed()
+    if reason is None:
+        log.info("%s is up to date", args.name)
+        return
+    if attempt.resumes():
+        log.info("%s goes on from where it was stopped", args.name)
+    else:
+        with writing(own_log := Path(os.environ["AUTOLEX_LOG"])):
+            own_log.write_text(f"# {args.script.name} {' '.join(args.arguments)}\n", errors="surrogateescape")
+        if reason:
+            log.info("%s is done again: %s", args.name, reason)
+    with attempt.running():
+        if args.reads:
+            note("media", args.reads)
+        run_script(args.script, args.arguments)
+    if not args.always and records.outdated("score"):
+        remove(args.work / "RESULTS.md")
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,84 @@
+# shellcheck shell=bash
+# Running the Python steps: the environment, the lock on the work folder, and the cluster.
+# shellcheck disable=SC2154
+
+python=
+
+environment() {
+  if [[ $engine == k2 ]] || { [[ $engine == auto && -f $root/.venv-k2/installed ]] && nvidia-smi &>/dev/null; }; then
+    "$root/utils/setup.sh" --k2 ${pretrained:+pretrained}
+  else
+    "$root/utils/setup.sh" ${pretrained:+pretrained}
+  fi
+}
+
+# Sets $python, and takes the work folder for this run. File descriptor 9 holds the lock.
+claim() {
+  [[ -z $python ]] || return 0
+  { mkdir -p "$work_dir/log" "$work_dir/.autolex" && : >>"$work_dir/.autolex/lock"; } 2>/dev/null ||
+    die "cannot write to the work folder $work_dir"
+  python=$(environment) || exit
+  exec 9<>"$work_dir/.autolex/lock"
+  "$python" -S "$root/utils/lock.py" <&9 || die "another run is using the work folder $work_dir"
+  # By default torch's idle threads spin for long, which is ruinous when other work shares the cores. And a BLAS
+  # would start a thread for each core, only to be limited to one.
+  export GOMP_SPINCOUNT=${GOMP_SPINCOUNT:-10000} OPENBLAS_NUM_THREADS=1 PYTHONUTF8=1
+  export PYTHONPATH=$root${PYTHONPATH:+:$PYTHONPATH}
+}
+
+# Sets $scheduler to one whose workers come from the batch system. It lasts as long as file descriptor 8 is open.
+start_cluster() {
+  local pipes server
+  pipes=$(mktemp -d)
+  mkfifo "$pipes/in" "$pipes/out"
+  AUTOLEX_LOG=$work_dir/log/cluster.log "$python" "$root/steps/serve_cluster.py" ${settings[@]+"${settings[@]}"} \
+    --nj "$nj" "$cluster" "$work_dir/log/workers" <"$pipes/in" >"$pipes/out" 9>&- &
+  server=$!
+  exec 8>"$pipes/in"
+  # shellcheck disable=SC2064
+  trap "exec 8>&-; wait $server || true" EXIT
+  read -r scheduler <"$pipes/out" || true
+  rm -r "$pipes"
+  [[ -n $scheduler ]] || exit 2
+}
+
+# Usage: run_script [LAUNCH_OPTION] PATH ARGUMENT...
+# Runs a Python script of the repository, unless it is up to date. Its log and its record are named $step_name, or
+# after the script.
+run_script() {
+  local options=() name log status=0
+  if [[ $1 == --* ]]; then options=("$1") && shift; fi
+  name=${step_name:-$(basename "$1" .py)}
+  log=$work_dir/log/$name.log
+  claim
+  AUTOLEX_LOG=$log "$python" "$root/utils/launch.py" ${options[@]+"${options[@]}"} "$work_dir" "$name" "$root/$1" \
+    "${@:2}" 8>&- || status=$?
+  ((status == 0 || status == 2 || status == 130)) || echo "error: $1 ended with status $status (log: $log)" >&2
+  ((status == 0)) || exit "$status"
+}
+
+prepare() {
+  need "$corpus" 0
+  run_script --reads="$corpus" "local/prepare_$1.py" "${@:2}" "$corpus" "$data"
+}
+
+step() {
+  claim
+  if [[ -n $cluster && -z $scheduler ]]; then start_cluster; fi
+  run_script "steps/$1.py" --nj="$nj" ${scheduler:+--scheduler="$scheduler"} ${settings[@]+"${settings[@]}"} "${@:2}"
+}
+
+# A step that works on the features. It gets only the options that it uses, as a change in one has it done again.
+experiment() {
+  local options=(--seed "$seed" --engine "$engine" --lm="$lm" --adapt "${adapt/#mllr/none}")
+  if [[ -n $extra_text ]]; then options+=(--extra-text="$extra_text" --encoding="${encoding:-}" --letters="${letters:-}"); fi
+  step "$1" "${options[@]}" "$data" "${@:2}"
+}
+
+# Usage: decode NAME...
+decode() {
+  local name
+  for name; do
+    step_name=decode_${name##*/} experiment decode --adapt "$adapt" --vocabulary "$vocabulary" "$exp/$name"
+  done
+}
