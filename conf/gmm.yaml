@@ -1,5 +1,6 @@
 method: viterbi          # or baum-welch. A flat start always uses Baum-Welch
 flat_start_passes: 10
+flat_start_minutes: 6    # of speech in its early passes; the last ones double that until all is used
 passes: 3                # alignments for each size of mixture
 updates: 2               # re-estimations of the mixtures for each alignment
 max_mixtures: 32         # Gaussians a state

@@ -4,27 +4,24 @@ A frame is *expanded* to ``[1, x, x²]``. A Gaussian's log density is then a dot
 scoring is one matrix product, and its sufficient statistics (*moments*) are a weighted sum of it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from autolex.acoustic.mixture_kernels import accumulate, sum_components
+from autolex.acoustic.mixture_kernels import accumulate, blend, sum_components
 
 _BLOCK = 1 << 18  # products at a time, to stay in the cache
-_SIMD = 32  # floats in one turn of a compiled loop; a remainder would be done one by one
 _MIN_OCCUPANCY = 3.0
 _SPLIT_OFFSET = 0.2  # standard deviations
 
 
-def expand(features: np.ndarray, multiple: int = 1) -> np.ndarray:
-    """Zeros pad the width to a multiple of ``multiple``."""
+def expand(features: np.ndarray) -> np.ndarray:
     dim = features.shape[1]
-    expanded = np.zeros((len(features), -(-(1 + 2 * dim) // multiple) * multiple), features.dtype)
+    expanded = np.empty((len(features), 1 + 2 * dim), features.dtype)
     expanded[:, 0], expanded[:, 1 : 1 + dim] = 1, features
-    np.square(features, out=expanded[:, 1 + dim : 1 + 2 * dim])
+    np.square(features, out=expanded[:, 1 + dim :])
     return expanded
 
 
@@ -32,22 +29,6 @@ def from_moments(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarra
     """The occupancy (...,), mean and variance (..., dim) of moments (..., 1 + 2 dim)."""
     mean, square = np.split(moments[..., 1:] / np.maximum(moments[..., :1], 1e-10), 2, axis=-1)
     return moments[..., 0], mean, np.maximum(square - mean * mean, 0)
-
-
-class Weighted(NamedTuple):
-    """Frame ``frames[i]`` of the features belongs to ``pdfs[i]`` with ``weights[i]``."""
-
-    features: np.ndarray
-    frames: np.ndarray
-    pdfs: np.ndarray
-    weights: np.ndarray
-    others: np.ndarray | None = None  # features of the same frames, to add up in the shares that ``features`` decide
-
-    @classmethod
-    def labelled(cls, features: np.ndarray, pdfs: np.ndarray, weights: np.ndarray | None = None) -> "Weighted":
-        """From a pdf id a frame."""
-        weights = np.ones(len(pdfs), np.float32) if weights is None else weights
-        return cls(features, np.arange(len(pdfs), dtype=np.int32), pdfs, weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,19 +65,12 @@ class Gmm:
         return np.repeat(np.arange(self.num_pdfs), np.diff(self.offsets))
 
     @cached_property
-    def _matrix(self) -> np.ndarray:
+    def matrix(self) -> np.ndarray:
+        """(Gaussians, 1 + 2 dim): the rows whose dot product with an expanded frame is a log density."""
         precision = 1 / self.variances
         spread = (np.log(2 * np.pi * self.variances) + self.means**2 * precision).sum(axis=1)
         constant = np.log(self.weights) - spread / 2
-        return np.column_stack([constant, self.means * precision, -precision / 2]).astype(np.float32)
-
-    @cached_property
-    def padded(self) -> np.ndarray:
-        """(Gaussians, width): the rows whose dot product with ``expanded`` frames is a log density."""
-        return np.pad(self._matrix, ((0, 0), (0, -self._matrix.shape[1] % _SIMD)))
-
-    def expanded(self, features: np.ndarray) -> np.ndarray:
-        return expand(features, _SIMD)
+        return np.ascontiguousarray(np.column_stack([constant, self.means * precision, -precision / 2]), np.float32)
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in ("offsets", "weights", "means", "variances")}
@@ -116,7 +90,7 @@ class Gmm:
         return Gmm.single(*from_moments(self.by_pdf(self.weights[:, None] * moments))[1:])
 
     def scores(self, features: np.ndarray, pdfs: np.ndarray | None = None) -> np.ndarray:
-        matrix, offsets, expanded = self._matrix, self.offsets, expand(features)
+        matrix, offsets, expanded = self.matrix, self.offsets, expand(features)
         if pdfs is not None:
             rows, offsets = self._gaussians(pdfs)
             matrix = matrix[rows]
@@ -129,17 +103,32 @@ class Gmm:
             scores[start : start + step] = (peak + np.log(total, out=total)).T
         return scores
 
-    def moments(self, parts: Iterable[Weighted]) -> np.ndarray:
-        """(Gaussians, 1 + 2 dim), added up over one part or more."""
-        moments = None
-        for features, frames, pdfs, weights, others in parts:
-            expanded = self.expanded(features)
-            added = expanded if others is None else self.expanded(others)
-            if moments is None:
-                moments = np.zeros((len(self.weights), added.shape[1]), np.float32)
-            accumulate(expanded, added, frames, pdfs, weights, self.padded, self.offsets, moments)
-        assert moments is not None
-        return moments[:, : 1 + 2 * (features if others is None else others).shape[1]]
+    def moments(
+        self,
+        features: np.ndarray,
+        pdfs: np.ndarray,
+        weights: np.ndarray | None = None,
+        frames: np.ndarray | None = None,
+        others: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """(Gaussians, 1 + 2 dim), where frame ``frames[i]``, by default i, belongs to ``pdfs[i]`` with ``weights[i]``.
+
+        Given ``others``, other features of the same frames, those are added up, in the shares that these decide.
+        """
+        return accumulate(
+            np.ascontiguousarray(features, np.float32),
+            np.ascontiguousarray(features[:0] if others is None else others, np.float32),
+            np.asarray(np.arange(len(pdfs)) if frames is None else frames, np.int32),
+            np.asarray(pdfs, np.int32),
+            np.asarray(np.ones(len(pdfs)) if weights is None else weights, np.float32),
+            self.matrix,
+            self.offsets,
+        )
+
+    def blended(self, features: np.ndarray, pdfs: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """(frames, 1 + 2 dim): the rows of each frame's pdf, added up by their shares of its weight."""
+        x, weights = np.ascontiguousarray(features, np.float32), np.asarray(weights, np.float32)
+        return blend(x, np.asarray(pdfs, np.int32), weights, self.matrix, self.offsets)
 
     def by_pdf(self, values: np.ndarray) -> np.ndarray:
         """Add up rows (Gaussians, ...) to (pdfs, ...)."""

@@ -53,4 +53,4 @@ class Leaves:
 
     def _nearest(self, single: Gmm) -> np.ndarray:
         moments = self._moments[self._heard].astype(np.float32)
-        return (moments @ single.padded[:, : moments.shape[1]].T).argmax(axis=1)
+        return (moments @ single.matrix.T).argmax(axis=1)

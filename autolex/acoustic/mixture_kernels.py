@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy.linalg.cython_blas  # noqa: F401 - the kernels' BLAS, loaded now so that a limit on threads reaches it
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -11,6 +12,7 @@ from numba.extending import intrinsic
 from autolex.kernels import vector_kernel
 
 f32 = np.float32
+_RUN = 128  # frames at a time, to stay in the cache
 
 
 @intrinsic
@@ -60,57 +62,109 @@ def sum_components(values: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray,
 
 
 @vector_kernel
-def _share(x: np.ndarray, matrix: np.ndarray, first: int, count: int, shares: np.ndarray) -> np.float32:
-    """Fill ``shares`` with the densities of ``count`` Gaussians, scaled so that the best is 1. Returns their sum."""
-    peak, total = f32(-1e30), f32(0)
-    for k in range(count):
-        row, value = matrix[first + k], f32(0)
-        for d in range(len(x)):
-            value += row[d] * x[d]
-        shares[k], peak = value, max(peak, value)
-    for k in range(count):
-        shares[k] = _exp(shares[k] - peak)
-        total += shares[k]
-    return total
+def _expand(features: np.ndarray, frames: np.ndarray, out: np.ndarray) -> np.ndarray:
+    """These frames as ``[1, x, x²]``, in the first rows of ``out``."""
+    dim = features.shape[1]
+    for i in range(len(frames)):
+        x, plain, squares = features[frames[i]], out[i, 1 : 1 + dim], out[i, 1 + dim :]
+        out[i, 0] = 1
+        for d in range(dim):
+            plain[d], squares[d] = x[d], x[d] * x[d]
+    return out[: len(frames)]
+
+
+@vector_kernel
+def _shares(rows: np.ndarray, expanded: np.ndarray, weights: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """(Gaussians, frames) in ``room``: each frame's weight, shared among one pdf's Gaussians."""
+    count, size = len(rows), len(expanded)
+    shares, peak, total = room[: count * size].reshape(count, size), room[-size:], room[-2 * size : -size]
+    if count == 1:
+        shares[0] = weights
+        return shares
+    np.dot(rows, expanded.T, shares)
+    for t in range(size):
+        peak[t], total[t] = f32(-1e30), f32(0)
+    for row in shares:
+        for t in range(size):
+            peak[t] = max(peak[t], row[t])
+    for row in shares:
+        for t in range(size):
+            row[t] = _exp(row[t] - peak[t])
+            total[t] += row[t]
+    for t in range(size):
+        total[t] = weights[t] / total[t]
+    for row in shares:
+        for t in range(size):
+            row[t] *= total[t]
+    return shares
+
+
+@vector_kernel
+def _runs(pdfs: np.ndarray, num_pdfs: int) -> tuple[np.ndarray, list[tuple[int, int, int]]]:
+    """An order by pdf, and its runs of at most ``_RUN`` places: pdf, start and end."""
+    ends = np.zeros(num_pdfs + 1, np.int64)
+    for pdf in pdfs:
+        ends[pdf + 1] += 1
+    ends = np.cumsum(ends)
+    runs = [
+        (pdf, start, min(start + _RUN, ends[pdf + 1]))
+        for pdf in range(num_pdfs)
+        for start in range(ends[pdf], ends[pdf + 1], _RUN)
+    ]
+    order = np.empty(len(pdfs), np.int64)
+    for place, pdf in enumerate(pdfs):
+        order[ends[pdf]] = place
+        ends[pdf] += 1
+    return order, runs
 
 
 @vector_kernel
 def accumulate(
-    expanded: np.ndarray,
-    added: np.ndarray,
+    features: np.ndarray,
+    others: np.ndarray,
     frames: np.ndarray,
     pdfs: np.ndarray,
     weights: np.ndarray,
     matrix: np.ndarray,
     offsets: np.ndarray,
-    moments: np.ndarray,
-) -> None:
-    """Share each (frame, pdf, weight) among the pdf's Gaussians by ``expanded``, and add ``added`` to their moments."""
-    width = added.shape[1]
-    shares = np.empty(np.diff(offsets).max(), f32)
-    for i in range(len(frames)):
-        x, first = added[frames[i]], offsets[pdfs[i]]
-        count = offsets[pdfs[i] + 1] - first
-        total = _share(expanded[frames[i]], matrix, first, count, shares)
-        for k in range(count):
-            if shares[k] > f32(1e-5):
-                row, share = moments[first + k], f32(weights[i]) * shares[k] / total
-                for d in range(width):
-                    row[d] += share * x[d]
+) -> np.ndarray:
+    """Share each (frame, pdf, weight) among the pdf's Gaussians, and add up the frames' moments.
+
+    Those are the moments of ``others``, unless that has no rows. A pdf's frames go through two matrix products.
+    """
+    most, width = np.diff(offsets).max(), 1 + 2 * others.shape[1]
+    moments, sums = np.zeros((len(matrix), width), f32), np.empty((most, width), f32)
+    own, added = np.empty((_RUN, matrix.shape[1]), f32), np.empty((_RUN, width), f32)
+    room = np.empty((most + 2) * _RUN, f32)
+    order, runs = _runs(pdfs, len(offsets) - 1)
+    frames, weights = frames[order], weights[order]
+    for pdf, start, end in runs:
+        expanded = _expand(features, frames[start:end], own)
+        shares = _shares(matrix[offsets[pdf] : offsets[pdf + 1]], expanded, weights[start:end], room)
+        np.dot(shares, _expand(others, frames[start:end], added) if len(others) else expanded, sums[: len(shares)])
+        for k in range(len(shares)):
+            total, part = moments[offsets[pdf] + k], sums[k]
+            for d in range(width):
+                total[d] += part[d]
+    return moments
 
 
 @vector_kernel
-def blend(expanded: np.ndarray, pdfs: np.ndarray, matrix: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """For each frame, the mean of its pdf's rows of ``matrix``, weighted by their shares of the frame."""
-    blended = np.zeros(expanded.shape, f32)
-    shares = np.empty(np.diff(offsets).max(), f32)
-    for t in range(len(expanded)):
-        out, first = blended[t], offsets[pdfs[t]]
-        count = offsets[pdfs[t] + 1] - first
-        total = _share(expanded[t], matrix, first, count, shares)
-        for k in range(count):
-            if shares[k] > f32(1e-5):
-                row, share = matrix[first + k], shares[k] / total
-                for d in range(len(out)):
-                    out[d] += share * row[d]
+def blend(
+    features: np.ndarray, pdfs: np.ndarray, weights: np.ndarray, matrix: np.ndarray, offsets: np.ndarray
+) -> np.ndarray:
+    """For each frame, the sum of its pdf's rows of ``matrix``, by their shares of the frame's weight."""
+    blended = np.empty((len(features), matrix.shape[1]), f32)
+    own, sums = np.empty((_RUN, matrix.shape[1]), f32), np.empty((_RUN, matrix.shape[1]), f32)
+    room = np.empty((np.diff(offsets).max() + 2) * _RUN, f32)
+    order, runs = _runs(pdfs, len(offsets) - 1)
+    weights = weights[order]
+    for pdf, start, end in runs:
+        rows = matrix[offsets[pdf] : offsets[pdf + 1]]
+        shares = _shares(rows, _expand(features, order[start:end], own), weights[start:end], room)
+        np.dot(shares.T, rows, sums[: end - start])
+        for t in range(end - start):
+            out, part = blended[order[start + t]], sums[t]
+            for d in range(len(out)):
+                out[d] = part[d]
     return blended

@@ -38,6 +38,6 @@ def transformed(features: np.ndarray, transform: np.ndarray) -> np.ndarray:
     return features @ matrix[:, :-1].T + matrix[:, -1]
 
 
-def _adapted(projection: Projection, transforms: Transforms, utterance: Utterance) -> np.ndarray:
-    features = projection(utterance.features)
+def _adapted(projection: Projection, transforms: Transforms, utterance: Utterance, plain: np.ndarray) -> np.ndarray:
+    features = projection(plain)
     return transformed(features, transforms[utterance.speaker]) if utterance.speaker in transforms else features

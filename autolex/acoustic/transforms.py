@@ -17,7 +17,6 @@ from functools import cache
 import numpy as np
 
 from autolex.acoustic.gmm import Gmm
-from autolex.acoustic.mixture_kernels import blend
 from autolex.kernels import vector_kernel
 
 _SWEEPS = 20  # over the rows
@@ -92,7 +91,7 @@ class RowStats:
         cls, gmm: Gmm, features: np.ndarray, current: np.ndarray, pdfs: np.ndarray, weights: np.ndarray
     ) -> "RowStats":
         """Of (frames, dim) features. Their ``current`` transform shares each frame among its pdf's Gaussians."""
-        blended = blend(gmm.expanded(current), pdfs, gmm.padded, gmm.offsets) * weights[:, None].astype(np.float32)
+        blended = gmm.blended(current, pdfs, weights)
         dim = features.shape[1]
         extended = np.column_stack([features, np.ones(len(features), np.float32)])
         quadratic = _weighted_scatter(-2 * blended[:, 1 + dim : 1 + 2 * dim], extended)

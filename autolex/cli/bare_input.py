@@ -41,7 +41,7 @@ def audio_features(paths: dict[str, Path], known: FrontEnd | FeatureConfig, jobs
         raw, front_end = fitted_features(clips, known, rate, jobs, Journal())
     scalings = {clip.id: scaling for clip, (_, scaling) in zip(clips, raw, strict=True)}
     data = Dataset(Utterance(clip.id, clip.speaker, (), x) for clip, (x, _) in zip(clips, raw, strict=True))
-    return data.mapped(lambda utterance: scalings[utterance.id](utterance.features), jobs), front_end
+    return data.mapped(lambda utterance, x: scalings[utterance.id](x), jobs), front_end
 
 
 def array_features(paths: dict[str, Path], scaling: dict[str, np.ndarray]) -> tuple[Dataset, dict[str, np.ndarray]]:

@@ -78,7 +78,7 @@ class Experiment:
 
     @cached_property
     def train(self) -> Dataset:
-        return load_dataset(self.data / "train")
+        return load_dataset(self.data / "train").packed(self.runtime.jobs)
 
     @cached_property
     def dev(self) -> Dataset:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from autolex.acoustic.gmm import Weighted
 from autolex.acoustic.mllr import MllrConfig, adapted_gmm
 from autolex.decoding.decoder import Decoder, Hypotheses
 from autolex.engines import Runtime
@@ -24,7 +23,7 @@ def decode_adapted(decoder: Decoder, system: System, data: Dataset, config: Mllr
             pdfs = replace(inner, score=current.scores).frame_pdfs(speech)
             moments = np.zeros((len(gmm.weights), 1 + 2 * gmm.means.shape[1]))
             for u in (u for u in speech if u.id in pdfs):
-                moments += current.moments([Weighted.labelled(u.features, pdfs[u.id])])
+                moments += current.moments(u.features, pdfs[u.id])
             current = adapted_gmm(gmm, moments, system.hmm.pdf_unit == 0, config, tree=True)
         return replace(inner, score=current.scores).decode(speech)
 

@@ -13,7 +13,7 @@ from autolex.corpus.sets import read_manifest
 from autolex.errors import AutolexError
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.jobs import Jobs
-from autolex.jobs.spool import Array, Stored
+from autolex.jobs.spool import Array, Stored, read_joined
 
 SHARD_FRAMES = 6000  # fixed, so that sums over shards do not depend on the number of jobs
 _NPY_HEADER = 128  # bytes, for any two-dimensional array
@@ -63,7 +63,15 @@ class Shard:
     @property
     def features(self) -> np.ndarray:
         """(frames, dim): the utterances end to end, read anew each time."""
-        return np.concatenate([utterance.features for utterance in self.utterances])
+        return features_of([self])
+
+    def arrays(self) -> list[np.ndarray]:
+        """Each utterance's features, read in one go."""
+        return np.split(self.features, self.offsets[1:-1])
+
+
+def features_of(shards: Iterable[Shard]) -> np.ndarray:
+    return np.ascontiguousarray(read_joined([u.source for shard in shards for u in shard.utterances]), np.float32)
 
 
 class Dataset:
@@ -97,11 +105,15 @@ class Dataset:
     def vocabulary(self) -> list[str]:
         return sorted({word for utterance in self for word in utterance.words})
 
-    def mapped(self, features: Callable[[Utterance], np.ndarray], jobs: Jobs) -> "Dataset":
-        """The same utterances in the same shards, with other features."""
+    def mapped(self, features: Callable[[Utterance, np.ndarray], np.ndarray], jobs: Jobs) -> "Dataset":
+        """The same utterances in the same shards, with new features from each utterance and its old ones."""
         spool = jobs.spool()
-        kept = jobs.map(lambda shard: spool.keep([features(utterance) for utterance in shard.utterances]), self.shards)
+        kept = jobs.map(lambda shard: spool.keep(list(map(features, shard.utterances, shard.arrays()))), self.shards)
         return Dataset(replace(u, source=x) for u, x in zip(self, chain.from_iterable(kept), strict=True))
+
+    def packed(self, jobs: Jobs) -> "Dataset":
+        """With one file for each shard, which is quicker to read again and again than one for each utterance."""
+        return self.mapped(lambda _, features: features, jobs)
 
     def has_times(self, tier: str) -> bool:
         return all(tier in utterance.times for utterance in self)

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -128,11 +129,17 @@ def _spectral(config: FeatureConfig, wave: np.ndarray, sampling_rate: int) -> np
 def dithered(samples: np.ndarray, sampling_rate: int, dither: float) -> np.ndarray:
     """Scale to 16 bits and add faint noise, so that digital silence has a variance.
 
-    The samples seed the noise: the same audio gives the same features under any name.
+    The samples choose where the noise starts: the same audio gives the same features under any name.
     """
     wave = np.pad(samples.astype(np.float32) * FULL_SCALE, (0, max(0, sampling_rate // 100 - len(samples))))
-    noise = np.random.default_rng(zlib.crc32(wave.tobytes())).standard_normal(len(wave), dtype=np.float32)
+    noise = np.resize(np.roll(_noise(), zlib.crc32(wave.data))[: len(wave)], len(wave))
     return wave + np.float32(dither) * noise
+
+
+@cache
+def _noise() -> np.ndarray:
+    """Drawing noise afresh would cost a third as much as the cepstra do."""
+    return np.random.default_rng(0).standard_normal(1 << 17, dtype=np.float32)
 
 
 def torchaudio_mfcc(wave: np.ndarray, sampling_rate: int, cepstra: int, mel_bins: int) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from autolex.hmm import FIRST
+from autolex.kernels import kernel
 
 FINAL, EPSILON = -1, 0  # labels
 NO_WORD = -1
@@ -31,11 +32,7 @@ class Fsa:
     @classmethod
     def from_table(cls, table: np.ndarray, num_states: int) -> "Fsa":
         """Sort (arcs, 7) rows of source, destination, label, score, LM score, word and mark."""
-        table = table[np.argsort(2 * table[:, 0] + (table[:, 2] > 0), kind="stable")]
-        arcs = table[:, :3].astype(np.int32)
-        offsets = np.searchsorted(arcs[:, 0], np.arange(num_states + 1)).astype(np.int32)
-        scores, lm_scores = table[:, 3].astype(np.float32), table[:, 4].astype(np.float32)
-        return cls(arcs, scores, lm_scores, table[:, 5].astype(np.int32), table[:, 6].astype(np.int32), offsets)
+        return cls(*_sorted(table, num_states))
 
     @property
     def num_states(self) -> int:
@@ -53,7 +50,38 @@ class Fsa:
 
     def compacted(self) -> tuple["Fsa", np.ndarray]:
         """Renumber the labels without gaps. Also returns the old score column of each new one."""
-        used = np.flatnonzero(np.bincount(np.maximum(self.labels, 0))[1:])
-        arcs = self.arcs.copy()
-        arcs[:, 2] = np.where(self.labels > 0, np.searchsorted(used, self.labels), self.labels)
-        return replace(self, arcs=arcs), used
+        arcs, used = _compacted(self.arcs)
+        return Fsa(arcs, self.scores, self.lm_scores, self.words, self.marks, self.offsets), used
+
+
+@kernel
+def _sorted(table: np.ndarray, num_states: int) -> tuple[np.ndarray, ...]:
+    """A stable counting sort, into the fields of an ``Fsa``."""
+    places, size = np.zeros(2 * num_states + 1, np.int32), len(table)
+    for row in table:
+        places[2 * int(row[0]) + (row[2] > 0) + 1] += 1
+    for key in range(2 * num_states):
+        places[key + 1] += places[key]
+    offsets, arcs = places[::2].copy(), np.empty((size, 3), np.int32)
+    scores, lm_scores = np.empty(size, np.float32), np.empty(size, np.float32)
+    words, marks = np.empty(size, np.int32), np.empty(size, np.int32)
+    for row in table:
+        key = 2 * int(row[0]) + (row[2] > 0)
+        arc = places[key]
+        arcs[arc, 0], arcs[arc, 1], arcs[arc, 2] = row[0], row[1], row[2]
+        scores[arc], lm_scores[arc], words[arc], marks[arc] = row[3], row[4], row[5], row[6]
+        places[key] += 1
+    return arcs, scores, lm_scores, words, marks, offsets
+
+
+@kernel
+def _compacted(arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    number = np.zeros(max(arcs[:, 2].max(), 0) + 1, np.int32)
+    for label in arcs[:, 2]:
+        number[max(label, 0)] = label > 0
+    used, arcs = np.flatnonzero(number), arcs.copy()
+    for index, label in enumerate(used):
+        number[label] = index + 1
+    for arc in arcs:
+        arc[2] = number[arc[2]] if arc[2] > 0 else arc[2]
+    return arcs, used - 1

@@ -42,19 +42,34 @@ class Stored:
         return math.prod(self.shape) * np.dtype(self.dtype).itemsize
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        array = np.empty(self.shape, self.dtype)
-        try:
-            with open(self.path, "rb") as file:  # noqa: PTH123 - a Path would cost as much as the read
-                file.seek(self.offset)
-                whole = file.readinto(array) == array.nbytes  # type: ignore[arg-type]
-        except OSError as error:
-            raise AutolexError(f"{self.path}: cannot be read: {error.strerror}") from error
-        if not whole:
-            raise AutolexError(f"{self.path}: the file is cut short")
-        return array.astype(dtype or self.dtype, copy=False)
+        return read_joined([self]).astype(dtype or self.dtype, copy=False)
 
 
 Array = np.ndarray | Stored
+
+
+def read_joined(parts: Sequence[Array]) -> np.ndarray:
+    """The arrays end to end. Neighbours in one file are read together, as opening it costs more than reading."""
+    stored = [part for part in parts if isinstance(part, Stored)]
+    if len(stored) < len(parts):
+        return np.concatenate(parts)
+    joined = np.empty((sum(map(len, stored)), *stored[0].shape[1:]), stored[0].dtype)
+    reads: list[tuple[str, int, int]] = []
+    for part in stored:
+        follows = reads and reads[-1][0] == part.path and reads[-1][2] == part.offset
+        reads.append((part.path, reads.pop()[1] if follows else part.offset, part.offset + part.nbytes))
+    room = joined.reshape(-1).view(np.uint8).data
+    for path, start, end in reads:
+        try:
+            with open(path, "rb") as file:  # noqa: PTH123 - a Path would cost as much as the read
+                file.seek(start)
+                whole = file.readinto(room[: end - start]) == end - start
+        except OSError as error:
+            raise AutolexError(f"{path}: cannot be read: {error.strerror}") from error
+        if not whole:
+            raise AutolexError(f"{path}: the file is cut short")
+        room = room[end - start :]
+    return joined
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,6 @@ from functools import partial
 
 import numpy as np
 
-from autolex.acoustic.gmm import Weighted
 from autolex.acoustic.projection import Projection, Transforms
 from autolex.acoustic.speakers import FmllrConfig, Labels, frame_weights, speaker_sample, speaker_transforms
 from autolex.acoustic.transforms import RowStats, lda, mllt, of_means
@@ -105,7 +104,7 @@ def _projection(system: System, statics: int, labels: Labels, config: Adaptation
     def row_statistics(shard: Shard) -> tuple[RowStats, np.ndarray]:
         pdfs, gmm, x = shard_pdfs(shard), system.gmm, shard.features
         weights = frame_weights(pdfs, config.fmllr)
-        moments = gmm.moments([Weighted.labelled(x, pdfs, weights)])
+        moments = gmm.moments(x, pdfs, weights)
         return RowStats.of_frames(gmm, x, x, pdfs, weights), moments.astype(float)
 
     source = data

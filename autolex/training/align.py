@@ -182,11 +182,11 @@ class Aligner:
             for index, utterance in enumerate(shard.utterances)
             if all(word in self.system.lexicon.entries for word in utterance.words)
         }
-        compact, scores = [], []
+        compact, scores, features = [], [], shard.arrays()
         for index, graph in graphs.items():
             relabelled, pdfs = graph.compacted()
             compact.append(relabelled)
-            scores.append(self.system.acoustic.scores(shard.utterances[index].features, pdfs))
+            scores.append(self.system.acoustic.scores(features[index], pdfs))
         found = with_retries(
             lambda todo, beam: method([compact[i] for i in todo], [scores[i] for i in todo], beam),
             len(graphs),

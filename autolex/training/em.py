@@ -8,12 +8,12 @@ from typing import Literal
 
 import numpy as np
 
-from autolex.acoustic.gmm import Gmm, Weighted, expand, from_moments
+from autolex.acoustic.gmm import Gmm, expand, from_moments
 from autolex.config import Amount, Count, Natural
 from autolex.engines import Runtime
-from autolex.features.dataset import Dataset, Shard
+from autolex.features.dataset import Dataset, Shard, features_of
 from autolex.hmm import Hmm
-from autolex.jobs.spool import Array
+from autolex.jobs.spool import Array, read_joined
 from autolex.lexicon import Lexicon
 from autolex.system import System
 from autolex.training.align import Aligner, Assignment, Occupancy
@@ -26,6 +26,7 @@ _MOST_SHARDS = 16  # in a job of statistics. Its result is as large as the model
 class GmmConfig:
     method: Literal["viterbi", "baum-welch"]
     flat_start_passes: Count
+    flat_start_minutes: Amount
     passes: Count
     updates: Count
     max_mixtures: Count
@@ -73,7 +74,15 @@ class Trainer:
         return System(hmm, lexicon, Gmm.single(*self._everywhere(hmm.num_pdfs)))
 
     def flat_start(self, hmm: Hmm, lexicon: Lexicon) -> System:
-        return self.train(self.flat(hmm, lexicon), self.config.flat_start_passes, soft=True)
+        return self.started(self.flat(hmm, lexicon))
+
+    def started(self, system: System) -> System:
+        """Baum-Welch from a rough model. It is slow while the states are alike, so the data comes in by doublings."""
+        passes = self.config.flat_start_passes
+        for left in reversed(range(passes)):
+            part = self.data.at_most(max(self.config.flat_start_minutes, self.data.minutes / 2**left))
+            system = (self if part is self.data else self.on(part)).train(system, 1, soft=True)
+        return system
 
     def from_labels(self, hmm: Hmm, lexicon: Lexicon, labels: Mapping[str, np.ndarray]) -> System:
         """One Gaussian a state, from a pdf id (or -1) for each frame of some utterances."""
@@ -136,16 +145,11 @@ class Trainer:
         gmm, hmm, same = system.gmm, system.hmm, source is self.data
 
         def accumulate(group: list[tuple[Shard, Shard, list[Array]]]) -> np.ndarray:
-            return gmm.moments(
-                Weighted(
-                    scored.features,
-                    np.asarray(frames),
-                    np.asarray(pdfs),
-                    np.asarray(weights),
-                    None if same else added.features,
-                )
-                for scored, added, (frames, pdfs, weights) in group
-            )
+            scored, added, kept = zip(*group, strict=True)
+            starts = np.cumsum([0, *(shard.offsets[-1] for shard in scored)], dtype=np.int32)
+            frames = np.concatenate([np.asarray(own[0]) + start for own, start in zip(kept, starts, strict=False)])
+            pdfs, weights = (read_joined([own[place] for own in kept]) for place in (1, 2))
+            return gmm.moments(features_of(scored), pdfs, weights, frames, None if same else features_of(added))
 
         triples = list(zip(source.shards, self.data.shards, assignment.shards, strict=True))
         size = min(1 + len(triples) // 12, _MOST_SHARDS)

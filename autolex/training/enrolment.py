@@ -9,7 +9,7 @@ import numpy as np
 
 from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
-from autolex.acoustic.gmm import Gmm, Weighted
+from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.mllr import MllrConfig, adapted_gmm
 from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig, Labels, speaker_transforms
@@ -70,9 +70,7 @@ def _moved(gmm: Gmm, data: Dataset, labels: Labels, silent: np.ndarray, config: 
     def moments(gmm: Gmm) -> np.ndarray:
         total = np.zeros((len(gmm.weights), 1 + 2 * gmm.means.shape[1]))
         for shard in data.shards:
-            total += gmm.moments(
-                [Weighted.labelled(shard.features, np.concatenate([labels[u.id] for u in shard.utterances]))]
-            )
+            total += gmm.moments(shard.features, np.concatenate([labels[u.id] for u in shard.utterances]))
         return total
 
     gmm = adapted_gmm(gmm, moments(gmm), silent, config, tree=True)

@@ -99,7 +99,7 @@ def train_triphones(
     """Without ``matches``, from a flat start. Seeds get the same passes as a flat start does."""
     hmm = Hmm.context_free({name: phone.states for name, phone in table.items()})
     start = seeded(table, lexicon, matches) if matches else trainer.flat(hmm, lexicon)
-    monophones = trainer.train(start, trainer.config.flat_start_passes, soft=True)
+    monophones = trainer.started(start)
     sets = [frozenset(hmm.unit_id[phone] for phone in members) for members in questions.values()]
     sets += [frozenset([unit]) for unit in range(len(hmm.units))]
     trees = ContextTrees(with_mixtures(monophones, config.alignment_mixtures, trainer), trainer, sets)

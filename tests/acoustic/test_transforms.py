@@ -4,7 +4,7 @@ import scipy.linalg
 import scipy.optimize
 from scipy.stats import norm
 
-from autolex.acoustic.gmm import Gmm, Weighted
+from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.projection import Projection, transformed
 from autolex.acoustic.speakers import FmllrConfig, speaker_transforms
 from autolex.acoustic.transforms import RowStats, fmllr, lda, mllt, of_means
@@ -64,7 +64,7 @@ def test_mllt_finds_the_axes_along_which_the_classes_are_diagonal():
         classes = [y[labels == max(pdf, 3)] for pdf in range(12)]
         gmm = Gmm.single(np.array([c.mean(axis=0) for c in classes]), np.array([c.var(axis=0) for c in classes]))
         ones = np.ones(len(y), np.float32)
-        means = of_means(gmm, gmm.moments([Weighted.labelled(y, labels)]))
+        means = of_means(gmm, gmm.moments(y, labels))
         total = mllt(RowStats.of_frames(gmm, y, y, labels, ones), means) @ total
     undone = np.abs(total @ mixing)
     np.testing.assert_allclose(np.sort(undone / undone.max(axis=1, keepdims=True))[:, :-1], 0, atol=0.05)

@@ -36,7 +36,7 @@ def fit(model, data):
 def test_a_new_speaker_s_mismatch_is_taken_out_with_transcripts_or_without(model):
     clean = synthetic.dataset(40, seed=5)
     mixing = np.kron(np.eye(3), np.eye(15) + np.random.default_rng(0).normal(0, 0.08, (15, 15)))
-    heard = clean.mapped(lambda u: (u.features @ mixing + 0.1).astype(np.float32), Jobs())
+    heard = clean.mapped(lambda _, x: (x @ mixing + 0.1).astype(np.float32), Jobs())
     matched, mismatched = (fit(model, model.adaptation.projection.adapted(data, {}, Jobs())) for data in (clean, heard))
     recogniser = Recogniser(model, config(DecodeConfig, "decode"), Runtime())
     untranscribed = recogniser.adapt(Dataset(replace(u, words=()) for u in heard))
