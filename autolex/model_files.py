@@ -20,6 +20,7 @@ from autolex.ngram import NgramModel, read_arpa, write_arpa
 from autolex.pieces import is_piece
 from autolex.spelling import Spelling
 from autolex.system import Adaptation, Model, Provenance, System, Weights
+from autolex.watch import watching
 
 FORMAT = 1
 TUNED = "tuned"
@@ -65,7 +66,8 @@ def check_replaceable(folder: Path) -> None:
     if not (folder / "model.json").exists():
         raise AutolexError(f"{folder}: holds files that are not a model, so it is left as it is")
     try:
-        header = read_json(folder / "model.json")
+        with watching(None):
+            header = read_json(folder / "model.json")
     except AutolexError:
         return
     _check_format(header, folder)

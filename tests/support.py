@@ -4,10 +4,13 @@ import json
 import os
 import subprocess
 import sys
+import threading
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from autolex.config import load_config
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, Fsa
@@ -20,17 +23,44 @@ def config(kind, name, /, **changes):
     return replace(load_config(kind, [ROOT / "conf", SMALL], name), **changes)
 
 
+def environment():
+    return {**os.environ, "AUTOLEX_PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
+
+
 def call(*command, cwd=None):
-    env = {**os.environ, "AUTOLEX_PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
-    return subprocess.run(list(map(str, command)), capture_output=True, text=True, env=env, cwd=cwd)
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, env=environment(), cwd=cwd)
+
+
+def recipe_command(name, *options):
+    return list(map(str, [ROOT / "egs" / name / "s5" / "run.sh", "--conf", SMALL, "--nj", 1, *options]))
 
 
 def recipe(name, *options, cwd=None):
-    return call(ROOT / "egs" / name / "s5" / "run.sh", "--conf", SMALL, "--nj", 1, *options, cwd=cwd)
+    return call(*recipe_command(name, *options), cwd=cwd)
 
 
 def step(name, *arguments):
     return call(sys.executable, ROOT / "steps" / f"{name}.py", *arguments)
+
+
+@contextmanager
+def listening(process):
+    """Yields a set, which gathers the addresses on which the process and those below it listen."""
+    found, done = set(), threading.Event()
+
+    def look():
+        while not done.wait(0.05):
+            with suppress(psutil.Error):
+                for own in [process, *process.children(recursive=True)]:
+                    found.update(c.laddr.ip for c in own.net_connections() if c.status == psutil.CONN_LISTEN)
+
+    thread = threading.Thread(target=look)
+    thread.start()
+    try:
+        yield found
+    finally:
+        done.set()
+        thread.join()
 
 
 def succeeded(result):

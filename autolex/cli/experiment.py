@@ -30,7 +30,6 @@ from autolex.training.adaptation import AdaptationConfig, train_adapted, with_fi
 from autolex.training.align import Aligner, pdfs_of
 from autolex.training.em import GmmConfig, Trainer
 from autolex.training.selection import Judge
-from autolex.watch import watching
 
 T = TypeVar("T")
 _LEFT_OUT = "mismatched.txt"
@@ -64,6 +63,8 @@ class Experiment:
     def __init__(self, args: argparse.Namespace) -> None:
         self.args = args
         self.data: Path = args.data
+        if "out" in args and (args.out / "model.json").exists():
+            check_replaceable(args.out)  # before the work, not after it
         self.runtime = start_runtime(args)
         self.fingerprint = read_text(self.data / "fingerprint").strip()
         self.decode_config = self.config(DecodeConfig, "decode")
@@ -170,8 +171,7 @@ class Experiment:
 
         A GMM system is adapted first, if that is still to do. A network takes its GMMs from ``source``.
         """
-        with watching(None):
-            check_replaceable(folder)
+        check_replaceable(folder)
         gmm: Gmm | None = None
         if source and not isinstance(system.acoustic, Gmm):
             gmm, adaptation = source.gmm_system.gmm, source.adaptation

@@ -36,7 +36,8 @@ class Cluster:
         self.address = address
         dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"})  # models are meant to travel so
         try:
-            self.client = distributed.Client(address, set_as_default=False, timeout=_connect_timeout())
+            distributed.comm.get_address_host_port(address)  # a client would hang over one that is malformed
+            self.client = distributed.Client(address, set_as_default=False)
         except (OSError, ValueError, RuntimeError, distributed.TimeoutError) as error:
             raise AutolexError(f"--scheduler {address}: no Dask scheduler answers there: {error}") from error
 
@@ -76,10 +77,6 @@ class Cluster:
             ) from error
         except (CancelledError, distributed.comm.CommClosedError, distributed.client.ClosedClientError) as error:
             raise AutolexError(f"{self.address}: the scheduler has gone; run the same command to go on") from error
-
-
-def _connect_timeout() -> float:
-    return dask.utils.parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
 
 
 def _work(version: str, name: str, function: bytes, item: bytes) -> bytes:

@@ -82,20 +82,13 @@ def _together(cluster: "Cluster", size: int, scratch: Path | None, function: Cal
 
 def _all_finish(cluster: "Cluster", futures: list[Any], workers: set[str]) -> bool:
     """A member's own error is raised, unless a worker has gone, which would explain it."""
-    import distributed
-
     while not all(future.status == "finished" for future in futures):
         failed = [future for future in futures if future.status in ("error", "cancelled")]
-        if failed:
-            time.sleep(2)  # for the scheduler to notice
+        time.sleep(2 if failed else 0.05)  # the scheduler takes a moment to notice a death
         if not workers <= set(cluster.client.nthreads()):
             return False
         for future in failed:
             future.result()
-        try:
-            distributed.wait(futures, timeout=1)
-        except distributed.TimeoutError:
-            continue
     return True
 
 

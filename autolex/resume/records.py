@@ -7,6 +7,7 @@ either can move.
 import hashlib
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -19,6 +20,7 @@ from autolex.watch import watching
 STATE = ".autolex"  # in a work folder
 WORK, INSTALLATION = "{work}", "{autolex}"
 _PACKAGE_HOME = Path(__file__).resolve().parents[2]
+_HOME = re.compile(rb'"storage_path": "[^"]*"')  # where the features were when their cuts were written
 _MISSING = "missing"
 
 
@@ -68,6 +70,7 @@ class Records:
                     return str(path.stat().st_size)
                 if kind == "file":
                     content = read_bytes(path)
+                    content = _HOME.sub(b"", content) if path.name == "cuts.jsonl.gz" else content
                 else:
                     content = json.dumps(
                         self._settings(path.name) if kind == "settings" else list(_listing(path))

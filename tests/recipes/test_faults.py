@@ -1,0 +1,191 @@
+"""Reruns, crashes, a full disk and a batch system. Each starts from a copy of one small run, or must end like it."""
+
+import json
+import os
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import psutil
+import pytest
+import soundfile
+
+from tests.support import environment, error_line, listening, recipe_command, succeeded
+from tests.synthetic import write_plain_corpus
+
+ENVIRONMENT = environment()
+STEPS = ["prepare_custom", "compute_features", "grapheme_gmm", "decode_grapheme_gmm"]
+
+
+def command(corpus, work, *options):
+    fixed = ["--corpus", corpus, "--work-dir", work, "--systems", "grapheme_gmm", "--engine", "native"]
+    return recipe_command("custom", *fixed, *options)
+
+
+def run(*arguments, **how):
+    return subprocess.run(command(*arguments), capture_output=True, text=True, **{"env": ENVIRONMENT, **how})
+
+
+def start(*arguments, env=ENVIRONMENT):
+    return subprocess.Popen(command(*arguments), stderr=subprocess.DEVNULL, env=env, start_new_session=True)
+
+
+def redone(result):
+    return [step for step in STEPS if f" {step} is up to date" not in succeeded(result).stderr]
+
+
+def files(work):
+    paths = [work / "RESULTS.md", *(work / "exp").rglob("*")]
+    return {path.relative_to(work): path.read_bytes() for path in paths if path.is_file()}
+
+
+def wait_until(condition, process=None):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline and (process is None or process.poll() is None)
+        time.sleep(0.005)
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("faults")
+    corpus = write_plain_corpus(folder / "corpus", (("train", 5, 8), ("dev", 1, 6), ("test", 1, 4)))
+    assert redone(run(corpus, folder / "work")) == STEPS
+    return corpus, folder / "work"
+
+
+@pytest.fixture
+def corpus(finished):
+    return finished[0]
+
+
+@pytest.fixture
+def work(finished, tmp_path):
+    return shutil.copytree(finished[1], tmp_path / "work", symlinks=True)
+
+
+def test_a_rerun_does_only_what_depends_on_a_changed_option(corpus, work):
+    before = files(work)
+    assert redone(run(corpus, work, "--nj", 2)) == [] and files(work) == before
+    assert redone(run(corpus, work, "--vocabulary", "closed")) == ["decode_grapheme_gmm"]
+    result = run(corpus, work, "--seed", 1, "--stop-stage", 3)
+    assert redone(result)[0] == "grapheme_gmm" and "its options have changed" in result.stderr
+    assert not (work / "RESULTS.md").exists()
+
+
+def test_settings_count_by_their_values(corpus, work, tmp_path):
+    conf = shutil.copytree(command(corpus, work)[2], tmp_path / "conf")
+    (conf / "dnn.yaml").write_text("epochs: 3\n")
+    (conf / "features.yaml").write_text("# as before\ncepstra: 13\n")
+    assert redone(run(corpus, work, "--conf", conf)) == []
+    (conf / "features.yaml").write_text("cepstra: 10\n")
+    assert "features.yaml has changed" in succeeded(run(corpus, work, "--conf", conf, "--stop-stage", 2)).stderr
+    assert "other data or features" in error_line(run(corpus, work, "--conf", conf, "--stage", 11))
+
+
+@pytest.mark.parametrize("change", ["test transcript", "test audio", "training audio"])
+def test_a_changed_corpus_leaves_nothing_stale(corpus, work, change):
+    path = corpus / ("train/train0/u0" if "training" in change else "test/test0/u0")
+    path = path.with_suffix(".wav" if "audio" in change else ".txt")
+    content, status = path.read_bytes(), path.stat()
+    try:
+        if "audio" in change:
+            samples, rate = soundfile.read(path)
+            soundfile.write(path, samples[::-1], rate)  # of the same length, so that the manifests stay as they are
+        else:
+            path.write_text("unheard of words")
+        steps = redone(run(corpus, work))
+    finally:
+        path.write_bytes(content)
+        os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert steps == {"test transcript": STEPS[:2], "test audio": [*STEPS[:2], STEPS[3]]}.get(change, STEPS)
+    assert ("unheard" in (work / "exp/grapheme_gmm/decode_test/ref.txt").read_text()) == (change == "test transcript")
+
+
+def test_a_killed_run_goes_on_to_the_same_result(finished, tmp_path):
+    (corpus, calm), work = finished, tmp_path / "work"
+    journal, log = work / ".autolex" / "grapheme_gmm", work / "log" / "grapheme_gmm.log"
+    moments = [
+        lambda: any(work.glob(".autolex/compute_features/*.npz")),
+        lambda: any(journal.glob("4-passes.npz")),
+        lambda: any(journal.glob("*.*-speakers.npz")),
+        lambda: any(work.glob("exp/.new-*")) or (work / "exp" / "grapheme_gmm").exists(),
+    ]
+    for number, moment in enumerate(moments):
+        process = start(corpus, work)
+        wait_until(moment, process)
+        (os.kill if number == 1 else os.killpg)(process.pid, signal.SIGKILL)  # once, the step is left to notice
+        process.wait()
+    succeeded(run(corpus, work))
+    assert files(work) == files(calm) and not any(work.rglob(".new-*"))
+    passes = [len(re.findall("Baum-Welch pass", path.read_text())) for path in (log, calm / "log" / log.name)]
+    assert passes[1] <= passes[0] <= passes[1] + 1  # only one that was under way is done twice
+
+
+def test_a_second_run_is_refused_and_disturbs_nothing(finished, work):
+    shutil.rmtree(work / "exp")
+    first = start(finished[0], work)
+    wait_until((work / ".autolex" / "grapheme_gmm").exists, first)
+    os.killpg(first.pid, signal.SIGSTOP)
+    try:
+        assert f"another run is using the work folder {work}" in error_line(run(finished[0], work, "--seed", 1))
+    finally:
+        os.killpg(first.pid, signal.SIGCONT)
+    assert first.wait() == 0 and files(work) == files(finished[1])
+
+
+def test_a_disk_that_takes_no_more_is_named_and_the_models_stay(corpus, work):
+    before = files(work)
+    result = run(
+        corpus, work, "--seed", 1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**5, 10**5))
+    )
+    assert re.search(f"{work}.*: cannot be written: File too large", error_line(result))
+    assert files(work) == before and redone(run(corpus, work)) == []
+
+
+def test_a_truncated_model_is_named_and_a_newer_one_is_not_replaced(corpus, work):
+    model = work / "exp" / "grapheme_gmm"
+    os.truncate(model / "acoustic.npz", 1000)
+    assert "acoustic.npz: missing or damaged" in error_line(run(corpus, work, "--stage", 11))
+    (model / "model.json").write_text(json.dumps({"format": 2}))
+    before = files(work)
+    assert "model format 2" in error_line(run(corpus, work)) and files(work) == before
+
+
+@pytest.fixture
+def batch_system(tmp_path):
+    """Stands in for Slurm's commands: a job is a process group of its own on this machine."""
+    (tmp_path / "sbatch").write_text(
+        f'#!/bin/bash\nsetsid bash -c "$(cat "$1")" </dev/null &>/dev/null &\necho $! | tee -a "{tmp_path}/jobs"\n'
+    )
+    (tmp_path / "scancel").write_text('#!/bin/bash\nkill -KILL -- "-$1" || true\n')
+    for name in ("sbatch", "scancel"):
+        (tmp_path / name).chmod(0o755)
+    yield {**ENVIRONMENT, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    jobs = [int(line) for line in (tmp_path / "jobs").read_text().split()]
+    wait_until(lambda: not any(psutil.pid_exists(j) and psutil.Process(j).status() != "zombie" for j in jobs))
+
+
+def test_submitted_workers_give_the_local_result_and_ctrl_c_leaves_none(finished, tmp_path, batch_system):
+    (corpus, calm), work, options = finished, tmp_path / "work", ("--cluster", "slurm", "--nj", 1)
+    process = start(corpus, work, *options, env=batch_system)
+    with listening(psutil.Process(process.pid)) as own:
+        wait_until(lambda: (tmp_path / "jobs").exists() and (tmp_path / "jobs").read_text(), process)
+        with listening(psutil.Process(int((tmp_path / "jobs").read_text()))) as workers:
+            wait_until(lambda: any(work.glob(".autolex/grapheme_gmm/*.npz")), process)
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.wait() != 0 and own == workers == {"127.0.0.1"}
+    succeeded(run(corpus, work, *options, env=batch_system))
+    assert files(work) == files(calm)
+
+
+@pytest.mark.parametrize(
+    ("option", "cause"), [("--scheduler=nonsense://x", "no Dask scheduler"), ("--cluster=sge", "qsub")]
+)
+def test_a_cluster_that_is_not_there_is_named(corpus, work, option, cause):
+    if shutil.which(cause):
+        pytest.skip("this machine has Grid Engine")
+    assert cause in error_line(run(corpus, work, "--seed", 1, option))
