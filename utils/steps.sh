@@ -23,6 +23,7 @@ claim() {
   # By default torch's idle threads spin for long, which is ruinous when other work shares the cores. And a BLAS
   # would start a thread for each core, only to be limited to one.
   export GOMP_SPINCOUNT=${GOMP_SPINCOUNT:-10000} OPENBLAS_NUM_THREADS=1 PYTHONUTF8=1
+  export MALLOC_TOP_PAD_=${MALLOC_TOP_PAD_:-33554432} # or glibc hands back each large array, and faults it in again
   export PYTHONPATH=$root${PYTHONPATH:+:$PYTHONPATH}
 }
 

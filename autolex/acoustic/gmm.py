@@ -10,9 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from autolex.acoustic.mixture_kernels import accumulate, blend, sum_components
+from autolex.acoustic.mixture_kernels import accumulate, blend, mixture_scores
 
-_BLOCK = 1 << 18  # products at a time, to stay in the cache
 _MIN_OCCUPANCY = 3.0
 _SPLIT_OFFSET = 0.2  # standard deviations
 
@@ -90,18 +89,10 @@ class Gmm:
         return Gmm.single(*from_moments(self.by_pdf(self.weights[:, None] * moments))[1:])
 
     def scores(self, features: np.ndarray, pdfs: np.ndarray | None = None) -> np.ndarray:
-        matrix, offsets, expanded = self.matrix, self.offsets, expand(features)
-        if pdfs is not None:
-            rows, offsets = self._gaussians(pdfs)
-            matrix = matrix[rows]
-        if len(matrix) == len(offsets) - 1:
-            return expanded @ matrix.T
-        scores = np.empty((len(features), len(offsets) - 1), np.float32)
-        step = max(128, _BLOCK // len(matrix) // 64 * 64)
-        for start in range(0, len(features), step):
-            peak, total = sum_components(matrix @ expanded[start : start + step].T, offsets)
-            scores[start : start + step] = (peak + np.log(total, out=total)).T
-        return scores
+        if len(self.weights) == self.num_pdfs:
+            return expand(features) @ (self.matrix if pdfs is None else self.matrix[pdfs]).T
+        wanted = np.asarray(np.arange(self.num_pdfs) if pdfs is None else pdfs, np.int64)
+        return mixture_scores(np.ascontiguousarray(features, np.float32), wanted, self.matrix, self.offsets)
 
     def moments(
         self,

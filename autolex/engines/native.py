@@ -11,10 +11,12 @@ from autolex.engines.viterbi import viterbi
 from autolex.graphs.epsilon import remove_epsilons
 from autolex.graphs.fsa import Fsa
 
+_MIN_ACTIVE = 20  # as in Kaldi: where so few tokens are within the beam, a wider one costs nothing
+
 
 class NativeEngine:
     def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
-        return [self.decode(g, [x], beam, g.num_states)[0] for g, x in zip(graphs, scores, strict=True)]
+        return [_search(g, [x], beam, 0, g.num_states)[0] for g, x in zip(graphs, scores, strict=True)]
 
     def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Posteriors | None]:
         results: list[Posteriors | None] = []
@@ -26,6 +28,10 @@ class NativeEngine:
         return results
 
     def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
-        slots = np.full(graph.num_states, -1, np.int32)
-        found = (viterbi(graph.arcs, graph.scores, graph.offsets, x, float(beam), max_active, slots) for x in scores)
-        return [Path(arcs, total) if total > -np.inf else None for arcs, total in found]
+        return _search(graph, scores, beam, min(_MIN_ACTIVE, max_active), max_active)
+
+
+def _search(graph: Fsa, scores: Sequence[np.ndarray], beam: float, fewest: int, most: int) -> list[Path | None]:
+    slots = np.full(graph.num_states, -1, np.int32)
+    found = (viterbi(graph.arcs, graph.scores, graph.offsets, x, float(beam), fewest, most, slots) for x in scores)
+    return [Path(arcs, total) if total > -np.inf else None for arcs, total in found]

@@ -11,6 +11,7 @@ from autolex.kernels import kernel
 
 _TRACE_SIZE = 1 << 22
 _BINS = 128
+_HUGE = 1e30
 
 
 @kernel
@@ -20,6 +21,7 @@ def viterbi(
     offsets: np.ndarray,
     scores: np.ndarray,
     beam: float,
+    min_active: int,
     max_active: int,
     slots: np.ndarray,
 ) -> tuple[np.ndarray, float]:
@@ -80,6 +82,10 @@ def viterbi(
         # Take one frame. The best token's arcs give a first floor, which rises as better ones are found.
         cutoff = _cutoff(totals[:count], best, beam, max_active)
         width = beam if cutoff <= best - beam else min(beam, 1.1 * (best - cutoff))
+        if count < 4 * min_active:
+            cutoff = _lowered(totals[:count], cutoff, min_active)
+            width = max(width, best - cutoff)
+        width = _HUGE if frame + 1 == len(scores) else width  # of the last tokens, only some can end a path
         row, leader, best = scores[frame], np.argmax(totals[:count]), -np.inf
         for arc in range(offsets[states[leader]], offsets[states[leader] + 1]):
             if arcs[arc, 2] > EPSILON:
@@ -125,6 +131,21 @@ def _cutoff(totals: np.ndarray, best: float, beam: float, max_active: int) -> fl
         if kept >= max_active:
             return best - width * (index + 1) / _BINS
     return best - beam
+
+
+@kernel
+def _lowered(totals: np.ndarray, cutoff: float, count: int) -> float:
+    """A cutoff that at least ``count`` tokens reach. Where there are no more than that, nothing need be dropped."""
+    if len(totals) <= count:
+        return -_HUGE
+    while True:
+        kept, following = 0, -np.inf
+        for total in totals:
+            kept += total >= cutoff
+            following = max(following, total if total < cutoff else -np.inf)
+        if kept >= count or following == -np.inf:
+            return cutoff
+        cutoff = following
 
 
 @kernel

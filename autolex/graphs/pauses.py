@@ -9,44 +9,57 @@ import math
 import numpy as np
 
 from autolex.graphs.fsa import EPSILON, NEXT_STATE, NO_WORD, Fsa
+from autolex.kernels import kernel
 
 PAUSE_SCORE = math.log(0.5)
 
 
 def with_pauses(grammar: Fsa, pause: int, chances: np.ndarray | None) -> Fsa:
     """``pause`` is its label. Without ``chances`` (words,), every state has a loop that costs ``PAUSE_SCORE``."""
-    (source, target, label), scores, final = grammar.arcs.T, grammar.scores, grammar.num_states - 1
     if chances is None:
-        states = np.arange(final)
-        return _fsa([(source, target, label, scores), (states, states, pause, PAUSE_SCORE)], final + 1)
-
-    # After a new start come the old states, one for each pause in progress, and one for each word's end.
-    chance = np.append(0.0, chances)[np.maximum(label, 0)]
-    may_pause = chance > 0
-    keys, end_of_arc = np.unique((target.astype(np.int64) * pause + label)[may_pause], return_inverse=True)
-    after, own = np.append(keys // pause, 0), np.append(chances[keys % pause - 1], 0.5)
-    resumed, pause_of_end = np.unique(after, return_inverse=True)
-    pausing = final + 1 + np.arange(len(resumed))
-    ends = np.append(pausing[-1] + 1 + np.arange(len(keys)), 0)
-    last = pausing[-1] + 1 + len(keys)
-    target = np.where(target == final, last, target + 1)
-    target[may_pause] = ends[end_of_arc]
-    parts = [
-        (source + 1, target, label, scores),
-        (ends, after + 1, EPSILON, np.log1p(-own)),
-        (ends, pausing[pause_of_end], pause, np.log(own)),
-        (pausing, pausing, pause, PAUSE_SCORE),
-        (pausing, resumed + 1, EPSILON, 0.0),
-    ]
-    return _fsa(parts, last + 1)
+        return Fsa.from_table(_looped(grammar.arcs, grammar.scores, grammar.num_states - 1, pause), grammar.num_states)
+    return Fsa.from_table(*_after_words(grammar.arcs, grammar.scores, grammar.num_states - 1, pause, chances))
 
 
-def _fsa(parts: list[tuple], num_states: int) -> Fsa:
-    """Each part is sources, destinations, labels and scores, of which all but the first may be one number."""
-    table, row = np.empty((sum(len(part[0]) for part in parts), 7)), 0
-    for source, target, label, score in parts:
-        rows = table[row : row + len(source)]
-        rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = source, target, label, score
-        row += len(source)
-    table[:, 4], table[:, 5], table[:, 6] = table[:, 3], NO_WORD, NEXT_STATE
-    return Fsa.from_table(table, num_states)
+@kernel
+def _put(row: np.ndarray, source: int, target: int, label: int, score: float) -> None:
+    row[0], row[1], row[2], row[3], row[4], row[5], row[6] = source, target, label, score, score, NO_WORD, NEXT_STATE
+
+
+@kernel
+def _looped(arcs: np.ndarray, scores: np.ndarray, final: int, pause: int) -> np.ndarray:
+    table = np.empty((len(arcs) + final, 7))
+    for arc in range(len(arcs)):
+        _put(table[arc], arcs[arc, 0] + 0, arcs[arc, 1] + 0, arcs[arc, 2] + 0, np.float64(scores[arc]))
+    for state in range(final):
+        _put(table[len(arcs) + state], state, state, pause, PAUSE_SCORE)
+    return table
+
+
+@kernel
+def _after_words(
+    arcs: np.ndarray, scores: np.ndarray, final: int, pause: int, chances: np.ndarray
+) -> tuple[np.ndarray, int]:
+    """After a new start come the old states, and then one for each word's end and for each pause in progress."""
+    table, size, states = np.empty((3 * len(arcs) + 2 * final + 2, 7)), len(arcs), final + 1
+    ends, pausing = {-1: -1}, np.full(final + 1, -1)
+    for arc in range(-1, len(arcs)):  # the start is like the end of a word with an even chance
+        old, label = (arcs[arc, 1] + 0, arcs[arc, 2] + 0) if arc >= 0 else (0, 0)
+        chance, target = 0.5 if arc < 0 else chances[label - 1] if label > 0 else 0.0, old + 1
+        if chance > 0 and pausing[old] < 0:
+            pausing[old], states, size = states, states + 1, size + 2
+            _put(table[size - 2], pausing[old], pausing[old], pause, PAUSE_SCORE)
+            _put(table[size - 1], pausing[old], old + 1, EPSILON + 0, 0.0)
+        if chance > 0:
+            if old * pause + label not in ends:
+                end, states, size = states if arc >= 0 else 0, states + (arc >= 0), size + 2
+                _put(table[size - 2], end, old + 1, EPSILON + 0, math.log1p(-chance))
+                _put(table[size - 1], end, pausing[old], pause, math.log(chance))
+                ends[old * pause + label] = end
+            target = ends[old * pause + label]
+        if arc >= 0:
+            _put(table[arc], arcs[arc, 0] + 1, target, label, np.float64(scores[arc]))
+    for arc in range(len(arcs)):
+        if arcs[arc, 1] == final:
+            table[arc, 1] = states
+    return table[:size], states + 1

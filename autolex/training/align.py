@@ -32,8 +32,9 @@ class Alignment:
 
     @classmethod
     def of(cls, graph: Fsa, path: Path) -> "Alignment":
-        arcs = path.arcs[graph.labels[path.arcs] > 0]
-        return cls(graph.labels[arcs] - 1, graph.marks[arcs], path.score)
+        labels = graph.labels.take(path.arcs)
+        taken = labels > 0
+        return cls(labels[taken] - 1, graph.marks.take(path.arcs[taken]), path.score)
 
     def tokens(self) -> tuple[np.ndarray, np.ndarray]:
         """The tokens (n,), and the frames (n + 1,) between which they lie."""

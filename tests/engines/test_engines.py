@@ -72,8 +72,9 @@ def test_pruned_posteriors_still_add_up_to_one(engine):
 
 
 def test_a_path_lost_to_the_beam_is_found_by_a_retry(engine):
-    rows = [(0, 1, 1), (1, 1, 1), (0, 2, 2), (2, 2, 2), (2, 3, FINAL)]  # the better branch is a dead end
-    graph = Fsa.from_table(np.array([(*row, 0, 0, NO_WORD, NEXT_STATE) for row in rows], float), 4)
+    dead_ends = [(source, state, 1) for state in range(2, 32) for source in (0, state)]  # all score better
+    rows = [*dead_ends, (0, 1, 2), (1, 1, 2), (1, 32, FINAL)]
+    graph = Fsa.from_table(np.array([(*row, 0, 0, NO_WORD, NEXT_STATE) for row in rows], float), 33)
     scores = np.tile(np.float32([0, -10]), (20, 1))
     assert engine.decode(graph, [scores], 5.0, 100) == [None]
     [path] = with_retries(lambda _, beam: engine.decode(graph, [scores], beam, 100), 1, (5.0, 500.0))
