@@ -18,6 +18,7 @@ from autolex.acoustic.gmm import expand
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
 from autolex.decoding.decoder import Decoder
+from autolex.engines.native import min_active
 from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.fsa import FINAL, Fsa
 from autolex.jobs import Jobs
@@ -58,7 +59,9 @@ def decoding(system: System, exp: Experiment) -> Row:
     graph = decoder.graph.reweighted(system.weights.lm_weight, system.weights.word_penalty)
     beam, active = decoder.config.beam_for(system.weights), decoder.config.max_active
     scores, fst = [system.acoustic.scores(u.features) for u in exp.dev.at_most(6)], as_openfst(graph)
-    peer = kaldi_decoder.FasterDecoder(fst, kaldi_decoder.FasterDecoderOptions(beam=beam, max_active=active))
+    peer = kaldi_decoder.FasterDecoder(
+        fst, kaldi_decoder.FasterDecoderOptions(beam=beam, max_active=active, min_active=min_active(active))
+    )
     decodables = [kaldi_decoder.DecodableCtc(x) for x in scores]
 
     def theirs() -> list[float]:

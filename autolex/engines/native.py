@@ -11,7 +11,10 @@ from autolex.engines.viterbi import viterbi
 from autolex.graphs.epsilon import remove_epsilons
 from autolex.graphs.fsa import Fsa
 
-_MIN_ACTIVE = 20  # as in Kaldi: where so few tokens are within the beam, a wider one costs nothing
+
+def min_active(max_active: int) -> int:
+    """Where fewer tokens than this are within the beam, it widens: that costs little, and saves many search errors."""
+    return max_active // 15
 
 
 class NativeEngine:
@@ -28,7 +31,7 @@ class NativeEngine:
         return results
 
     def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
-        return _search(graph, scores, beam, min(_MIN_ACTIVE, max_active), max_active)
+        return _search(graph, scores, beam, min_active(max_active), max_active)
 
 
 def _search(graph: Fsa, scores: Sequence[np.ndarray], beam: float, fewest: int, most: int) -> list[Path | None]:

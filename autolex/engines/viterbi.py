@@ -80,11 +80,9 @@ def viterbi(
             trace = _doubled(trace)
 
         # Take one frame. The best token's arcs give a first floor, which rises as better ones are found.
-        cutoff = _cutoff(totals[:count], best, beam, max_active)
-        width = beam if cutoff <= best - beam else min(beam, 1.1 * (best - cutoff))
-        if count < 4 * min_active:
-            cutoff = _lowered(totals[:count], cutoff, min_active)
-            width = max(width, best - cutoff)
+        cutoff = _cutoff(totals[:count], best, beam, min_active, max_active)
+        width = beam if cutoff == best - beam else 1.1 * (best - cutoff)
+        width = min(width, beam) if cutoff > best - beam else width
         width = _HUGE if frame + 1 == len(scores) else width  # of the last tokens, only some can end a path
         row, leader, best = scores[frame], np.argmax(totals[:count]), -np.inf
         for arc in range(offsets[states[leader]], offsets[states[leader] + 1]):
@@ -117,35 +115,25 @@ def viterbi(
 
 
 @kernel
-def _cutoff(totals: np.ndarray, best: float, beam: float, max_active: int) -> float:
-    """The score below which tokens are dropped: the beam's edge, or higher to keep about ``max_active``."""
-    if len(totals) <= max_active:
-        return best - beam
-    width = min(beam, best - totals.min()) + 1e-6
-    histogram = np.zeros(_BINS + 1, np.int64)
-    for total in totals:
-        histogram[int(min(max(best - total, 0.0) / width, 1.0) * _BINS)] += 1
-    kept = 0
-    for index in range(_BINS):
-        kept += histogram[index]
-        if kept >= max_active:
-            return best - width * (index + 1) / _BINS
-    return best - beam
-
-
-@kernel
-def _lowered(totals: np.ndarray, cutoff: float, count: int) -> float:
-    """A cutoff that at least ``count`` tokens reach. Where there are no more than that, nothing need be dropped."""
-    if len(totals) <= count:
+def _cutoff(totals: np.ndarray, best: float, beam: float, min_active: int, max_active: int) -> float:
+    """The score below which tokens are dropped: the beam's edge, unless that would keep too many or too few."""
+    if len(totals) <= min_active:
         return -_HUGE
-    while True:
-        kept, following = 0, -np.inf
-        for total in totals:
-            kept += total >= cutoff
-            following = max(following, total if total < cutoff else -np.inf)
-        if kept >= count or following == -np.inf:
-            return cutoff
-        cutoff = following
+    if not min_active and len(totals) <= max_active:
+        return best - beam
+    within, lowest = 0, best
+    for total in totals:
+        within, lowest = within + (total >= best - beam), min(lowest, total)
+    if min_active <= within <= max_active:
+        return best - beam
+    wanted, width = (max_active, min(beam, best - lowest)) if within > max_active else (min_active, best - lowest)
+    histogram, scale = np.zeros(_BINS + 1, np.int64), _BINS / (width + 1e-6)
+    for total in totals:
+        histogram[int(min(max(best - total, 0.0) * scale, _BINS))] += 1
+    index, kept = 0, histogram[0]
+    while kept < wanted and index + 1 < _BINS:
+        index, kept = index + 1, kept + histogram[index + 1]
+    return best - (index + 1) / scale
 
 
 @kernel
