@@ -1,6 +1,7 @@
 # Sized for a CPU. The network of Takahashi et al. is in takahashi/dnn.yaml.
 context: 2            # frames to each side that the first layer reads
 hidden: [256]         # plain layers
+wider_from: 60        # minutes of speech. With more, the layers widen by the fifth root of the ratio
 delayed_layers: 4     # time-delay layers above them, as wide as the last
 stride: 3             # frames between the inputs of a time-delay layer
 dropout: 0.15

@@ -1,3 +1,3 @@
-whole_from: 3  # a word with fewer uses in the text is cut into pieces
+whole_from: 5  # a word with fewer uses in the text is cut into pieces
 pieces: 1000   # besides the letters
-order: 4       # of the n-gram model over words and pieces
+order: 5       # of the n-gram model over words and pieces

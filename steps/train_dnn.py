@@ -20,7 +20,7 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     source = exp.start_from(args.source)
-    config = exp.config(DnnConfig, "dnn")
+    config = exp.config(DnnConfig, "dnn").sized_for(exp.train.minutes)
     train = partial(train_hybrid, data=exp.train, config=config, runtime=exp.runtime)
     if args.relearn_lexicon:
         best = refine_with_dnn(train(source.system), exp.train, train, exp.config(AaeConfig, "aae"), exp.judge)

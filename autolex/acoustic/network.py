@@ -4,7 +4,7 @@ The time-delay layers follow Peddinti, Povey and Khudanpur, "A Time Delay Neural
 Modeling of Long Temporal Contexts": they read every ``stride``-th frame, so a chunk is computed at those frames alone.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -22,6 +22,7 @@ _MASK_ROWS = 4096
 class DnnConfig:
     context: Natural
     hidden: tuple[Count, ...]
+    wider_from: Amount
     delayed_layers: Natural
     stride: Count
     dropout: Share
@@ -37,6 +38,11 @@ class DnnConfig:
     gmm_share: Share
     processes: Natural
     augment: AugmentConfig
+
+    def sized_for(self, minutes: float) -> "DnnConfig":
+        """Widths grow in steps of 32, which suit the matrix products."""
+        growth = max(1, minutes / max(self.wider_from, 1)) ** 0.2 - 1
+        return replace(self, hidden=tuple(size + 32 * round(size * growth / 32) for size in self.hidden))
 
 
 class Network(torch.nn.Module):

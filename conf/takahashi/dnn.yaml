@@ -16,3 +16,4 @@ min_steps: 0
 retrain_epochs: 10
 gmm_share: 0
 augment: {tempo: 0, mixing: 0, masked_features: 0, masked_frames: 0}
+wider_from: .inf
