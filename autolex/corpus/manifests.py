@@ -23,7 +23,7 @@ from autolex.corpus.checks import Segment
 from autolex.corpus.scratch import is_temporary
 from autolex.corpus.sets import SETS, CorpusInfo
 from autolex.errors import AutolexError, some
-from autolex.files import replacing, write_json
+from autolex.files import remove, replacing, write_json
 from autolex.lexicon import Lexicon
 from autolex.ngram import END, START
 
@@ -109,6 +109,8 @@ def write_corpus(
         write_json(folder / "corpus.json", asdict(info))
         if lexicon:
             lexicon.write(folder / "expert")
+    if not lexicon:
+        remove(data / "expert")  # an earlier run's, where the manifests were equal and have been kept
 
 
 def _lasting(recording: Recording, name: Path, folder: Path, data: Path) -> Recording:

@@ -32,7 +32,8 @@ class Jobs:
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         """Results in the order of the items, so that sums do not depend on who does the work.
 
-        The function may run in another process, and more than once. So it changes nothing that the caller holds.
+        On a cluster the function runs in another process, and perhaps more than once. So in a step, it changes nothing
+        that the caller holds.
         """
         if self.cluster:
             return self.cluster.map(function, items)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from autolex.corpus.audio import read_samples
-from autolex.corpus.sets import read_manifest
+from autolex.corpus.clips import Clip, read_pairs
 from autolex.errors import AutolexError
 
 _MU = 255  # page.js undoes this
@@ -17,24 +17,17 @@ class Sounds:
 
     def __init__(self, folder: Path, sampling_rate: int) -> None:
         self.sampling_rate = sampling_rate
-        self.sources = {row["id"]: row["sources"][0] for row in read_manifest(folder / "recordings.jsonl.gz")}
-        self.spans = {  # from the cuts, which hold no test transcripts
-            cut["id"]: (cut["recording"]["id"], cut["start"], cut["duration"], cut["supervisions"][0]["channel"])
-            for cut in read_manifest(folder / "cuts.jsonl.gz")
-        }
+        self.rows = {supervision["id"]: (recording, supervision) for recording, supervision in read_pairs(folder)}
         self.missing: list[str] = []
 
     def encoded(self, id: str, start: float, end: float) -> str | None:
         """Seconds ``start`` to ``end`` of an utterance, at full level, as 8-bit μ-law in base 64."""
         try:
-            if id not in self.spans:
+            if id not in self.rows:
                 raise AutolexError(f"{id} is no longer in the manifests")
-            recording, offset, duration, channel = self.spans[id]
-            source, channels = self.sources[recording], channel if isinstance(channel, list) else [channel]
-            if source["type"] != "file":
-                raise AutolexError(f"{recording} is not an audio file")
-            length = min(end, duration) - start
-            samples = read_samples(Path(source["source"]), self.sampling_rate, offset + start, length, channels)
+            clip = Clip.of(*self.rows[id])
+            length = min(end, clip.duration) - start
+            samples = read_samples(clip.audio, self.sampling_rate, clip.start + start, length, clip.channels)
         except AutolexError as error:
             self.missing.append(str(error))
             return None

@@ -8,11 +8,12 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from autolex.config import merged_settings
+from autolex.corpus.folders import visible_files
 from autolex.errors import AutolexError
 from autolex.files import read_bytes, read_json, write_json
 from autolex.watch import watching
@@ -72,9 +73,7 @@ class Records:
                     content = read_bytes(path)
                     content = _HOME.sub(b"", content) if path.name == "cuts.jsonl.gz" else content
                 else:
-                    content = json.dumps(
-                        self._settings(path.name) if kind == "settings" else list(_listing(path))
-                    ).encode()
+                    content = json.dumps(self._settings(path.name) if kind == "settings" else _listing(path)).encode()
         except (AutolexError, OSError, TypeError):
             return _MISSING
         return hashlib.sha256(content).hexdigest()[:20]
@@ -105,16 +104,7 @@ class Records:
         return [read_bytes(path).hex() for path in paths[-1:]]
 
 
-def _listing(path: Path) -> Iterator[tuple[str, int, int]]:
-    """The name, size and time of a file, or of each below a folder. Hidden ones are passed over."""
-    if not path.is_dir():
-        yield "", path.stat().st_size, path.stat().st_mtime_ns
-    seen = set()
-    for folder, folders, names in os.walk(path, followlinks=True):
-        real = os.path.realpath(folder)
-        folders[:] = [] if real in seen else sorted(name for name in folders if not name.startswith("."))
-        seen.add(real)
-        for file in (Path(folder, name) for name in sorted(names) if not name.startswith(".")):
-            if file.exists():
-                status = file.stat()
-                yield str(file.relative_to(path)), status.st_size, status.st_mtime_ns
+def _listing(path: Path) -> list[tuple[str, int, int]]:
+    """The name, size and time of a file, or of each that the readers would see below a folder."""
+    files = [file for file in visible_files(path) if file.exists()] if path.is_dir() else [path]
+    return [(str(file.relative_to(path)), (status := file.stat()).st_size, status.st_mtime_ns) for file in files]
