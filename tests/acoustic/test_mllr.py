@@ -51,7 +51,7 @@ def test_without_frames_the_means_stay(full):
 
 
 def test_adaptation_repairs_a_mismatched_speaker(monophones, judge):
-    offset = np.random.default_rng(0).normal(0, 0.9, 45).astype(np.float32)
+    offset = np.random.default_rng(0).normal(0, 1.4, 45).astype(np.float32)
     data = Dataset(replace(u, source=u.features + offset) for u in judge.dev)
     decoder = Decoder.of(monophones, judge.lm, judge.config, judge.runtime)
     references = {u.id: u.words for u in data}

@@ -8,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import time
+from functools import partial
 
 import psutil
 import pytest
@@ -30,7 +31,11 @@ def run(*arguments, **how):
 
 
 def start(*arguments, env=ENVIRONMENT):
-    return subprocess.Popen(command(*arguments), stderr=subprocess.DEVNULL, env=env, start_new_session=True)
+    """As from a terminal: tests that run in a shell's background would pass on its deafness to Ctrl-C."""
+    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(
+        command(*arguments), stderr=subprocess.DEVNULL, env=env, start_new_session=True, preexec_fn=hearing
+    )
 
 
 def redone(result):
@@ -103,6 +108,15 @@ def test_a_changed_corpus_leaves_nothing_stale(corpus, work, change):
         os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
     assert steps == {"test transcript": STEPS[:2], "test audio": [*STEPS[:2], STEPS[3]]}.get(change, STEPS)
     assert ("unheard" in (work / "exp/grapheme_gmm/decode_test/ref.txt").read_text()) == (change == "test transcript")
+
+
+def test_a_lexicon_that_is_no_longer_given_goes(corpus, work, tmp_path):
+    words = {word for path in corpus.rglob("*.txt") for word in path.read_text().split()}
+    (tmp_path / "lexicon.txt").write_text("".join(f"{word} {' '.join(word)}\n" for word in words))
+    succeeded(run(corpus, work, "--stop-stage", 1, "--lexicon", tmp_path / "lexicon.txt"))
+    assert (work / "data" / "expert").exists()
+    succeeded(run(corpus, work, "--stop-stage", 1))
+    assert not (work / "data" / "expert").exists()
 
 
 def test_a_killed_run_goes_on_to_the_same_result(finished, tmp_path):
