@@ -22,6 +22,26 @@ def folder(tmp_path_factory):
     return path
 
 
+def whisper_folder(path, positions):
+    torch.manual_seed(0)
+    layers = {"encoder_layers": 4, "decoder_layers": 1, "encoder_attention_heads": 2, "decoder_attention_heads": 2}
+    settings = transformers.WhisperConfig(d_model=16, init_std=0.2, max_source_positions=positions, **layers)
+    transformers.WhisperModel(settings).save_pretrained(path)
+    return path
+
+
+def test_whisper_s_features_are_the_library_s_own_where_the_audio_fills_its_window(tmp_path):
+    wave = np.random.default_rng(0).normal(size=16000) * np.repeat(np.random.default_rng(1).random(50), 320) ** 3
+    samples = np.pad(0.05 * (wave - wave.mean())[160:] / wave.std(), (0, 480))
+    spectra = transformers.WhisperFeatureExtractor()(samples, sampling_rate=16000, padding="longest").input_features
+    with torch.no_grad():
+        encoder = transformers.AutoModel.from_pretrained(whisper_folder(tmp_path, 51)).encoder.eval()
+        expected = encoder(torch.tensor(np.array(spectra)), output_hidden_states=True).hidden_states[2][0].numpy()
+    found = pretrained.hidden_layer(str(tmp_path), 0.5, wave, 16000, 100)
+    expected = 0.75 * expected[:-1] + 0.25 * expected[1:]
+    assert np.corrcoef(*((x - x.mean(axis=0)).ravel() for x in (found[1::2], expected)))[0, 1] > 0.99
+
+
 def test_the_features_are_the_library_s_own_hidden_layer_at_twice_the_rate(folder):
     wave = np.random.default_rng(0).normal(size=16000).astype(np.float32)
     samples = np.pad((wave - wave.mean()) / wave.std(), (40, 360))
@@ -33,9 +53,10 @@ def test_the_features_are_the_library_s_own_hidden_layer_at_twice_the_rate(folde
 
 
 @pytest.mark.parametrize(("samples", "frames"), [(80, 1), (8000 * 21, 2100)])
-def test_any_length_gives_a_row_a_frame(folder, samples, frames):
-    found = pretrained.hidden_layer(str(folder), 0.5, np.zeros(samples, np.float32), 8000, frames)
-    assert found.shape == (frames, 16) and np.isfinite(found).all()
+def test_any_length_gives_a_row_a_frame(folder, tmp_path, samples, frames):
+    for model in (folder, whisper_folder(tmp_path, 1500)):
+        found = pretrained.hidden_layer(str(model), 0.5, np.zeros(samples, np.float32), 8000, frames)
+        assert found.shape == (frames, 16) and np.isfinite(found).all()
 
 
 def test_a_model_of_text_is_refused(tmp_path):
