@@ -1,12 +1,13 @@
 """Choosing the LM weight and the word penalty on dev.
 
 The search climbs a grid that has no edges. Dev sets are small and their error counts jagged, so a point
-is judged by the mean over itself and its four neighbours.
+is judged by the mean over itself and its four neighbours. They can also be level over a tenfold range of weights,
+at whose low end any noise becomes words. So each step away from the usual weights has to remove half an error.
 """
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 from autolex.decoding.decoder import Decoder, Hypotheses
 from autolex.features.dataset import Dataset
@@ -16,6 +17,7 @@ from autolex.system import Weights
 Point = tuple[int, int]
 _RATIO = 1.3  # between neighbouring LM weights
 _MAX_MOVES = 12
+_TOLL = 0.5  # errors
 
 
 def _weights(point: Point) -> Weights:
@@ -29,8 +31,8 @@ def _around(point: Point) -> list[Point]:
     return [point, (i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)]
 
 
-def search_weights(wer: Callable[[Weights], float], start: Weights) -> tuple[Weights, float]:
-    """The weights at a local minimum of the smoothed WER, and that smoothed WER."""
+def search_weights(wer: Callable[[Weights], float], start: Weights, toll: float = 0) -> tuple[Weights, float]:
+    """The weights at a local minimum of the smoothed WER plus a ``toll`` a step, and that smoothed WER."""
 
     @cache
     def raw(point: Point) -> float:
@@ -39,12 +41,16 @@ def search_weights(wer: Callable[[Weights], float], start: Weights) -> tuple[Wei
     def smoothed(point: Point) -> float:
         return sum(map(raw, _around(point))) / 5
 
+    def cost(measure: Callable[[Point], float], point: Point) -> float:
+        return measure(point) + toll * (abs(point[0]) + abs(point[1]))
+
     steps = math.log(start.lm_weight / Weights().lm_weight, _RATIO)
     point = (round(steps), round(start.word_penalty / start.lm_weight))
     for _ in range(_MAX_MOVES):
         # Only a neighbour that is better than the mean here is worth three more decodes.
-        hopeful = [near for near in _around(point)[1:] if raw(near) < smoothed(point)]
-        better = next((near for near in sorted(hopeful, key=raw) if smoothed(near) < smoothed(point)), None)
+        here = cost(smoothed, point)
+        hopeful = sorted((near for near in _around(point)[1:] if cost(raw, near) < here), key=partial(cost, raw))
+        better = next((near for near in hopeful if cost(smoothed, near) < here), None)
         if better is None:
             break
         point = better
@@ -52,8 +58,9 @@ def search_weights(wer: Callable[[Weights], float], start: Weights) -> tuple[Wei
 
 
 def tune(decoder: Decoder, dev: Dataset, errors: Callable[[Hypotheses], float] | None = None) -> tuple[Weights, float]:
-    """Start from the decoder's own weights. The ``errors`` to lower are by default the WER."""
+    """Start from the decoder's own weights. Other ``errors`` than the WER are lowered without a toll."""
     scores = decoder.kept_scores(dev)
     references = {utterance.id: utterance.words for utterance in dev}
     measure = errors or (lambda hypotheses: score(references, hypotheses).wer)
-    return search_weights(lambda weights: measure(decoder.decode_scores(scores, weights)), decoder.weights)
+    toll = 0 if errors else 100 * _TOLL / max(1, sum(map(len, references.values())))
+    return search_weights(lambda weights: measure(decoder.decode_scores(scores, weights)), decoder.weights, toll)
