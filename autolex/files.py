@@ -110,6 +110,22 @@ def read_arrays(path: Path) -> dict[str, np.ndarray]:
         raise AutolexError(f"{path}: missing or damaged: {error}") from error
 
 
+def visible_files(folder: Path, above: frozenset[Path] = frozenset()) -> list[Path]:
+    """All files below a folder in sorted order, through links, without what systems and editors leave behind."""
+    real = folder.resolve()
+    if real in above:
+        return []
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+    except OSError as error:
+        raise AutolexError(f"{folder}: cannot be listed: {error.strerror}") from error
+    files = []
+    for entry in entries:
+        if not entry.name.startswith((".", "~$")) and entry.name != "__MACOSX":
+            files += visible_files(Path(entry), above | {real}) if entry.is_dir() else [Path(entry)]
+    return files
+
+
 def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
     with replacing(path) as temporary, temporary.open("wb") as file:
         np.savez(file, **arrays)

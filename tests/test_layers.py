@@ -6,7 +6,7 @@ import sys
 from tests.support import ROOT, call, succeeded
 
 LAYERS = [
-    {"errors", "watch", "files", "config", "kernels", "devices", "jobs", "resume"},
+    {"errors", "watch", "files", "config", "kernels", "devices", "heap", "jobs", "resume"},
     {"lexicon", "hmm", "ngram", "corpus", "features", "phonetics"},
     {"annotation", "pieces", "spelling"},
     {"acoustic", "graphs", "engines"},

@@ -23,8 +23,6 @@ claim() {
   # By default torch's idle threads spin for long, which is ruinous when other work shares the cores. And a BLAS
   # would start a thread for each core, only to be limited to one.
   export GOMP_SPINCOUNT=${GOMP_SPINCOUNT:-10000} OPENBLAS_NUM_THREADS=1 PYTHONUTF8=1
-  # glibc would hand back each large array, and fault it in again: a third of the time that a network takes.
-  export MALLOC_MMAP_THRESHOLD_=${MALLOC_MMAP_THRESHOLD_:-33554432} MALLOC_TRIM_THRESHOLD_=${MALLOC_TRIM_THRESHOLD_:-268435456}
   export PYTHONPATH=$root${PYTHONPATH:+:$PYTHONPATH}
 }
 

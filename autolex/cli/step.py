@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from autolex.errors import AutolexError
+from autolex.heap import keep_freed_arrays
 
 BAD_INPUT = 2  # the recipes take this exit status to mean that the step has explained itself
 log = logging.getLogger("autolex")
@@ -32,6 +33,7 @@ def run(main: Callable[[], int | None]) -> NoReturn:
     """Progress goes to standard error. The file named by ``AUTOLEX_LOG`` gets the details too."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # whatever the locale
+    keep_freed_arrays()
     path = os.environ.get("AUTOLEX_LOG")
     console = logging.StreamHandler()
     console.setLevel(logging.INFO)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from autolex.corpus.sets import AUDIO_SUFFIXES
 from autolex.errors import AutolexError
+from autolex.files import visible_files
 
 # These cannot be read. They are found all the same, so that the user hears why.
 _OTHER_AUDIO = (".m4a", ".aac", ".wma", ".amr")
@@ -27,22 +28,6 @@ def locate(name: str, folder: Path) -> Path:
         if is_file(base / name):
             return base / name
     raise AutolexError(f"there is no audio file {name[:200]!r}")
-
-
-def visible_files(folder: Path, above: frozenset[Path] = frozenset()) -> list[Path]:
-    """All files below a folder in sorted order, through links, without what systems and editors leave behind."""
-    real = folder.resolve()
-    if real in above:
-        return []
-    try:
-        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
-    except OSError as error:
-        raise AutolexError(f"{folder}: cannot be listed: {error.strerror}") from error
-    files = []
-    for entry in entries:
-        if not entry.name.startswith((".", "~$")) and entry.name != "__MACOSX":
-            files += visible_files(Path(entry), above | {real}) if entry.is_dir() else [Path(entry)]
-    return files
 
 
 def find_audio(paths: Iterable[Path]) -> list[Path]:

@@ -9,7 +9,7 @@ import numpy as np
 from autolex.graphs.fsa import EPSILON, FINAL
 from autolex.kernels import kernel
 
-_TRACE_SIZE = 1 << 22
+_TRACE_SIZE = 1 << 18  # entries, few enough to stay in the cache
 _BINS = 128
 _HUGE = 1e30
 

@@ -20,6 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from autolex import __version__
 from autolex.errors import AutolexError
+from autolex.heap import keep_freed_arrays
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -88,6 +89,7 @@ def _work(version: str, name: str, function: bytes, item: bytes) -> bytes:
             _unpacked.clear()
             _unpacked[name] = pickle.loads(function)
             threadpool_limits(1, "blas")  # after the imports that unpacking causes
+            keep_freed_arrays()
         work = _unpacked[name]
     return cloudpickle.dumps(work(pickle.loads(item)))
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from autolex.errors import AutolexError
+from autolex.heap import keep_freed_arrays
 from autolex.jobs import Jobs
 
 if TYPE_CHECKING:
@@ -93,4 +94,5 @@ def _all_finish(cluster: "Cluster", futures: list[Any], workers: set[str]) -> bo
 
 
 def _work(packed: bytes) -> bytes:
+    keep_freed_arrays()
     return pickle.dumps(pickle.loads(packed)())

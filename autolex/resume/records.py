@@ -13,9 +13,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from autolex.config import merged_settings
-from autolex.corpus.folders import visible_files
 from autolex.errors import AutolexError
-from autolex.files import read_bytes, read_json, write_json
+from autolex.files import read_bytes, read_json, visible_files, write_json
 from autolex.watch import watching
 
 STATE = ".autolex"  # in a work folder

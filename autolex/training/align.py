@@ -32,7 +32,7 @@ class Alignment:
 
     @classmethod
     def of(cls, graph: Fsa, path: Path) -> "Alignment":
-        labels = graph.labels.take(path.arcs)
+        labels = graph.labels[path.arcs]  # take would first copy the whole column
         taken = labels > 0
         return cls(labels[taken] - 1, graph.marks.take(path.arcs[taken]), path.score)
 
