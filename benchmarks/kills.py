@@ -40,7 +40,7 @@ def attempt(command: list[str], work: Path, seconds: float | None = None) -> boo
 
 
 def with_kills(command: list[str], work: Path, seconds: float, kills: int, rng: np.random.Generator) -> int:
-    """A stretch also has to start up again, so it lasts up to about three times its share of the run."""
+    """A stretch also has to start up again, so on average it gets a little more than its share of the run."""
     for number in range(kills):
         if attempt(command, work, rng.uniform(0.2, 2.2) * seconds / kills):
             return number

@@ -26,6 +26,7 @@ Result = Transcript | AutolexError
 log = logging.getLogger(__name__)
 _ALONE = 60  # seconds. A recording this long says enough of its speaker, whatever else its folder holds
 _GROUP = 1800  # seconds of a folder's short recordings that are taken together
+_FIRST_PASS = 1  # minutes of a speaker that give the rough transform, from which the next pass starts
 _READING = 0.3  # roughly, the features' share of the time
 
 
@@ -94,7 +95,8 @@ class _Transcriber:
         segments: dict[Excerpt, list[Segment]] = {excerpt: [] for excerpt in speaker}
         if places:
             normalised = front_end.normalise([piece.features for _, piece in places])
-            data = self.recogniser.adapt(Dataset(Utterance(str(i), "", (), x) for i, x in enumerate(normalised)))
+            plain = Dataset(Utterance(str(i), "", (), x) for i, x in enumerate(normalised))
+            data = self.recogniser.adapt(plain, _FIRST_PASS)
             features = {utterance.id: utterance.features for utterance in data}
             failed = set(range(len(places)))
 

@@ -1,6 +1,7 @@
 """Running a step script or a command: its log, and its errors as one line."""
 
 import argparse
+import gc
 import io
 import logging
 import os
@@ -61,3 +62,5 @@ def run(main: Callable[[], int | None]) -> NoReturn:
         message = " ".join(str(error).splitlines()) if expected else f"unexpected {error!r}"
         print(f"error: {message}" + (f" (log: {path})" if path else ""), file=sys.stderr)
         sys.exit(BAD_INPUT)
+    finally:
+        gc.freeze()  # or Python searches all of torch and numba for garbage as it ends

@@ -1,5 +1,6 @@
 """A whole model at work: a first pass, each speaker's transform fitted to what it heard, and the final pass."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,18 +14,22 @@ from autolex.system import Model, System
 
 
 def fitted_transforms(
-    model: Model, data: Dataset, label: Callable[[System, Dataset], Labels], jobs: Jobs
+    model: Model, data: Dataset, label: Callable[[System, Dataset], Labels], jobs: Jobs, first: float = math.inf
 ) -> Transforms:
-    """Each speaker's, from frames labelled by the unadapted GMM, and in any later passes by the adapted one."""
+    """Each speaker's, from frames labelled by the unadapted GMM, and in any later passes by the adapted one.
+
+    Where later passes follow, the first hears only ``first`` minutes.
+    """
     if model.adaptation is None:
         return {}
     projection, config = model.adaptation.projection, model.adaptation.config
     system, sample = model.gmm_system, speaker_sample(data, config)
     transforms: Transforms = {}
     for number in range(config.passes):
-        labels = (
-            label(system, projection.adapted(sample, transforms, jobs)) if number else label(model.unadapted, sample)
-        )
+        if number:
+            labels = label(system, projection.adapted(sample, transforms, jobs))
+        else:
+            labels = label(model.unadapted, sample.at_most(first) if config.passes > 1 else sample)
         transforms = speaker_transforms(system.gmm, projection, sample, labels, transforms, config, jobs)
     return transforms
 
@@ -36,7 +41,7 @@ class Recogniser:
         self.decoder = decoder or Decoder.of(model.system, model.lm, config, runtime)  # of the final pass
         self.first_pass = self.decoder.scored_by(model.unadapted) if model.adaptation else self.decoder
 
-    def transforms(self, data: Dataset) -> Transforms:
+    def transforms(self, data: Dataset, first: float = math.inf) -> Transforms:
         rough = replace(
             self.decoder, config=replace(self.decoder.config, max_active=self.decoder.config.first_pass_active)
         )
@@ -45,13 +50,14 @@ class Recogniser:
             return rough.scored_by(system).frame_pdfs(heard)
 
         return self.runtime.journal.once(
-            "transforms", lambda: fitted_transforms(self.model, data, label, self.runtime.jobs)
+            "transforms", lambda: fitted_transforms(self.model, data, label, self.runtime.jobs, first)
         )
 
-    def adapt(self, data: Dataset) -> Dataset:
+    def adapt(self, data: Dataset, first: float = math.inf) -> Dataset:
         """From plain features to those that ``decoder`` scores. The transcripts are not read."""
-        adaptation = self.model.adaptation
-        return adaptation.projection.adapted(data, self.transforms(data), self.runtime.jobs) if adaptation else data
+        if self.model.adaptation is None:
+            return data
+        return self.model.adaptation.projection.adapted(data, self.transforms(data, first), self.runtime.jobs)
 
     def decode(self, data: Dataset) -> Hypotheses:
         return self.decoder.decode(self.adapt(data))
