@@ -35,6 +35,7 @@ def run(main: Callable[[], int | None]) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")  # whatever the locale
     keep_freed_arrays()
+    gc.set_threshold(30_000)  # imports and manifests make many objects, and next to no garbage
     path = os.environ.get("AUTOLEX_LOG")
     console = logging.StreamHandler()
     console.setLevel(logging.INFO)
