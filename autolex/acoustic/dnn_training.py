@@ -120,7 +120,7 @@ class _Plan:
 
 
 @contextmanager
-def _joined(network: Network, member: Member, device: torch.device) -> Iterator[tuple[torch.nn.Module, Any]]:
+def _joined(network: Network, member: Member, device: torch.device) -> Iterator[tuple[Any, Any]]:
     """The network with its gradients averaged over the team, and a function that adds a tensor up over it."""
     if member.size == 1:
         yield network, lambda value: value
@@ -136,9 +136,14 @@ def _joined(network: Network, member: Member, device: torch.device) -> Iterator[
         distributed.all_reduce(value)
         return value
 
+    # The wrapper must go before the group. As its last owner, it would wait for gloo's threads while it holds the
+    # interpreter's lock, and they may be waiting for that lock.
+    wrapper = []
     try:
-        yield torch.nn.parallel.DistributedDataParallel(network), add_up
+        wrapper.append(torch.nn.parallel.DistributedDataParallel(network))
+        yield lambda inputs: wrapper[0](inputs), add_up
     finally:
+        wrapper.clear()
         distributed.destroy_process_group()
 
 
