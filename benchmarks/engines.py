@@ -42,7 +42,8 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     model = exp.load(args.model)
-    system, compiler = model.unadapted, GraphCompiler(model.system.hmm, model.system.lexicon)
+    system = model.unadapted
+    compiler = GraphCompiler(system.hmm, system.lexicon)
     utterances = [u for u in exp.dev if all(word in system.lexicon.entries for word in u.words)]
     scores = [system.acoustic.scores(u.features) for u in utterances]
     graphs = [compiler.transcript(u.words) for u in utterances]

@@ -74,13 +74,10 @@ class Gmm:
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in ("offsets", "weights", "means", "variances")}
 
-    def _gaussians(self, pdfs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def select(self, pdfs: np.ndarray) -> "Gmm":
         sizes = self.offsets[pdfs + 1] - self.offsets[pdfs]
         offsets = np.concatenate([[0], np.cumsum(sizes)])
-        return np.arange(offsets[-1]) + np.repeat(self.offsets[pdfs] - offsets[:-1], sizes), offsets
-
-    def select(self, pdfs: np.ndarray) -> "Gmm":
-        rows, offsets = self._gaussians(pdfs)
+        rows = np.arange(offsets[-1]) + np.repeat(self.offsets[pdfs] - offsets[:-1], sizes)
         return Gmm(offsets, self.weights[rows], self.means[rows], self.variances[rows])
 
     def collapsed(self) -> "Gmm":

@@ -81,9 +81,14 @@ def viterbi(
 
         # Take one frame. The best token's arcs give a first floor, which rises as better ones are found.
         cutoff = _cutoff(totals[:count], best, beam, min_active, max_active)
-        width = beam if cutoff == best - beam else 1.1 * (best - cutoff)
-        width = min(width, beam) if cutoff > best - beam else width
-        width = _HUGE if frame + 1 == len(scores) else width  # of the last tokens, only some can end a path
+        if frame + 1 == len(scores):  # of the last tokens, only some can end a path
+            width = _HUGE
+        elif cutoff < best - beam:  # too few were within the beam
+            width = 1.1 * (best - cutoff)
+        elif cutoff > best - beam:  # too many
+            width = min(1.1 * (best - cutoff), beam)
+        else:
+            width = beam
         row, leader, best = scores[frame], np.argmax(totals[:count]), -np.inf
         for arc in range(offsets[states[leader]], offsets[states[leader] + 1]):
             if arcs[arc, 2] > EPSILON:

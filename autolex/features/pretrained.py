@@ -59,13 +59,11 @@ def _load(name: str, depth: float) -> Callable[[np.ndarray], Any]:
         raise AutolexError(f"{name}: cannot be loaded as a speech model: {str(error).splitlines()[0]}") from error
     model.encoder.layers = model.encoder.layers[: max(1, round(depth * len(model.encoder.layers)))]
     torch.set_num_threads(1)  # the jobs are the parallelism
-    model = model.encoder if config.model_type == "whisper" else model
-    if torch.cuda.is_available():
-        model.cuda()
-    else:
-        model.to(torch.bfloat16 if has_bfloat16(torch.device("cpu")) else torch.float32)
+    cpu_type = torch.bfloat16 if has_bfloat16(torch.device("cpu")) else torch.float32
+    place = "cuda" if torch.cuda.is_available() else cpu_type
     if config.model_type == "whisper":
-        return partial(_whisper, model, transformers.WhisperFeatureExtractor(config.num_mel_bins))
+        return partial(_whisper, model.encoder.to(place), transformers.WhisperFeatureExtractor(config.num_mel_bins))
+    model.to(place)
     return lambda wave: model(torch.from_numpy(wave).to(model.device, model.dtype)[None]).last_hidden_state[0]
 
 
