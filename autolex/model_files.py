@@ -15,15 +15,16 @@ from autolex.errors import AutolexError, some
 from autolex.features.files import read_front_end, write_front_end
 from autolex.files import read_arrays, read_json, replacing, write_arrays, write_json
 from autolex.hmm import Hmm, Tying
-from autolex.lexicon import read_lexicon
+from autolex.lexicon import Lexicon, read_lexicon
 from autolex.ngram import NgramModel, read_arpa, write_arpa
 from autolex.pieces import is_piece
 from autolex.spelling import Spelling
 from autolex.system import Adaptation, Model, Provenance, System, Weights
 from autolex.watch import watching
 
-FORMAT = 1
+FORMAT = 2
 TUNED = "tuned"
+_MONOPHONES = "monophones.npz"
 
 
 def write_model(model: Model, folder: Path) -> None:
@@ -34,6 +35,8 @@ def write_model(model: Model, folder: Path) -> None:
     write_arrays(folder / "hmm.npz", {**states, **vars(hmm.tying)})
     if model.gmm:
         write_arrays(folder / "gmm.npz", model.gmm.arrays())
+    if model.monophones:
+        _write_monophones(model.monophones, folder / _MONOPHONES)
     spelling = system.spelling and asdict(system.spelling)
     write_json(folder / "words.json", {"spelling": spelling, "pauses": system.lexicon.pauses})
     write_arrays(folder / "acoustic.npz", acoustic.arrays())
@@ -47,16 +50,19 @@ def write_model(model: Model, folder: Path) -> None:
         "parameters": acoustic.num_parameters,
         "weights": asdict(system.weights),
         "adaptation": model.adaptation and _write_adaptation(model.adaptation, folder),
+        "adapts": model.adapts,
+        "monophones": model.monophones and model.monophones.hmm.units,
         "provenance": asdict(model.provenance),
     }
     write_json(folder / "model.json", header)
 
 
 def write_tuning(model: Model, folder: Path) -> None:
-    """The language model and the weights that decoding has settled on."""
+    """The language model, the weights and the choice of adaptation that decoding has settled on."""
     with replacing(folder / TUNED) as new:
         write_arpa(model.lm, new / "lm.arpa")
         write_json(new / "weights.json", asdict(model.system.weights))
+        write_json(new / "adapts.json", model.adapts)
 
 
 def check_replaceable(folder: Path) -> None:
@@ -75,10 +81,10 @@ def check_replaceable(folder: Path) -> None:
 
 def _check_format(header: Any, folder: Path) -> None:
     version = header.get("format") if isinstance(header, dict) else None
-    if version != FORMAT:
+    if version not in range(1, FORMAT + 1):
         advice = "; upgrade autolex" if isinstance(version, int) and version > FORMAT else ""
         path = folder / "model.json"
-        raise AutolexError(f"{path}: model format {version}, but this autolex reads format {FORMAT}{advice}")
+        raise AutolexError(f"{path}: model format {version}, but this autolex reads formats 1 to {FORMAT}{advice}")
 
 
 def _write_adaptation(adaptation: Adaptation, folder: Path) -> dict[str, Any]:
@@ -94,6 +100,20 @@ def _read_adaptation(fields: dict[str, Any], folder: Path) -> Adaptation:
     projection = Projection(fields["statics"], fields["reach"], arrays.pop("projection"))
     config = build(FmllrConfig, fields["fmllr"], str(folder / "model.json"))
     return Adaptation(projection, Gmm(**arrays), Weights(**fields["weights"]), config)
+
+
+def _write_monophones(system: System, path: Path) -> None:
+    write_arrays(
+        path, {"first_state": system.hmm.first_state, "self_loop": system.hmm.self_loop, **system.gmm.arrays()}
+    )
+
+
+def _read_monophones(units: list[str], spelling: Spelling, path: Path) -> System:
+    """Their lexicon is empty, as they spell every word."""
+    arrays = read_arrays(path)
+    first_state, self_loop = arrays.pop("first_state"), arrays.pop("self_loop")
+    hmm = Hmm(tuple(units), first_state, Tying.untied(len(self_loop)), self_loop)
+    return System(hmm, Lexicon({}), Gmm(**arrays), spelling=spelling)
 
 
 def _read_acoustic(kind: str, folder: Path) -> tuple[AcousticModel, Gmm | None]:
@@ -122,6 +142,8 @@ def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
     read_header(folder)
     model = read_trained(folder, lm or read_arpa(tuned / "lm.arpa"))
     model = model.with_weights(build(Weights, read_json(tuned / "weights.json"), str(tuned / "weights.json")))
+    if (tuned / "adapts.json").exists():
+        model = replace(model, adapts=build(bool, read_json(tuned / "adapts.json"), str(tuned / "adapts.json")))
     return replace(model, system=model.system.for_decoding(word for word in model.lm.words if not is_piece(word)))
 
 
@@ -140,6 +162,10 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
         adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
         provenance = Provenance(**header["provenance"])
         model = Model(system, read_front_end(folder), lm or read_arpa(folder / "lm.arpa"), provenance, adaptation, gmm)
+        if header["format"] > 1:
+            units = header["monophones"]
+            monophones = units and _read_monophones(units, spelling, folder / _MONOPHONES)
+            model = replace(model, monophones=monophones, adapts=header["adapts"])
     except (KeyError, TypeError) as error:
         raise AutolexError(f"{folder}: the model is damaged: {error!r}") from error
     sizes = {part.acoustic.num_pdfs for part in (system, model.gmm_system, model.unadapted)}

@@ -96,6 +96,8 @@ class Model:
     provenance: Provenance
     adaptation: Adaptation | None = None  # if the system scores adapted features
     gmm: Gmm | None = None  # beside a network: for the same states and features
+    monophones: System | None = None  # letters without context, over plain features: they help to place boundaries
+    adapts: bool = True  # whether fMLLR helps to recognise, as dev has found
 
     @property
     def gmm_system(self) -> System:
@@ -112,6 +114,14 @@ class Model:
         if self.adaptation is None:
             return self.gmm_system
         return replace(self.system, acoustic=self.adaptation.first_pass, weights=self.adaptation.weights)
+
+    def for_recognition(self) -> "Model":
+        """If adaptation does not help, a GMM's first pass is final, and a network reads features without fMLLR."""
+        if self.adapts or self.adaptation is None:
+            return self
+        if self.gmm is None:
+            return replace(self, system=self.unadapted, adaptation=None)
+        return replace(self, adaptation=replace(self.adaptation, config=replace(self.adaptation.config, passes=0)))
 
     def with_weights(self, weights: Weights) -> "Model":
         """A GMM's first pass shares them. A network's is made by its GMM, which keeps its own."""

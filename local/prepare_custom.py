@@ -1,20 +1,31 @@
 """Manifests for a user's corpus, in any form that the reader takes."""
 
+import argparse
 from pathlib import Path
+from typing import get_type_hints
 
 from autolex.cli.corpus_options import add_reader_options, reader_options
-from autolex.cli.step import Parser, log, run
-from autolex.corpus.reader import read_corpus
+from autolex.cli.options import computing_parser, settings, start_runtime
+from autolex.cli.step import log, run
+from autolex.corpus.reader import Corpus, read_corpus
 from autolex.corpus.sets import CorpusInfo
-from autolex.corpus.training import for_training
+from autolex.corpus.training import for_training, long_segments
 from autolex.files import write_lines
 from autolex.lexicon import read_lexicon
 
 SHOWN = 10
 
 
+def cut(corpus: Corpus, args: argparse.Namespace) -> Corpus:
+    """The imports are here, so that a change to the trainer does not outdate a corpus that needed none."""
+    from autolex.api.cutting import CuttingConfig, with_long_recordings_cut
+
+    parts = {name: settings(args, kind, name) for name, kind in get_type_hints(CuttingConfig).items()}
+    return with_long_recordings_cut(corpus, CuttingConfig(**parts), start_runtime(args))
+
+
 def main() -> None:
-    parser = Parser(__doc__)
+    parser = computing_parser(__doc__)
     parser.add_argument("--lexicon", type=Path, help="an expert's lexicon, for the phone baselines")
     add_reader_options(parser)
     parser.add_argument("corpus", type=Path)
@@ -22,7 +33,8 @@ def main() -> None:
     args = parser.parse_args()
     options = reader_options(args)
     lexicon = read_lexicon(args.lexicon, options.encoding) if args.lexicon else None
-    corpus = for_training(read_corpus(args.corpus, options))
+    corpus = read_corpus(args.corpus, options)
+    corpus = for_training(cut(corpus, args) if long_segments(corpus) else corpus)
     corpus.require_usable()
     from autolex.corpus.manifests import write_corpus  # a corpus that is refused need not wait for Lhotse
 

@@ -11,6 +11,7 @@ from autolex.features.extract import extract_corpus
 from autolex.features.files import read_front_end
 from autolex.features.frontend import FeatureConfig, FeatureKind
 from autolex.features.pretrained import DEFAULT_MODEL
+from autolex.features.voices import VoiceConfig
 from autolex.watch import note, watching
 
 
@@ -30,9 +31,8 @@ def main() -> None:
             if read_front_end(path.parent).config.pretrained != name:
                 raise AutolexError(f"{path.parent}: has other pretrained features, or none; choose another --work-dir")
     runtime = start_runtime(args)
-    extract_corpus(
-        args.data, replace(config, kind=args.kind or config.kind, pretrained=name), runtime.jobs, runtime.journal
-    )
+    config = replace(config, kind=args.kind or config.kind, pretrained=name)
+    extract_corpus(args.data, config, settings(args, VoiceConfig, "voices"), runtime.jobs, runtime.journal)
 
 
 if __name__ == "__main__":

@@ -9,11 +9,12 @@ from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import log, run
 from autolex.decoding.adaptation import decode_adapted
 from autolex.decoding.decoder import Hypotheses
+from autolex.decoding.long_utterances import in_pieces, rejoined
 from autolex.decoding.recogniser import Recogniser
 from autolex.features.dataset import Dataset, load_dataset
 from autolex.files import replacing, write_json, write_lines
 from autolex.model_files import write_tuning
-from autolex.scoring.wer import write_text_table
+from autolex.scoring.wer import score, write_text_table
 from autolex.system import Model
 from autolex.training.selection import Judge
 
@@ -39,7 +40,7 @@ def passes(
 
     Dev has been ``adapted`` already, for tuning.
     """
-    model, asked = recogniser.model, exp.args.adapt
+    model, asked = recogniser.model, exp.args.adapt if recogniser.model.adapts else "none"
     if asked == "fmllr" and model.adaptation and adapted:
         return asked, {"hyp.txt": recogniser.decoder.decode(adapted)}
     if asked == "fmllr" and model.adaptation:
@@ -53,6 +54,10 @@ def passes(
         final = decode_adapted(recogniser.first_pass, model.unadapted, plain, exp.config(MllrConfig, "mllr"))
         return asked, {"hyp.txt": final, "first_pass.txt": first}
     return "none", {"hyp.txt": first}
+
+
+def dev_errors(dev: Dataset, hypotheses: Hypotheses) -> int:
+    return score({utterance.id: utterance.words for utterance in dev}, hypotheses).errors
 
 
 def write_hypotheses(out: Path, data: Dataset, files: dict[str, Hypotheses], summary: dict[str, object]) -> None:
@@ -79,10 +84,20 @@ def main() -> None:
         return passes(Recogniser(model, exp.decode_config, exp.runtime), plain, adapted, exp)
 
     results = {"dev": exp.runtime.journal.once("dev", partial(decode, model, exp.dev, dev))}
+    if results["dev"][0] == "fmllr":
+        unadapted = exp.runtime.journal.once("dev", partial(decode, replace(model, adapts=False), exp.dev, None))
+        errors = [dev_errors(exp.dev, files["hyp.txt"]) for _, files in (results["dev"], unadapted)]
+        if errors[1] < errors[0]:
+            log.info(
+                "%s: adaptation is turned off: dev has %d errors with it, and %d without", args.model.name, *errors
+            )
+            model, results["dev"] = replace(model, adapts=False), unadapted
     if args.lm == "ngram":  # all is decided, so dev's text can now be learned from too
         language = exp.language.with_sentences(utterance.words for utterance in exp.dev)
         model = replace(model, lm=language.open if vocabulary == "open" else language.closed)
-    results["test"] = decode(model, test, None)
+    pieces, owners = in_pieces(test)
+    adapt, files = decode(model, pieces, None)
+    results["test"] = adapt, {name: rejoined(hypotheses, owners) for name, hypotheses in files.items()}
     write_tuning(model, args.model)
     for (name, (adapt, files)), data in zip(results.items(), (exp.dev, test), strict=True):
         summary = {

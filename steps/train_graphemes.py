@@ -1,12 +1,11 @@
 """Train the baseline whose units are letters, tied in context."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from autolex.cli.experiment import Experiment, experiment_parser
 from autolex.cli.step import run
 from autolex.pronunciation.cleaning import wrong_transcripts
-from autolex.units.baselines import BaselineConfig, roughly_tied, spelled_lexicon, spelling_of, train_tied
+from autolex.units.baselines import BaselineConfig, letter_monophones, train_initial_triphones, train_tied
 from autolex.units.joint import JointConfig
 
 
@@ -16,8 +15,8 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     config = exp.config(BaselineConfig, "baselines")
-    spelling = spelling_of(exp.train)
-    rough = replace(roughly_tied(spelled_lexicon(exp.train.vocabulary), config, exp.trainer), spelling=spelling)
+    exp.monophones = letter_monophones(config, exp.trainer)
+    rough = train_initial_triphones(exp.monophones, config, exp.trainer)
     exp.leave_out(wrong_transcripts(rough, exp.train, exp.config(JointConfig, "joint").variants, exp.runtime))
     best = train_tied(exp.adapt(rough), config, exp.trainer, exp.judge)
     exp.save(best.system, args.out)

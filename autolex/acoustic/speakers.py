@@ -26,9 +26,9 @@ class FmllrConfig:
     passes: Count
 
 
-def speaker_sample(data: Dataset, config: FmllrConfig) -> Dataset:
-    """As much of each speaker as a transform needs."""
-    return Dataset(u for speech in data.by_speaker().values() for u in speech.at_most(config.max_minutes))
+def speaker_sample(data: Dataset, minutes: float) -> Dataset:
+    """At most so much of each speaker."""
+    return Dataset(u for speech in data.by_speaker().values() for u in speech.at_most(minutes))
 
 
 def frame_weights(pdfs: np.ndarray, config: FmllrConfig) -> np.ndarray:

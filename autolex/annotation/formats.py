@@ -86,7 +86,8 @@ def _json(transcript: Transcript) -> str:
 
     segments = [
         {"start": s.start, "end": s.end, "text": s.text, "words": entries(s.words)}
-        | ({"speaker": s.speaker, "units": entries(s.units)} if s.units else {})
+        | ({"speaker": s.speaker} if s.speaker or s.units else {})
+        | ({"units": entries(s.units)} if s.units else {})
         for s in transcript.segments
     ]
     record = {"audio": str(transcript.audio), "duration": transcript.duration, "text": transcript.text}

@@ -22,13 +22,14 @@ class Tier(NamedTuple):
 
 
 def tiers(transcript: Transcript) -> list[Tier]:
-    """Utterances, words, and units or confidences. With several speakers, each has these under their name.
+    """Utterances, words, and units and scores, or confidences. With several speakers, each has these under their name.
+    Speakers who are only guessed share one set of tiers, and are named in a further one.
 
     Where a speaker's segments overlap, which no tier can hold, the later ones go to a further set of tiers.
     """
     lanes: dict[str, list[list[Segment]]] = {}
     for segment in transcript.segments:
-        own = lanes.setdefault(segment.speaker, [])
+        own = lanes.setdefault("" if transcript.by_voice else segment.speaker, [])
         if free := next((lane for lane in own if lane[-1].end <= segment.start), None):
             free.append(segment)
         else:
@@ -37,15 +38,24 @@ def tiers(transcript: Transcript) -> list[Tier]:
     for speaker, own in lanes.items():
         for number, lane in enumerate(own, start=1):
             words = [word for segment in lane for word in segment.words]
+            units = [unit for segment in lane for unit in segment.units]
             kinds = {
                 "utterances": [Interval(segment.text, segment.start, segment.end) for segment in lane],
                 "words": words,
-                "units": [unit for segment in lane for unit in segment.units],
-                "confidence": [Interval(f"{c:.2f}", w.start, w.end) for w in words if (c := w.confidence) is not None],
+                "units": units,
+                "confidence": _figures(words, [word.confidence for word in words]),
+                "word scores": _figures(words, [word.score for word in words]),
+                "unit scores": _figures(units, [unit.score for unit in units]),
+                "speakers": [Interval(s.speaker, s.start, s.end) for s in lane if s.speaker and transcript.by_voice],
             }
             prefix, suffix = f"{speaker} - " if len(lanes) > 1 else "", f" {number}" if number > 1 else ""
             found += [Tier(prefix + kind + suffix, speaker, items) for kind, items in kinds.items() if items]
     return found or [Tier("utterances", "", []), Tier("words", "", [])]
+
+
+def _figures(intervals: list[Interval], values: list[float | None]) -> list[Interval]:
+    pairs = zip(intervals, values, strict=True)
+    return [Interval(f"{value:.2f}", own.start, own.end) for own, value in pairs if value is not None]
 
 
 def textgrid(transcript: Transcript) -> str:

@@ -1,17 +1,21 @@
 """The result of transcribing or aligning a recording. Times are in seconds from its start."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 
 @dataclass(frozen=True)
 class Interval:
-    """A word or a unit. Only a recognised word has a confidence: the probability that it is right."""
+    """A word or a unit. Only a recognised word has a confidence: the probability that it is right.
+
+    Only what is aligned has a score: 1 where nothing would fit the audio better, and 0 where it fits as by chance.
+    """
 
     label: str
     start: float
     end: float
     confidence: float | None = None
+    score: float | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Transcript:
     audio: Path
     duration: float
     segments: tuple[Segment, ...]
+    by_voice: bool = field(default=False, compare=False)  # the speakers are guessed from the sound
 
     @property
     def words(self) -> list[Interval]:

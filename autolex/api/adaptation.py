@@ -52,11 +52,13 @@ def adapt(
         raise AutolexError(f"{corpus}: has only dev or test sets, which are not learned from")
     seconds = sum(segment.duration for segment in segments)
     with running(nj) as runtime, progress_bar("Adapting", 1.5 * seconds) as bar:
-        reader = PartReader(loaded, runtime, bar)
+        reader = PartReader(loaded.front_end, runtime, bar)
         read = reader.read(segments)
-        if not words_only and (raw := [piece.features for pieces in read.values() for piece in pieces]):
-            reader.model = loaded = replace(loaded, front_end=_used_to(loaded.front_end, raw))
-        parts = {part.utterance.id: part for part in reader.parts(read)}
+        raw = [piece.counted_by(loaded.front_end) for pieces in read.values() for piece in pieces]
+        if not words_only and any(map(len, raw)):
+            reader.front_end = _used_to(loaded.front_end, raw)
+            loaded = replace(loaded, front_end=reader.front_end)
+        parts = {part.utterance.id: part for part in reader.parts(read, loaded.unadapted)}
         plain = Dataset(part.utterance for part in parts.values())
         system, data = _with_new_words(loaded, plain, runtime)
         advance(bar, (1 - READING) * seconds)

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
+from autolex.alignment.timing import Timed, Timing, time_utterances
 from autolex.annotation.transcript import Interval, Segment, Transcript
-from autolex.api.running import PathLike, advance, open_model, progress_bar, running
+from autolex.api.running import PathLike, advance, defaults, open_model, progress_bar, running
 from autolex.api.utterances import READING, Mismatch, Part, PartReader, warn_of_losses
 from autolex.corpus import checks
 from autolex.corpus.reader import ReaderOptions, read_corpus
 from autolex.engines import Runtime
-from autolex.features.dataset import Dataset, Utterance
-from autolex.hmm import SILENCE, Hmm
+from autolex.features.dataset import Dataset
+from autolex.features.voices import VoiceConfig
 from autolex.pronunciation.new_words import with_heard_words
 from autolex.system import Model, System
 from autolex.training.adaptation import adapted_to_transcripts
-from autolex.training.align import Aligner, Alignment
-from autolex.training.mismatch import Fit, fit_of, poor_fits
+from autolex.training.align import Aligner
+from autolex.training.mismatch import Fit, poor_fits
 
 _BATCH, _SPEAKER = 600, 3600  # seconds held at a time: whole speakers up to the one, or a part of one up to the other
 
@@ -41,19 +41,20 @@ def align(
     fits: dict[str, Fit] = {}
     places: dict[str, Mismatch] = {}  # with no reason, for those that are aligned
     with running(nj) as runtime, progress_bar("Aligning", sum(segment.duration for segment in segments)) as bar:
-        reader = PartReader(loaded, runtime, bar)
+        voices = None if len({segment.speaker for segment in segments}) > 1 else defaults(VoiceConfig, "voices")
+        reader = PartReader(loaded.front_end, runtime, bar, voices)
         for batch in _batches(segments):
-            if parts := list(reader.parts(reader.read(batch))):
-                system, data = ready_to_align(loaded, Dataset(part.utterance for part in parts), runtime)
+            if parts := list(reader.parts(reader.read(batch), loaded.unadapted)):
+                plain = Dataset(part.utterance for part in parts)
+                system, data = ready_to_align(loaded, plain, runtime)
                 aligner = Aligner(system, runtime)
-                judged = aligner.each(data, partial(_with_fit, system))
-                alignments = {id: alignment for id, (alignment, _) in judged.items()}
-                fits.update({id: fit for id, (_, fit) in judged.items()})
+                timings = time_utterances(loaded, aligner, data, plain)
+                fits.update({id: timing.fit for id, timing in timings.items()})
                 for part in parts:
-                    alignment = alignments.get(part.utterance.id)
-                    places[part.utterance.id] = part.mismatch("" if alignment else aligner.why_skipped(part.utterance))
-                    if alignment and part.words:
-                        aligned[part.segment.audio].append(_timed(part, alignment, system.hmm))
+                    timing = timings.get(part.utterance.id)
+                    places[part.utterance.id] = part.mismatch("" if timing else aligner.why_skipped(part.utterance))
+                    if timing and part.words:
+                        aligned[part.segment.audio].append(_segment(part, timing))
             advance(bar, (1 - READING) * sum(segment.duration for segment in batch))
     places.update({id: replace(places[id], reason=reason) for id, reason in poor_fits(fits).items()})
     mismatches = [*reader.mismatches, *(place for place in places.values() if place.reason)]
@@ -83,13 +84,9 @@ def _batches(segments: list[checks.Segment]) -> Iterator[list[checks.Segment]]:
     yield batch
 
 
-def _with_fit(system: System, utterance: Utterance, alignment: Alignment) -> tuple[Alignment, Fit]:
-    return alignment, fit_of(system, utterance, alignment)
+def _segment(part: Part, timing: Timing) -> Segment:
+    def interval(label: str, timed: Timed) -> Interval:
+        return Interval(label, *part.times(timed.start, timed.end), score=timed.score)
 
-
-def _timed(part: Part, alignment: Alignment, hmm: Hmm) -> Segment:
-    words, units = alignment.words(part.words), [unit for unit in alignment.units(hmm) if unit.label != SILENCE]
-    return Segment(
-        part.segment.speaker,
-        *(tuple(Interval(label, *part.times(start, end)) for label, start, end in spans) for spans in (words, units)),
-    )
+    words = tuple(map(interval, part.words, timing.words))
+    return Segment(part.segment.speaker, words, tuple(interval(unit.label, unit) for unit in timing.units))

@@ -27,10 +27,10 @@ def open_recogniser(model: PathLike, runtime: Runtime) -> Recogniser:
     folder, config = model_folder(model), defaults(DecodeConfig, "decode")
     path = _cache_path(folder)
     if path and (kept := _read(path)):
-        loaded = read_model(folder, word_loop([]))  # the graph holds the language model
+        loaded = read_model(folder, word_loop([])).for_recognition()  # the graph holds the language model
         decoder = Decoder(*kept, loaded.system.acoustic.scores, loaded.system.weights, config, runtime)
         return Recogniser(loaded, config, runtime, decoder)
-    recogniser = Recogniser(read_model(folder), config, runtime)
+    recogniser = Recogniser(read_model(folder).for_recognition(), config, runtime)
     if path and len(recogniser.decoder.graph.arcs) > _SMALL:
         with contextlib.suppress(OSError, AutolexError):
             words = np.frombuffer("\n".join(recogniser.decoder.words).encode(), np.uint8)

@@ -4,13 +4,13 @@ import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from tqdm import tqdm
 
 from autolex.annotation.transcript import Interval, Segment, Transcript
 from autolex.api.graph_cache import open_recogniser
-from autolex.api.running import PathLike, advance, progress_bar, running
+from autolex.api.running import PathLike, advance, defaults, progress_bar, running
 from autolex.corpus.audio import audio_info
 from autolex.corpus.folders import find_audio
 from autolex.decoding.recogniser import Recogniser
@@ -19,12 +19,14 @@ from autolex.engines.base import Path as BestPath
 from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset, Utterance
 from autolex.features.frontend import FRAME_SHIFT
-from autolex.features.recordings import Excerpt, Piece, read_pieces
+from autolex.features.recordings import LONGEST_WHOLE, Excerpt, Piece, read_pieces
+from autolex.features.turns import find_turns, normalised
+from autolex.features.voices import VoiceConfig
 
 Speakers = Literal["folder", "file"]
 Result = Transcript | AutolexError
 log = logging.getLogger(__name__)
-_ALONE = 60  # seconds. A recording this long says enough of its speaker, whatever else its folder holds
+_ALONE = 60  # seconds. A recording this long says enough of its speakers, whatever else its folder holds
 _GROUP = 1800  # seconds of a folder's short recordings that are taken together
 _FIRST_PASS = 1  # minutes of a speaker that give the rough transform, from which the next pass starts
 _READING = 0.3  # roughly, the features' share of the time
@@ -35,7 +37,7 @@ def transcribe(
 ) -> list[Transcript]:
     """A transcript of each file, and of each audio file below each folder, with word times and confidences.
 
-    With ``speakers="folder"``, the recordings in one folder that are shorter than a minute count as one speaker.
+    With ``speakers="folder"``, the recordings in one folder that are shorter than a minute may share speakers.
     """
     paths = find_audio(map(Path, [audio] if isinstance(audio, str | os.PathLike) else audio))
     transcripts = []
@@ -61,14 +63,14 @@ def transcribe_each(
     with running(nj) as runtime, progress_bar("Transcribing", sum(e.duration for e in excerpts)) as bar:
         recogniser = open_recogniser(model, runtime)
         transcriber = _Transcriber(recogniser, Confidences(recogniser.decoder) if confidences else None, bar)
-        groups = iter(_by_speaker(excerpts, speakers))
+        groups = iter(_heard_together(excerpts, speakers))
         for path in paths:
             while path not in results:
                 results.update(transcriber(next(groups)))
             yield results.pop(path)
 
 
-def _by_speaker(excerpts: list[Excerpt], speakers: Speakers) -> list[list[Excerpt]]:
+def _heard_together(excerpts: list[Excerpt], speakers: Speakers) -> list[list[Excerpt]]:
     """In the order of each group's first."""
     groups: list[list[Excerpt]] = []
     filling: dict[Path, tuple[list[Excerpt], float]] = {}
@@ -84,50 +86,77 @@ def _by_speaker(excerpts: list[Excerpt], speakers: Speakers) -> list[list[Excerp
     return groups
 
 
+class _Turn(NamedTuple):
+    excerpt: Excerpt
+    voice: str  # empty where there is only one
+    piece: Piece
+
+    def times(self, start: int, end: int) -> tuple[float, float]:
+        frames = self.piece.frames
+        return self.excerpt.time(int(frames[start])), self.excerpt.time(int(frames[end - 1]) + 1)
+
+
 class _Transcriber:
     def __init__(self, recogniser: Recogniser, confidences: Confidences | None, bar: "tqdm[Any]") -> None:
         self.recogniser, self.confidences, self.bar = recogniser, confidences, bar
+        self.jobs, self.front_end = recogniser.runtime.jobs, recogniser.model.front_end
+        self.voices = defaults(VoiceConfig, "voices")
 
-    def __call__(self, speaker: list[Excerpt]) -> dict[Path, Result]:
-        jobs, front_end = self.recogniser.runtime.jobs, self.recogniser.model.front_end
-        read = dict(zip(speaker, jobs.map(self._read, speaker), strict=True))
-        places = [(e, piece) for e, pieces in read.items() if isinstance(pieces, list) for piece in pieces]
-        segments: dict[Excerpt, list[Segment]] = {excerpt: [] for excerpt in speaker}
-        if places:
-            normalised = front_end.normalise([piece.features for _, piece in places])
-            plain = Dataset(Utterance(str(i), "", (), x) for i, x in enumerate(normalised))
-            data = self.recogniser.adapt(plain, _FIRST_PASS)
-            features = {utterance.id: utterance.features for utterance in data}
-            failed = set(range(len(places)))
-
-            def words(found: tuple[str, BestPath]) -> tuple[str, list[Interval]]:
-                id, path = found
-                (excerpt, (offset, _)), spans = places[int(id)], timed_words(self.recogniser.decoder, path)
-                sure = [round(c, 3) for c in self.confidences(features[id], path)] if self.confidences else None
-                return id, [
-                    Interval(word, excerpt.time(offset + start), excerpt.time(offset + end), sure[i] if sure else None)
-                    for i, (word, start, end) in enumerate(spans)
-                ]
-
-            for id, intervals in jobs.map(words, self.recogniser.decoder.paths(data)):
-                advance(self.bar, (1 - _READING) * FRAME_SHIFT * len(features[id]))
-                failed.remove(int(id))
-                if intervals:
-                    segments[places[int(id)][0]].append(Segment("", tuple(intervals)))
-            for excerpt, (start, x) in (places[index] for index in sorted(failed)):
-                times = excerpt.time(start), excerpt.time(start + len(x))
-                log.warning("%s: no path through %.2f to %.2f s, which is left empty", excerpt.audio, *times)
+    def __call__(self, excerpts: list[Excerpt]) -> dict[Path, Result]:
+        read = dict(zip(excerpts, self.jobs.map(self._read, excerpts), strict=True))
+        turns = self._turns([(e, piece) for e, pieces in read.items() if isinstance(pieces, list) for piece in pieces])
+        segments: dict[Excerpt, list[Segment]] = {excerpt: [] for excerpt in excerpts}
+        for turn, words in zip(turns, self._recognised(turns), strict=True):
+            if words is None:
+                times = turn.times(0, len(turn.piece.frames))
+                log.warning("%s: no path through %.2f to %.2f s, which is left empty", turn.excerpt.audio, *times)
+            elif words:
+                segments[turn.excerpt].append(Segment(turn.voice, tuple(words)))
         return {
             e.audio: error
             if isinstance(error := read[e], AutolexError)
-            else Transcript(e.audio, e.duration, tuple(own))
+            else Transcript(e.audio, e.duration, tuple(own), by_voice=True)
             for e, own in segments.items()
         }
+
+    def _turns(self, places: list[tuple[Excerpt, Piece]]) -> list[_Turn]:
+        pieces, may_change = [piece for _, piece in places], [e.duration > LONGEST_WHOLE for e, _ in places]
+        found = find_turns(pieces, may_change, self.front_end, self.voices, self.jobs)
+        several = any(voice for turns in found for voice, _ in turns)
+        return [
+            _Turn(excerpt, f"voice {voice + 1}" if several else "", piece)
+            for (excerpt, _), turns in zip(places, found, strict=True)
+            for voice, piece in turns
+        ]
+
+    def _recognised(self, turns: list[_Turn]) -> list[list[Interval] | None]:
+        """``None`` for a turn through which there is no path."""
+        if not turns:
+            return []
+        voices = [turn.voice for turn in turns]
+        plain = normalised([turn.piece for turn in turns], voices, self.front_end)
+        data = Dataset(Utterance(str(i), voices[i], (), features) for i, features in enumerate(plain))
+        data = self.recogniser.adapt(data, _FIRST_PASS)
+        features = {utterance.id: utterance.features for utterance in data}
+
+        def words(found: tuple[str, BestPath]) -> tuple[str, list[Interval]]:
+            id, path = found
+            sure = [round(c, 3) for c in self.confidences(features[id], path)] if self.confidences else None
+            return id, [
+                Interval(word, *turns[int(id)].times(start, end), sure[i] if sure else None)
+                for i, (word, start, end) in enumerate(timed_words(self.recogniser.decoder, path))
+            ]
+
+        results: list[list[Interval] | None] = [None] * len(turns)
+        for id, intervals in self.jobs.map(words, self.recogniser.decoder.paths(data)):
+            advance(self.bar, (1 - _READING) * FRAME_SHIFT * len(features[id]))
+            results[int(id)] = intervals
+        return results
 
     def _read(self, excerpt: Excerpt) -> list[Piece] | AutolexError:
         pieces, skipped = [], excerpt.duration
         try:
-            for piece in read_pieces(excerpt, self.recogniser.model.front_end):
+            for piece in read_pieces(excerpt, self.front_end):
                 pieces.append(piece)
                 skipped -= FRAME_SHIFT * len(piece.features)
                 advance(self.bar, _READING * FRAME_SHIFT * len(piece.features))

@@ -8,8 +8,8 @@ from autolex.corpus.audio import audio_info
 from autolex.corpus.clips import Clip
 from autolex.corpus.sets import AUDIO_SUFFIXES
 from autolex.errors import AutolexError
+from autolex.features.clips import analyse_training, analysed, common_rate, scalings
 from autolex.features.dataset import Dataset, Utterance
-from autolex.features.extract import common_rate, fitted_features, raw_features
 from autolex.features.frontend import FeatureConfig, FrontEnd
 from autolex.jobs import Jobs
 from autolex.resume.journal import Journal
@@ -35,13 +35,13 @@ def audio_features(paths: dict[str, Path], known: FrontEnd | FeatureConfig, jobs
     infos = {id: audio_info(path) for id, path in paths.items()}
     clips = [Clip(id, str(path.parent), path, 0, infos[id].duration) for id, path in paths.items()]
     if isinstance(known, FrontEnd):
-        raw, front_end = raw_features(clips, known, jobs, Journal()), known
+        found, front_end = analysed(clips, known, jobs, Journal()), known
     else:
         rate = common_rate(known, [info.sampling_rate for info in infos.values()])
-        raw, front_end = fitted_features(clips, known, rate, jobs, Journal())
-    scalings = {clip.id: scaling for clip, (_, scaling) in zip(clips, raw, strict=True)}
-    data = Dataset(Utterance(clip.id, clip.speaker, (), x) for clip, (x, _) in zip(clips, raw, strict=True))
-    return data.mapped(lambda utterance, x: scalings[utterance.id](x), jobs), front_end
+        found, front_end = analyse_training(clips, known, rate, jobs, Journal(), vad=False)
+    scaling = scalings(found, front_end, jobs)
+    data = Dataset(Utterance(id, own.speaker, (), own.features) for id, own in zip(paths, found, strict=True))
+    return data.mapped(lambda utterance, x: scaling[utterance.speaker](x), jobs), front_end
 
 
 def array_features(paths: dict[str, Path], scaling: dict[str, np.ndarray]) -> tuple[Dataset, dict[str, np.ndarray]]:

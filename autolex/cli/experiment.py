@@ -71,6 +71,7 @@ class Experiment:
         self.front_end = read_front_end(self.data)
         self.language = Language.read(args, self.data)
         self.history: list[dict[str, object]] = []
+        self.monophones: System | None = None  # saved with every system that can spell
         self._space: _Space | None = None
         self._left_out: dict[str, str] = {}
 
@@ -131,6 +132,7 @@ class Experiment:
     def start_from(self, folder: Path) -> Model:
         """Load a model to build on, and work in its features from here on."""
         model = self.load(folder)
+        self.monophones = model.monophones
         rows = read_rows(folder / _LEFT_OUT) if (folder / _LEFT_OUT).exists() else []
         self.leave_out({id: " ".join(reason) for _, (id, *reason) in rows})
         if model.adaptation and self.args.adapt == "fmllr":
@@ -186,11 +188,9 @@ class Experiment:
                 aligner.system, self.train, labels, self._space.projection, config, self._space.plain
             )
         provenance = Provenance(self.fingerprint, expert_lexicon, self.history)
+        system, monophones = system.for_decoding(self.lm.words), self.monophones if system.spelling else None
         with replacing(folder) as temporary:
-            write_model(
-                Model(system.for_decoding(self.lm.words), self.front_end, self.lm, provenance, adaptation, gmm),
-                temporary,
-            )
+            write_model(Model(system, self.front_end, self.lm, provenance, adaptation, gmm, monophones), temporary)
             write_lines(temporary / _LEFT_OUT, (f"{id} {reason}" for id, reason in self._left_out.items()))
             for name, lines in {"skipped.txt": skipped, **(files or {})}.items():
                 write_lines(temporary / name, lines)

@@ -15,12 +15,15 @@ from autolex.units.segments import Labels
 
 def training_change(exp: Experiment) -> Mapping[str, np.ndarray]:
     """The spectral change of each training utterance, from its audio."""
+    utterances = {utterance.id: utterance for utterance in exp.train}
+    clips = [clip for clip in read_clips(exp.data / "train") if clip.id in utterances]
     rate, spool = exp.front_end.sampling_rate, exp.runtime.jobs.spool()
 
     def change(clip: Clip) -> tuple[str, Array]:
-        return clip.id, spool.keep([spectral_change(segmentation_features(clip.samples(rate), rate))])[0]
+        whole = spectral_change(segmentation_features(clip.samples(rate), rate))
+        return clip.id, spool.keep([whole[utterances[clip.id].audio_frames]])[0]
 
-    return Lazy(dict(exp.runtime.jobs.map(change, read_clips(exp.data / "train"))), np.asarray)
+    return Lazy(dict(exp.runtime.jobs.map(change, clips)), np.asarray)
 
 
 def phone_labels(exp: Experiment, model: Path | None) -> Labels | None:

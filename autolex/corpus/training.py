@@ -1,6 +1,9 @@
 """What training makes of a corpus: the utterances that it cannot use, and the three sets."""
 
+import math
 from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from autolex.corpus import limits
@@ -13,11 +16,13 @@ from autolex.corpus.text import folded
 from autolex.errors import some
 from autolex.lexicon import Lexicon
 
+_FAIRLY_LONG = 30  # seconds. A flat start on nothing shorter may not find the letters
+_USUAL_PIECE = 5  # seconds
 _WIDE_BAND = 16000  # Hz; features use no more
 
 
 def for_training(corpus: Corpus) -> Corpus:
-    """With train, dev and test sets, and the further problems that only training has."""
+    """With train, dev and test sets, and the further problems that only training has. Long recordings are cut first."""
     found = Findings(ReaderOptions(), problems=list(corpus.problems))
     sets = {name: [s for s in part if _usable(s, name, found)] for name, part in corpus.segments.items()}
     missing = [name for name in SETS if name not in sets]
@@ -30,7 +35,18 @@ def for_training(corpus: Corpus) -> Corpus:
         sizes = ", ".join(f"{len(part)} in {name}" for name, part in sets.items())
         cause = f"too few usable utterances ({sizes}): train, dev and test each need one with words{lost}"
         found.problems.append(Problem(corpus.path, cause, lost=True, stops=True))
-    return Corpus(corpus.path, {name: sets[name] for name in SETS if name in sets}, found.problems, notes)
+    return Corpus(
+        corpus.path, {name: sets[name] for name in SETS if name in sets}, found.problems, corpus.notes + notes
+    )
+
+
+def long_segments(corpus: Corpus) -> list[Segment]:
+    """Those of train and dev that must be cut before training. Where most speech is fairly long, that is cut too."""
+    segments = [s for name, part in corpus.segments.items() if name != "test" for s in part if s.words]
+    fairly_long = [segment for segment in segments if segment.duration > _FAIRLY_LONG]
+    if 2 * sum(s.duration for s in fairly_long) > sum(s.duration for s in segments):
+        return fairly_long
+    return [segment for segment in segments if segment.duration > limits.TRAINING_SECONDS]
 
 
 def lexicon_problems(corpus: Corpus, lexicon: Lexicon, path: Path) -> list[Problem]:
@@ -41,12 +57,30 @@ def lexicon_problems(corpus: Corpus, lexicon: Lexicon, path: Path) -> list[Probl
     return [Problem(path, cause, lost=True, stops=True)] if missing else []
 
 
+def with_even_cuts(corpus: Corpus) -> Corpus:
+    """A forecast of the corpus once its long recordings are cut, which takes a model to do properly."""
+    long = set(long_segments(corpus))
+    if not long:
+        return corpus
+
+    def pieces(whole: Segment) -> list[Segment]:
+        count, words = math.ceil(whole.duration / _USUAL_PIECE), whole.words
+        return [
+            replace(whole, id=f"{whole.id}-{n}", words=words[a:b], duration=whole.duration / count)
+            for n, (a, b) in enumerate(pairwise(len(words) * n // count for n in range(count + 1)))
+        ]
+
+    sets = {n: [p for s in part for p in (pieces(s) if s in long else [s])] for n, part in corpus.segments.items()}
+    note = f"Long recordings that training will cut by their transcripts: {len(long)}. The sets' sizes are estimates."
+    return Corpus(corpus.path, sets, corpus.problems, [*corpus.notes, note])
+
+
 def _usable(segment: Segment, set: str, found: Findings) -> bool:
     entry = segment.entry
     if set != "test" and segment.duration > limits.TRAINING_SECONDS:
         cause = (
-            f"{segment.duration:.0f} s is too long to train on: the limit is {limits.TRAINING_SECONDS} s an utterance; "
-            "mark its sentences in a TextGrid or an ELAN file"
+            f"{segment.duration:.0f} s is too long to train on, and its words give no place to cut it: the limit is "
+            f"{limits.TRAINING_SECONDS} s an utterance; mark its sentences in a TextGrid or an ELAN file"
         )
         found.lose(entry.file, cause, entry.place)
         return False

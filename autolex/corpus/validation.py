@@ -9,7 +9,7 @@ from pathlib import Path
 from autolex.corpus.findings import Problem, ReaderOptions
 from autolex.corpus.reader import survey_corpus
 from autolex.corpus.text import spell
-from autolex.corpus.training import for_training, lexicon_problems
+from autolex.corpus.training import for_training, lexicon_problems, with_even_cuts
 from autolex.lexicon import read_lexicon
 
 RARE = 2  # a word is rare if it is said this often or less
@@ -74,7 +74,7 @@ def validate(
     options = options or ReaderOptions()
     expert = read_lexicon(Path(lexicon), options.encoding) if lexicon else None
     read = survey_corpus(Path(corpus), options)
-    planned = for_training(read)
+    planned = for_training(with_even_cuts(read))
     everything = [segment for part in read.segments.values() for segment in part]
     sizes = {
         name: Size(len(part), len({s.speaker for s in part}), sum(s.duration for s in part) / 3600)

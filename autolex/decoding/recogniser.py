@@ -18,18 +18,18 @@ def fitted_transforms(
 ) -> Transforms:
     """Each speaker's, from frames labelled by the unadapted GMM, and in any later passes by the adapted one.
 
-    Where later passes follow, the first hears only ``first`` minutes.
+    Where later passes follow, the first hears only ``first`` minutes of each speaker.
     """
     if model.adaptation is None:
         return {}
     projection, config = model.adaptation.projection, model.adaptation.config
-    system, sample = model.gmm_system, speaker_sample(data, config)
+    system, sample = model.gmm_system, speaker_sample(data, config.max_minutes)
     transforms: Transforms = {}
     for number in range(config.passes):
         if number:
             labels = label(system, projection.adapted(sample, transforms, jobs))
         else:
-            labels = label(model.unadapted, sample.at_most(first) if config.passes > 1 else sample)
+            labels = label(model.unadapted, speaker_sample(sample, first) if config.passes > 1 else sample)
         transforms = speaker_transforms(system.gmm, projection, sample, labels, transforms, config, jobs)
     return transforms
 

@@ -12,10 +12,12 @@ import numpy as np
 from autolex.corpus.sets import read_manifest
 from autolex.errors import AutolexError
 from autolex.features.frontend import FRAME_SHIFT
+from autolex.features.vad import Runs, frames_in
 from autolex.jobs import Jobs
-from autolex.jobs.spool import Array, Stored, read_joined
+from autolex.jobs.spool import Array, Rows, Stored, read_joined
 
 SHARD_FRAMES = 6000  # fixed, so that sums over shards do not depend on the number of jobs
+SPEECH = "speech"  # the tier of times that VAD has found
 _NPY_HEADER = 128  # bytes, for any two-dimensional array
 
 
@@ -39,11 +41,25 @@ class Utterance:
     speaker: str
     words: tuple[str, ...]  # empty throughout the test set
     source: Array  # (frames, dim) features, which may be on disk
-    times: dict[str, list[Span]] = field(default_factory=dict)  # the corpus's "word" and "phone" times
+    times: dict[str, list[Span]] = field(default_factory=dict)  # the corpus's "word" and "phone" times, and SPEECH
+    kept: Runs | None = None  # the frames of its audio that the features are of, if long pauses are left out
 
     @property
     def num_frames(self) -> int:
         return len(self.source)
+
+    @property
+    def speech(self) -> np.ndarray:
+        """(frames,) True where VAD has found speech, or everywhere if it has not run."""
+        mask = np.full(self.num_frames, SPEECH not in self.times)
+        for _, start, end in self.times.get(SPEECH, ()):
+            mask[start:end] = True
+        return mask
+
+    @property
+    def audio_frames(self) -> np.ndarray:
+        """(frames,) the place of each in the utterance's audio."""
+        return np.arange(self.num_frames) if self.kept is None else frames_in(self.kept)
 
     @property
     def features(self) -> np.ndarray:
@@ -155,7 +171,22 @@ def _utterance(cut: dict[str, Any], folder: Path) -> Utterance:
     supervision = cut["supervisions"][0]
     times = _times(supervision, cut["start"], len(features))
     words = tuple(supervision.get("text", "").split())
-    return Utterance(cut["id"], supervision.get("speaker", cut["id"]), words, features, times)
+    whole = Utterance(cut["id"], supervision.get("speaker", cut["id"]), words, features, times)
+    vad = cut.get("custom", {})
+    if "speech_frames" not in vad:
+        return whole
+    times[SPEECH] = [Span(SPEECH, start, end) for start, end in vad["speech_frames"]]
+    kept = tuple(map(tuple, vad["kept_frames"]))
+    return whole if kept == ((0, len(features)),) else _without_pauses(whole, kept)
+
+
+def _without_pauses(utterance: Utterance, kept: Runs) -> Utterance:
+    frames = frames_in(kept)
+    times = {
+        tier: [Span(label, *np.searchsorted(frames, [start, end]).tolist()) for label, start, end in spans]
+        for tier, spans in utterance.times.items()
+    }
+    return replace(utterance, source=Rows(utterance.source, kept), times=times, kept=kept)
 
 
 def _times(supervision: dict[str, Any], start: float, num_frames: int) -> dict[str, list[Span]]:

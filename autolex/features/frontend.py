@@ -11,13 +11,14 @@ import numpy as np
 from autolex.config import Amount, Count, Share
 from autolex.errors import AutolexError
 from autolex.features.bark import log_bark_energies
+from autolex.features.levels import levelled
 from autolex.features.mfcc import mfcc
 from autolex.features.pitch import pitch_features
 from autolex.features.pretrained import hidden_layer
+from autolex.features.vad import FULL_SCALE, band_powers, find_speech
 from autolex.jobs.spool import Array
 
 FRAME_SHIFT = 0.01
-FULL_SCALE = 32768
 FeatureKind = Literal["mfcc_pitch", "mfcc", "torchaudio", "bark"]
 
 
@@ -53,20 +54,23 @@ class FrontEnd:
     variance: np.ndarray  # (dim,) within a training speaker
     whitening: np.ndarray | None  # (dim, dim): the Karhunen-Loève transform of the Bark front end
     reduction: np.ndarray | None = None  # (width, dim): the principal components of a pretrained model's layer
+    vad: bool = False  # speech is brought to one level, and its frames alone give the mean and variance
+
+    @classmethod
+    def unfitted(cls, config: FeatureConfig, sampling_rate: int) -> "FrontEnd":
+        """It can compute features, but has no statistics to normalise them with."""
+        return cls(config, sampling_rate, np.zeros(1), np.ones(1), None, vad=True)
 
     @property
     def statics(self) -> int:
         """The first this many features are followed by their deltas, and by the deltas of those, and by a model's."""
         return (len(self.mean) - (0 if self.reduction is None else self.reduction.shape[1])) // 3
 
-    def compute(self, samples: np.ndarray) -> np.ndarray:
-        return compute(self.config, samples, self.sampling_rate, self.reduction)
-
-    def normalise(self, speaker: Sequence[np.ndarray]) -> list[np.ndarray]:
-        return list(map(self.scaling(speaker), speaker))
+    def compute(self, samples: np.ndarray, speech: np.ndarray) -> np.ndarray:
+        return compute(self.config, samples, self.sampling_rate, self.reduction, speech if self.vad else None)
 
     def scaling(self, speaker: Sequence[Array]) -> Scaling:
-        """What gives one speaker's (frames, dim) arrays zero mean and unit variance.
+        """What gives one speaker's (frames, dim) arrays of speech zero mean and unit variance.
 
         The training set's statistics count as ``prior_frames`` frames, which steadies a speaker who
         says little. A front end that whitens does that instead, the same for every speaker.
@@ -81,7 +85,7 @@ class FrontEnd:
 
 def _moments(arrays: Sequence[Array]) -> tuple[int, np.ndarray, np.ndarray]:
     """Frames, mean and variance."""
-    frames, sums = sum(map(len, arrays)), np.zeros((2, 1))
+    frames, sums = sum(map(len, arrays)), np.zeros((2, arrays[0].shape[1]))
     for x in (np.asarray(array, np.float64) for array in arrays):
         sums = sums + [x.sum(axis=0), np.einsum("ij,ij->j", x, x)]
     mean, square = sums / max(frames, 1)
@@ -89,7 +93,7 @@ def _moments(arrays: Sequence[Array]) -> tuple[int, np.ndarray, np.ndarray]:
 
 
 def fit_front_end(config: FeatureConfig, sampling_rate: int, speakers: Sequence[Sequence[Array]]) -> FrontEnd:
-    """Take the training statistics from each speaker's output of ``compute``."""
+    """Take the training statistics from each speaker's output of ``compute``, or the speech in it."""
     frames, means, variances = zip(*map(_moments, speakers), strict=True)
     mean, variance = (np.average(values, axis=0, weights=frames) for values in (means, variances))
     whitening = None
@@ -100,25 +104,39 @@ def fit_front_end(config: FeatureConfig, sampling_rate: int, speakers: Sequence[
     return FrontEnd(config, sampling_rate, mean, variance, whitening)
 
 
+def detect_speech(samples: np.ndarray, sampling_rate: int) -> np.ndarray:
+    """(frames,) True for speech, in the frames of ``compute``."""
+    shift = sampling_rate // 100
+    return find_speech(band_powers(samples, sampling_rate, max(1, (len(samples) + shift // 2) // shift)))
+
+
 def compute(
-    config: FeatureConfig, samples: np.ndarray, sampling_rate: int, reduction: np.ndarray | None = None
+    config: FeatureConfig,
+    samples: np.ndarray,
+    sampling_rate: int,
+    reduction: np.ndarray | None = None,
+    speech: np.ndarray | None = None,
 ) -> np.ndarray:
     """(frames, dim) with deltas, not yet normalised. There is always at least one frame.
 
-    A pretrained model's features follow the others. Until they have a ``reduction``, they come whole and alone.
+    Given which frames are ``speech``, those set the gain. A pretrained model's features follow the others. Until they
+    have a ``reduction``, they come whole and alone.
     """
+    if speech is not None:
+        samples = levelled(samples, sampling_rate, speech)
     wave = dithered(samples, sampling_rate, config.dither)
-    features = _spectral(config, wave, sampling_rate)
+    features = _spectral(config, wave, sampling_rate, speech)
     if not config.pretrained:
         return features
     hidden = hidden_layer(config.pretrained, config.pretrained_depth, wave, sampling_rate, len(features))
     return hidden if reduction is None else np.hstack([features, hidden @ reduction.astype(np.float32)])
 
 
-def _spectral(config: FeatureConfig, wave: np.ndarray, sampling_rate: int) -> np.ndarray:
+def _spectral(config: FeatureConfig, wave: np.ndarray, sampling_rate: int, speech: np.ndarray | None) -> np.ndarray:
     if config.kind == "bark":
         energies = log_bark_energies(wave, sampling_rate, config.bark_bands)
-        return with_deltas(energies - energies.mean(axis=0))
+        counted = energies[speech] if speech is not None and speech.any() else energies
+        return with_deltas(energies - counted.mean(axis=0))
     cepstra = torchaudio_mfcc if config.kind == "torchaudio" else mfcc
     static = cepstra(wave, sampling_rate, config.cepstra, config.mel_bins)
     if config.kind == "mfcc_pitch":

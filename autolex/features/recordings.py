@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from autolex.corpus.audio import read_samples
-from autolex.features.frontend import FRAME_SHIFT, FrontEnd
-from autolex.features.pauses import find_pieces, frame_power
+from autolex.features.frontend import FRAME_SHIFT, FrontEnd, detect_speech
+from autolex.features.pauses import find_pieces
+from autolex.features.vad import band_powers, find_speech, heard_frames
 
+LONGEST_WHOLE = 20  # seconds. A recording up to this length is one piece
 _BLOCK = 30_000  # frames of samples that are held at a time
 
 
@@ -30,28 +32,54 @@ class Excerpt:
 
 
 class Piece(NamedTuple):
-    start: int  # the frame of the excerpt
+    """Frames of an excerpt, without the middles of its long pauses."""
+
+    frames: np.ndarray  # (frames,) the place of each in the excerpt
     features: np.ndarray  # (frames, dim), not yet normalised
+    speech: np.ndarray  # (frames,) True where VAD has found speech
+
+    @property
+    def speech_features(self) -> np.ndarray:
+        return self.features[self.speech]
+
+    def counted_by(self, front_end: FrontEnd) -> np.ndarray:
+        """The features that this front end takes its mean and variance from."""
+        return self.speech_features if front_end.vad else self.features
+
+    def part(self, start: int, end: int) -> "Piece":
+        return Piece(self.frames[start:end], self.features[start:end], self.speech[start:end])
 
 
 def read_whole(excerpt: Excerpt, front_end: FrontEnd) -> Piece:
     samples = read_samples(excerpt.audio, front_end.sampling_rate, excerpt.start, excerpt.duration, excerpt.channels)
-    return Piece(0, front_end.compute(samples))
+    speech = detect_speech(samples, front_end.sampling_rate)
+    kept = np.flatnonzero(heard_frames(speech))
+    return Piece(kept, front_end.compute(samples, speech)[kept], speech[kept])
 
 
 def read_pieces(excerpt: Excerpt, front_end: FrontEnd) -> Iterator[Piece]:
-    """Cut at pauses. A short excerpt gives what ``read_whole`` does, unless it is silent."""
+    """Cut at pauses. A short excerpt gives what ``read_whole`` does, unless it has no speech."""
+    if excerpt.duration > LONGEST_WHOLE:
+        yield from _cut_at_pauses(excerpt, front_end)
+    elif (whole := read_whole(excerpt, front_end)).speech.any():
+        yield whole
+
+
+def _cut_at_pauses(excerpt: Excerpt, front_end: FrontEnd) -> Iterator[Piece]:
     rate, size = front_end.sampling_rate, front_end.sampling_rate // 100
-    frames = max(1, round(excerpt.duration / FRAME_SHIFT))
+    frames = int(excerpt.duration / FRAME_SHIFT)
 
     @lru_cache(maxsize=1)
     def block(first: int) -> np.ndarray:
-        duration = min(_BLOCK * FRAME_SHIFT, excerpt.duration - first * FRAME_SHIFT)
-        return read_samples(excerpt.audio, rate, excerpt.start + first * FRAME_SHIFT, duration, excerpt.channels)
+        count = min(_BLOCK, frames - first)
+        start = excerpt.start + first * FRAME_SHIFT
+        samples = read_samples(excerpt.audio, rate, start, count * FRAME_SHIFT, excerpt.channels)[: count * size]
+        return np.pad(samples, (0, count * size - len(samples)))
 
-    power = [frame_power(block(first), rate, min(_BLOCK, frames - first)) for first in range(0, frames, _BLOCK)]
-    first = 0
-    for start, end in find_pieces(np.concatenate(power)):
+    firsts = range(0, frames, _BLOCK)
+    powers = np.concatenate([band_powers(block(first), rate, min(_BLOCK, frames - first)) for first in firsts])
+    speech, first = find_speech(powers), 0
+    for start, end in find_pieces(speech, powers.sum(axis=1)):
         first = first if end <= first + _BLOCK else start
-        samples = block(first)[(start - first) * size : None if end == frames else (end - first) * size]
-        yield Piece(start, front_end.compute(samples))
+        samples = block(first)[(start - first) * size : (end - first) * size]
+        yield Piece(np.arange(start, end), front_end.compute(samples, speech[start:end]), speech[start:end])

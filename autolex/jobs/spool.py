@@ -45,14 +45,33 @@ class Stored:
         return read_joined([self]).astype(dtype or self.dtype, copy=False)
 
 
-Array = np.ndarray | Stored
+@dataclass(frozen=True, eq=False, slots=True)
+class Rows:
+    """Some runs of an array's rows, end to end. ``np.asarray`` reads them."""
+
+    whole: "Array"
+    runs: tuple[tuple[int, int], ...]  # the first row and the end of each
+
+    def __len__(self) -> int:
+        return sum(end - start for start, end in self.runs)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self), *self.whole.shape[1:]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        whole = np.asarray(self.whole, dtype)
+        return np.concatenate([whole[:0], *(whole[start:end] for start, end in self.runs)])
+
+
+Array = np.ndarray | Stored | Rows
 
 
 def read_joined(parts: Sequence[Array]) -> np.ndarray:
     """The arrays end to end. Neighbours in one file are read together, as opening it costs more than reading."""
     stored = [part for part in parts if isinstance(part, Stored)]
     if len(stored) < len(parts):
-        return np.concatenate(parts)
+        return np.concatenate([np.asarray(part) for part in parts])
     joined = np.empty((sum(map(len, stored)), *stored[0].shape[1:]), stored[0].dtype)
     reads: list[tuple[str, int, int]] = []
     for part in stored:

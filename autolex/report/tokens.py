@@ -25,7 +25,7 @@ class Token:
     utterance: str
     speaker: str
     word: str
-    units: list[Span]  # in frames of the utterance
+    units: list[Span]  # in frames of the utterance's audio
     letters: list[Span]
 
     @property
@@ -47,10 +47,16 @@ def word_tokens(model: Model, letter_model: Model | None, data: Dataset, runtime
     letters = own if letter_model is model else _aligned(letter_model, data, runtime) if letter_model else {}
     tokens = []
     for utterance in (utterance for utterance in data if utterance.id in own):
+        frames = utterance.audio_frames.tolist()
         for index, (word, units) in enumerate(zip(utterance.words, own[utterance.id], strict=True)):
             timed = letters[utterance.id][index] if utterance.id in letters else _evenly(word, units)
-            tokens.append(Token(utterance.id, utterance.speaker, word, units, timed))
+            tokens.append(Token(utterance.id, utterance.speaker, word, _placed(units, frames), _placed(timed, frames)))
     return tokens
+
+
+def _placed(spans: list[Span], frames: list[int]) -> list[Span]:
+    """In the frames of the audio, of which the features lack the long pauses."""
+    return [Span(label, frames[min(start, len(frames) - 1)], frames[end - 1] + 1) for label, start, end in spans]
 
 
 def _aligned(model: Model, data: Dataset, runtime: Runtime) -> dict[str, list[list[Span]]]:

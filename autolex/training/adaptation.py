@@ -45,7 +45,7 @@ def train_adapted(
     projection = runtime.journal.once("projection", lambda: _projection(system, statics, labels, config, trainer))
     adapted = trainer.on(projection.adapted(data, {}, runtime.jobs))
     system = adapted.carried(system, data, adapted.labelled(labels, hmm))
-    sample = speaker_sample(data, config.fmllr)
+    sample = speaker_sample(data, config.fmllr.max_minutes)
 
     def refit(system: System, labels: Labels, start: Transforms) -> Transforms:
         return speaker_transforms(system.gmm, projection, sample, labels, start, config.fmllr, runtime.jobs)

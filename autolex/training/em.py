@@ -19,6 +19,7 @@ from autolex.system import System
 from autolex.training.align import Aligner, Assignment, Occupancy
 
 log = logging.getLogger(__name__)
+_SEED_FRAMES = 100  # of pauses, without which silence starts flat too
 _MOST_SHARDS = 16  # in a job of statistics. Its result is as large as the model, so a large corpus gets longer jobs
 
 
@@ -74,7 +75,20 @@ class Trainer:
         return System(hmm, lexicon, Gmm.single(*self._everywhere(hmm.num_pdfs)))
 
     def flat_start(self, hmm: Hmm, lexicon: Lexicon) -> System:
-        return self.started(self.flat(hmm, lexicon))
+        return self.started(self._seeded(hmm, lexicon))
+
+    def _seeded(self, hmm: Hmm, lexicon: Lexicon) -> System:
+        """Silence has the mean and variance of the pauses that VAD has found, and all other states the speech's."""
+
+        def moments(shard: Shard) -> tuple[np.ndarray]:
+            speech = np.concatenate([utterance.speech for utterance in shard.utterances])
+            return (np.array([~speech, speech], float) @ expand(shard.features),)
+
+        frames, means, variances = from_moments(self.runtime.jobs.total(moments, self.data.shards)[0])
+        if frames.min() < _SEED_FRAMES:
+            return self.flat(hmm, lexicon)
+        kinds = (hmm.pdf_unit > 0).astype(int)
+        return System(hmm, lexicon, Gmm.single(means[kinds], np.maximum(variances, self.floor)[kinds]))
 
     def started(self, system: System) -> System:
         """Baum-Welch from a rough model. It is slow while the states are alike, so the data comes in by doublings."""

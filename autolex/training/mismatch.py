@@ -1,29 +1,36 @@
 """Finding the utterances whose transcript does not match their audio.
 
 At each frame, the aligned state scores somewhere below the best of all states. An utterance's *misfit* is that
-shortfall as a share of the median state's: 0 if the transcript explains every frame best, and 1 if it does no better
-than a state picked blindly. Being a ratio, it is much the same for any features, and for mixtures and networks.
+shortfall as a share of the median state's: 0 if the transcript explains every frame best.
 
-A model fits its own training data better than new speakers, wrong transcripts included, so the limit follows the
-set's median. It has a ceiling, so that a set in which every transcript is wrong is listed too. The constants were
-chosen on training and dev sets in English and Mboshi, with some transcripts swapped.
+A hard speaker, or a poor microphone, raises the misfit of any text. So it is set against that of *decoys*: random words
+as long as the transcript's, aligned to the same audio. The ratio of the two is the *doubt*. A wrong transcript is one
+more decoy, so its doubt is near 1 in any corpus. A transcript is listed if its doubt is most of the way from the set's
+median to 1.
 """
 
-from collections.abc import Mapping
-from functools import partial
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from autolex.acoustic.base import span_scores
+from autolex.corpus.text import spell
 from autolex.engines import Runtime
-from autolex.features.dataset import Dataset, Utterance
+from autolex.features.dataset import Dataset, Shard, Utterance
+from autolex.ngram import TIE
 from autolex.system import System
 from autolex.training.align import Aligner, Alignment
 
-_FACTOR, _MARGIN = 1.5, 0.05  # from the median to the limit
-_CEILING = 0.3
-_SLACK = 1.6  # frames' worth of complete misfit that is forgiven, as short utterances vary more
+_WAY = 0.62  # from the median to 1
+_CEILING = 0.85  # of the limit, so that a set in which most transcripts are wrong is listed too
+_SLACK = 2.0  # frames' worth of doubt that is forgiven, as short utterances vary more
+_DECOYS = 6
+_CLEAR = 0.45  # a doubt below this needs no more than one decoy
+_CHOICE = 8  # a decoy's word is drawn from at least so many that are nearest in length
+_USUAL_CHANCE = 0.4  # a decoy's misfit, where there can be none
 _BLOCK = 2000  # frames scored at a time
 _STRIDE = 3  # neighbouring frames say much the same, so a model without context scores one in so many
 _SAMPLE = 128  # states, evenly spaced, whose median stands for that of all
@@ -31,7 +38,73 @@ _SAMPLE = 128  # states, evenly spaced, whose median stands for that of all
 
 class Fit(NamedTuple):
     misfit: float
+    chance: float  # the decoys' mean misfit
     frames: int  # that count: all but those that are silence both as aligned and as heard
+
+    @property
+    def doubt(self) -> float:
+        return self.misfit / max(self.chance, 1e-6)
+
+
+@dataclass(frozen=True, eq=False)
+class FrameScores:
+    """How all the states score every ``stride``-th frame of an utterance."""
+
+    system: System
+    features: np.ndarray  # of those frames
+    stride: int
+    best: np.ndarray
+    spread: np.ndarray  # from the median to the best
+    silent: np.ndarray  # True where silence is best
+
+    @classmethod
+    def of(cls, system: System, utterance: Utterance, every_frame: bool = False) -> "FrameScores":
+        stride = 1 if every_frame or system.acoustic.context else _STRIDE
+        features, blocks = utterance.features[::stride], []
+        for start in range(0, len(features), _BLOCK):
+            scores = span_scores(system.acoustic, features, start, min(start + _BLOCK, len(features)))
+            winners = scores.argmax(axis=1)
+            blocks.append((scores.max(axis=1), shortfalls(scores, winners)[1], system.hmm.pdf_unit[winners] == 0))
+        return cls(system, features, stride, *map(np.concatenate, zip(*blocks, strict=True)))
+
+    def shortfall(self, alignment: Alignment) -> np.ndarray:
+        used, columns = np.unique(alignment.pdfs[:: self.stride], return_inverse=True)
+        return self.best - self.system.acoustic.scores(self.features, used)[np.arange(len(columns)), columns]
+
+    def misfit(self, alignment: Alignment) -> tuple[float, int]:
+        """Also returns the frames that count."""
+        counted = ~(self.silent & (self.system.hmm.pdf_unit[alignment.pdfs[:: self.stride]] == 0))
+        shortfall, spread = float(self.shortfall(alignment)[counted].sum()), float(self.spread[counted].sum())
+        return shortfall / spread if spread else 0.0, self.stride * int(counted.sum())
+
+
+class Decoys:
+    def __init__(self, aligner: Aligner) -> None:
+        self.aligner = aligner
+        self.words = sorted((word for word in aligner.system.lexicon.entries if TIE not in word), key=_length)
+        self.lengths = np.array([_length(word) for word in self.words])
+
+    def fit(self, utterance: Utterance, alignment: Alignment, scores: FrameScores) -> Fit:
+        misfit, frames = scores.misfit(alignment)
+        rng, chances = np.random.default_rng(zlib.crc32(" ".join(utterance.words).encode())), []
+        for _ in range(_DECOYS if utterance.words and len(self.words) > 1 else 0):
+            decoy = replace(utterance, words=tuple(self._other(word, rng) for word in utterance.words))
+            chances += [scores.misfit(found)[0] for found in self.aligner.align_shard(Shard([decoy])).values()]
+            if chances and misfit < _CLEAR * np.mean(chances):
+                break
+        return Fit(misfit, float(np.mean(chances or _USUAL_CHANCE)), frames)
+
+    def _other(self, word: str, rng: np.random.Generator) -> str:
+        """One that is no longer, if there are enough, so that it fits into the audio."""
+        first, end = np.searchsorted(self.lengths, [_length(word), _length(word) + 1])
+        first, end = max(0, min(first, end - _CHOICE)), min(max(end, _CHOICE), len(self.words))
+        while (other := self.words[rng.integers(first, end)]) == word:
+            pass
+        return other
+
+
+def _length(word: str) -> int:
+    return len(spell(word))
 
 
 def mismatched(system: System, data: Dataset, runtime: Runtime) -> dict[str, str]:
@@ -44,37 +117,23 @@ def mismatched(system: System, data: Dataset, runtime: Runtime) -> dict[str, str
 
 def measure_fits(aligner: Aligner, data: Dataset) -> dict[str, Fit]:
     """Of the utterances that can be aligned."""
-    return aligner.each(data, partial(fit_of, aligner.system))
+    decoys = Decoys(aligner)
+    return aligner.each(data, lambda u, alignment: decoys.fit(u, alignment, FrameScores.of(aligner.system, u)))
+
+
+def usual_doubt(fits: Iterable[Fit]) -> float:
+    return float(np.median([fit.doubt for fit in fits] or 0.0))
 
 
 def poor_fits(fits: Mapping[str, Fit]) -> dict[str, str]:
-    """utterance id → reason, for those that stand out from the rest."""
-    if not fits:
-        return {}
-    usual = float(np.median([fit.misfit for fit in fits.values()]))
-    limit = min(_FACTOR * usual + _MARGIN, _CEILING)
-    return {
-        id: f"the transcript probably does not match the audio: its misfit is {misfit:.2f}, and the limit {limit:.2f}"
-        for id, (misfit, frames) in fits.items()
-        if frames and misfit > limit + _SLACK / frames
-    }
+    """utterance id → reason, for those that fit little better than their decoys."""
+    usual = usual_doubt(fits.values())
+    limit = min(usual + _WAY * (1 - usual), _CEILING)
+    reason = "the transcript probably does not match the audio: its misfit is {:.0%} of that of random words"
+    return {id: reason.format(f.doubt) for id, f in fits.items() if f.frames and f.doubt > limit + _SLACK / f.frames}
 
 
 def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(frames,) each: how far below the best of (frames, all pdfs) scores are those of ``pdfs``, and the median."""
     best, median = scores.max(axis=1), np.median(scores[:, :: max(1, scores.shape[1] // _SAMPLE)], axis=1)
     return best - scores[np.arange(len(pdfs)), pdfs], best - median
-
-
-def fit_of(system: System, utterance: Utterance, alignment: Alignment) -> Fit:
-    silent, stride = system.hmm.pdf_unit == 0, 1 if system.acoustic.context else _STRIDE
-    features, pdfs = utterance.features[::stride], alignment.pdfs[::stride]
-    shortfall, blind, frames = 0.0, 0.0, 0
-    for start in range(0, len(pdfs), _BLOCK):
-        aligned = pdfs[start : start + _BLOCK]
-        scores = span_scores(system.acoustic, features, start, start + len(aligned))
-        speech, (own, median) = ~(silent[aligned] & silent[scores.argmax(axis=1)]), shortfalls(scores, aligned)
-        shortfall += float(own[speech].sum())
-        blind += float(median[speech].sum())
-        frames += stride * int(speech.sum())
-    return Fit(shortfall / blind if blind else 0.0, frames)

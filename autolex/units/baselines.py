@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,22 +56,27 @@ def train_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer,
     return grow(flat_started(lexicon, config.phone_states, trainer), trainer, judge)
 
 
-def roughly_tied(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer) -> System:
-    """A small tree from part of the data, good enough to align with.
+def letter_monophones(config: BaselineConfig, trainer: Trainer) -> System:
+    """Letters without context, from a flat start on part of the data.
 
     A letter gets as many states as leave it two frames for each: more where letters are named, or stand for syllables.
     """
-    first, second = (trainer.on(trainer.data.at_most(m)) for m in (config.flat_minutes, config.rough_minutes))
+    lexicon, part = spelled_lexicon(trainer.data.vocabulary), trainer.on(trainer.data.at_most(config.flat_minutes))
     fewest = min(config.letter_states)
-    system = flat_started(lexicon, fewest, first)
-    alignments = Aligner(system, trainer.runtime).align(first.data).values()
+    system = flat_started(lexicon, fewest, part)
+    alignments = Aligner(system, trainer.runtime).align(part.data).values()
     frames = np.mean([s.end - s.start for a in alignments for s in a.units(system.hmm) if s.label != SILENCE])
     states = max([fewest, *(states for states in config.letter_states if 2 * states <= frames)])
     log.info("a letter lasts %.1f frames, and gets %d states", frames, states)
-    system = system if states == fewest else flat_started(lexicon, states, first)
-    trees = ContextTrees(with_mixtures(system, config.alignment_mixtures, first), second)
-    system = trees.sized(config.tree, config.tree.frames_per_leaf[0], within_word=True)
-    return with_mixtures(system, config.alignment_mixtures, second)
+    system = system if states == fewest else flat_started(lexicon, states, part)
+    return replace(with_mixtures(system, config.alignment_mixtures, part), spelling=spelling_of(trainer.data))
+
+
+def train_initial_triphones(monophones: System, config: BaselineConfig, trainer: Trainer) -> System:
+    """A small tree from part of the data, good enough to align with."""
+    part = trainer.on(trainer.data.at_most(config.rough_minutes))
+    system = ContextTrees(monophones, part).sized(config.tree, config.tree.frames_per_leaf[0], within_word=True)
+    return with_mixtures(system, config.alignment_mixtures, part)
 
 
 def train_tied(start: System, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:

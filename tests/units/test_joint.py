@@ -16,7 +16,7 @@ from autolex.pronunciation.pauses import learn_pauses
 from autolex.pronunciation.variants import reweighed
 from autolex.scoring.wer import errors_by_frequency
 from autolex.training.selection import Judge
-from autolex.units.baselines import BaselineConfig, roughly_tied, spelled_lexicon, spelling_of
+from autolex.units.baselines import BaselineConfig, letter_monophones, train_initial_triphones
 from autolex.units.joint import JointConfig, learn_joint
 from tests import synthetic
 from tests.support import config
@@ -29,7 +29,7 @@ DECODE = config(DecodeConfig, "decode")
 @pytest.fixture(scope="module", params=[0, np.inf], ids=["letters kept", "new units"])
 def systems(trainer, request):
     trainer, baseline = trainer.on(synthetic.dataset(120, lexicon=LEXICON)), config(BaselineConfig, "baselines")
-    letters = roughly_tied(spelled_lexicon(LEXICON), baseline, trainer)
+    letters = train_initial_triphones(letter_monophones(baseline, trainer), baseline, trainer)
     letters = replace(letters, spelling=spelling_of(trainer.data))
     judge = Judge(synthetic.dataset(25, 1, LEXICON), word_loop(LEXICON), DECODE, Runtime())
     with mock.patch.multiple("autolex.units.joint", _CLEARLY=request.param, _BACK_TO_SPELLING=0):

@@ -1,15 +1,26 @@
-"""Find the times of a corpus's words and units. A transcript may have words that the model never saw, and may be that
-of a whole long recording. OUT/mismatched.txt lists the utterances whose transcript probably does not match."""
+"""Find the times of a corpus's words and units, and score how well each fits. A transcript may have words that the
+model never saw, and may be that of a whole long recording. OUT/mismatched.txt lists the utterances whose transcript
+probably does not match."""
 
+from dataclasses import replace
+from itertools import starmap
 from pathlib import Path
 
 from autolex.annotation.formats import SUFFIXES, ctm, in_one_field, recording_names, refuse_filled, rendered, write_new
+from autolex.annotation.transcript import Interval
 from autolex.api.alignment import align
 from autolex.cli.corpus_options import add_reader_options, reader_options
 from autolex.cli.model_options import model_parser
 from autolex.cli.step import log
 
 EXAMPLE = "autolex align work/exp/best my_corpus aligned --format eaf"
+
+
+def write_ctms(folder: Path, tier: str, recordings: list[tuple[str, list[Interval]]]) -> None:
+    """One without the scores, and one with them in the place of confidences."""
+    scored = [(name, [replace(i, confidence=i.score) for i in intervals]) for name, intervals in recordings]
+    write_new(folder / f"{tier}.ctm", "".join(starmap(ctm, recordings)))
+    write_new(folder / f"{tier}_scored.ctm", "".join(starmap(ctm, scored)))
 
 
 def main(argv: list[str]) -> int:
@@ -32,8 +43,8 @@ def main(argv: list[str]) -> int:
     names = recording_names([transcript.audio for transcript in result.transcripts])
     ordered = sorted(((names[t.audio], t) for t in result.transcripts if t.segments), key=lambda pair: pair[0])
     if args.format == "ctm":
-        write_new(args.out / "words.ctm", "".join(ctm(name, transcript.words) for name, transcript in ordered))
-        write_new(args.out / "units.ctm", "".join(ctm(name, transcript.units) for name, transcript in ordered))
+        write_ctms(args.out, "words", [(name, transcript.words) for name, transcript in ordered])
+        write_ctms(args.out, "units", [(name, transcript.units) for name, transcript in ordered])
     else:
         for name, transcript in ordered:
             path = args.out / (name + SUFFIXES[args.format])

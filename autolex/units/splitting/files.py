@@ -31,8 +31,12 @@ def read_labeller(folder: Path) -> tuple[Labeller, dict[str, np.ndarray]]:
     return Labeller(gaussians, arrays.pop("transitions"), arrays.pop("occupancy")), arrays
 
 
-def ctm_lines(labels: Mapping[str, np.ndarray], frame_shift: float) -> Iterator[str]:
-    """Id, channel, start, duration and unit."""
+def ctm_lines(
+    labels: Mapping[str, np.ndarray], frame_shift: float, places: Mapping[str, np.ndarray] | None = None
+) -> Iterator[str]:
+    """Id, channel, start, duration and unit. ``places`` has each frame's place in the audio, if pauses are left out."""
     for id, states in labels.items():
-        for state, start, end in runs(states):
+        frames = places[id].tolist() if places else range(len(states))
+        for state, first, last in runs(states):
+            start, end = frames[first], frames[last - 1] + 1
             yield f"{id} 1 {round(start * frame_shift, 6)} {round((end - start) * frame_shift, 6)} s{state}"

@@ -1,0 +1,72 @@
+"""From utterances to their words and units, each with its frames and its score."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from autolex.alignment.boundaries import Word, averaged, with_sharp_pauses
+from autolex.engines import Runtime
+from autolex.features.dataset import Dataset, Span, Utterance
+from autolex.hmm import SILENCE, Hmm
+from autolex.system import Model, System
+from autolex.training.align import Aligner, Alignment
+from autolex.training.mismatch import Decoys, Fit, FrameScores
+
+
+class Timed(NamedTuple):
+    """A word or unit over frames ``start`` to ``end - 1``."""
+
+    label: str
+    start: int
+    end: int
+    score: float  # 1 less its own doubt, as ``mismatch`` defines that, and at least 0
+
+
+class Timing(NamedTuple):
+    words: list[Timed]
+    units: list[Timed]
+    fit: Fit
+
+
+def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Dataset) -> dict[str, Timing]:
+    """Of those that can be aligned. ``data`` has the features that the aligner's system scores."""
+    system, decoys, sources = aligner.system, Decoys(aligner), {utterance.id: utterance for utterance in plain}
+    second = _second_opinions(model.monophones, plain, aligner.runtime)
+
+    def timing(utterance: Utterance, alignment: Alignment) -> Timing:
+        scores = FrameScores.of(system, utterance, every_frame=True)
+        fit, shortfall = decoys.fit(utterance, alignment, scores), scores.shortfall(alignment)
+
+        def score(start: int, end: int) -> float:
+            by_chance = fit.chance * scores.spread[start:end].sum()
+            return round(float(np.clip(1 - shortfall[start:end].sum() / max(by_chance, 1e-6), 0, 1)), 3)
+
+        units = alignment.units(system.hmm)
+        statics = sources[utterance.id].features[:, : model.front_end.statics]
+        aligned, placed = (_by_word(u, alignment, system.hmm) for u in (units, with_sharp_pauses(units, statics)))
+        placed = averaged(placed, second[utterance.id]) if utterance.id in second else placed
+        pairs = list(zip(aligned, placed, strict=True))
+        return Timing(
+            [
+                Timed(label, new[0].start, new[-1].end, score(old[0].start, old[-1].end))
+                for label, (old, new) in zip(utterance.words, pairs, strict=True)
+            ],
+            [Timed(*new, score(old.start, old.end)) for pair in pairs for old, new in zip(*pair, strict=True)],
+            fit,
+        )
+
+    return aligner.each(data, timing)
+
+
+def _second_opinions(monophones: System | None, plain: Dataset, runtime: Runtime) -> Mapping[str, list[Word]]:
+    if monophones is None:
+        return {}
+    hmm, aligner = monophones.hmm, Aligner(monophones.with_words(plain.vocabulary), runtime)
+    return aligner.each(plain, lambda _, alignment: _by_word(alignment.units(hmm), alignment, hmm))
+
+
+def _by_word(units: Sequence[Span], alignment: Alignment, hmm: Hmm) -> list[Word]:
+    """``units`` are the alignment's, whatever their frames."""
+    spoken = (unit for unit in units if unit.label != SILENCE)
+    return [[next(spoken) for _ in pronunciation] for pronunciation in alignment.pronunciations(hmm)]

@@ -1,0 +1,1 @@
+group: never  # there is one speaker
