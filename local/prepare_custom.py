@@ -4,16 +4,13 @@ import argparse
 from pathlib import Path
 from typing import get_type_hints
 
+from autolex.cli.corpus_files import write_checked_corpus
 from autolex.cli.corpus_options import add_reader_options, reader_options
 from autolex.cli.options import computing_parser, settings, start_runtime
-from autolex.cli.step import log, run
+from autolex.cli.step import run
 from autolex.corpus.reader import Corpus, read_corpus
-from autolex.corpus.sets import CorpusInfo
 from autolex.corpus.training import for_training, long_segments
-from autolex.files import write_lines
 from autolex.lexicon import read_lexicon
-
-SHOWN = 10
 
 
 def cut(corpus: Corpus, args: argparse.Namespace) -> Corpus:
@@ -35,18 +32,7 @@ def main() -> None:
     lexicon = read_lexicon(args.lexicon, options.encoding) if args.lexicon else None
     corpus = read_corpus(args.corpus, options)
     corpus = for_training(cut(corpus, args) if long_segments(corpus) else corpus)
-    corpus.require_usable()
-    from autolex.corpus.manifests import write_corpus  # a corpus that is refused need not wait for Lhotse
-
-    losses = [problem for problem in corpus.problems if problem.lost]
-    notes = [f"Problems that left speech out: {len(losses)}. They are in data/problems.txt."] if losses else []
-    write_corpus(args.data, corpus.sets, CorpusInfo(args.corpus.resolve().name, corpus.notes + notes), lexicon)
-    listing = args.data / "problems.txt"
-    write_lines(listing, (f"{'lost' if problem.lost else 'note'}: {problem}" for problem in corpus.problems))
-    for problem in losses[:SHOWN]:
-        log.warning("left out: %s", problem)
-    if corpus.problems:
-        log.warning("losses: %d, notes: %d, all in %s", len(losses), len(corpus.problems) - len(losses), listing)
+    write_checked_corpus(corpus, args.corpus.resolve().name, args.data, lexicon)
 
 
 if __name__ == "__main__":

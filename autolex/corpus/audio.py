@@ -15,6 +15,7 @@ import soundfile
 import soxr
 
 from autolex.corpus import limits
+from autolex.corpus.containers import Track, container_format, opened_track
 from autolex.corpus.lengths import SeemingLonger, WavToTheEnd, mp3_states_length, understated_length
 from autolex.errors import AutolexError
 from autolex.watch import note
@@ -38,12 +39,14 @@ def audio_info(path: Path) -> AudioInfo:
     """The length is what the file holds, even if its header promises more, or less."""
     note("media", path)
     with _opened(path) as file:
-        count = file.frames
-        if file.format == "MP3":
-            count = 0
-            for block in _blocks(file):
-                count += len(block)
-                _check_length(path, count, file.samplerate)
+        if isinstance(file, _Stream) and file.format != "MP3":
+            return AudioInfo(file.samplerate, file.frames, file.channels)
+        count = 0
+        for block in file.blocks():
+            count += len(block)
+            _check_length(path, count, file.samplerate)
+        if not count:
+            raise AutolexError(f"{path}: the file holds no samples")
         return AudioInfo(file.samplerate, count, file.channels)
 
 
@@ -60,7 +63,7 @@ def read_samples(
         rate = file.samplerate
         resampler = soxr.ResampleStream(rate, sampling_rate, 1) if rate != sampling_rate else None
         count = None if duration is None else to_samples(duration, rate)
-        for block in _blocks(file, to_samples(start, rate), count):
+        for block in file.blocks(to_samples(start, rate), count):
             if not np.isfinite(block).all():
                 raise AutolexError(f"{path}: holds samples that are not numbers")
             mixed = (block if channels is None else block[:, list(channels)]).mean(axis=1)
@@ -73,7 +76,7 @@ def read_samples(
 def read_blocks(path: Path) -> Iterator[np.ndarray]:
     """The whole file as it is stored, in pieces of shape (frames, channels)."""
     with _opened(path) as file:
-        yield from _blocks(file)
+        yield from file.blocks()
 
 
 def to_samples(seconds: float, sampling_rate: int) -> int:
@@ -87,29 +90,31 @@ class _Stream(soundfile.SoundFile):
     def seekable(self) -> bool:
         return False
 
-
-def _blocks(file: _Stream, first: int = 0, count: int | None = None) -> Iterator[np.ndarray]:
-    if first >= file.frames:
-        return
-    if first:
-        run_up = min(first, _MP3_RUN_UP) if file.format == "MP3" else 0
-        if soundfile.SoundFile.seekable(file):
-            file.seek(first - run_up)
-        else:
-            run_up = first
-        file.read(run_up, dtype="float32")
-    left = file.frames - first if count is None else min(count, file.frames - first)
-    while left > 0 and len(block := file.read(min(left, _BLOCK), dtype="float32", always_2d=True)):
-        left -= len(block)
-        yield block
+    def blocks(self, first: int = 0, count: int | None = None) -> Iterator[np.ndarray]:
+        if first >= self.frames:
+            return
+        if first:
+            run_up = min(first, _MP3_RUN_UP) if self.format == "MP3" else 0
+            if super().seekable():
+                self.seek(first - run_up)
+            else:
+                run_up = first
+            self.read(run_up, dtype="float32")
+        left = self.frames - first if count is None else min(count, self.frames - first)
+        while left > 0 and len(block := self.read(min(left, _BLOCK), dtype="float32", always_2d=True)):
+            left -= len(block)
+            yield block
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[_Stream]:
+def _opened(path: Path) -> Iterator[_Stream | Track]:
     if not path.is_file():
         raise AutolexError(f"{path}: no such audio file")
     try:
         with ExitStack() as stack:
+            if format := container_format(path):
+                yield stack.enter_context(opened_track(path, format))
+                return
             at = understated_length(path)
             source = os.fsencode(path.absolute()) if at is None else stack.enter_context(WavToTheEnd(path, at))
             file = stack.enter_context(_Stream(source))
@@ -143,6 +148,4 @@ def _cause(path: Path) -> str | None:
         return "the file is empty"
     if head.startswith(b"NIST_1A") and b"shorten" in head:
         return "it is SPHERE compressed with shorten; unpack it with sph2pipe"
-    if head[4:8] == b"ftyp" or head.startswith((b"\x1aE\xdf\xa3", b"0&\xb2u", b"#!AMR")):
-        return "it is MP4, WebM, WMA or AMR; convert it to WAV or FLAC, for example with ffmpeg"
     return None

@@ -8,12 +8,9 @@ from autolex.corpus.sets import AUDIO_SUFFIXES
 from autolex.errors import AutolexError
 from autolex.files import visible_files
 
-# These cannot be read. They are found all the same, so that the user hears why.
-_OTHER_AUDIO = (".m4a", ".aac", ".wma", ".amr")
-
 
 def is_audio(path: Path) -> bool:
-    return path.suffix.lower() in AUDIO_SUFFIXES + _OTHER_AUDIO
+    return path.suffix.lower() in AUDIO_SUFFIXES
 
 
 def is_file(path: Path) -> bool:
@@ -38,6 +35,6 @@ def find_audio(paths: Iterable[Path]) -> list[Path]:
             raise AutolexError(f"{path}: no such file or folder")
         files = list(filter(is_audio, visible_files(path))) if path.is_dir() else [path]
         if not files:
-            raise AutolexError(f"{path}: holds no audio files ({', '.join(AUDIO_SUFFIXES)})")
+            raise AutolexError(f"{path}: holds no audio files (.wav, .flac, .mp3, .m4a, .mp4 and the like)")
         found += files
     return list(dict.fromkeys(found))

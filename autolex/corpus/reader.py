@@ -56,6 +56,11 @@ def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS) -> Corpus:
             f"{path}: no corpus found; expected audio with .txt, .lab, .TextGrid or .eaf beside it, "
             "a CSV or TSV list, a Kaldi data folder or Lhotse manifests"
         )
+    return checked_corpus(path, found)
+
+
+def checked_corpus(path: Path, found: Findings) -> Corpus:
+    """Of the entries that the sources' readers have found."""
     segments = check_entries(found)
     return Corpus(path, segments, sorted(dict.fromkeys(found.problems), key=lambda problem: problem.file))
 

@@ -10,7 +10,11 @@ from autolex.errors import AutolexError
 from autolex.files import read_json, read_text
 
 SETS = ("train", "dev", "test")
-AUDIO_SUFFIXES = (".wav", ".flac", ".sph", ".aiff", ".aif", ".ogg", ".opus", ".mp3")  # the lossless ones first
+AUDIO_SUFFIXES = (  # the lossless ones first, and video last
+    *(".wav", ".flac", ".sph", ".aiff", ".aif", ".ogg", ".opus", ".mp3"),
+    *(".caf", ".m4a", ".m4b", ".aac", ".mka", ".weba", ".wma", ".amr", ".3ga"),
+    *(".mp4", ".m4v", ".mov", ".webm", ".mkv", ".3gp", ".avi", ".wmv", ".mpg", ".mpeg", ".mts", ".m2ts"),
+)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,6 @@ DECODE = config(DecodeConfig, "decode")
 def systems(trainer, request):
     trainer, baseline = trainer.on(synthetic.dataset(120, lexicon=LEXICON)), config(BaselineConfig, "baselines")
     letters = train_initial_triphones(letter_monophones(baseline, trainer), baseline, trainer)
-    letters = replace(letters, spelling=spelling_of(trainer.data))
     judge = Judge(synthetic.dataset(25, 1, LEXICON), word_loop(LEXICON), DECODE, Runtime())
     with mock.patch.multiple("autolex.units.joint", _CLEARLY=request.param, _BACK_TO_SPELLING=0):
         return trainer.data, learn_joint(letters, baseline.tree, config(JointConfig, "joint"), trainer, judge).system

@@ -1,0 +1,106 @@
+"""The sound of phone and video files, such as MP4, M4A and WebM, decoded by FFmpeg's libraries through PyAV.
+
+Samples lie where the file's timestamps put them, as in a player, so times that were marked beside the picture hold.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from autolex.errors import AutolexError
+
+# FFmpeg is told which of its readers to use. Left to guess, it would also follow playlists to other files and hosts.
+_SIGNATURES = (
+    *((4, box, "mov") for box in (b"ftyp", b"moov", b"mdat", b"wide", b"free")),
+    (0, b"\x1aE\xdf\xa3", "matroska"),
+    (0, b"0&\xb2u", "asf"),
+    (0, b"#!AMR", "amr"),
+    (8, b"AVI ", "avi"),
+    (0, b"caff", "caf"),
+    (0, b"\x00\x00\x01\xba", "mpeg"),
+    *((0, sync, "aac") for sync in (b"\xff\xf0", b"\xff\xf1", b"\xff\xf8", b"\xff\xf9")),
+)
+_PACKET_MARKS = (slice(0, 752, 188), slice(4, 772, 192))  # of a transport stream, plain and as camcorders write it
+_RUN_UP = 0.5  # seconds before the wanted ones at which decoding starts, as a frame draws on those before it
+_JITTER = 0.03  # seconds by which a timestamp may be off before it counts as a gap
+_BLOCK = 2**16  # frames
+
+
+def container_format(path: Path) -> str | None:
+    """FFmpeg's name for the kind of file, by its first bytes. None for those that libsndfile is left with."""
+    with path.open("rb") as file:
+        head = file.read(1024)
+    if any(head[marks] == b"GGGG" for marks in _PACKET_MARKS) and not head.startswith((b"RIFF", b"FORM", b"NIST")):
+        return "mpegts"
+    found = next((name for at, mark, name in _SIGNATURES if head.startswith(mark, at)), None)
+    return found or ("aac" if head.startswith(b"ID3") and path.suffix.lower() == ".aac" else None)
+
+
+class Track:
+    """The first sound track of an open file."""
+
+    def __init__(self, container: Any, path: Path) -> None:
+        if not container.streams.audio:
+            raise AutolexError(f"{path}: has no sound track")
+        self._container, self._stream = container, container.streams.audio[0]
+        codec = self._stream.codec_context
+        if codec is None or not codec.sample_rate:
+            raise AutolexError(f"{path}: cannot be read as audio: its sound is damaged, or in an unknown encoding")
+        self.samplerate, self.channels = codec.sample_rate, len(codec.layout.channels)
+        self._origin = (container.start_time or 0) / 1e6  # seconds
+
+    def blocks(self, first: int = 0, count: int | None = None) -> Iterator[np.ndarray]:
+        """Pieces of shape (frames, channels), which are ``count`` frames from ``first`` on, or all that there are."""
+        end, pending, size = np.inf if count is None else first + count, [], 0
+        for position, samples in self._frames(first):
+            if position >= end:
+                break
+            pending.append(samples[max(first - position, 0) : int(min(end - position, len(samples)))])
+            size += len(pending[-1])
+            if size >= _BLOCK:
+                yield np.concatenate(pending)
+                pending, size = [], 0
+        if size:
+            yield np.concatenate(pending)
+
+    def _frames(self, first: int) -> Iterator[tuple[int, np.ndarray]]:
+        """Each with its place, and with silence in the gaps, from ``first`` or a little before it."""
+        position, rate = first, self.samplerate
+        for number, (stated, samples) in enumerate(self._decoded(first / rate - _RUN_UP)):
+            if number == 0 and stated is not None and stated < first + _JITTER * rate:
+                position = min(stated, first)
+            while stated is not None and stated - position > _JITTER * rate:
+                gap = min(stated - position, _BLOCK)
+                yield position, np.zeros((gap, self.channels), np.float32)
+                position += gap
+            yield position, samples
+            position += len(samples)
+
+    def _decoded(self, seconds: float) -> Iterator[tuple[int | None, np.ndarray]]:
+        """From about this time on: the place that each frame states, and its samples."""
+        import av
+
+        if seconds > 0:
+            self._container.seek(int((self._origin + seconds) / self._stream.time_base), stream=self._stream)
+        layout, converters = self._stream.codec_context.layout.name, {}
+        for frame in self._container.decode(self._stream):
+            kind = frame.format.name, frame.layout.name, frame.sample_rate  # a broadcast can change these midway
+            if kind not in converters:
+                converters[kind] = av.AudioResampler("flt", layout, self.samplerate)
+            stated = None if frame.time is None else round((frame.time - self._origin) * self.samplerate)
+            for converted in converters[kind].resample(frame):
+                yield stated, converted.to_ndarray().reshape(-1, self.channels)
+
+
+@contextmanager
+def opened_track(path: Path, format: str) -> Iterator[Track]:
+    import av  # most audio does not need it
+
+    try:
+        with path.open("rb") as file, av.open(file, "r", format=format, metadata_errors="ignore") as container:
+            yield Track(container, path)
+    except av.FFmpegError as error:
+        raise AutolexError(f"{path}: cannot be read as audio: it is damaged or cut short ({error.strerror})") from error

@@ -1,0 +1,1 @@
+group: always  # a chapter stands for a speaker, and has several
