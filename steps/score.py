@@ -9,10 +9,12 @@ from pathlib import Path
 from autolex.cli.step import Parser, log, run
 from autolex.corpus.sets import CorpusInfo, read_transcripts
 from autolex.errors import AutolexError
+from autolex.features.dataset import load_dataset
 from autolex.files import read_json, read_text, remove, replacing, write_json, write_lines
 from autolex.model_files import read_header
-from autolex.report.results import Result, best_result, results_page
+from autolex.report.results import Result, best_result, failure_warnings, results_page
 from autolex.resume.records import Records
+from autolex.scoring.failure import failure
 from autolex.scoring.wer import character_score, errors_by_frequency, read_text_table, score, write_text_table
 
 
@@ -25,7 +27,8 @@ def main() -> None:
     data, exp = args.work / "data", args.work / "exp"
     fingerprint = read_text(data / "fingerprint").strip()
     references = {name: read_transcripts(data / name) for name in ("dev", "test")}
-    uses = Counter(word for words in read_transcripts(data / "train").values() for word in words)
+    train = load_dataset(data / "train")
+    uses = Counter(word for utterance in train for word in utterance.words)
     corpus, results = CorpusInfo.read(data), []
     for folder in (exp / system for system in args.systems):
         if not (folder / "decode_test" / "hyp.txt").exists():
@@ -46,6 +49,8 @@ def main() -> None:
             summary["by_frequency"] = errors_by_frequency(reference, hypotheses[name], uses)
             if (out / "first_pass.txt").exists():
                 summary["first_pass_wer"] = round(score(reference, read_text_table(out / "first_pass.txt")).wer, 2)
+            if name == "dev":
+                summary["failure"] = failure(reference, hypotheses[name], train)
             summary["machine_made_lexicon"] = corpus.machine_made_lexicon
             write_json(out / "wer.json", {**summary, **read_json(out / "decode.json")})
         results.append(Result.read(folder))
@@ -59,7 +64,9 @@ def main() -> None:
         remove(exp / "best")
     page = results_page(results, corpus, best)
     write_lines(args.out or args.work / "RESULTS.md", page)
-    print("", *page, sep="\n")
+    print("", *page, sep="\n", flush=True)
+    for warning in failure_warnings(results):
+        log.warning("%s", warning)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ LAYERS = [
     {"acoustic", "graphs", "engines"},
     {"system", "model_files"},
     {"training", "decoding", "scoring"},
-    {"units", "pronunciation"},
+    {"alignment", "units", "pronunciation"},
     {"api", "cli", "report", "toolkits"},
     {"__init__", "__main__"},
 ]

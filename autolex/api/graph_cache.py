@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from autolex.api.running import PathLike, defaults, model_folder
+from autolex.api.running import PathLike, defaults, model_folder, warn_if_failed
 from autolex.decoding.decoder import DecodeConfig, Decoder
 from autolex.decoding.recogniser import Recogniser
 from autolex.engines import Runtime
@@ -25,6 +25,7 @@ _MODEL_FILES = ("model.json", "hmm.npz", "lexiconp.txt", "words.json", "lm.arpa"
 def open_recogniser(model: PathLike, runtime: Runtime) -> Recogniser:
     """A cache that is damaged, or cannot be written, only costs time."""
     folder, config = model_folder(model), defaults(DecodeConfig, "decode")
+    warn_if_failed(folder)
     path = _cache_path(folder)
     if path and (kept := _read(path)):
         loaded = read_model(folder, word_loop([])).for_recognition()  # the graph holds the language model

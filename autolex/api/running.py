@@ -1,8 +1,9 @@
 """What the functions that use a model share: the runtime, the settings and the progress bar."""
 
+import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,10 +14,12 @@ from autolex.cli.installation import DEFAULTS
 from autolex.config import load_config
 from autolex.engines import Runtime
 from autolex.errors import AutolexError
+from autolex.files import read_json
 from autolex.jobs import Jobs
 from autolex.model_files import read_model
 from autolex.system import Model
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]
 
@@ -43,7 +46,16 @@ def model_folder(path: PathLike) -> Path:
 
 
 def open_model(path: PathLike) -> Model:
-    return read_model(model_folder(path))
+    folder = model_folder(path)
+    warn_if_failed(folder)
+    return read_model(folder)
+
+
+def warn_if_failed(folder: Path) -> None:
+    """A model does not need its scores, so they may be missing or damaged."""
+    with suppress(AutolexError, KeyError, TypeError):
+        if failure := read_json(folder / "decode_dev" / "wer.json")["failure"]:
+            log.warning("training has failed for %s: %s", folder, failure)
 
 
 def progress_bar(title: str, seconds: float) -> "tqdm[Any]":

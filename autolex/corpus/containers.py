@@ -86,13 +86,24 @@ class Track:
         if seconds > 0:
             self._container.seek(int((self._origin + seconds) / self._stream.time_base), stream=self._stream)
         layout, converters = self._stream.codec_context.layout.name, {}
-        for frame in self._container.decode(self._stream):
+        for frame in self._decode(after_seek=seconds > 0):
             kind = frame.format.name, frame.layout.name, frame.sample_rate  # a broadcast can change these midway
             if kind not in converters:
                 converters[kind] = av.AudioResampler("flt", layout, self.samplerate)
             stated = None if frame.time is None else round((frame.time - self._origin) * self.samplerate)
             for converted in converters[kind].resample(frame):
                 yield stated, converted.to_ndarray().reshape(-1, self.channels)
+
+    def _decode(self, after_seek: bool) -> Iterator[Any]:
+        """In an MPEG stream, a seek can land inside a packet, whose rest is then passed over."""
+        import av
+
+        for number, packet in enumerate(self._container.demux(self._stream)):
+            try:
+                yield from packet.decode()
+            except av.InvalidDataError:
+                if number or not after_seek:
+                    raise
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from autolex.files import read_text, write_lines
 from autolex.model_files import read_header, read_model
 from autolex.report import content
 from autolex.report.comparison import scored_models
-from autolex.report.results import Result, best_result
+from autolex.report.results import Result, best_result, failure_warnings
 from autolex.report.sounds import Sounds
 from autolex.report.tokens import choose_examples, word_tokens
 from autolex.system import Model
@@ -88,7 +88,7 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
     return {
         "corpus": info.name,
         "model": folder.name,
-        "notes": info.notes,
+        "notes": [*failure_warnings(results), *info.notes],
         "warnings": warnings,
         "rate": rate,
         "letterSystem": LETTER_SYSTEM if letter_model else None,

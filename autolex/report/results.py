@@ -35,8 +35,12 @@ class Result:
         return self.header["provenance"]["expert_lexicon"]
 
     @property
+    def failure(self) -> str | None:
+        return self.wer["dev"].get("failure")
+
+    @property
     def mark(self) -> str:
-        return " (pretrained features)" * bool(self.wer["test"]["pretrained"])
+        return " (pretrained features)" * bool(self.wer["test"]["pretrained"]) + " (failed)" * bool(self.failure)
 
     def columns(self, name: str) -> dict[str, object]:
         wer = self.wer[name]
@@ -59,6 +63,10 @@ def best_result(results: Sequence[Result]) -> Result | None:
     return min((r for r in results if not r.expert_lexicon), key=lambda r: r.wer["dev"]["wer"], default=None)
 
 
+def failure_warnings(results: Sequence[Result]) -> list[str]:
+    return [f"Training has failed for {r.folder.name}: {r.failure}" for r in results if r.failure]
+
+
 def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | None) -> list[str]:
     def published(result: Result) -> str:
         return corpus.paper_wer.get(result.wer["test"]["lm"], {}).get(result.folder.name, "")
@@ -78,6 +86,7 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         for r in results
     ]
     notes = [
+        *failure_warnings(results),
         "WER and CER are in percent. Sizes and weights were chosen on dev.",
         "The first pass is the test WER before speaker adaptation. A network's first pass is made by its GMM.",
         *corpus.notes,
@@ -118,6 +127,7 @@ def comparison_page(results: Sequence[Result], name: str) -> list[str]:
         *_table(rows),
         "",
         "p: two-sided paired permutation test over utterances, between equal references.",
+        *(line for warning in failure_warnings(results) for line in ("", escape(warning))),
     ]
 
 

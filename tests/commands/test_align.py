@@ -70,6 +70,17 @@ def test_wrong_transcripts_are_listed(exp, tmp_path, command):
     assert (tmp_path / "out" / "other.TextGrid").exists() and not (tmp_path / "out" / "short.TextGrid").exists()
 
 
+def test_one_wrong_word_has_the_lowest_score(exp, tmp_path, command):
+    record(tmp_path / "in" / "a.wav", voice(25), [["bad", "kid", "dusk", "bus"]], [["bad", "kid", "dab", "bus"]])
+    command("align", exp / "best", tmp_path / "in", tmp_path / "out")
+    grid = textgrid.openTextgrid(str(tmp_path / "out" / "a.TextGrid"), includeEmptyIntervals=False)
+    bad, kid, wrong, bus = (float(entry.label) for entry in grid.getTier("word scores").entries)
+    assert wrong < 0.6 and min(bad, kid, bus) > 0.75
+    assert [entry[:2] for entry in grid.getTier("unit scores").entries] == [
+        e[:2] for e in grid.getTier("units").entries
+    ]
+
+
 def test_a_long_recording_aligns_around_what_only_its_audio_or_its_transcript_has(exp, tmp_path):
     said, unsaid = sentences(50, 24), [["sub", "disk"] * 15]
     said[30] = ["bad", "disk", "kid"]

@@ -35,6 +35,20 @@ def test_a_long_stereo_recording_at_another_rate_has_its_words_at_their_times(ex
     assert share_found(truth, triples(transcript.words)) > 0.95
 
 
+def test_two_voices_in_one_recording_are_labelled(exp, tmp_path, command):
+    turns = []
+    for number in range(8):
+        record(tmp_path / "turn.wav", voice(number), sentences(6, number))
+        samples = soundfile.read(tmp_path / "turn.wav")[0]
+        turns.append(np.diff(samples, prepend=0) if number % 2 else samples)  # the second voice is brighter
+    soundfile.write(tmp_path / "talk.wav", np.concatenate(turns), RATE)
+    command("transcribe", exp / "best", tmp_path / "talk.wav", "--format", "textgrid", "--output", tmp_path)
+    tier = textgrid.openTextgrid(str(tmp_path / "talk.TextGrid"), includeEmptyIntervals=False).getTier("speakers")
+    middles = (np.cumsum([len(turn) for turn in turns]) - np.array([len(turn) for turn in turns]) / 2) / RATE
+    labels = [min(tier.entries, key=lambda entry: abs(entry.start + entry.end - 2 * time)).label for time in middles]
+    assert labels == ["voice 1", "voice 2"] * 4
+
+
 def test_other_programs_read_the_same_words_from_each_format(exp, tmp_path, command):
     truth = record(tmp_path / "in" / "x.wav", voice(2), sentences(3, 2))
     for form in ("textgrid", "eaf", "json", "srt", "text"):

@@ -93,7 +93,7 @@ def test_tags_after_the_samples_are_not_heard(tmp_path, tail):
     [
         (b"", "empty"),
         (b"words", "cannot be read as audio"),
-        (b"\0\0\0\x20ftypM4A " + bytes(99), "ffmpeg"),
+        (b"\0\0\0\x20ftypM4A " + bytes(99), "cut short"),
         (b"NIST_1A\n   1024\nsample_coding -s26 pcm,embedded-shorten-v2.00\nend_head\n".ljust(2000), "sph2pipe"),
         (np.zeros(0), "no samples"),
         (np.array([0, np.nan]), "not numbers"),

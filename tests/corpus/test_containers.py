@@ -33,7 +33,8 @@ def sweep(rate, seconds=6):
     return (0.4 * scipy.signal.chirp(np.arange(seconds * rate) / rate, 200, seconds, 3000)).astype(np.float32)
 
 
-def encode(path, codec="aac", rate=44100, format="mp4", picture=False, late=0, sound=True):
+def encode(path, codec="aac", rate=44100, format="mp4", picture=False, late=0, sound=True, samples=None):
+    samples = sweep(rate) if samples is None else samples.astype(np.float32)
     with av.open(str(path), "w", format=format) as out:
         video = out.add_stream("mpeg4", 5) if picture else None
         audio = out.add_stream(codec, rate, layout="stereo") if sound else None
@@ -47,8 +48,8 @@ def encode(path, codec="aac", rate=44100, format="mp4", picture=False, late=0, s
                 out.mux(video.encode(frame))
             out.mux(video.encode())
         if audio:
-            for start in range(0, 6 * rate, 1000):
-                frame = av.AudioFrame.from_ndarray(np.tile(sweep(rate)[start : start + 1000], (2, 1)), "fltp", "stereo")
+            for start in range(0, len(samples), 1000):
+                frame = av.AudioFrame.from_ndarray(np.tile(samples[start : start + 1000], (2, 1)), "fltp", "stereo")
                 frame.sample_rate, frame.time_base, frame.pts = rate, Fraction(1, rate), start + round(late * rate)
                 out.mux(audio.encode(frame))
             out.mux(audio.encode())

@@ -1,0 +1,66 @@
+"""Telling a model that has learned nothing from one that has a hard task, and naming the likely cause.
+
+WER cannot do that: where most words are new, a sound model gets most of them wrong too. Its words still sound like
+the right ones, though. So dev's CER is set against the CER of the same hypotheses with their words shuffled.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from autolex.corpus.text import spell
+from autolex.features.dataset import Dataset
+from autolex.features.frontend import FRAME_SHIFT
+from autolex.scoring.wer import Transcripts, character_score
+
+_NEAR_CHANCE = 0.75  # of the CER of chance
+_USABLE_CER = 25.0  # percent. Where dev has only a word or two to choose from, chance itself may be below this
+_SLOW, _FAST = 0.25, 0.035  # seconds a letter. Alphabets give 0.06 to 0.13
+_LITTLE_SPEECH = 10.0  # minutes
+_MANY_NEW_WORDS = 0.4
+_UNRELATED = 0.3  # the correlation of an utterance's letters and its speech, which is 0.7 or more as a rule
+_VARIED = 0.25  # the letters' standard deviation over their mean, from which on that correlation means something
+
+
+def chance_cer(references: Transcripts, hypotheses: Transcripts) -> float:
+    """With the words of all hypotheses shuffled, and dealt out again in the same numbers."""
+    words = [word for id in sorted(hypotheses) for word in hypotheses[id]]
+    shuffled = (words[index] for index in np.random.default_rng(0).permutation(len(words)))
+    dealt = {id: [next(shuffled) for _ in hypotheses[id]] for id in sorted(hypotheses)}
+    return character_score(references, dealt).wer
+
+
+def failure(references: Transcripts, hypotheses: Transcripts, train: Dataset) -> str | None:
+    """From dev's transcripts and hypotheses: the evidence and the likely causes, or None if the model has learned."""
+    cer, chance = character_score(references, hypotheses).wer, chance_cer(references, hypotheses)
+    if cer < max(_NEAR_CHANCE * chance, _USABLE_CER):
+        return None
+    causes = "; and ".join(likely_causes(train, references)) or (
+        "the transcripts belong to other recordings, or the speech is buried in noise, music or other voices. "
+        "Listen to a few of the utterances in data/train beside their text"
+    )
+    return f"its dev CER is {cer:.0f}%, and words at random give {chance:.0f}%. Likely cause: {causes}."
+
+
+def likely_causes(train: Dataset, dev: Transcripts) -> Iterator[str]:
+    seconds = np.array([FRAME_SHIFT * utterance.speech.sum() for utterance in train])
+    letters = np.array([sum(len(spell(word)) for word in utterance.words) for utterance in train])
+    pace = seconds.sum() / max(letters.sum(), 1)
+    if pace > _SLOW:
+        yield (
+            f"a letter has {1000 * pace:.0f} ms of sound, so the recordings hold much that is not transcribed, "
+            "such as music or other voices"
+        )
+    if pace < _FAST:
+        yield (
+            f"a letter has only {1000 * pace:.0f} ms of speech, so the transcripts hold more than is said, "
+            "or the speech is too faint to be found"
+        )
+    if letters.std() > _VARIED * letters.mean() and seconds.std() and np.corrcoef(seconds, letters)[0, 1] < _UNRELATED:
+        yield "longer transcripts do not go with longer speech, so they may be translations, or those of other files"
+    if seconds.sum() < 60 * _LITTLE_SPEECH:
+        yield f"training has only {seconds.sum() / 60:.1f} minutes of speech"
+    known = set(train.vocabulary)
+    new = [word not in known for words in dev.values() for word in words]
+    if sum(new) > _MANY_NEW_WORDS * len(new):
+        yield f"{np.mean(new):.0%} of dev's words never occur in training, which --extra-text can mend"
