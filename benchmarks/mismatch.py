@@ -1,5 +1,6 @@
 """Swap some training transcripts of a work folder's corpus, and count those that `autolex align` lists.
 
+Train and dev are aligned together, so the clean transcripts include some that the model has never seen.
 Without --model, a model is first trained on the swapped corpus; options that are not named here go to the recipe.
 With --share 0, that gives the WER of the clean corpus, and the false alarms on it.
 """
@@ -48,7 +49,9 @@ def main() -> None:
     swapped = write_swapped(args.work / "data", args.out / "corpus", args.share, args.seed)
     options = dict(option[2:].split("=", 1) for option in rest)
     model = args.model or autolex.train(args.out / "corpus", args.out / "work", nj=args.nj, **options)
-    result = autolex.align(model, args.out / "corpus" / "train", nj=args.nj)
+    for name in ("train", "dev"):
+        shutil.copytree(args.out / "corpus" / name, args.out / "without_test" / name)
+    result = autolex.align(model, args.out / "without_test", nj=args.nj)
     listed = {mismatch.audio.resolve() for mismatch in result.mismatches}
     print(f"swapped and listed: {len(listed & swapped)} of {len(swapped)}")
     print(f"others listed: {len(listed - swapped)} of {len(result.transcripts) - len(swapped)}")

@@ -10,7 +10,7 @@ median to 1.
 """
 
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -24,11 +24,13 @@ from autolex.ngram import TIE
 from autolex.system import System
 from autolex.training.align import Aligner, Alignment
 
-_WAY = 0.62  # from the median to 1
+LONGEST_NAME = 130  # frames of a word that is not said as it is spelled, such as a letter or a numeral
+_WAY = 0.72  # from the median to 1, on a logarithmic scale
 _CEILING = 0.85  # of the limit, so that a set in which most transcripts are wrong is listed too
-_SLACK = 2.0  # frames' worth of doubt that is forgiven, as short utterances vary more
+_LEAST_USUAL = 0.03  # a median below this says only that the model was trained on the set
+_SLACK = 4.0  # frames' worth of doubt that is forgiven, as short utterances vary more
 _DECOYS = 6
-_CLEAR = 0.45  # a doubt below this needs no more than one decoy
+_CLEAR = 0.3  # a doubt below this needs no more than one decoy
 _CHOICE = 8  # a decoy's word is drawn from at least so many that are nearest in length
 _USUAL_CHANCE = 0.4  # a decoy's misfit, where there can be none
 _BLOCK = 2000  # frames scored at a time
@@ -40,6 +42,12 @@ class Fit(NamedTuple):
     misfit: float
     chance: float  # the decoys' mean misfit
     frames: int  # that count: all but those that are silence both as aligned and as heard
+    letters: int
+
+    @property
+    def says_little(self) -> bool:
+        """A lone letter is said by its name, which its spelling does not give."""
+        return not self.frames or (self.letters == 1 and self.frames <= LONGEST_NAME)
 
     @property
     def doubt(self) -> float:
@@ -92,7 +100,7 @@ class Decoys:
             chances += [scores.misfit(found)[0] for found in self.aligner.align_shard(Shard([decoy])).values()]
             if chances and misfit < _CLEAR * np.mean(chances):
                 break
-        return Fit(misfit, float(np.mean(chances or _USUAL_CHANCE)), frames)
+        return Fit(misfit, float(np.mean(chances or _USUAL_CHANCE)), frames, sum(map(_length, utterance.words)))
 
     def _other(self, word: str, rng: np.random.Generator) -> str:
         """One that is no longer, if there are enough, so that it fits into the audio."""
@@ -121,16 +129,13 @@ def measure_fits(aligner: Aligner, data: Dataset) -> dict[str, Fit]:
     return aligner.each(data, lambda u, alignment: decoys.fit(u, alignment, FrameScores.of(aligner.system, u)))
 
 
-def usual_doubt(fits: Iterable[Fit]) -> float:
-    return float(np.median([fit.doubt for fit in fits] or 0.0))
-
-
 def poor_fits(fits: Mapping[str, Fit]) -> dict[str, str]:
     """utterance id → reason, for those that fit little better than their decoys."""
-    usual = usual_doubt(fits.values())
-    limit = min(usual + _WAY * (1 - usual), _CEILING)
+    usual = float(np.median([fit.doubt for fit in fits.values()] or 0.0))
+    limit = min(max(usual, _LEAST_USUAL) ** (1 - _WAY), _CEILING)
     reason = "the transcript probably does not match the audio: its misfit is {:.0%} of that of random words"
-    return {id: reason.format(f.doubt) for id, f in fits.items() if f.frames and f.doubt > limit + _SLACK / f.frames}
+    telling = {id: fit for id, fit in fits.items() if not fit.says_little}
+    return {id: reason.format(fit.doubt) for id, fit in telling.items() if fit.doubt > limit + _SLACK / fit.frames}
 
 
 def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

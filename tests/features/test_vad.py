@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -76,5 +78,8 @@ def test_the_features_do_not_depend_on_the_gain():
 def test_digital_silence_gets_the_features_of_the_room():
     front_end = FrontEnd.unfitted(config(FeatureConfig, "features"), RATE)
     (room, spoken), (digital, _) = with_pauses(0), with_pauses(0, background=0)
-    energies = [front_end.compute(samples, spoken)[~heard_frames(spoken), 0].mean() for samples in (room, digital)]
-    assert abs(energies[0] - energies[1]) < 3  # nats; left as it is, digital silence lies 11 below
+
+    def energy_gap(front_end):
+        return np.ptp([front_end.compute(x, spoken)[~heard_frames(spoken), 0].mean() for x in (room, digital)])
+
+    assert energy_gap(front_end) < energy_gap(replace(front_end, vad=False)) / 4

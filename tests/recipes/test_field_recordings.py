@@ -87,7 +87,7 @@ def test_long_recordings_alone_are_cut_at_their_words_and_trained_on(tmp_path):
 
 def test_killkan_s_layout_reaches_its_table(tmp_path):
     voice = Voice()
-    for chapter, number in np.ndindex(6, 8):
+    for chapter, number in np.ndindex(10, 6):
         folder = tmp_path / "killkan" / "data" / f"Chapter{chapter + 1}" / str(number + 1)
         folder.mkdir(parents=True)
         speech, document = voice.say(voice.sentence()), pympi.Eaf()
@@ -99,7 +99,7 @@ def test_killkan_s_layout_reaches_its_table(tmp_path):
     chapters = [
         {r["speaker"] for r in read_manifest(tmp_path / "work/data" / n / "supervisions.jsonl.gz")} for n in SETS
     ]
-    assert sum(map(len, chapters)) == len(set.union(*chapters)) == 6
+    assert sum(map(len, chapters)) == len(set.union(*chapters)) == 10
     assert wer_of(tmp_path / "work", "grapheme_gmm")["errors"] <= 1
 
 
