@@ -156,7 +156,7 @@ def dithered(samples: np.ndarray, sampling_rate: int, dither: float) -> np.ndarr
 
 @cache
 def _noise() -> np.ndarray:
-    """Drawing noise afresh would cost a third as much as the cepstra do."""
+    """Drawn once, to save time."""
     return np.random.default_rng(0).standard_normal(1 << 17, dtype=np.float32)
 
 

@@ -1,54 +1,32 @@
-"""Kaldi's MFCC, computed for many frames at once. The tests hold it to kaldi-native-fbank's values."""
+"""Kaldi's MFCC, from kaldi-native-fbank."""
 
-from functools import cache
-
+import kaldi_native_fbank as knf
 import numpy as np
-import scipy.fft
-from numpy.lib.stride_tricks import sliding_window_view
 
-_PREEMPHASIS = np.float32(0.97)
-_LOWEST = 20  # Hz
-_LIFTER = 22
-_FLOOR = np.finfo(np.float32).eps
-_BLOCK = 256  # frames at a time, to stay in the cache
+from autolex.errors import AutolexError
+
+_BLOCK = 1 << 18  # samples at a time, as the library takes them as a list
 
 
 def mfcc(
     wave: np.ndarray, sampling_rate: int, cepstra: int, mel_bins: int, window_ms: int = 25, energy: bool = False
 ) -> np.ndarray:
-    """(frames, cepstra). With ``energy``, the log energy takes the place of the first cepstrum."""
-    shift, size = sampling_rate // 100, sampling_rate * window_ms // 1000
-    count = (len(wave) + shift // 2) // shift
-    padded = np.pad(np.asarray(wave, np.float32), size, mode="symmetric")
-    frames = sliding_window_view(padded, size)[size + shift // 2 - size // 2 :: shift][:count]
-    window, filters, cosines = _tables(sampling_rate, size, cepstra, mel_bins)
-    result = np.empty((count, cepstra), np.float32)
-    for start in range(0, count, _BLOCK):
-        x = frames[start : start + _BLOCK]
-        x = x - x.mean(axis=1, keepdims=True)
-        emphasised = np.zeros((len(x), 2 * len(filters)), np.float32)
-        np.multiply(
-            x[:, 1:] - _PREEMPHASIS * x[:, :-1], window[1:], out=emphasised[:, 1:size]
-        )  # the window begins at 0
-        spectrum = scipy.fft.rfft(emphasised)[:, :-1]
-        power = spectrum.real**2 + spectrum.imag**2
-        result[start : start + _BLOCK] = np.log(np.maximum(power @ filters, _FLOOR)) @ cosines
-        if energy:
-            result[start : start + _BLOCK, 0] = np.log(np.maximum((x * x).sum(axis=1), _FLOOR))
-    return result
-
-
-@cache
-def _tables(sampling_rate: int, size: int, cepstra: int, mel_bins: int) -> tuple[np.ndarray, ...]:
-    """Povey's window, the (frequencies, bins) mel filters, and the (bins, cepstra) cosine transform with its lifter."""
-
-    def mel(hertz: np.ndarray | float) -> np.ndarray:
-        return 1127 * np.log1p(np.divide(hertz, 700))
-
-    length = 1 << (size - 1).bit_length()
-    edges, width = np.linspace(mel(_LOWEST), mel(sampling_rate / 2), mel_bins + 2, retstep=True)
-    distances = np.abs(mel(np.arange(length // 2) * sampling_rate / length)[:, None] - edges[1:-1])
-    lifter = 1 + _LIFTER / 2 * np.sin(np.pi * np.arange(cepstra) / _LIFTER)
-    cosines = scipy.fft.dct(np.eye(mel_bins), norm="ortho")[:, :cepstra] * lifter
-    tables = np.hanning(size) ** 0.85, np.maximum(1 - distances / width, 0), cosines
-    return tuple(table.astype(np.float32) for table in tables)
+    """(frames, cepstra), centred as by ``snip_edges=false``. With ``energy``, that replaces the first cepstrum."""
+    options = knf.MfccOptions()
+    options.num_ceps = cepstra
+    options.use_energy = energy
+    options.mel_opts.num_bins = mel_bins
+    options.frame_opts.samp_freq = sampling_rate
+    options.frame_opts.frame_length_ms = window_ms
+    options.frame_opts.snip_edges = False
+    options.frame_opts.dither = 0  # the library's differs from run to run, so the front end adds its own
+    try:
+        computer = knf.OnlineMfcc(options)
+    except ValueError as error:
+        settings = f"{cepstra} cepstra from {mel_bins} mel bins at {sampling_rate} Hz"
+        raise AutolexError(f"features.yaml: there cannot be {settings}: {error}") from error
+    for start in range(0, len(wave), _BLOCK):
+        computer.accept_waveform(sampling_rate, wave[start : start + _BLOCK].tolist())
+    computer.input_finished()
+    frames = [computer.get_frame(frame) for frame in range(computer.num_frames_ready)]
+    return np.array(frames, np.float32).reshape(-1, cepstra)
