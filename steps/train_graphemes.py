@@ -17,7 +17,8 @@ def main() -> None:
     config = exp.config(BaselineConfig, "baselines")
     exp.monophones = letter_monophones(config, exp.trainer)
     rough = train_initial_triphones(exp.monophones, config, exp.trainer)
-    exp.leave_out(wrong_transcripts(rough, exp.train, exp.config(JointConfig, "joint").variants, exp.runtime))
+    variants = exp.config(JointConfig, "joint").variants
+    exp.leave_out(exp.runtime.journal.once("cleaning", lambda: wrong_transcripts(rough, exp.trainer, variants)))
     best = train_tied(exp.adapt(rough), config, exp.trainer, exp.judge)
     exp.save(best.system, args.out)
 

@@ -3,34 +3,47 @@
 from collections import Counter
 
 from autolex.corpus.text import spell
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
 from autolex.pronunciation.variants import VariantConfig, learn_variants
 from autolex.system import System
 from autolex.training.align import Aligner
-from autolex.training.mismatch import LONGEST_NAME, measure_fits, poor_fits
+from autolex.training.em import Trainer
+from autolex.training.mismatch import LONGEST_NAME, Fit, measure_fits, poor_fits
 
 _FEW_WORDS, _FEW_USES = 2, 10
 _SLOWEST = 2.5  # times the corpus's frames a letter
+_FOLDS, _FOLD_MINUTES = 3, 60
+_MENDED = 0.8  # of its doubt, at most, is left if the spelling was at fault
 _MANY = 0.01  # share of the utterances
 
 
-def wrong_transcripts(letters: System, data: Dataset, variants: VariantConfig, runtime: Runtime) -> dict[str, str]:
+def wrong_transcripts(letters: System, trainer: Trainer, variants: VariantConfig) -> dict[str, str]:
     """utterance id → reason, judged by a rough system of letters.
 
     A word that is not spelled as it sounds fits badly too, and training needs just those recordings. So if many fit
     badly, the frequent words first learn their pronunciations. And a rare word said nearly alone is spared.
     """
-
-    def poorly_fitting(system: System) -> dict[str, str]:
-        return runtime.journal.once("fits", lambda: poor_fits(measure_fits(Aligner(system, runtime), data)))
-
-    poor = poorly_fitting(letters)
+    data, runtime = trainer.data, trainer.runtime
+    fits = held_out_fits(letters, trainer)
+    poor = poor_fits(fits)
     if len(poor) > _MANY * len(data):
-        still = poorly_fitting(learn_variants(letters, data, variants, runtime))
-        poor = {id: reason for id, reason in still.items() if id in poor}
+        again = held_out_fits(learn_variants(letters, data, variants, runtime), trainer)
+        mended = {id for id in poor.keys() & again.keys() if again[id].doubt < _MENDED * fits[id].doubt}
+        excused = mended - poor_fits(again).keys()
+        poor = {id: reason for id, reason in poor.items() if id not in excused}
     spared = _rare_words_alone(data)
     return {id: reason for id, reason in poor.items() if id not in spared}
+
+
+def held_out_fits(system: System, trainer: Trainer) -> dict[str, Fit]:
+    """By cross-validation, as a system that was trained on a wrong transcript has partly learned it by heart."""
+    fits: dict[str, Fit] = {}
+    for fold in range(_FOLDS):
+        held = Dataset(u for place, u in enumerate(trainer.data) if place % _FOLDS == fold)
+        others = Dataset(u for place, u in enumerate(trainer.data) if place % _FOLDS != fold).at_most(_FOLD_MINUTES)
+        retrained = trainer.on(others).train(system, 1) if len(trainer.data) > _FOLDS**2 else system
+        fits.update(measure_fits(Aligner(retrained, trainer.runtime), held))
+    return fits
 
 
 def _rare_words_alone(data: Dataset) -> set[str]:

@@ -59,7 +59,7 @@ def test_wrong_transcripts_are_left_out_but_a_rare_word_alone_is_spared(trainer,
     system = replace(
         monophones, lexicon=replace(monophones.lexicon, entries=entries), spelling=spelling_of(trainer.data)
     )
-    assert list(wrong_transcripts(system, data, config(JointConfig, "joint").variants, Runtime())) == [first.id]
+    assert list(wrong_transcripts(system, trainer.on(data), config(JointConfig, "joint").variants)) == [first.id]
 
 
 def test_a_network_that_is_blended_with_its_gmm_survives_enrolment(model):
