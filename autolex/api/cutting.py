@@ -1,7 +1,8 @@
 """Cutting a corpus's long recordings into utterances for training, by their transcripts alone.
 
 A bootstrap gives rough word times in some of the audio. Those give utterances to train a small system of letters on,
-and that system finds anchors in all of the audio, as `align` does. It is then thrown away.
+and that system finds anchors in all of the audio, as `align` does. Chunks whose words do not fit are not learned from,
+or the system would find them again in the same wrong place. It is thrown away in the end.
 """
 
 import logging
@@ -23,15 +24,20 @@ from autolex.features.dataset import Dataset, Utterance
 from autolex.features.frontend import FeatureConfig, FrontEnd, fit_front_end
 from autolex.features.recordings import Piece
 from autolex.features.voices import VoiceConfig
+from autolex.pronunciation.cleaning import held_out_fits
 from autolex.system import System
 from autolex.training.anchors import Chunk, find_chunks
 from autolex.training.bootstrap import rough_word_times
 from autolex.training.em import GmmConfig, Trainer
+from autolex.training.mismatch import poor_fits
 from autolex.units.baselines import BaselineConfig, letter_monophones, train_initial_triphones
 
 log = logging.getLogger(__name__)
 _ENOUGH_SHORT = 600  # seconds of utterances that are cut already, with which no bootstrap is needed
 _LEARNED_FROM = 1800  # seconds of audio
+_ROUNDS = 8
+_NEARLY_ALL = 0.9  # of the transcripts' words
+_FEW_POOR = 0.05  # of the chunks
 _SURE_CHUNK = 2000  # frames. A longer one lacks anchors, and is not learned from
 
 
@@ -88,21 +94,33 @@ def _fitted(unfitted: FrontEnd, recordings: Iterable[list[Piece]]) -> FrontEnd:
 
 
 def _small_system(short: list[Reading], long: list[Reading], reader: PartReader, config: CuttingConfig) -> System:
-    """After a bootstrap it is trained twice, the second time on what the first has anchored."""
+    """After a bootstrap, it is trained anew on what it has anchored, for as long as that grows."""
     ready = [reading.utterance(reading.segment.id, reading.segment.words) for reading in short]
-    spoken = [reading for reading in long if reading.speech.any()]
-
-    def trained(chunks: Iterable[tuple[Reading, Chunk]]) -> System:
-        data = Dataset([*ready, *_utterances(chunks)])
-        if not data.vocabulary:
-            raise AutolexError(f"{spoken[0].segment.entry.file}: the transcript's words cannot be found in the audio")
-        trainer = Trainer(data, config.gmm, reader.runtime)
-        return train_initial_triphones(letter_monophones(config.baselines, trainer), config.baselines, trainer)
-
     if _seconds([reading.segment for reading in short]) >= _ENOUGH_SHORT:
-        return trained([])
-    first = trained(_bootstrapped(spoken, config.features.cepstra, reader.runtime))
-    return trained((reading, chunk) for reading in spoken for chunk in reader.anchored(reading, first))
+        return _trained(Dataset(ready), config, reader.runtime)
+    spoken = [reading for reading in long if reading.speech.any()]
+    found = list(_utterances(_bootstrapped(spoken, config.features.cepstra, reader.runtime)))
+    written, learned = sum(len(reading.segment.words) for reading in spoken), 0
+    for number in range(_ROUNDS):
+        if not found:
+            raise AutolexError(f"{spoken[0].segment.entry.file}: the transcript's words cannot be found in the audio")
+        system = _trained(Dataset([*ready, *found]), config, reader.runtime)
+        trainer = Trainer(Dataset([*ready, *found]), config.gmm, reader.runtime)
+        poor = poor_fits(held_out_fits(system, trainer))
+        sound = [utterance for utterance in found if utterance.id not in poor]
+        if sound and len(poor) > _FEW_POOR * len(found):
+            system = _trained(Dataset([*ready, *sound]), config, reader.runtime)
+        before, learned = learned, sum(len(utterance.words) for utterance in sound)
+        log.info("words that are surely placed: %d of %d", learned, written)
+        if number and (learned > _NEARLY_ALL * written or learned <= before):
+            break
+        found = list(_utterances((reading, chunk) for reading in spoken for chunk in reader.anchored(reading, system)))
+    return system
+
+
+def _trained(data: Dataset, config: CuttingConfig, runtime: Runtime) -> System:
+    trainer = Trainer(data, config.gmm, runtime)
+    return train_initial_triphones(letter_monophones(config.baselines, trainer), config.baselines, trainer)
 
 
 def _bootstrapped(readings: Sequence[Reading], cepstra: int, runtime: Runtime) -> Iterator[tuple[Reading, Chunk]]:

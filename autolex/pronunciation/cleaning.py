@@ -10,8 +10,7 @@ from autolex.training.align import Aligner
 from autolex.training.em import Trainer
 from autolex.training.mismatch import LONGEST_NAME, Fit, measure_fits, poor_fits
 
-_FEW_WORDS, _FEW_USES = 2, 10
-_SLOWEST = 2.5  # times the corpus's frames a letter
+_FEW_LETTERS, _FEW_USES = 4, 10
 _FOLDS, _FOLD_MINUTES = 3, 60
 _MENDED = 0.8  # of its doubt, at most, is left if the spelling was at fault
 _MANY = 0.01  # share of the utterances
@@ -21,7 +20,7 @@ def wrong_transcripts(letters: System, trainer: Trainer, variants: VariantConfig
     """utterance id → reason, judged by a rough system of letters.
 
     A word that is not spelled as it sounds fits badly too, and training needs just those recordings. So if many fit
-    badly, the frequent words first learn their pronunciations. And a rare word said nearly alone is spared.
+    badly, the frequent words first learn their pronunciations. And a short, rare word said alone is spared.
     """
     data, runtime = trainer.data, trainer.runtime
     fits = held_out_fits(letters, trainer)
@@ -47,14 +46,12 @@ def held_out_fits(system: System, trainer: Trainer) -> dict[str, Fit]:
 
 
 def _rare_words_alone(data: Dataset) -> set[str]:
-    """The utterances of a word or two, one of them rare, that are no longer than those words could be."""
+    """The utterances of a few letters, in a rare word, that are no longer than a name for them could be."""
     uses = Counter(word for utterance in data for word in utterance.words)
-    letters = {utterance.id: sum(len(spell(word)) for word in utterance.words) for utterance in data}
-    pace = sum(utterance.speech.sum() for utterance in data) / max(1, sum(letters.values()))
     return {
         u.id
         for u in data
-        if len(u.words) <= _FEW_WORDS
+        if sum(len(spell(word)) for word in u.words) <= _FEW_LETTERS
         and any(uses[word] < _FEW_USES for word in u.words)
-        and u.speech.sum() <= max(LONGEST_NAME * len(u.words), _SLOWEST * pace * letters[u.id])
+        and u.speech.sum() <= LONGEST_NAME * len(u.words)
     }

@@ -27,7 +27,7 @@ def test_the_figures_of_a_sound_corpus(corpus, capsys):
 @pytest.mark.parametrize(
     ("text", "seconds", "status", "cause"),
     [
-        ("ab", limits.TRAINING_SECONDS + 1, 1, "too long to train on"),
+        ("[silence]", limits.TRAINING_SECONDS + 1, 1, "too long to train on"),
         ("ab ab ab", 0.03, 1, "too short"),
         (b"\xe9", 1, 1, "--encoding"),
         ("ab", 1, 0, "taken down to that rate"),

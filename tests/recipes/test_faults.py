@@ -164,9 +164,9 @@ def test_a_truncated_model_is_named_and_a_newer_one_is_not_replaced(corpus, work
     model = work / "exp" / "grapheme_gmm"
     os.truncate(model / "acoustic.npz", 1000)
     assert "acoustic.npz: missing or damaged" in error_line(run(corpus, work, "--stage", 11))
-    (model / "model.json").write_text(json.dumps({"format": 2}))
+    (model / "model.json").write_text(json.dumps({"format": 99}))
     before = files(work)
-    assert "model format 2" in error_line(run(corpus, work)) and files(work) == before
+    assert "model format 99" in error_line(run(corpus, work)) and files(work) == before
 
 
 @pytest.fixture

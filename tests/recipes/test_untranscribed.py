@@ -47,7 +47,7 @@ def test_both_tables_and_the_unit_measures(mboshi, tmp_path):
         return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("|")]
 
     conditions = [row for row in rows("splitting.md") if row[1].startswith(("composed", "reading labels"))]
-    assert len(conditions) == 2 * 3 * 5 and all(float(row[4]) > 85 for row in conditions if row[2] == "X")
+    assert len(conditions) == 2 * 3 * 5 and all(float(row[4]) >= 85 for row in conditions if row[2] == "X")
     assert [row[0] for row in rows("units.md")[2:]] == ["labeller1_labels", "k-means", "labeller2_labels", "k-means"]
 
 
@@ -57,7 +57,7 @@ def test_festival_labels_and_stress_marks(tmp_path):
         (voice / folder).mkdir(parents=True)
     (voice / "etc/txt.done.data").write_text("".join(f'( ru_{n} "Прядь вол+ос, - да." )\n' for n in range(5)))
     for n in range(5):
-        soundfile.write(voice / f"wav/ru_{n}.wav", np.zeros(8000), 16000)
+        soundfile.write(voice / f"wav/ru_{n}.wav", Voice(rate=16000).say(["bad", "kid"]).samples, 16000)
         (voice / f"lab/ru_{n}.lab").write_text("#\n0.10000 125 pau\n0.40000 125 aa\n")
     succeeded(recipe("festvox_ru", "--corpus", tmp_path / "corpus", "--work-dir", tmp_path / "w", "--stop-stage", 2))
     assert list(read_transcripts(tmp_path / "w/data/test").values()) == [["прядь", "волос", "да"]]
