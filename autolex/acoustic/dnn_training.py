@@ -24,6 +24,7 @@ from torch.nn import functional
 
 from autolex.acoustic.chunks import UNLABELLED, Chunks, Labelled
 from autolex.acoustic.dnn import Dnn
+from autolex.acoustic.muon import HAS_MUON, step_precision
 from autolex.acoustic.network import DnnConfig, Network, Snapshot
 from autolex.devices import has_bfloat16
 from autolex.engines import Runtime
@@ -38,6 +39,8 @@ _BLOCK_FRAMES = 300_000  # in memory at a time
 
 def train_dnn(train: Labelled, num_pdfs: int, config: DnnConfig, runtime: Runtime, start: Dnn | None = None) -> Dnn:
     """Train a new network, or go on from ``start`` for ``retrain_epochs`` at a quarter of the rate."""
+    if config.optimiser == "muon" and not HAS_MUON:
+        log.warning("torch %s has no Muon, so the network is trained with Adam", torch.__version__)
     if start:
         first = Snapshot(start.weights, start.biases, [])
         plan = _Plan(train, config, config.retrain_epochs, config.learning_rate / 4, runtime.seed)
@@ -87,7 +90,7 @@ class _Plan:
         device = torch.device("cuda", member.place % gpus) if gpus else torch.device("cpu")
         half = has_bfloat16(device)
         torch.set_num_threads(member.threads)
-        network, optimisers = before.restored(config, device, half)
+        network, optimisers = before.restored(config, device)
         torch.manual_seed(int(np.random.default_rng([self.seed, epoch, member.rank, 1]).integers(1 << 62)))
         network.draw_masks(torch.empty(0, dtype=torch.bfloat16 if half else torch.float32, device=device))
         losses = []
@@ -98,7 +101,9 @@ class _Plan:
                 loss = functional.cross_entropy(logits.flatten(0, 1), labels.flatten(), reduction="sum")
                 loss = loss * member.size / add_up((labels != UNLABELLED).sum()).clamp(min=1)
                 done = (epoch + progress) / self.epochs
-                _step(network, optimisers, loss, self.peak * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP)))
+                rate = self.peak * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP))
+                _backward(network, loss)
+                _step(optimisers, rate, half)
                 losses.append(loss.detach())
             mean = float(add_up(torch.stack(losses).mean())) / member.size
         return Snapshot.of(network, optimisers), mean
@@ -147,12 +152,17 @@ def _joined(network: Network, member: Member, device: torch.device) -> Iterator[
         distributed.destroy_process_group()
 
 
-def _step(network: Network, optimisers: list[torch.optim.Optimizer], loss: torch.Tensor, rate: float) -> None:
+def _backward(network: Network, loss: torch.Tensor) -> None:
+    """The gradients of the loss and of the L1 penalty."""
     network.zero_grad(set_to_none=True)
     loss.backward()
     for layer in network.linears:
         if network.config.l1 and layer.weight.grad is not None:
             layer.weight.grad.add_(layer.weight.detach().sign(), alpha=network.config.l1)
-    for optimiser in optimisers:
-        optimiser.param_groups[0]["lr"] = rate
-        optimiser.step()
+
+
+def _step(optimisers: list[torch.optim.Optimizer], rate: float, bfloat16: bool) -> None:
+    with step_precision(bfloat16):
+        for optimiser in optimisers:
+            optimiser.param_groups[0]["lr"] = rate
+            optimiser.step()

@@ -12,7 +12,7 @@ import torch
 from torch.nn import functional
 
 from autolex.acoustic.chunks import AugmentConfig
-from autolex.acoustic.muon import Muon
+from autolex.acoustic.muon import HAS_MUON, muon
 from autolex.config import Amount, Count, Natural, Share
 
 _MASK_ROWS = 4096
@@ -95,24 +95,22 @@ class Snapshot:
             [{index: {name: plain(x) for name, x in own.items()} for index, own in state.items()} for state in states],
         )
 
-    def restored(
-        self, config: DnnConfig, device: torch.device, half: bool
-    ) -> tuple[Network, list[torch.optim.Optimizer]]:
+    def restored(self, config: DnnConfig, device: torch.device) -> tuple[Network, list[torch.optim.Optimizer]]:
         network = Network(self.weights[0].shape[1], len(self.biases[-1]), config)
         for layer, weight, bias in zip(network.linears, self.weights, self.biases, strict=True):
             layer.load_state_dict({"weight": torch.tensor(weight), "bias": torch.tensor(bias)})
-        optimisers = _optimisers(network.to(device), config, half)
+        optimisers = _optimisers(network.to(device), config)
         for optimiser, moments in zip(optimisers, self.moments, strict=False):
             state = {index: {name: torch.tensor(x) for name, x in own.items()} for index, own in moments.items()}
             optimiser.load_state_dict({**optimiser.state_dict(), "state": state})
         return network, optimisers
 
 
-def _optimisers(network: Network, config: DnnConfig, half: bool) -> list[torch.optim.Optimizer]:
+def _optimisers(network: Network, config: DnnConfig) -> list[torch.optim.Optimizer]:
     if config.optimiser == "momentum":
         return [torch.optim.SGD(network.parameters(), 0, momentum=0.9, weight_decay=config.weight_decay)]
-    hidden = [layer.weight for layer in network.linears[:-1] if config.optimiser == "muon"]
+    hidden = [layer.weight for layer in network.linears[:-1] if config.optimiser == "muon" and HAS_MUON]
     rest = [parameter for parameter in network.parameters() if all(parameter is not own for own in hidden)]
     fused = {"fused": True} if torch.__version__ >= "2.4" else {}
     adam = torch.optim.AdamW(rest, 0, weight_decay=config.weight_decay, **fused)  # type: ignore[arg-type]
-    return [adam, Muon(hidden, config.weight_decay, half)] if hidden else [adam]
+    return [adam, muon(hidden, config.weight_decay)] if hidden else [adam]

@@ -7,7 +7,7 @@ from autolex.acoustic.base import span_scores
 from autolex.acoustic.chunks import UNLABELLED, AugmentConfig, Chunks
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.dnn_training import train_dnn
-from autolex.acoustic.muon import orthogonalised
+from autolex.acoustic.muon import HAS_MUON, muon, step_precision
 from autolex.acoustic.network import DnnConfig
 from autolex.engines import Runtime
 from tests.support import config
@@ -49,8 +49,24 @@ def test_labels_stay_with_their_frames_at_any_tempo():
     assert real.sum() > 60 and (inputs[1:-1, :, 2][real] == labels[real]).all()
 
 
-def test_an_orthogonalised_step_is_near_the_polar_factor():
-    matrix = torch.from_numpy(np.random.default_rng(0).normal(size=(40, 10)).astype(np.float32))
-    left, _, right = torch.linalg.svd(matrix, full_matrices=False)
-    along = left.T @ orthogonalised(matrix, torch.float32) @ right.T
-    assert 0.6 < along.diag().min() < along.diag().max() < 1.25 and (along - along.diag().diag()).abs().max() < 1e-3
+@pytest.mark.skipif(not HAS_MUON, reason="this torch has no Muon")
+def test_without_bfloat16_muon_takes_the_same_step_in_single_precision():
+    def update(bfloat16):
+        matrix = torch.nn.Parameter(torch.zeros(16, 25))
+        matrix.grad = torch.from_numpy(np.random.default_rng(0).normal(size=(16, 25)).astype(np.float32))
+        optimiser = muon([matrix], weight_decay=0)
+        optimiser.param_groups[0]["lr"] = 1.0  # which the shape scales by 1
+        with step_precision(bfloat16):
+            optimiser.step()
+        return matrix.detach()
+
+    half, single = update(True), update(False)
+    assert torch.equal(half, half.bfloat16().float()) and not torch.equal(single, single.bfloat16().float())
+    torch.testing.assert_close(single, half, atol=0.03, rtol=0)
+
+
+def test_a_torch_without_muon_falls_back_to_adam(monkeypatch, caplog):
+    for module in ("network", "dnn_training"):
+        monkeypatch.setattr(f"autolex.acoustic.{module}.HAS_MUON", False)
+    fallback, adam = (train(optimiser=name, epochs=2).weights[0] for name in ("muon", "adam"))
+    assert (fallback == adam).all() and "has no Muon" in caplog.text

@@ -7,7 +7,7 @@ import pytest
 import autolex
 from autolex.model_files import FORMAT
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))

@@ -1,0 +1,45 @@
+"""A work folder as the first release left it, without its logs and its audio. It is never made again."""
+
+import shutil
+import tarfile
+
+import pytest
+
+import autolex
+from tests.support import ROOT, recipe, succeeded, wer_of
+
+STORED = ROOT / "tests" / "stored"
+SYSTEMS = ("grapheme_gmm", "joint_gmm")
+
+
+@pytest.fixture
+def work(tmp_path):
+    with tarfile.open(STORED / "work1.tar.gz") as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(tmp_path)
+    return tmp_path / "work"
+
+
+def test_it_transcribes_compares_reports_and_exports(work, tmp_path):
+    assert autolex.transcribe(work, STORED / "ski_dab_bad_dusk.wav", nj=1)[0].text == "ski dab bad dusk"
+    table = autolex.compare(work)
+    assert table.count("0 / 11") == 2 and "outdated" not in table
+    assert '"word":"dusk"' in autolex.write_report(work, minutes=0, nj=1).read_text()
+    assert len(autolex.export(work, tmp_path / "out", formats=["kaldi", "mfa"])) == 2
+
+
+def test_stage_11_decodes_it_as_before_and_changes_no_model(work):
+    def files():
+        names = ("decode_dev/hyp.txt", "decode_test/hyp.txt", "acoustic.npz", "model.json")
+        return [(work / "exp" / system / name).read_bytes() for system in SYSTEMS for name in names]
+
+    before = files()
+    for folder in work.glob("exp/*_gmm/decode_*"):
+        shutil.rmtree(folder)
+    succeeded(recipe("custom", "--work-dir", work, "--stage", 11, "--systems", "joint_gmm"))
+    assert files() == before and "| joint_gmm " in (work / "RESULTS.md").read_text()
+
+
+def test_later_stages_train_on_from_its_models(work):
+    succeeded(recipe("custom", "--work-dir", work, "--stage", 9, "--systems", "joint_dnn"))
+    assert wer_of(work, "joint_dnn")["errors"] <= 1 and wer_of(work, "joint_dnn")["adapt"] == "fmllr"

@@ -1,0 +1,2 @@
+elements: [12, 24]
+max_mixtures: 2

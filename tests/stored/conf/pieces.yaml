@@ -1,0 +1,1 @@
+{whole_from: 5, pieces: 1000, order: 5}
