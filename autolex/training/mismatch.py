@@ -27,10 +27,10 @@ from autolex.training.align import Aligner, Alignment
 LONGEST_NAME = 130  # frames of a word that is not said as it is spelled, such as a letter or a numeral
 _WAY = 0.72  # from the median to 1, on a logarithmic scale
 _CEILING = 0.85  # of the limit, so that a set in which most transcripts are wrong is listed too
-_LEAST_USUAL = 0.03  # a median below this says only that the model was trained on the set
-_SLACK = 4.0  # frames' worth of doubt that is forgiven, as short utterances vary more
+_LEAST_USUAL = 0.22  # a median below this says only that the model was trained on most of the set
+_SLACK = 7.0  # frames' worth of doubt that is forgiven, as short utterances vary more
 _DECOYS = 6
-_CLEAR = 0.3  # a doubt below this needs no more than one decoy
+_CLEAR = 0.45  # a doubt below this needs no more than one decoy
 _CHOICE = 8  # a decoy's word is drawn from at least so many that are nearest in length
 _USUAL_CHANCE = 0.4  # a decoy's misfit, where there can be none
 _BLOCK = 2000  # frames scored at a time
