@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from autolex.alignment.boundaries import Word, averaged, with_sharp_pauses
+from autolex.alignment.boundaries import Word, averaged, sharpened
 from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Span, Utterance
 from autolex.hmm import SILENCE, Hmm
-from autolex.system import Model, System
+from autolex.system import Model
 from autolex.training.align import Aligner, Alignment
 from autolex.training.mismatch import Decoys, Fit, FrameScores
 
@@ -32,7 +32,7 @@ class Timing(NamedTuple):
 def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Dataset) -> dict[str, Timing]:
     """Of those that can be aligned. ``data`` has the features that the aligner's system scores."""
     system, decoys, sources = aligner.system, Decoys(aligner), {utterance.id: utterance for utterance in plain}
-    second = _second_opinions(model.monophones, plain, aligner.runtime)
+    others = _monophone_opinions(model, plain, aligner.runtime)
 
     def timing(utterance: Utterance, alignment: Alignment) -> Timing:
         scores = FrameScores.of(system, utterance, every_frame=True)
@@ -44,8 +44,9 @@ def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Datase
 
         units = alignment.units(system.hmm)
         statics = sources[utterance.id].features[:, : model.front_end.statics]
-        aligned, placed = (_by_word(u, alignment, system.hmm) for u in (units, with_sharp_pauses(units, statics)))
-        placed = averaged(placed, second[utterance.id]) if utterance.id in second else placed
+        aligned = _by_word(units, alignment, system.hmm)
+        sharp = _by_word(sharpened(units, statics), alignment, system.hmm)
+        placed = averaged(sharp, *others.get(utterance.id, ()))
         pairs = list(zip(aligned, placed, strict=True))
         return Timing(
             [
@@ -59,11 +60,17 @@ def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Datase
     return aligner.each(data, timing)
 
 
-def _second_opinions(monophones: System | None, plain: Dataset, runtime: Runtime) -> Mapping[str, list[Word]]:
-    if monophones is None:
+def _monophone_opinions(model: Model, plain: Dataset, runtime: Runtime) -> Mapping[str, list[list[Word]]]:
+    """Each utterance's words as the model's monophones align them, and sharpened."""
+    if model.monophones is None:
         return {}
-    hmm, aligner = monophones.hmm, Aligner(monophones.with_words(plain.vocabulary), runtime)
-    return aligner.each(plain, lambda _, alignment: _by_word(alignment.units(hmm), alignment, hmm))
+    hmm, statics = model.monophones.hmm, model.front_end.statics
+
+    def opinions(utterance: Utterance, alignment: Alignment) -> list[list[Word]]:
+        units = alignment.units(hmm)
+        return [_by_word(own, alignment, hmm) for own in (units, sharpened(units, utterance.features[:, :statics]))]
+
+    return Aligner(model.monophones.with_words(plain.vocabulary), runtime).each(plain, opinions)
 
 
 def _by_word(units: Sequence[Span], alignment: Alignment, hmm: Hmm) -> list[Word]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from autolex.alignment.boundaries import averaged, with_sharp_pauses
+from autolex.alignment.boundaries import averaged, sharpened
 from autolex.features.dataset import Span
 from autolex.hmm import SILENCE
 
@@ -11,10 +11,10 @@ def spans(labels, edges):
 
 
 @pytest.mark.parametrize(("start", "end"), [(17, 55), (20, 50), (21, 49)])
-def test_the_edges_of_pauses_move_to_where_the_sound_changes(start, end):
+def test_boundaries_move_to_where_the_sound_changes(start, end):
     statics = np.repeat([[0, 0], [3, 1], [1, 3], [0, 0]], [20, 15, 15, 20], axis=0)
     noisy, labels = statics + np.random.default_rng(0).normal(0, 0.3, statics.shape), [SILENCE, "a", "b", SILENCE]
-    assert with_sharp_pauses(spans(labels, [0, start, 33, end, 70]), noisy) == spans(labels, [0, 20, 33, 50, 70])
+    assert sharpened(spans(labels, [0, start, 33, end, 70]), noisy) == spans(labels, [0, 20, 35, 50, 70])
 
 
 def test_a_second_opinion_counts_for_half_unless_it_is_far_off_or_has_other_units():

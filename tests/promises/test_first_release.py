@@ -124,7 +124,7 @@ def test_the_functions_work(corpus, work, tmp_path):
     assert all(isinstance(problem, autolex.Problem) for problem in checked.problems) and len(checked.notes) < 3
 
     [heard] = autolex.transcribe(work, audio, speakers="file", nj=1)
-    assert (heard.audio, heard.text, heard.units) == (audio, said, ())
+    assert (heard.audio, heard.text, heard.units) == (audio, said, [])
     assert 0 < heard.segments[0].start < heard.segments[0].end < heard.duration
     assert all(0 < word.confidence <= 1 for word in heard.words)
     own = autolex.Transcript(audio, 2.0, (autolex.Segment("me", (autolex.Interval("word", 0.5, 1.0, 0.9),)),))
