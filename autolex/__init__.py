@@ -7,7 +7,8 @@ The submodules serve the recipes and may change.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from autolex.base.installation import __version__
+
 __all__ = [
     "AlignedCorpus",
     "AutolexError",
@@ -31,37 +32,37 @@ __all__ = [
     "write_transcript",
 ]
 _HOMES = {
-    "annotation.formats": ["write_transcript"],
-    "annotation.transcript": ["Interval", "Segment", "Transcript"],
     "api.adaptation": ["adapt"],
     "api.alignment": ["AlignedCorpus", "align"],
+    "api.comparison": ["compare"],
+    "api.export": ["export"],
     "api.pronunciation": ["pronounce"],
     "api.recipes": ["train"],
+    "api.report": ["write_report"],
     "api.transcription": ["transcribe"],
-    "api.utterances": ["Mismatch"],
+    "base.errors": ["AutolexError"],
     "corpus.findings": ["Problem", "ReaderOptions"],
     "corpus.validation": ["Validation", "validate"],
-    "errors": ["AutolexError"],
-    "report.comparison": ["compare"],
-    "report.page": ["write_report"],
-    "toolkits.export": ["export"],
+    "formats.output": ["write_transcript"],
+    "formats.transcript": ["Interval", "Segment", "Transcript"],
+    "pipeline.utterances": ["Mismatch"],
 }
 
 if TYPE_CHECKING:
-    from autolex.annotation.formats import write_transcript
-    from autolex.annotation.transcript import Interval, Segment, Transcript
     from autolex.api.adaptation import adapt
     from autolex.api.alignment import AlignedCorpus, align
+    from autolex.api.comparison import compare
+    from autolex.api.export import export
     from autolex.api.pronunciation import pronounce
     from autolex.api.recipes import train
+    from autolex.api.report import write_report
     from autolex.api.transcription import transcribe
-    from autolex.api.utterances import Mismatch
+    from autolex.base.errors import AutolexError
     from autolex.corpus.findings import Problem, ReaderOptions
     from autolex.corpus.validation import Validation, validate
-    from autolex.errors import AutolexError
-    from autolex.report.comparison import compare
-    from autolex.report.page import write_report
-    from autolex.toolkits.export import export
+    from autolex.formats.output import write_transcript
+    from autolex.formats.transcript import Interval, Segment, Transcript
+    from autolex.pipeline.utterances import Mismatch
 else:
 
     def __getattr__(name: str) -> object:

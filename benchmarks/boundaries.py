@@ -13,8 +13,8 @@ import numpy as np
 from voxangeles import Intervals, is_reported, lay_out, read_tier
 
 import autolex
-from autolex.cli.step import Parser, run
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
+from autolex.pipeline.step import Parser, run
 from autolex.report.markdown import table
 
 LIMITS = (10, 20, 50)  # milliseconds

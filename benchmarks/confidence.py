@@ -6,8 +6,8 @@ import numpy as np
 from kaldialign import align
 
 import autolex
-from autolex.cli.step import Parser, run
 from autolex.corpus.reader import read_corpus
+from autolex.pipeline.step import Parser, run
 from autolex.report.markdown import table
 
 

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import run
-from autolex.engines import choose_engine
-from autolex.engines.base import Engine
+from autolex.alignment.aligner import BEAMS
 from autolex.graphs.compiler import GraphCompiler
+from autolex.graphs.engines import choose_engine
+from autolex.graphs.engines.base import Engine
 from autolex.graphs.fsa import Fsa
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
 from autolex.report.markdown import table
-from autolex.training.align import BEAMS
 
 
 def compare(name: str, graphs: list[Fsa], search: Callable[[Engine], list]) -> list[object]:

@@ -18,9 +18,9 @@ import scipy.signal
 import soundfile
 
 import autolex
-from autolex.cli.step import Parser, run
 from autolex.corpus.clips import Clip, read_pairs
 from autolex.corpus.sets import SETS
+from autolex.pipeline.step import Parser, run
 
 CHANGES = ("pauses", "noise", "room", "unlabelled", "long")
 

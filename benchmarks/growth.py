@@ -17,10 +17,10 @@ from pathlib import Path
 import numpy as np
 
 from autolex.api.recipes import environment, recipe_command
-from autolex.cli.step import Parser, run
+from autolex.base.errors import AutolexError
+from autolex.base.files import write_lines
 from autolex.corpus.sets import read_manifest, read_transcripts
-from autolex.errors import AutolexError
-from autolex.files import write_lines
+from autolex.pipeline.step import Parser, run
 from autolex.report.markdown import table
 
 TIMES = 10

@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from autolex.cli.step import Parser, run
-from autolex.errors import AutolexError
-from autolex.files import read_bytes
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_bytes
+from autolex.pipeline.step import Parser, run
 
 
 def results(work: Path) -> dict[str, bytes]:
@@ -50,7 +50,7 @@ def with_kills(command: list[str], work: Path, seconds: float, kills: int, rng: 
 
 def with_dead_workers(command: list[str], work: Path, kills: int, rng: np.random.Generator) -> int:
     """Each victim is in the middle of a job of a training step."""
-    from autolex.jobs.cluster import local_cluster
+    from autolex.compute.cluster import local_cluster
 
     done = 0
     with local_cluster(processes=2, threads=1) as cluster:

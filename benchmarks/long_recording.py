@@ -14,9 +14,9 @@ import numpy as np
 import soundfile
 from rapidfuzz.distance import Levenshtein
 
-from autolex.cli.step import Parser, run
 from autolex.corpus.audio import read_samples
 from autolex.corpus.reader import read_corpus
+from autolex.pipeline.step import Parser, run
 
 RATE = 16000
 

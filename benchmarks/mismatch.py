@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 import autolex
-from autolex.cli.step import Parser, run
 from autolex.corpus.sets import SETS, read_manifest
+from autolex.pipeline.step import Parser, run
 
 
 def write_swapped(data: Path, corpus: Path, share: float, seed: int) -> set[Path]:

@@ -15,16 +15,16 @@ from dtaidistance import dtw_ndim
 from threadpoolctl import threadpool_limits
 
 from autolex.acoustic.gmm import expand
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import run
+from autolex.alignment.aligner import Aligner
+from autolex.compute.jobs import Jobs
 from autolex.decoding.decoder import Decoder
-from autolex.engines.native import min_active
 from autolex.graphs.compiler import GraphCompiler
+from autolex.graphs.engines.native import min_active
 from autolex.graphs.fsa import FINAL, Fsa
-from autolex.jobs import Jobs
+from autolex.model.system import System
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
 from autolex.report.markdown import table
-from autolex.system import System
-from autolex.training.align import Aligner
 from autolex.units.dtw import all_pairs
 
 Row = tuple[str, str, float, str]

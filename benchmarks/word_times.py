@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 import autolex
-from autolex.cli.step import Parser, run
-from autolex.hmm import SILENCE
+from autolex.lang.hmm import SILENCE
+from autolex.pipeline.step import Parser, run
 from autolex.report.markdown import table
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))

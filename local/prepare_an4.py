@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-from autolex.cli.step import Parser, run
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_rows
 from autolex.corpus.manifests import Item, write_corpus
 from autolex.corpus.sets import CorpusInfo
 from autolex.corpus.split import complete_sets
-from autolex.errors import AutolexError
-from autolex.files import read_rows
-from autolex.lexicon import read_lexicon
+from autolex.lang.lexicon import read_lexicon
+from autolex.pipeline.step import Parser, run
 
 
 def read_part(corpus: Path, part: str) -> list[Item]:

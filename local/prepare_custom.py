@@ -4,18 +4,18 @@ import argparse
 from pathlib import Path
 from typing import get_type_hints
 
-from autolex.cli.corpus_files import write_checked_corpus
-from autolex.cli.corpus_options import add_reader_options, reader_options
-from autolex.cli.options import computing_parser, settings, start_runtime
-from autolex.cli.step import run
 from autolex.corpus.reader import Corpus, read_corpus
 from autolex.corpus.training import for_training, long_segments
-from autolex.lexicon import read_lexicon
+from autolex.lang.lexicon import read_lexicon
+from autolex.pipeline.corpus_files import write_checked_corpus
+from autolex.pipeline.corpus_options import add_reader_options, reader_options
+from autolex.pipeline.options import computing_parser, settings, start_runtime
+from autolex.pipeline.step import run
 
 
 def cut(corpus: Corpus, args: argparse.Namespace) -> Corpus:
     """The imports are here, so that a change to the trainer does not outdate a corpus that needed none."""
-    from autolex.api.cutting import CuttingConfig, with_long_recordings_cut
+    from autolex.pipeline.cutting import CuttingConfig, with_long_recordings_cut
 
     parts = {name: settings(args, kind, name) for name, kind in get_type_hints(CuttingConfig).items()}
     return with_long_recordings_cut(corpus, CuttingConfig(**parts), start_runtime(args))

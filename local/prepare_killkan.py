@@ -8,14 +8,14 @@ speaker: whole chapters are held out, and stage 2 tells the voices within each a
 from dataclasses import replace
 from pathlib import Path
 
-from autolex.cli.corpus_files import write_checked_corpus
-from autolex.cli.step import Parser, run
+from autolex.base.errors import AutolexError
+from autolex.base.files import visible_files
 from autolex.corpus.findings import Findings, ReaderOptions
 from autolex.corpus.reader import checked_corpus
 from autolex.corpus.sources import beside
 from autolex.corpus.training import for_training
-from autolex.errors import AutolexError
-from autolex.files import visible_files
+from autolex.pipeline.corpus_files import write_checked_corpus
+from autolex.pipeline.step import Parser, run
 
 
 def main() -> None:

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from lhotse.supervision import AlignmentItem
 
-from autolex.cli.step import Parser, run
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_rows, read_text
 from autolex.corpus.manifests import Item, write_corpus
 from autolex.corpus.sets import CorpusInfo
 from autolex.corpus.split import complete_sets
-from autolex.corpus.text import normalise
-from autolex.errors import AutolexError
-from autolex.files import read_rows, read_text
-from autolex.hmm import SILENCE
+from autolex.lang.hmm import SILENCE
+from autolex.lang.text import normalise
+from autolex.pipeline.step import Parser, run
 
 # The letter times run late. Their mutual information with k-means clusters of the frames peaks 60 to 80 ms
 # earlier, for each of the three speakers.

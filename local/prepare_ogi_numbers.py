@@ -10,14 +10,14 @@ from pathlib import Path
 
 from lhotse.supervision import AlignmentItem
 
-from autolex.cli.step import Parser, log, run
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import read_rows, read_text
 from autolex.corpus.manifests import Item, write_corpus
 from autolex.corpus.sets import SETS, CorpusInfo
 from autolex.corpus.split import complete_sets
-from autolex.errors import AutolexError, some
-from autolex.files import read_rows, read_text
-from autolex.hmm import SILENCE
-from autolex.lexicon import read_lexicon
+from autolex.lang.hmm import SILENCE
+from autolex.lang.lexicon import read_lexicon
+from autolex.pipeline.step import Parser, log, run
 
 DIGITS = {"zero", "oh", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"}
 SET_OF_CALL = ("train", "train", "train", "dev", "test")  # by the call's number modulo five

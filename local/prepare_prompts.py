@@ -3,14 +3,14 @@
 import re
 from pathlib import Path
 
-from autolex.cli.step import Parser, log, run
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_text, write_lines
 from autolex.corpus.manifests import Item, write_corpus
 from autolex.corpus.sets import CorpusInfo
 from autolex.corpus.split import shuffle_key, spare
-from autolex.corpus.text import normalise, without_notes
-from autolex.errors import AutolexError
-from autolex.files import read_text, write_lines
-from autolex.phonetics.espeak import espeak_lexicon
+from autolex.lang.phonetics.espeak import espeak_lexicon
+from autolex.lang.text import normalise, without_notes
+from autolex.pipeline.step import Parser, log, run
 
 VOICES = {"en": "en-us", "es": "es-419"}  # the speakers are from the United States and Mexico
 DIGITS = {

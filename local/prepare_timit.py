@@ -13,14 +13,14 @@ from lhotse import fastcopy
 from lhotse.recipes.timit import get_phonemes, get_speakers, prepare_recording
 from lhotse.supervision import AlignmentItem
 
-from autolex.cli.step import Parser, log, run
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import read_text
 from autolex.corpus.manifests import Item, read_recording, write_corpus
 from autolex.corpus.sets import CorpusInfo
 from autolex.corpus.split import complete_sets, shuffle_key
-from autolex.errors import AutolexError, some
-from autolex.files import read_text
-from autolex.hmm import SILENCE
-from autolex.lexicon import Lexicon
+from autolex.lang.hmm import SILENCE
+from autolex.lang.lexicon import Lexicon
+from autolex.pipeline.step import Parser, log, run
 
 Sets = dict[str, list[Item]]
 NOT_PHONEMES = {SILENCE, "cl", "vcl", "epi"}

@@ -4,15 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
-from autolex.cli.options import computing_parser, settings, start_runtime
-from autolex.cli.step import run
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
+from autolex.base.watch import note, watching
 from autolex.features.extract import extract_corpus
 from autolex.features.files import read_front_end
 from autolex.features.frontend import FeatureConfig, FeatureKind
 from autolex.features.pretrained import DEFAULT_MODEL
 from autolex.features.voices import VoiceConfig
-from autolex.watch import note, watching
+from autolex.pipeline.options import computing_parser, settings, start_runtime
+from autolex.pipeline.step import run
 
 
 def main() -> None:

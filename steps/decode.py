@@ -5,17 +5,18 @@ from functools import partial
 from pathlib import Path
 
 from autolex.acoustic.mllr import MllrConfig
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import log, run
+from autolex.base.files import replacing, write_json, write_lines
 from autolex.decoding.adaptation import decode_adapted
 from autolex.decoding.decoder import Hypotheses
 from autolex.decoding.long_utterances import in_pieces, rejoined
 from autolex.decoding.recogniser import Recogniser
 from autolex.features.dataset import Dataset, load_dataset
-from autolex.files import replacing, write_json, write_lines
-from autolex.model_files import write_tuning
-from autolex.scoring.wer import score, write_text_table
-from autolex.system import Model
+from autolex.formats.kaldi import write_text_table
+from autolex.model.files import write_tuning
+from autolex.model.system import Model
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import log, run
+from autolex.scoring.wer import score
 from autolex.training.selection import Judge
 
 

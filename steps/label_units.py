@@ -6,13 +6,13 @@ Writes the labeller, each file's units with their times (units.ctm) and a pictur
 from dataclasses import replace
 from pathlib import Path
 
-from autolex.cli.bare_input import array_features, audio_features, find_inputs
-from autolex.cli.options import computing_parser, settings, start_runtime
-from autolex.cli.step import run
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
+from autolex.base.files import write_lines
 from autolex.features.files import read_front_end, write_front_end
 from autolex.features.frontend import FRAME_SHIFT, FeatureConfig
-from autolex.files import write_lines
+from autolex.pipeline.bare_input import array_features, audio_features, find_inputs
+from autolex.pipeline.options import computing_parser, settings, start_runtime
+from autolex.pipeline.step import run
 from autolex.report.unit_plots import plot_topology
 from autolex.units.splitting.files import ctm_lines, read_labeller, write_labeller
 from autolex.units.splitting.growth import SplittingConfig, grow_labellers

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import run
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
 from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig, learn_joint
 

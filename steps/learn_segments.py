@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.segments import training_change
-from autolex.cli.step import log, run
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.segments import training_change
+from autolex.pipeline.step import log, run
 from autolex.units.segments import SegmentConfig, cluster_labels, final_system, intermediate_system
 
 

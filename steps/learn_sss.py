@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import run
 from autolex.features.frontend import FRAME_SHIFT
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
 from autolex.report.unit_plots import plot_topology
 from autolex.units.aae import AaeConfig, learn_jointly, one_state_units
 from autolex.units.splitting.files import ctm_lines, write_labeller

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import run
-from autolex.errors import AutolexError
+from autolex.alignment.aligner import Aligner
+from autolex.base.errors import AutolexError
+from autolex.base.files import write_lines
 from autolex.features.dataset import Dataset, Span, runs
-from autolex.files import write_lines
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
 from autolex.report.markdown import page
 from autolex.report.unit_plots import plot_units_against_phones
 from autolex.scoring.units import UnitMeasures, measure_units
-from autolex.training.align import Aligner
 from autolex.units.lbg import lbg, nearest
 from autolex.units.splitting.files import LABELLER_FILE, read_labeller
 

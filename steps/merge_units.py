@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import log, run
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import log, run
 from autolex.report.markdown import page
 from autolex.training.selection import best_of
 from autolex.units.entropy import EntropyConfig, starting_point

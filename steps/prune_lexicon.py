@@ -3,11 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import log, run
-from autolex.errors import AutolexError, some
+from autolex.base.errors import AutolexError, some
+from autolex.model.system import System
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import log, run
 from autolex.pronunciation.prune import prune_lexicon
-from autolex.system import System
 
 
 def main() -> None:

@@ -6,16 +6,17 @@ Only this step reads the test transcripts.
 from collections import Counter
 from pathlib import Path
 
-from autolex.cli.step import Parser, log, run
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_json, read_text, remove, replacing, write_json, write_lines
 from autolex.corpus.sets import CorpusInfo, read_transcripts
-from autolex.errors import AutolexError
 from autolex.features.dataset import load_dataset
-from autolex.files import read_json, read_text, remove, replacing, write_json, write_lines
-from autolex.model_files import read_header
+from autolex.formats.kaldi import read_text_table, write_text_table
+from autolex.model.files import read_header
+from autolex.pipeline.records import Records
+from autolex.pipeline.step import Parser, log, run
 from autolex.report.results import Result, best_result, failure_warnings, results_page
-from autolex.resume.records import Records
 from autolex.scoring.failure import failure
-from autolex.scoring.wer import character_score, errors_by_frequency, read_text_table, score, write_text_table
+from autolex.scoring.wer import character_score, errors_by_frequency, score
 
 
 def main() -> None:

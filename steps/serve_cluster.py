@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 from typing import get_args
 
-from autolex.cli.options import add_conf_option, settings
-from autolex.cli.step import Parser, log, run
-from autolex.jobs.queues import ClusterConfig, Queue, submitted
+from autolex.compute.queues import ClusterConfig, Queue, submitted
+from autolex.pipeline.options import add_conf_option, settings
+from autolex.pipeline.step import Parser, log, run
 
 
 def main() -> None:

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from autolex.acoustic.network import DnnConfig
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import run
-from autolex.config import Count
-from autolex.files import write_lines
+from autolex.acoustic.tdnn import DnnConfig
+from autolex.base.config import Count
+from autolex.base.files import write_lines
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
 from autolex.report.markdown import table
 from autolex.report.plots import Point, line_plot
 from autolex.training.em import doublings

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import run
-from autolex.files import write_lines
+from autolex.base.files import write_lines
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
 from autolex.report.markdown import page
 from autolex.units.entropy import EntropyConfig, joint_steps, starting_point, word_counts
 from autolex.units.sequences import word_entropy

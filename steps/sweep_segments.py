@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.segments import phone_labels, training_change
-from autolex.cli.step import run
-from autolex.config import Count, Share
+from autolex.base.config import Count, Share
+from autolex.base.files import write_lines
 from autolex.features.frontend import FRAME_SHIFT
-from autolex.files import write_lines
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.segments import phone_labels, training_change
+from autolex.pipeline.step import run
 from autolex.report.markdown import table
 from autolex.report.plots import Point, line_plot
 from autolex.units.segmentation import boundaries

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from autolex.acoustic.mllr import MllrConfig
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import log, run
+from autolex.base.files import write_lines
 from autolex.decoding.decoder import Hypotheses
 from autolex.features.dataset import Dataset, load_dataset, read_times
-from autolex.files import write_lines
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import log, run
 from autolex.report.markdown import table
 from autolex.report.unit_plots import plot_topology
 from autolex.units.splitting.experiments import Study, StudyConfig, Use, choose_speakers, score_phones

@@ -3,9 +3,9 @@
 from functools import partial
 from pathlib import Path
 
-from autolex.acoustic.network import DnnConfig
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import run
+from autolex.acoustic.tdnn import DnnConfig
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
 from autolex.training.hybrid import blended, train_hybrid
 from autolex.units.aae import AaeConfig, refine_with_dnn
 

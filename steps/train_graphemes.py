@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.step import run
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
 from autolex.pronunciation.cleaning import wrong_transcripts
 from autolex.units.baselines import BaselineConfig, letter_monophones, train_initial_triphones, train_tied
 from autolex.units.joint import JointConfig

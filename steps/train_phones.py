@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.phonetics import TABLE_FILE
-from autolex.cli.step import run
-from autolex.files import read_text
+from autolex.base.files import read_text
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.phonetics import TABLE_FILE
+from autolex.pipeline.step import run
 from autolex.units.baselines import BaselineConfig, train_monophones
 
 

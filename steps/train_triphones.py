@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from autolex.cli.experiment import Experiment, experiment_parser
-from autolex.cli.options import find_conf
-from autolex.cli.phonetics import TABLE_FILE, find_table, read_reference
-from autolex.cli.step import run
 from autolex.features.files import read_front_end
-from autolex.phonetics.table import Articulation, read_questions, specific_questions, table_lines
+from autolex.lang.phonetics.table import Articulation, read_questions, specific_questions, table_lines
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.options import find_conf
+from autolex.pipeline.phonetics import TABLE_FILE, find_table, read_reference
+from autolex.pipeline.step import run
 from autolex.report.markdown import page
 from autolex.units.triphones import TriphoneConfig, closest_phones, train_triphones
 

@@ -2,9 +2,10 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from autolex.decoding.decoder import DecodeConfig
-from autolex.engines import Runtime, choose_engine
-from autolex.lexicon import Lexicon
-from autolex.ngram import word_loop
+from autolex.graphs.engines import choose_engine
+from autolex.graphs.runtime import Runtime
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.ngram import word_loop
 from autolex.training.em import GmmConfig, Trainer
 from autolex.training.selection import Judge
 from autolex.units.baselines import flat_started

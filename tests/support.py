@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from autolex.config import load_config
+from autolex.base.config import load_config
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, Fsa
 
 ROOT = Path(__file__).resolve().parents[1]

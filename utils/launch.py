@@ -8,12 +8,12 @@ import threading
 import time
 from pathlib import Path
 
-from autolex.cli.installation import DEFAULTS
-from autolex.cli.step import Parser, log, run
-from autolex.files import remove, writing
-from autolex.resume.attempt import Attempt
-from autolex.resume.records import Records
-from autolex.watch import note
+from autolex.base.files import remove, writing
+from autolex.base.installation import DEFAULTS
+from autolex.base.watch import note
+from autolex.pipeline.attempt import Attempt
+from autolex.pipeline.records import Records
+from autolex.pipeline.step import Parser, log, run
 
 _HOW = ("--nj", "--scheduler", "--conf")  # these say how, not what; and settings are compared by their values
 

@@ -4,6 +4,8 @@ from typing import Protocol
 
 import numpy as np
 
+_SAMPLE = 128  # states, evenly spaced, whose median stands for that of all
+
 
 class AcousticModel(Protocol):
     @property
@@ -30,3 +32,9 @@ def span_scores(model: AcousticModel, features: np.ndarray, start: int, end: int
     """``model.scores(features)[start:end]``, without scoring the rest."""
     begin = max(0, start - model.context)
     return model.scores(features[begin : end + model.context])[start - begin : end - begin]
+
+
+def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(frames,) each: how far below the best of (frames, all pdfs) scores are those of ``pdfs``, and the median."""
+    best, median = scores.max(axis=1), np.median(scores[:, :: max(1, scores.shape[1] // _SAMPLE)], axis=1)
+    return best - scores[np.arange(len(pdfs)), pdfs], best - median

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 
-from autolex.config import Amount, Natural, Share
-from autolex.jobs.spool import Array
+from autolex.base.config import Amount, Natural, Share
+from autolex.compute.spool import Array
 
 Labelled = Sequence[tuple[Array, Array]]  # an utterance's (frames, dim) features and (frames,) pdfs
 UNLABELLED = -100  # torch's cross-entropy passes over it

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from autolex.kernels import vector_kernel
+from autolex.compute.kernels import vector_kernel
 
 
 @vector_kernel

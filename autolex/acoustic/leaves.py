@@ -7,7 +7,7 @@ import numpy as np
 
 from autolex.acoustic.gmm import Gmm, from_moments
 from autolex.acoustic.tree import ContextStats
-from autolex.hmm import SILENCE_STATES, Tying
+from autolex.lang.hmm import SILENCE_STATES, Tying
 
 _ROUNDS = 8  # of k-means
 

@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from autolex.kernels import vector_kernel
+from autolex.compute.kernels import vector_kernel
 
 f32 = np.float32
 _TILE_ROWS, _TILE_FRAMES = 256, 384

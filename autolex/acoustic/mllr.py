@@ -14,7 +14,7 @@ import numpy as np
 import scipy.linalg
 
 from autolex.acoustic.gmm import Gmm
-from autolex.config import Amount, Count
+from autolex.base.config import Amount, Count
 
 _RIDGE = 1e-3  # settles the directions in which a class's means do not vary
 

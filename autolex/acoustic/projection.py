@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from autolex.acoustic.transforms import splice
+from autolex.compute.jobs import Jobs
 from autolex.features.dataset import Dataset, Utterance
-from autolex.jobs import Jobs
 
 Transforms = Mapping[str, np.ndarray]  # speaker → (dim, dim + 1) fMLLR matrix [A b]
 

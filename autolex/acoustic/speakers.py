@@ -8,10 +8,10 @@ import numpy as np
 from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.projection import Projection, Transforms, transformed
 from autolex.acoustic.transforms import RowStats, fmllr
-from autolex.config import Amount, Count, Share
+from autolex.base.config import Amount, Count, Share
+from autolex.compute.jobs import Jobs
 from autolex.features.dataset import Dataset
-from autolex.hmm import SILENCE_STATES
-from autolex.jobs import Jobs
+from autolex.lang.hmm import SILENCE_STATES
 
 Labels = Mapping[str, np.ndarray]  # utterance id → (frames,) pdf ids
 

@@ -17,7 +17,7 @@ from functools import cache
 import numpy as np
 
 from autolex.acoustic.gmm import Gmm
-from autolex.kernels import vector_kernel
+from autolex.compute.kernels import vector_kernel
 
 _SWEEPS = 20  # over the rows
 _RIDGE = 1e-4  # keeps a covariance invertible where a feature is constant or a sum of others

@@ -13,7 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from autolex.acoustic.gmm import from_moments
-from autolex.hmm import LEFT, NUM_POSITIONS, POSITION, RIGHT, Hmm, Tying
+from autolex.lang.hmm import LEFT, NUM_POSITIONS, POSITION, RIGHT, Hmm, Tying
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,1 @@
-"""What `align` makes of a forced alignment: exact boundaries, and a score for each word and unit."""
+"""Forced alignment, and what is made of it: boundaries, scores, doubts, and the cuts of long recordings."""

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from autolex.features.dataset import Span
-from autolex.hmm import SILENCE
+from autolex.lang.hmm import SILENCE
 
 _NEARBY = 10  # frames beside a boundary that show what a unit or a pause sounds like
 _INTO_PAUSE = 2  # frames by which a boundary may move that way

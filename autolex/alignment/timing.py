@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from autolex.alignment.aligner import Aligner
 from autolex.alignment.boundaries import Word, averaged, sharpened
-from autolex.engines import Runtime
+from autolex.alignment.mismatch import Decoys, Fit, FrameScores
 from autolex.features.dataset import Dataset, Span, Utterance
-from autolex.hmm import SILENCE, Hmm
-from autolex.system import Model
-from autolex.training.align import Aligner, Alignment
-from autolex.training.mismatch import Decoys, Fit, FrameScores
+from autolex.graphs.paths import Alignment
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import SILENCE, Hmm
+from autolex.model.system import Model
 
 
 class Timed(NamedTuple):

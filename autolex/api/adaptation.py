@@ -8,23 +8,24 @@ from pathlib import Path
 import numpy as np
 
 from autolex.acoustic.mllr import MllrConfig
-from autolex.annotation.formats import refuse_filled
+from autolex.alignment.mismatch import mismatched
 from autolex.api.alignment import ready_to_align
-from autolex.api.running import PathLike, advance, defaults, open_model, progress_bar, running
-from autolex.api.utterances import READING, PartReader, warn_of_losses
+from autolex.api.running import PathLike, open_model, running
+from autolex.base.config import defaults
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import refuse_filled, replacing
+from autolex.base.progress import advance, progress_bar
 from autolex.corpus.reader import ReaderOptions, read_corpus
-from autolex.engines import Runtime
-from autolex.errors import AutolexError, some
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FrontEnd, fit_front_end
-from autolex.files import replacing
-from autolex.model_files import write_model
-from autolex.pronunciation.new_words import with_heard_words
+from autolex.graphs.runtime import Runtime
+from autolex.model.files import write_model
+from autolex.model.system import Model, System
+from autolex.pipeline.utterances import READING, PartReader, warn_of_losses
+from autolex.pronunciation.oov import with_heard_words
 from autolex.pronunciation.variants import learn_variants
-from autolex.system import Model, System
-from autolex.training.adaptation import AdaptationConfig, pdf_labels
 from autolex.training.enrolment import for_speaker, with_unigrams
-from autolex.training.mismatch import mismatched
+from autolex.training.sat import AdaptationConfig, pdf_labels
 from autolex.units.joint import JointConfig
 
 log = logging.getLogger(__name__)

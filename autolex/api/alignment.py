@@ -4,20 +4,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from autolex.alignment.aligner import Aligner
+from autolex.alignment.mismatch import Fit, poor_fits
 from autolex.alignment.timing import Timed, Timing, time_utterances
-from autolex.annotation.transcript import Interval, Segment, Transcript
-from autolex.api.running import PathLike, advance, defaults, open_model, progress_bar, running
-from autolex.api.utterances import READING, Mismatch, Part, PartReader, warn_of_losses
+from autolex.api.running import PathLike, open_model, running
+from autolex.base.config import defaults
+from autolex.base.progress import advance, progress_bar
 from autolex.corpus import checks
 from autolex.corpus.reader import ReaderOptions, read_corpus
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
 from autolex.features.voices import VoiceConfig
-from autolex.pronunciation.new_words import with_heard_words
-from autolex.system import Model, System
-from autolex.training.adaptation import adapted_to_transcripts
-from autolex.training.align import Aligner
-from autolex.training.mismatch import Fit, poor_fits
+from autolex.formats.transcript import Interval, Segment, Transcript
+from autolex.graphs.runtime import Runtime
+from autolex.model.system import Model, System
+from autolex.pipeline.utterances import READING, Mismatch, Part, PartReader, warn_of_losses
+from autolex.pronunciation.oov import with_heard_words
+from autolex.training.sat import adapted_to_transcripts
 
 _BATCH, _SPEAKER = 600, 3600  # seconds held at a time: whole speakers up to the one, or a part of one up to the other
 

@@ -7,15 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from autolex.api.running import PathLike, defaults, model_folder, warn_if_failed
+from autolex.api.running import PathLike, model_folder, warn_if_failed
+from autolex.base.config import defaults
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_arrays, write_arrays
 from autolex.decoding.decoder import DecodeConfig, Decoder
 from autolex.decoding.recogniser import Recogniser
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
-from autolex.files import read_arrays, write_arrays
 from autolex.graphs.fsa import Fsa
-from autolex.model_files import TUNED, read_header, read_model
-from autolex.ngram import word_loop
+from autolex.graphs.runtime import Runtime
+from autolex.lang.ngram import word_loop
+from autolex.model.files import TUNED, read_header, read_model
 
 _SMALL = 200_000  # arcs of a graph that is not worth keeping
 _KEPT = 4  # graphs, those used last

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Iterable
 
 from autolex.api.running import PathLike, open_model
-from autolex.api.utterances import spellings
-from autolex.corpus.text import normalise, spell
-from autolex.errors import AutolexError, some
+from autolex.base.errors import AutolexError, some
+from autolex.lang.text import normalise, spell
+from autolex.pipeline.utterances import spellings
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from autolex.cli.installation import ROOT
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
+from autolex.base.installation import ROOT
 
 _REPLACED = ("data", "exp", "RESULTS.md")  # in a work folder
 

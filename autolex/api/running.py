@@ -1,26 +1,21 @@
-"""What the functions that use a model share: the runtime, the settings and the progress bar."""
+"""What the functions that use a model share: the runtime, and opening the model."""
 
 import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
-from tqdm import tqdm
 
-from autolex.cli.installation import DEFAULTS
-from autolex.config import load_config
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
-from autolex.files import read_json
-from autolex.jobs import Jobs
-from autolex.model_files import read_model
-from autolex.system import Model
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_json
+from autolex.compute.jobs import Jobs
+from autolex.graphs.runtime import Runtime
+from autolex.model.files import read_model
+from autolex.model.system import Model
 
 log = logging.getLogger(__name__)
-T = TypeVar("T")
 PathLike = str | os.PathLike[str]
 
 
@@ -31,10 +26,6 @@ def running(nj: int | None) -> Iterator[Runtime]:
         raise AutolexError("--nj must be at least 1")
     with threadpool_limits(1, "blas"):
         yield Runtime(jobs=Jobs(nj or os.cpu_count() or 1))
-
-
-def defaults(kind: type[T], name: str) -> T:
-    return load_config(kind, [DEFAULTS], name)
 
 
 def model_folder(path: PathLike) -> Path:
@@ -56,14 +47,3 @@ def warn_if_failed(folder: Path) -> None:
     with suppress(AutolexError, KeyError, TypeError):
         if failure := read_json(folder / "decode_dev" / "wer.json")["failure"]:
             log.warning("training has failed for %s: %s", folder, failure)
-
-
-def progress_bar(title: str, seconds: float) -> "tqdm[Any]":
-    """It counts seconds of audio, and shows only on a terminal."""
-    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    return tqdm(desc=title, total=seconds, bar_format=layout, disable=None, leave=False, smoothing=0)
-
-
-def advance(bar: "tqdm[Any]", seconds: float) -> None:
-    if not bar.disable and bar.total:
-        bar.update(min(seconds, bar.total - bar.n))

@@ -8,20 +8,22 @@ from typing import Any, Literal, NamedTuple
 
 from tqdm import tqdm
 
-from autolex.annotation.transcript import Interval, Segment, Transcript
 from autolex.api.graph_cache import open_recogniser
-from autolex.api.running import PathLike, advance, defaults, progress_bar, running
+from autolex.api.running import PathLike, running
+from autolex.base.config import defaults
+from autolex.base.errors import AutolexError
+from autolex.base.progress import advance, progress_bar
 from autolex.corpus.audio import audio_info
 from autolex.corpus.folders import find_audio
 from autolex.decoding.recogniser import Recogniser
 from autolex.decoding.words import Confidences, timed_words
-from autolex.engines.base import Path as BestPath
-from autolex.errors import AutolexError
 from autolex.features.dataset import Dataset, Utterance
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.recordings import LONGEST_WHOLE, Excerpt, Piece, read_pieces
 from autolex.features.turns import find_turns, normalised
 from autolex.features.voices import VoiceConfig
+from autolex.formats.transcript import Interval, Segment, Transcript
+from autolex.graphs.engines.base import Path as BestPath
 
 Speakers = Literal["folder", "file"]
 Result = Transcript | AutolexError

@@ -1,1 +1,1 @@
-"""What the step scripts share: options, logging and errors."""
+"""The ``autolex`` command. It parses and prints, and ``autolex.api`` does the work."""

@@ -5,9 +5,9 @@ from difflib import get_close_matches
 from importlib import import_module
 from typing import NoReturn
 
-from autolex import __version__
-from autolex.cli.step import BAD_INPUT, run
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
+from autolex.base.installation import __version__
+from autolex.pipeline.step import BAD_INPUT, run
 
 COMMANDS = {
     "validate": "check a corpus, and list its problems",

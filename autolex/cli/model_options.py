@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from autolex.cli.step import Parser
+from autolex.pipeline.step import Parser
 
 
 def model_parser(description: str | None, example: str, jobs: bool = True) -> Parser:

@@ -1,1 +1,1 @@
-"""Audio, transcripts and the manifests that tie them together."""
+"""From users' folders to checked Lhotse manifests."""

@@ -14,11 +14,11 @@ import numpy as np
 import soundfile
 import soxr
 
+from autolex.base.errors import AutolexError
+from autolex.base.watch import note
 from autolex.corpus import limits
 from autolex.corpus.containers import Track, container_format, opened_track
 from autolex.corpus.lengths import SeemingLonger, WavToTheEnd, mp3_states_length, understated_length
-from autolex.errors import AutolexError
-from autolex.watch import note
 
 _BLOCK = 2**18  # frames read at a time, so that memory holds little more than the result
 _MP3_RUN_UP = 2**14  # an MP3 frame draws on those before it, so decoding starts this many samples early

@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
+from autolex.base.errors import AutolexError
 from autolex.corpus import limits
 from autolex.corpus.audio import AudioInfo, audio_info, read_blocks, to_samples
 from autolex.corpus.findings import Entry, Findings
 from autolex.corpus.sets import SETS
-from autolex.corpus.text import read_words, spell, without_notes
-from autolex.errors import AutolexError
-from autolex.ngram import END, START
+from autolex.lang.ngram import END, START
+from autolex.lang.text import read_words, spell, without_notes
 
 OVERSHOOT = 0.1  # seconds by which an interval may pass its audio's end, as rounding and MP3 decoders cause
 _STEP = 64  # samples that share one level

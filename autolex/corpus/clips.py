@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from autolex.base.errors import AutolexError
 from autolex.corpus.audio import read_samples
 from autolex.corpus.sets import read_manifest
-from autolex.errors import AutolexError
 
 
 @dataclass(frozen=True)

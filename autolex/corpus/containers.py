@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 
 # FFmpeg is told which of its readers to use. Left to guess, it would also follow playlists to other files and hosts.
 _SIGNATURES = (

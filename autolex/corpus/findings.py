@@ -1,16 +1,15 @@
 """What the readers of the several sources share: the options, and the entries and problems that they find."""
 
 import codecs
-import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from autolex.base.errors import AutolexError
+from autolex.base.files import OptionNeeded, decode, is_plain_utf8, read_bytes
 from autolex.corpus.scratch import command_output
-from autolex.errors import AutolexError
-from autolex.files import OptionNeeded, decode, is_plain_utf8, read_bytes
 
 _SET_NAMES = {
     **dict.fromkeys(["train", "training"], "train"),
@@ -108,16 +107,3 @@ def set_named(name: str) -> str | None:
 def set_within(name: str) -> str | None:
     """The set that a longer name mentions, such as ``supervisions_dev-clean``. The last mention counts."""
     return next(filter(None, map(set_named, reversed(re.findall("[A-Za-z]+", name)))), None)
-
-
-def seconds(value: object) -> float:
-    """A number of seconds, with a point or a comma, or ``[hours:]minutes:seconds``."""
-    total = 0.0
-    try:
-        for part in str(value).replace(",", ".").split(":", 2):
-            total = 60 * total + float(part)
-    except ValueError:
-        total = math.nan
-    if not math.isfinite(total):
-        raise AutolexError(f"{value!r} is not a time in seconds")
-    return total

@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from autolex.base.errors import AutolexError
+from autolex.base.files import visible_files
 from autolex.corpus.sets import AUDIO_SUFFIXES
-from autolex.errors import AutolexError
-from autolex.files import visible_files
 
 
 def is_audio(path: Path) -> bool:

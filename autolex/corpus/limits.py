@@ -10,5 +10,3 @@ TRANSCRIPT_WORDS = 100_000
 WORD_LETTERS = 200
 TIERS_BYTES = 64 * MEGABYTE  # a TextGrid or EAF file
 LIST_BYTES = 1024 * MEGABYTE  # a CSV or TSV list, a Kaldi table or a manifest, unpacked
-LEXICON_BYTES = 128 * MEGABYTE
-XML_DEPTH = 32

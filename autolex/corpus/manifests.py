@@ -18,14 +18,14 @@ from lhotse import (
 )
 from lhotse.supervision import AlignmentItem
 
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import remove, replacing, write_json
 from autolex.corpus.audio import AudioInfo, audio_info
 from autolex.corpus.checks import Segment
 from autolex.corpus.scratch import is_temporary
 from autolex.corpus.sets import SETS, CorpusInfo
-from autolex.errors import AutolexError, some
-from autolex.files import remove, replacing, write_json
-from autolex.lexicon import Lexicon
-from autolex.ngram import END, START
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.ngram import END, START
 
 log = logging.getLogger(__name__)
 

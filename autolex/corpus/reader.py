@@ -8,11 +8,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from autolex.base.errors import AutolexError
 from autolex.corpus.checks import Segment, check_entries
 from autolex.corpus.findings import Findings, Problem, ReaderOptions
 from autolex.corpus.folders import find_audio
 from autolex.corpus.sources.detect import read_sources
-from autolex.errors import AutolexError
 
 if TYPE_CHECKING:
     from autolex.corpus.manifests import Item

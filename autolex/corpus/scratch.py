@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 
 _folders: list[Path] = []
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from autolex.errors import AutolexError
-from autolex.files import read_json, read_text
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_json, read_text
 
 SETS = ("train", "dev", "test")
 AUDIO_SUFFIXES = (  # the lossless ones first, and video last

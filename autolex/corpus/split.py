@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Protocol, TypeVar
 
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 
 MIN_SPEAKERS = 8  # with fewer, losing a whole speaker costs training too much
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
+from autolex.base.errors import some
 from autolex.corpus import limits
 from autolex.corpus.checks import Segment
 from autolex.corpus.findings import Findings, Problem, ReaderOptions
 from autolex.corpus.reader import Corpus
 from autolex.corpus.sets import SETS
 from autolex.corpus.split import complete_sets
-from autolex.corpus.text import folded
-from autolex.errors import some
-from autolex.lexicon import Lexicon
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.text import folded
 
 _FAIRLY_LONG = 30  # seconds. A flat start on nothing shorter may not find the letters
 _USUAL_PIECE = 5  # seconds

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from autolex.corpus.findings import Problem, ReaderOptions
 from autolex.corpus.reader import survey_corpus
-from autolex.corpus.text import spell
 from autolex.corpus.training import for_training, lexicon_problems, with_even_cuts
-from autolex.lexicon import read_lexicon
+from autolex.lang.lexicon import read_lexicon
+from autolex.lang.text import spell
 
 RARE = 2  # a word is rare if it is said this often or less
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from autolex.acoustic.mllr import MllrConfig, adapted_gmm
 from autolex.decoding.decoder import Decoder, Hypotheses
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
-from autolex.system import System
+from autolex.graphs.runtime import Runtime
+from autolex.model.system import System
 
 
 def decode_adapted(decoder: Decoder, system: System, data: Dataset, config: MllrConfig) -> Hypotheses:

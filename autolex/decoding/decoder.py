@@ -7,16 +7,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from autolex.config import Amount, Count
-from autolex.engines import Runtime
-from autolex.engines.base import Path, with_retries
+from autolex.base.config import Amount, Count
+from autolex.compute.spool import Lazy
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.compiler import GraphCompiler
+from autolex.graphs.engines.base import Path, with_retries
 from autolex.graphs.fsa import NO_WORD, Fsa
-from autolex.jobs.spool import Lazy
-from autolex.ngram import NgramModel
-from autolex.pieces import joined
-from autolex.system import System, Weights
+from autolex.graphs.runtime import Runtime
+from autolex.lang.ngram import NgramModel
+from autolex.lang.pieces import joined
+from autolex.model.system import System, Weights
 
 T = TypeVar("T")
 _WIDENINGS = (1, 2, 6)  # of the beam, each tried where the one before found no path

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from autolex.compute.spool import Rows
 from autolex.corpus import limits
 from autolex.decoding.decoder import Hypotheses
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.pauses import find_pieces
-from autolex.jobs.spool import Rows
 
 
 def in_pieces(data: Dataset) -> tuple[Dataset, dict[str, str]]:

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from autolex.acoustic.projection import Transforms
 from autolex.acoustic.speakers import Labels, speaker_sample, speaker_transforms
+from autolex.compute.jobs import Jobs
 from autolex.decoding.decoder import DecodeConfig, Decoder, Hypotheses
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
-from autolex.jobs import Jobs
-from autolex.system import Model, System
+from autolex.graphs.runtime import Runtime
+from autolex.model.system import Model, System
 
 
 def fitted_transforms(

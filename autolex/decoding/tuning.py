@@ -2,7 +2,7 @@
 
 The search climbs a grid that has no edges. Dev sets are small and their error counts jagged, so a point
 is judged by the mean over itself and its four neighbours. They can also be level over a tenfold range of weights,
-at whose low end any noise becomes words. So each step away from the usual weights has to remove half an error.
+at whose low end any noise becomes words. So each step away from the usual weights has to pay a toll in errors.
 """
 
 import math
@@ -11,13 +11,11 @@ from functools import cache, partial
 
 from autolex.decoding.decoder import Decoder, Hypotheses
 from autolex.features.dataset import Dataset
-from autolex.scoring.wer import score
-from autolex.system import Weights
+from autolex.model.system import Weights
 
 Point = tuple[int, int]
 _RATIO = 1.3  # between neighbouring LM weights
 _MAX_MOVES = 12
-_TOLL = 0.5  # errors
 
 
 def _weights(point: Point) -> Weights:
@@ -57,10 +55,9 @@ def search_weights(wer: Callable[[Weights], float], start: Weights, toll: float 
     return _weights(point), smoothed(point)
 
 
-def tune(decoder: Decoder, dev: Dataset, errors: Callable[[Hypotheses], float] | None = None) -> tuple[Weights, float]:
-    """Start from the decoder's own weights. Other ``errors`` than the WER are lowered without a toll."""
+def tune(
+    decoder: Decoder, dev: Dataset, error_rate: Callable[[Hypotheses], float], toll: float = 0
+) -> tuple[Weights, float]:
+    """``search_weights`` from the decoder's own weights. The acoustic scores are computed once."""
     scores = decoder.kept_scores(dev)
-    references = {utterance.id: utterance.words for utterance in dev}
-    measure = errors or (lambda hypotheses: score(references, hypotheses).wer)
-    toll = 0 if errors else 100 * _TOLL / max(1, sum(map(len, references.values())))
-    return search_weights(lambda weights: measure(decoder.decode_scores(scores, weights)), decoder.weights, toll)
+    return search_weights(lambda weights: error_rate(decoder.decode_scores(scores, weights)), decoder.weights, toll)

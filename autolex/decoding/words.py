@@ -10,14 +10,14 @@ of an English and a Mboshi corpus together.
 
 import numpy as np
 
+from autolex.acoustic.base import shortfalls
 from autolex.decoding.decoder import Decoder
-from autolex.engines.base import Path
-from autolex.engines.word_posteriors import PosteriorSearch, WordPosteriors
 from autolex.features.dataset import Span
+from autolex.graphs.engines.base import Path
+from autolex.graphs.engines.word_posteriors import PosteriorSearch, WordPosteriors
 from autolex.graphs.fsa import NO_WORD
-from autolex.ngram import TIE
-from autolex.training.align import Alignment
-from autolex.training.mismatch import shortfalls
+from autolex.graphs.paths import Alignment
+from autolex.lang.ngram import TIE
 
 _WIDENINGS = (1.25, 6)  # of the decoder's beam; the second is tried where the first finds no path
 _NEARBY = 40  # frames

@@ -1,1 +1,1 @@
-"""Front ends, and feature storage."""
+"""From audio to frames: VAD, MFCC and pitch, CMVN, voices, and the stored features."""

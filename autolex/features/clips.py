@@ -9,15 +9,15 @@ from itertools import chain
 import numpy as np
 from tqdm import tqdm
 
+from autolex.base.errors import AutolexError
+from autolex.compute.checkpoints import Journal
+from autolex.compute.jobs import Jobs
+from autolex.compute.spool import Array, Rows, Spool
 from autolex.corpus.clips import Clip
-from autolex.errors import AutolexError
 from autolex.features.frontend import FeatureConfig, FrontEnd, Scaling, compute, detect_speech, fit_front_end
 from autolex.features.pretrained import principal_components
 from autolex.features.vad import Runs, heard_frames, true_runs
 from autolex.features.voices import VoiceConfig, name_voices
-from autolex.jobs import Jobs
-from autolex.jobs.spool import Array, Rows, Spool
-from autolex.resume.journal import Journal
 
 _REDUCTION_UTTERANCES = 150
 _JOB_SECONDS = 30  # of audio

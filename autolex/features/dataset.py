@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from autolex.base.errors import AutolexError
+from autolex.compute.jobs import Jobs
+from autolex.compute.spool import Array, Rows, Stored, read_joined
 from autolex.corpus.sets import read_manifest
-from autolex.errors import AutolexError
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.vad import Runs, frames_in
-from autolex.jobs import Jobs
-from autolex.jobs.spool import Array, Rows, Stored, read_joined
 
 SHARD_FRAMES = 6000  # fixed, so that sums over shards do not depend on the number of jobs
 SPEECH = "speech"  # the tier of times that VAD has found

@@ -13,6 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from autolex.base.files import remove, replacing, write_lines, writing
+from autolex.base.watch import note
+from autolex.compute.checkpoints import Journal
+from autolex.compute.jobs import Jobs
 from autolex.corpus.audio import to_samples
 from autolex.corpus.clips import Clip, read_pairs
 from autolex.corpus.sets import SETS
@@ -20,10 +24,6 @@ from autolex.features.clips import Analysed, analyse_training, analysed, common_
 from autolex.features.files import write_front_end
 from autolex.features.frontend import FRAME_SHIFT, FeatureConfig, FrontEnd
 from autolex.features.voices import VoiceConfig
-from autolex.files import remove, replacing, write_lines, writing
-from autolex.jobs import Jobs
-from autolex.resume.journal import Journal
-from autolex.watch import note
 
 log = logging.getLogger(__name__)
 _FILES_IN_JOB = 50

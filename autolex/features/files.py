@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from autolex.config import build
+from autolex.base.config import build
+from autolex.base.files import read_json, write_json
 from autolex.features.frontend import FeatureConfig, FrontEnd
-from autolex.files import read_json, write_json
 
 
 def write_front_end(front_end: FrontEnd, folder: Path) -> None:

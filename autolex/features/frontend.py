@@ -8,15 +8,15 @@ from typing import Literal
 
 import numpy as np
 
-from autolex.config import Amount, Count, Share
-from autolex.errors import AutolexError
+from autolex.base.config import Amount, Count, Share
+from autolex.base.errors import AutolexError
+from autolex.compute.spool import Array
 from autolex.features.bark import log_bark_energies
 from autolex.features.levels import levelled
 from autolex.features.mfcc import mfcc
 from autolex.features.pitch import pitch_features
 from autolex.features.pretrained import hidden_layer
 from autolex.features.vad import FULL_SCALE, band_powers, find_speech
-from autolex.jobs.spool import Array
 
 FRAME_SHIFT = 0.01
 FeatureKind = Literal["mfcc_pitch", "mfcc", "torchaudio", "bark"]

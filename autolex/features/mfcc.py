@@ -3,7 +3,7 @@
 import kaldi_native_fbank as knf
 import numpy as np
 
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 
 _BLOCK = 1 << 18  # samples at a time, as the library takes them as a list
 

@@ -8,7 +8,7 @@ the denominator flattens the correlation of quiet frames, so that the track pass
 import numpy as np
 import scipy.fft
 
-from autolex.kernels import vector_kernel
+from autolex.compute.kernels import vector_kernel
 
 _RATE = 4000  # Hz at which correlations are taken
 _CUTOFF = 1000  # Hz

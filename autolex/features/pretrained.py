@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 
 DEFAULT_MODEL = "facebook/wav2vec2-xls-r-300m"  # 128 languages, tuned to none, under the Apache licence
 _RATE = 16000
@@ -45,7 +45,7 @@ def _load(name: str, depth: float) -> Callable[[np.ndarray], Any]:
         import torch
         import transformers
 
-        from autolex.devices import has_bfloat16
+        from autolex.compute.devices import has_bfloat16
     except ImportError as error:
         raise AutolexError(f"the features of {name} need transformers: install the extra 'pretrained'") from error
     transformers.logging.set_verbosity_error()

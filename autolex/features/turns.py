@@ -6,11 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
+from autolex.compute.jobs import Jobs
 from autolex.features.frontend import FrontEnd
 from autolex.features.recordings import Piece
 from autolex.features.vad import true_runs
 from autolex.features.voices import VoiceConfig, find_voices
-from autolex.jobs import Jobs
 
 _GAP = 12  # frames without speech in which the speaker may change
 _TURN = 120  # frames of speech that it takes to tell a voice

@@ -16,10 +16,10 @@ from typing import Literal
 
 import numpy as np
 
-from autolex.config import Amount
+from autolex.base.config import Amount
+from autolex.compute.jobs import Jobs
+from autolex.compute.spool import Array
 from autolex.features.frontend import FRAME_SHIFT, FeatureConfig
-from autolex.jobs import Jobs
-from autolex.jobs.spool import Array
 
 _CLASSES = 4
 _DIM = 20  # directions of the embeddings that are kept

@@ -1,1 +1,1 @@
-"""Weighted acceptors: grammar, then lexicon, then HMM topology."""
+"""FSAs: G, L, C and H, and the two engines that search them."""

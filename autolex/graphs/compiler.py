@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from autolex.errors import AutolexError, some
+from autolex.base.errors import AutolexError, some
 from autolex.graphs.fsa import Fsa
 from autolex.graphs.grammar import ngram_grammar, transcript_grammar
 from autolex.graphs.lexicon import LexiconTable
 from autolex.graphs.topology import expand
-from autolex.hmm import Hmm
-from autolex.lexicon import Lexicon
-from autolex.ngram import NgramModel
+from autolex.lang.hmm import Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.ngram import NgramModel
 
 
 class GraphCompiler:

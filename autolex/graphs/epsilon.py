@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from autolex.compute.kernels import kernel
 from autolex.graphs.fsa import EPSILON, FINAL, Fsa
-from autolex.kernels import kernel
 
 
 @dataclass(frozen=True, eq=False)

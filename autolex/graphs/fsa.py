@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from autolex.hmm import FIRST
-from autolex.kernels import kernel
+from autolex.compute.kernels import kernel
+from autolex.lang.hmm import FIRST
 
 FINAL, EPSILON = -1, 0  # labels
 NO_WORD = -1

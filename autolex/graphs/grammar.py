@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, Fsa
-from autolex.ngram import END, START, TIE, Ngram, NgramModel
+from autolex.lang.ngram import END, START, TIE, Ngram, NgramModel
 
 
 def grammar(arcs: Iterable[tuple[int, int, int, float]], num_states: int) -> Fsa:

@@ -13,13 +13,13 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from autolex.errors import AutolexError
-from autolex.files import write_lines
+from autolex.base.errors import AutolexError
+from autolex.base.files import write_lines
 from autolex.graphs.epsilon import k2_arcs, remove_epsilons
 from autolex.graphs.fsa import EPSILON, FINAL, NO_WORD, Fsa
 from autolex.graphs.pauses import PAUSE_SCORE
-from autolex.hmm import SILENCE, Hmm
-from autolex.lexicon import Lexicon
+from autolex.lang.hmm import SILENCE, Hmm
+from autolex.lang.lexicon import Lexicon
 
 Entry = tuple[list[int], int, float]  # token ids, word id, score
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from autolex.compute.kernels import kernel
 from autolex.graphs.fsa import FINAL, NEXT_STATE, NO_WORD, Fsa
 from autolex.graphs.pauses import with_pauses
-from autolex.hmm import Hmm
-from autolex.kernels import kernel
-from autolex.lexicon import Lexicon
-from autolex.ngram import TIE
+from autolex.lang.hmm import Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.ngram import TIE
 
 _USUAL_PAUSE = 0.2  # its chance after a word, where a lexicon needs chances and has none
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from autolex.compute.kernels import kernel
 from autolex.graphs.fsa import EPSILON, NEXT_STATE, NO_WORD, Fsa
-from autolex.kernels import kernel
 
 PAUSE_SCORE = math.log(0.5)
 

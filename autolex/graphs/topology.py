@@ -7,9 +7,9 @@ beyond both ends of an utterance.
 
 import numpy as np
 
+from autolex.compute.kernels import kernel
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, SELF_LOOP, Fsa
-from autolex.hmm import FIRST, LEFT, NUM_POSITIONS, RIGHT, Hmm
-from autolex.kernels import kernel
+from autolex.lang.hmm import FIRST, LEFT, NUM_POSITIONS, RIGHT, Hmm
 
 _NONE = -1
 

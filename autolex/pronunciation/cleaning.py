@@ -2,13 +2,13 @@
 
 from collections import Counter
 
-from autolex.corpus.text import spell
+from autolex.alignment.aligner import Aligner
+from autolex.alignment.mismatch import LONGEST_NAME, Fit, measure_fits, poor_fits
 from autolex.features.dataset import Dataset
+from autolex.lang.text import spell
+from autolex.model.system import System
 from autolex.pronunciation.variants import VariantConfig, learn_variants
-from autolex.system import System
-from autolex.training.align import Aligner
 from autolex.training.em import Trainer
-from autolex.training.mismatch import LONGEST_NAME, Fit, measure_fits, poor_fits
 
 _FEW_LETTERS, _FEW_USES = 4, 10
 _FOLDS, _FOLD_MINUTES = 3, 60

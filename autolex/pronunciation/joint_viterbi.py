@@ -17,7 +17,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from autolex.kernels import vector_kernel
+from autolex.compute.kernels import vector_kernel
 
 _NONE = np.float32(-1e30)
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from autolex.acoustic.base import AcousticModel, span_scores
-from autolex.config import Amount, Count, Share
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
+from autolex.alignment.aligner import Aligner
+from autolex.base.config import Amount, Count, Share
+from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset, Span, Utterance
-from autolex.hmm import SILENCE_STATES
-from autolex.lexicon import Lexicon
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import SILENCE_STATES
+from autolex.lang.lexicon import Lexicon
+from autolex.model.system import System
 from autolex.pronunciation.joint_viterbi import joint_pronunciation
-from autolex.system import System
-from autolex.training.align import Aligner
 
 WordTimes = dict[str, list[Span]]  # by utterance id
 _MAX_WORD_FRAMES = 1000  # the search is quadratic in a word's length, and no word lasts ten seconds

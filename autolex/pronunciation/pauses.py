@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 
-from autolex.engines import Runtime
+from autolex.alignment.aligner import Aligner
 from autolex.features.dataset import Dataset
-from autolex.system import System
-from autolex.training.align import Aligner
+from autolex.graphs.runtime import Runtime
+from autolex.model.system import System
 
 _PRIOR_USES = 5  # weight of the share over all words
 _LIMITS = (0.02, 0.9)

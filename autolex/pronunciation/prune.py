@@ -8,11 +8,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from autolex.engines import Runtime
+from autolex.alignment.aligner import Aligner
 from autolex.features.dataset import Dataset
-from autolex.lexicon import Lexicon, Pronunciation
-from autolex.system import System
-from autolex.training.align import Aligner
+from autolex.graphs.runtime import Runtime
+from autolex.lang.lexicon import Lexicon, Pronunciation
+from autolex.model.system import System
 
 log = logging.getLogger(__name__)
 

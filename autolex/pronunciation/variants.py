@@ -15,17 +15,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from autolex.config import Amount, Count, Share
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
+from autolex.alignment.aligner import Aligner
+from autolex.base.config import Amount, Count, Share
+from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset
-from autolex.hmm import SILENCE_STATES, Hmm, Tying
-from autolex.lexicon import Lexicon, Pronunciation
+from autolex.graphs.runtime import Runtime
+from autolex.lang.g2p import Spelling
+from autolex.lang.hmm import SILENCE_STATES, Hmm, Tying
+from autolex.lang.lexicon import Lexicon, Pronunciation
+from autolex.model.system import System
 from autolex.pronunciation.learn import PronunciationConfig, learn_lexicon
 from autolex.pronunciation.prune import chosen_variants
-from autolex.spelling import Spelling
-from autolex.system import System
-from autolex.training.align import Aligner
 
 
 @dataclass(frozen=True)

@@ -15,15 +15,15 @@ from typing import Literal
 
 import numpy as np
 
-from autolex.corpus.text import spell
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
+from autolex.alignment.aligner import Aligner
+from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset, Span
-from autolex.hmm import SILENCE, Hmm
-from autolex.lexicon import Lexicon
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import SILENCE, Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.text import spell
+from autolex.model.system import System
 from autolex.pronunciation.learn import WordTimes
-from autolex.system import System
-from autolex.training.align import Aligner
 
 log = logging.getLogger(__name__)
 FirstAlignment = Literal["equal", "letters", "times"]

@@ -1,1 +1,1 @@
-"""Tables and plots."""
+"""WER tables, plots and the HTML page."""

@@ -10,12 +10,13 @@ from tqdm import tqdm
 
 from autolex.features.dataset import Span
 from autolex.features.frontend import FRAME_SHIFT
-from autolex.lexicon import Lexicon
-from autolex.pieces import is_piece
+from autolex.formats.kaldi import read_text_table
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.pieces import is_piece
 from autolex.report.results import Result
 from autolex.report.sounds import Sounds
 from autolex.report.tokens import MARGIN, Token, letter_frames
-from autolex.scoring.wer import read_text_table, score
+from autolex.scoring.wer import score
 
 Data = dict[str, Any]
 WORST = 10  # utterances of each set

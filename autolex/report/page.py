@@ -1,53 +1,11 @@
 """One HTML page on a model and its work folder. It holds its script, style and sounds, and loads nothing."""
 
 import json
-import logging
 from importlib import resources
-from pathlib import Path
 
-from autolex.api.running import PathLike, running
-from autolex.corpus.sets import CorpusInfo
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
-from autolex.features.dataset import load_dataset
-from autolex.files import read_text, write_lines
-from autolex.model_files import read_header, read_model
 from autolex.report import content
-from autolex.report.comparison import scored_models
-from autolex.report.results import Result, best_result, failure_warnings
-from autolex.report.sounds import Sounds
-from autolex.report.tokens import choose_examples, word_tokens
-from autolex.system import Model
 
-MINUTES = 10.0
-LETTER_SYSTEM = "grapheme_gmm"
-_MARK = '<meta name="generator" content="autolex">'
-log = logging.getLogger(__name__)
-
-
-def write_report(
-    experiment: PathLike, out: PathLike | None = None, *, minutes: float = MINUTES, nj: int | None = None
-) -> Path:
-    """Write the page for a model, or for a work folder's best one, and return its path.
-
-    ``out`` is by default ``report.html`` in the work folder. ``minutes`` limits the sound examples of words and units;
-    with 0 the page holds no sound at all.
-    """
-    if not minutes >= 0:
-        raise AutolexError(f"--minutes: {minutes} is not 0 or more")
-    folder = _model_folder(Path(experiment))
-    work = folder.parents[1] if folder.parent.name == "exp" else None
-    out = Path(out or (work or folder) / "report.html")
-    if out.is_dir():
-        out /= "report.html"
-    if out.exists() and out.stat().st_size and _MARK.encode() not in out.read_bytes()[:1000]:
-        raise AutolexError(f"{out}: exists and is not a report, so it is left as it is")
-    with running(nj) as runtime:
-        data = _gather(folder, work, minutes, runtime)
-    for warning in data["warnings"]:
-        log.warning("%s", warning)
-    write_lines(out, [render(data)])
-    return out
+GENERATOR_MARK = '<meta name="generator" content="autolex">'
 
 
 def render(data: content.Data) -> str:
@@ -57,49 +15,3 @@ def render(data: content.Data) -> str:
     )
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     return page.replace("/* style */", style).replace("/* script */", script).replace("/* data */", text)
-
-
-def _model_folder(experiment: Path) -> Path:
-    if (experiment / "model.json").exists():
-        return experiment.resolve()
-    results = scored_models(experiment)
-    return (best_result(results) or min(results, key=lambda result: result.wer["dev"]["wer"])).folder.resolve()
-
-
-def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -> content.Data:
-    model, scored = read_model(folder), (folder / "decode_test" / "wer.json").exists()
-    results = [r for r in scored_models(work) if _same_data(r.folder, model)] if work and scored else []
-    results = results or ([Result.read(folder)] if scored else [])
-    rate, lexicon = model.front_end.sampling_rate, model.system.lexicon
-    info, sounds, tokens, warnings, letter_model = CorpusInfo(folder.name), {}, [], [], None
-    stamp = work / "data" / "fingerprint" if work else None
-    if work and stamp and stamp.exists() and read_text(stamp).strip() == model.provenance.fingerprint:
-        info, letters = CorpusInfo.read(work / "data"), folder.with_name(LETTER_SYSTEM)
-        if _same_data(letters, model):
-            letter_model = model if letters == folder else read_model(letters)
-        tokens = word_tokens(model, letter_model, load_dataset(work / "data" / "train"), runtime)
-        sounds = {name: Sounds(work / "data" / name, rate) for name in ("train", "dev", "test") if minutes}
-    else:
-        warnings.append("The model is not beside the data that it was trained on, so there are no examples.")
-    clips = content.clips(choose_examples(tokens, minutes), sounds["train"]) if sounds else []
-    worst = {name: content.worst(folder / f"decode_{name}", sounds.get(name)) for name in ("dev", "test") if scored}
-    if missing := [cause for part in sounds.values() for cause in part.missing]:
-        warnings.append(f"Sounds that could not be read: {len(missing)}. The first: {missing[0]}")
-    return {
-        "corpus": info.name,
-        "model": folder.name,
-        "notes": [*failure_warnings(results), *info.notes],
-        "warnings": warnings,
-        "rate": rate,
-        "letterSystem": LETTER_SYSTEM if letter_model else None,
-        "systems": content.systems(results),
-        "words": content.words(lexicon, tokens),
-        "units": content.units(lexicon, tokens),
-        "clips": clips,
-        "worst": worst,
-    }
-
-
-def _same_data(folder: Path, model: Model) -> bool:
-    found = (folder / "model.json").exists()
-    return found and read_header(folder)["provenance"]["fingerprint"] == model.provenance.fingerprint

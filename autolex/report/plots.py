@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from autolex.files import replacing
+from autolex.base.files import replacing
 
 Point = tuple[float, ...]  # x, y, and perhaps the half-length of an error bar
 

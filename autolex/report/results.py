@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_json
 from autolex.corpus.sets import CorpusInfo
-from autolex.errors import AutolexError
-from autolex.files import read_json
-from autolex.model_files import read_header
+from autolex.formats.kaldi import read_text_table
+from autolex.model.files import read_header
 from autolex.report.markdown import escape, table
-from autolex.scoring.wer import Score, paired_p_value, read_text_table, score
+from autolex.scoring.wer import Score, paired_p_value, score
 
 
 @dataclass(frozen=True)
@@ -138,3 +139,14 @@ def _labels(folders: Sequence[Path]) -> list[str]:
 
 def _table(rows: Sequence[dict[str, object]]) -> list[str]:
     return table(list(rows[0]), [list(row.values()) for row in rows])
+
+
+def scored_models(folder: Path) -> list[Result]:
+    """Of a work folder, or of its ``exp`` folder, by name."""
+    if not folder.is_dir():
+        raise AutolexError(f"{folder}: no such folder")
+    exp = folder / "exp" if (folder / "exp").is_dir() else folder
+    models = [path.parents[1] for path in sorted(exp.glob("[!.]*/decode_test/wer.json"))]
+    if not models:
+        raise AutolexError(f"{folder}: not a model, and not a work folder with a scored one; run autolex train first")
+    return [Result.read(model) for model in models if not model.is_symlink()]

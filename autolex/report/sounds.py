@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from autolex.base.errors import AutolexError
 from autolex.corpus.audio import read_samples
 from autolex.corpus.clips import Clip, read_pairs
-from autolex.errors import AutolexError
 
 _MU = 255  # page.js undoes this
 

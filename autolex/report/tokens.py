@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from tqdm import tqdm
 
-from autolex.corpus.text import spell
-from autolex.engines import Runtime
+from autolex.alignment.aligner import Aligner
 from autolex.features.dataset import Dataset, Shard, Span
 from autolex.features.frontend import FRAME_SHIFT
-from autolex.system import Model
-from autolex.training.adaptation import adapted_to_transcripts
-from autolex.training.align import Aligner
+from autolex.graphs.runtime import Runtime
+from autolex.lang.text import spell
+from autolex.model.system import Model
+from autolex.training.sat import adapted_to_transcripts
 
 MARGIN = 8  # frames of sound on each side of a word
 _EXAMPLES = 6  # of a unit

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from autolex.corpus.text import spell
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FRAME_SHIFT
-from autolex.scoring.wer import Transcripts, character_score
+from autolex.formats.kaldi import Transcripts
+from autolex.lang.text import spell
+from autolex.scoring.wer import character_score
 
 _NEAR_CHANCE = 0.75  # of the CER of chance
 _USABLE_CER = 25.0  # percent. Where dev has only a word or two to choose from, chance itself may be below this

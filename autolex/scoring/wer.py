@@ -1,16 +1,13 @@
 """Error counts, a bootstrap interval, and a paired significance test."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import kaldialign
 import numpy as np
 
-from autolex.files import read_rows, write_lines
+from autolex.formats.kaldi import Transcripts
 
-Transcripts = Mapping[str, Sequence[str]]
 _DRAWS = 10_000
 FREQUENCIES = {"never": 0, "once": 1, "2 to 9 times": 2, "more": 10}  # the fewest uses in training of each band
 
@@ -90,11 +87,3 @@ def paired_p_value(a: Score, b: Score) -> float:
     swapped = (differences @ (2 * rng.integers(2, size=len(differences)) - 1) for _ in range(_DRAWS))
     observed = abs(differences.sum())
     return (1 + sum(bool(abs(total) >= observed) for total in swapped)) / (1 + _DRAWS)
-
-
-def write_text_table(path: Path, transcripts: Transcripts) -> None:
-    write_lines(path, (" ".join([id, *transcripts[id]]) for id in sorted(transcripts)))
-
-
-def read_text_table(path: Path) -> dict[str, list[str]]:
-    return {fields[0]: fields[1:] for _, fields in read_rows(path)}

@@ -1,1 +1,1 @@
-"""The one aligner and the one trainer that every method shares."""
+"""The one trainer that every method shares: EM, trees, SAT, networks, and choosing on dev."""

@@ -21,10 +21,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from autolex.corpus.text import spell
-from autolex.engines.banded import Chain, ChainPosteriors, chain_posteriors
+from autolex.compute.jobs import Jobs
 from autolex.features.dataset import Span, Utterance
-from autolex.jobs import Jobs
+from autolex.graphs.engines.banded import Chain, ChainPosteriors, chain_posteriors
+from autolex.lang.text import spell
 
 log = logging.getLogger(__name__)
 _STEPS = 3  # that a letter lasts on average; frames are averaged to make it so

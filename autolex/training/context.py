@@ -9,12 +9,13 @@ import numpy as np
 from autolex.acoustic.gmm import expand
 from autolex.acoustic.leaves import Leaves
 from autolex.acoustic.tree import ContextStats, build_tying, questions_from_data
-from autolex.config import Amount, Count
+from autolex.alignment.aligner import Aligner
+from autolex.base.config import Amount, Count
+from autolex.compute.spool import Lazy
 from autolex.features.dataset import Shard
-from autolex.hmm import Hmm, Tying, within_words
-from autolex.jobs.spool import Lazy
-from autolex.system import System
-from autolex.training.align import Aligner, Alignment
+from autolex.graphs.paths import Alignment
+from autolex.lang.hmm import Hmm, Tying, within_words
+from autolex.model.system import System
 from autolex.training.em import Trainer
 
 _UNPOOLED = 20_000  # rows of statistics that may wait, beyond as many as are pooled

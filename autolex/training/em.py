@@ -9,14 +9,15 @@ from typing import Literal
 import numpy as np
 
 from autolex.acoustic.gmm import Gmm, expand, from_moments
-from autolex.config import Amount, Count, Natural
-from autolex.engines import Runtime
+from autolex.alignment.aligner import Aligner
+from autolex.alignment.occupancy import Assignment, Occupancy
+from autolex.base.config import Amount, Count, Natural
+from autolex.compute.spool import Array, read_joined
 from autolex.features.dataset import Dataset, Shard, features_of
-from autolex.hmm import Hmm
-from autolex.jobs.spool import Array, read_joined
-from autolex.lexicon import Lexicon
-from autolex.system import System
-from autolex.training.align import Aligner, Assignment, Occupancy
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.model.system import System
 
 log = logging.getLogger(__name__)
 _SEED_FRAMES = 100  # of pauses, without which silence starts flat too

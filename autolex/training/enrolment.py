@@ -13,10 +13,10 @@ from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.mllr import MllrConfig, adapted_gmm
 from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig, Labels, speaker_transforms
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
-from autolex.ngram import END, START, Ngram, NgramModel, one_word
-from autolex.system import Model
+from autolex.graphs.runtime import Runtime
+from autolex.lang.ngram import END, START, Ngram, NgramModel, one_word
+from autolex.model.system import Model
 
 _PRIOR_FRAMES = 10.0  # weight of a Gaussian's old mean against the speaker's frames
 _NEW_WORDS_SHARE = 0.1  # the most that they get of the 1-grams' probability

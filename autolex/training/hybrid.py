@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
-from autolex.acoustic.dnn_training import train_dnn
 from autolex.acoustic.gmm import Gmm
-from autolex.acoustic.network import DnnConfig
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
+from autolex.acoustic.tdnn import DnnConfig
+from autolex.alignment.aligner import Aligner
+from autolex.base.errors import AutolexError
+from autolex.compute.spool import Array
 from autolex.features.dataset import Dataset
-from autolex.jobs.spool import Array
-from autolex.system import System, Weights
-from autolex.training.align import Aligner
+from autolex.graphs.runtime import Runtime
+from autolex.model.system import System, Weights
+from autolex.training.dnn import train_dnn
 from autolex.training.selection import Candidate, Judge, best_of
 
 _SCALE = 1.7  # a GMM's log-likelihoods spread about this much wider than a network's

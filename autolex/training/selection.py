@@ -7,15 +7,16 @@ from typing import Any
 
 from autolex.decoding.decoder import DecodeConfig, Decoder
 from autolex.decoding.tuning import tune
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
-from autolex.ngram import NgramModel
+from autolex.graphs.runtime import Runtime
+from autolex.lang.ngram import NgramModel
+from autolex.model.system import System, Weights
 from autolex.scoring.wer import score
-from autolex.system import System, Weights
 from autolex.training.em import Trainer
 
 log = logging.getLogger(__name__)
 _AMPLE_WORDS = 2000
+_TOLL = 0.5  # errors that each step away from the usual weights must remove
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +59,16 @@ class Judge:
         decoder, weights = Decoder.of(system, self.lm, self.config, self.runtime), self._weights
         ample = sum(map(len, self._references.values())) >= _AMPLE_WORDS
         if weights is None or not ample:
-            weights, wer = tune(decoder, self.dev.at_most(self.config.tuning_minutes))
+            weights, wer = tune_for_wer(decoder, self.dev.at_most(self.config.tuning_minutes))
         if ample:
             wer = score(self._references, replace(decoder, weights=weights).decode(self.dev)).wer
         return weights, wer
+
+
+def tune_for_wer(decoder: Decoder, dev: Dataset) -> tuple[Weights, float]:
+    references = {utterance.id: utterance.words for utterance in dev}
+    toll = 100 * _TOLL / max(1, sum(map(len, references.values())))
+    return tune(decoder, dev, lambda hypotheses: score(references, hypotheses).wer, toll)
 
 
 def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:

@@ -17,13 +17,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from autolex.config import Amount, Count, Natural
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
+from autolex.base.config import Amount, Count, Natural
+from autolex.base.errors import AutolexError
+from autolex.compute.spool import Lazy
 from autolex.features.dataset import Dataset, Utterance
-from autolex.hmm import SILENCE_STATES, Hmm
-from autolex.jobs.spool import Lazy
-from autolex.lexicon import Lexicon
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import SILENCE_STATES, Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.model.system import System
 from autolex.pronunciation.learn import (
     PronunciationConfig,
     WordTimes,
@@ -31,7 +32,6 @@ from autolex.pronunciation.learn import (
     with_silence,
     word_times,
 )
-from autolex.system import System
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, Judge, best_of
 from autolex.units.lbg import lbg, nearest

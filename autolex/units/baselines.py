@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from autolex.config import Amount, Count
-from autolex.corpus.text import spell
+from autolex.alignment.aligner import Aligner
+from autolex.base.config import Amount, Count
 from autolex.features.dataset import Dataset
-from autolex.hmm import SILENCE, Hmm
-from autolex.lexicon import Lexicon
-from autolex.spelling import Spelling
-from autolex.system import System
-from autolex.training.align import Aligner
+from autolex.lang.g2p import Spelling
+from autolex.lang.hmm import SILENCE, Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.text import spell
+from autolex.model.system import System
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, Judge, best_of, grow

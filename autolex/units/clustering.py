@@ -13,8 +13,8 @@ import scipy.sparse
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
-from autolex.engines import Runtime
-from autolex.jobs.spool import Array
+from autolex.compute.spool import Array
+from autolex.graphs.runtime import Runtime
 from autolex.units.dtw import References, all_pairs, query_batches
 
 

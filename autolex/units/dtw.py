@@ -9,8 +9,8 @@ from collections.abc import Sequence, Sized
 
 import numpy as np
 
-from autolex.jobs import Jobs
-from autolex.kernels import vector_kernel
+from autolex.compute.jobs import Jobs
+from autolex.compute.kernels import vector_kernel
 
 _LANES = 128
 _QUERY_FRAMES = 256  # at a time, to keep the frame distances in the cache

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from autolex.config import Count
+from autolex.base.config import Count
 from autolex.decoding.decoder import Decoder
-from autolex.hmm import Hmm
-from autolex.lexicon import Lexicon
+from autolex.lang.hmm import Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.model.system import System
 from autolex.pronunciation.learn import WordTimes, with_silence
 from autolex.scoring.wer import score
-from autolex.system import System
 from autolex.training.em import Trainer
 from autolex.training.selection import Candidate, Judge, best_of
 from autolex.units.baselines import flat_started, with_mixtures

@@ -18,10 +18,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from autolex.config import Count
+from autolex.base.config import Count
+from autolex.model.system import System
 from autolex.pronunciation.pauses import learn_pauses
 from autolex.pronunciation.variants import VariantConfig, learn_variants, repronounced, with_trees
-from autolex.system import System
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer
 from autolex.training.selection import Candidate, Judge, best_of

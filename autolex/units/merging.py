@@ -20,12 +20,12 @@ from itertools import combinations
 import numpy as np
 from scipy.special import xlogy
 
+from autolex.alignment.aligner import Aligner
 from autolex.decoding.decoder import Decoder
-from autolex.hmm import NUM_POSITIONS, SILENCE
-from autolex.lexicon import Lexicon, Pronunciation
-from autolex.ngram import word_loop
-from autolex.system import System, Weights
-from autolex.training.align import Aligner
+from autolex.lang.hmm import NUM_POSITIONS, SILENCE
+from autolex.lang.lexicon import Lexicon, Pronunciation
+from autolex.lang.ngram import word_loop
+from autolex.model.system import System, Weights
 from autolex.training.em import Trainer
 from autolex.training.selection import Judge
 

@@ -16,16 +16,16 @@ from itertools import chain
 
 import numpy as np
 
-from autolex.config import Count, Share
-from autolex.engines import Runtime
+from autolex.base.config import Count, Share
+from autolex.compute.spool import Array
 from autolex.features.dataset import Dataset, Shard, Span
-from autolex.hmm import SILENCE, Hmm
-from autolex.jobs.spool import Array
-from autolex.lexicon import Lexicon
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import SILENCE, Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.model.system import System
 from autolex.pronunciation.learn import WordTimes
 from autolex.pronunciation.prune import prune_lexicon
 from autolex.pronunciation.word_states import FirstAlignment, align_labels
-from autolex.system import System
 from autolex.training.em import Trainer
 from autolex.units.clustering import cluster_segments
 from autolex.units.segmentation import boundaries

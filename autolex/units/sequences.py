@@ -20,9 +20,9 @@ import numpy as np
 from scipy.special import entr
 
 from autolex.acoustic.gmm import Gmm
-from autolex.hmm import SILENCE, Hmm
-from autolex.lexicon import Lexicon, Pronunciation
-from autolex.system import System
+from autolex.lang.hmm import SILENCE, Hmm
+from autolex.lang.lexicon import Lexicon, Pronunciation
+from autolex.model.system import System
 from autolex.training.em import Trainer
 
 Coded = tuple[Pronunciation, ...]  # a pronunciation cut into runs

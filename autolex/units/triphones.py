@@ -18,11 +18,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from autolex.acoustic.gmm import Gmm
-from autolex.config import Amount, Count
-from autolex.hmm import SILENCE, SILENCE_STATES, Hmm
-from autolex.lexicon import Lexicon
-from autolex.phonetics.table import Articulation, Table
-from autolex.system import System
+from autolex.base.config import Amount, Count
+from autolex.lang.hmm import SILENCE, SILENCE_STATES, Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.phonetics.table import Articulation, Table
+from autolex.model.system import System
 from autolex.training.context import ContextTrees
 from autolex.training.em import Trainer
 from autolex.training.selection import Candidate, Judge, best_of, grow

@@ -8,8 +8,8 @@ from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.projection import Projection, transformed
 from autolex.acoustic.speakers import FmllrConfig, speaker_transforms
 from autolex.acoustic.transforms import RowStats, fmllr, lda, mllt, of_means
+from autolex.compute.jobs import Jobs
 from autolex.features.dataset import Dataset, Utterance
-from autolex.jobs import Jobs
 
 DIM = 3
 

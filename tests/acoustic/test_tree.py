@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 
 from autolex.acoustic.tree import ContextStats, build_tying, questions_from_data
-from autolex.hmm import Hmm
+from autolex.lang.hmm import Hmm
 
 HMM = Hmm.context_free(dict.fromkeys("aeptk", 1))
 VOWELS, FLOOR = frozenset([1, 2]), np.full(1, 0.01)

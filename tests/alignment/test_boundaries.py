@@ -3,7 +3,7 @@ import pytest
 
 from autolex.alignment.boundaries import averaged, sharpened
 from autolex.features.dataset import Span
-from autolex.hmm import SILENCE
+from autolex.lang.hmm import SILENCE
 
 
 def spans(labels, edges):

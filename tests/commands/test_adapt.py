@@ -1,7 +1,7 @@
 import pytest
 
 import autolex
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 from autolex.scoring.wer import score
 from tests.commands.recordings import record, sentences, voice
 

@@ -3,7 +3,7 @@ import pytest
 from praatio import textgrid
 
 import autolex
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 from tests.commands.recordings import UNSEEN, record, sentences, share_found, triples, voice
 
 

@@ -3,9 +3,9 @@ import sys
 import pytest
 
 import autolex
+from autolex.base.errors import AutolexError
 from autolex.cli.main import COMMANDS
 from autolex.cli.recipes import split_arguments
-from autolex.errors import AutolexError
 from tests.support import call, error_line, succeeded
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 import autolex
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 
 
 def test_seen_words_are_as_in_the_lexicon_and_unseen_ones_as_spelled(exp, command):

@@ -10,8 +10,8 @@ import soxr
 from praatio import textgrid
 
 import autolex
-from autolex.errors import AutolexError
-from autolex.ngram import word_loop, write_arpa
+from autolex.base.errors import AutolexError
+from autolex.lang.ngram import word_loop, write_arpa
 from tests.commands.recordings import RATE, record, sentences, share_found, triples, voice
 from tests.support import call, error_line, succeeded
 

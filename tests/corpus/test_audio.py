@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import soundfile
 
+from autolex.base.errors import AutolexError
 from autolex.corpus import audio, limits
 from autolex.corpus.audio import AudioInfo, audio_info, read_samples
 from autolex.corpus.folders import find_audio
-from autolex.errors import AutolexError
 from tests.corpus.forms import noise
 from tests.support import call, succeeded
 

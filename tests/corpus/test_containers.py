@@ -8,8 +8,8 @@ import pytest
 import scipy.signal
 
 import autolex
+from autolex.base.errors import AutolexError
 from autolex.corpus.audio import audio_info, read_samples
-from autolex.errors import AutolexError
 
 KINDS = {
     "a.m4a": ("aac", 44100, "ipod"),

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import soundfile
 
+from autolex.base.errors import AutolexError
 from autolex.corpus import limits
 from autolex.corpus.reader import ReaderOptions, read_corpus, survey_corpus
-from autolex.errors import AutolexError
 from tests.corpus.forms import noise, samples_of, write_pair
 
 

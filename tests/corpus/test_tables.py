@@ -8,11 +8,11 @@ import pytest
 import soundfile
 from lhotse import CutSet, Recording, RecordingSet, SupervisionSegment, SupervisionSet
 
+from autolex.base.errors import AutolexError
 from autolex.corpus.clips import read_clips
 from autolex.corpus.manifests import Item
 from autolex.corpus.reader import ReaderOptions, read_corpus, survey_corpus
 from autolex.corpus.sets import read_transcripts
-from autolex.errors import AutolexError
 from tests.corpus.forms import noise, samples_of, write_pair
 from tests.support import ROOT, call, recipe, succeeded
 

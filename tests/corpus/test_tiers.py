@@ -2,8 +2,8 @@
 
 import pytest
 
+from autolex.base.errors import AutolexError
 from autolex.corpus.reader import ReaderOptions, read_corpus, survey_corpus
-from autolex.errors import AutolexError
 from tests.corpus.forms import noise, write_pair
 
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from autolex.decoding.tuning import search_weights
-from autolex.system import Weights
+from autolex.model.system import Weights
 
 
 @pytest.mark.parametrize(("lm_weight", "nats"), [(4.2, 5), (26.4, -3), (12, 0)])

@@ -5,8 +5,8 @@ from kaldialign import align
 
 from autolex.decoding.decoder import DecodeConfig, Decoder
 from autolex.decoding.words import Confidences, timed_words
-from autolex.engines import Runtime
-from autolex.ngram import TIE, word_loop
+from autolex.graphs.runtime import Runtime
+from autolex.lang.ngram import TIE, word_loop
 from tests import synthetic
 from tests.support import config
 

@@ -3,7 +3,7 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 from autolex.features.bark import log_bark_energies
 from autolex.features.frontend import FeatureConfig, compute, fit_front_end, with_deltas
 from tests.support import config

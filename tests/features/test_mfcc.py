@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 from autolex.features.mfcc import mfcc
 from autolex.features.pitch import pitch_features, track_pitch
 

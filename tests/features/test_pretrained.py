@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import torch
 
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
 from autolex.features import pretrained
 from tests.support import error_line, recipe, succeeded, wer_of
 from tests.synthetic import write_plain_corpus

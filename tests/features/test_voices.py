@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from autolex.compute.jobs import Jobs
 from autolex.features.frontend import FeatureConfig, FrontEnd
 from autolex.features.recordings import Piece
 from autolex.features.turns import find_turns
 from autolex.features.voices import VoiceConfig, find_voices, name_voices
-from autolex.jobs import Jobs
 from tests.support import config
 
 FEATURES, VOICES = config(FeatureConfig, "features"), config(VoiceConfig, "voices")

@@ -10,9 +10,9 @@ from scipy.special import logsumexp
 
 from autolex.acoustic.tree import ContextStats, build_tying
 from autolex.graphs.compiler import GraphCompiler
-from autolex.hmm import Hmm
-from autolex.lexicon import Lexicon
-from autolex.ngram import END, START, kneser_ney, word_loop
+from autolex.lang.hmm import Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.ngram import END, START, kneser_ney, word_loop
 
 LEXICON = Lexicon.from_counts(
     {

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from autolex.graphs.compiler import GraphCompiler
-from autolex.hmm import Hmm
-from autolex.lexicon import Lexicon
+from autolex.lang.hmm import Hmm
+from autolex.lang.lexicon import Lexicon
 
 HMM = Hmm.context_free({"a": 1, "b": 1})
 LEXICON = replace(Lexicon.from_pairs([("x", "a"), ("y", "b"), ("z", "ab")]), pauses={"x": 0.9, "y": 0.1})

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import autolex
-from autolex.model_files import FORMAT
+from autolex.model.files import FORMAT
 
 STORED = Path(__file__).parents[1] / "stored"
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Span, Utterance
-from autolex.lexicon import Lexicon
+from autolex.graphs.runtime import Runtime
+from autolex.lang.lexicon import Lexicon
 from autolex.pronunciation.prune import most_probable, prune_lexicon
 from autolex.pronunciation.word_states import PAUSE, align_labels, split_by_size
 from tests.synthetic import LEXICON

@@ -8,8 +8,8 @@ import pytest
 import soundfile
 from lhotse import load_manifest, validate
 
-from autolex.model_files import read_model
-from autolex.report.comparison import compare
+from autolex.api.comparison import compare
+from autolex.model.files import read_model
 from tests.support import error_line, recipe, succeeded, wer_of
 from tests.synthetic import LEXICON, Voice, write_plain_corpus
 

@@ -3,10 +3,10 @@
 import pytest
 import soundfile
 
+from autolex.api.export import export
 from autolex.corpus.sets import SETS, read_transcripts
 from autolex.features.dataset import load_dataset
-from autolex.lexicon import read_lexicon
-from autolex.toolkits.export import export
+from autolex.lang.lexicon import read_lexicon
 from tests.support import ROOT, error_line, recipe, step, succeeded, wer_of, wer_table
 from tests.synthetic import Voice
 

@@ -5,7 +5,7 @@ import soundfile
 
 from autolex.corpus.sets import SETS, read_transcripts
 from autolex.features.dataset import load_dataset
-from autolex.lexicon import read_lexicon
+from autolex.lang.lexicon import read_lexicon
 from tests.support import error_line, recipe, succeeded, wer_of, wer_table
 from tests.synthetic import Voice
 

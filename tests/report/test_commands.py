@@ -2,10 +2,10 @@
 
 import pytest
 
+from autolex.base.errors import AutolexError
 from autolex.cli.commands import compare, export
-from autolex.errors import AutolexError
-from autolex.lexicon import read_lexicon
-from autolex.pieces import is_piece
+from autolex.lang.lexicon import read_lexicon
+from autolex.lang.pieces import is_piece
 from tests.synthetic import LEXICON
 
 

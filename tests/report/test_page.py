@@ -10,10 +10,10 @@ from urllib.parse import unquote
 
 import pytest
 
+from autolex.api.report import write_report
+from autolex.base.errors import AutolexError
 from autolex.cli.commands.report import main
-from autolex.errors import AutolexError
 from autolex.features.dataset import Span
-from autolex.report.page import write_report
 from autolex.report.tokens import Token, choose_examples
 from tests.support import wer_of
 from tests.synthetic import LEXICON, Voice

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from autolex.acoustic.dnn import Dnn
-from autolex.ngram import END, START, kneser_ney, one_word, word_loop
+from autolex.lang.ngram import END, START, kneser_ney, one_word, word_loop
 from autolex.training.enrolment import reading_transformed, with_unigrams
 
 TEXT = [line.split() for line in ("a b c", "a b", "b b a c", "c")]

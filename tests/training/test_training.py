@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from autolex.engines import Runtime
+from autolex.alignment.aligner import Aligner
+from autolex.compute.jobs import Jobs
 from autolex.features.dataset import Dataset
-from autolex.jobs import Jobs
-from autolex.training.align import Aligner
+from autolex.graphs.runtime import Runtime
 from autolex.training.context import ContextTrees
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, best_of

@@ -4,9 +4,9 @@ from itertools import groupby
 
 import numpy as np
 
+from autolex.alignment.aligner import Aligner
 from autolex.features.dataset import Dataset
 from autolex.pronunciation.learn import word_times
-from autolex.training.align import Aligner
 from autolex.units.aae import AaeConfig, learn_aae
 from autolex.units.baselines import flat_started, spelled_lexicon
 from autolex.units.lbg import lbg

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.stats import entropy
 
-from autolex.lexicon import Lexicon, read_lexicon
+from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.units.merging import best_merge, conditional_entropy, entropy_after_merging, merge_steps
 from autolex.units.sequences import code_sequences, unit_entropy, with_sequences
 from tests.support import ROOT

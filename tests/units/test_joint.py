@@ -8,10 +8,10 @@ import pytest
 from autolex.acoustic.leaves import Leaves
 from autolex.acoustic.tree import ContextStats, build_tying
 from autolex.decoding.decoder import DecodeConfig, Decoder
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset
-from autolex.hmm import Hmm
-from autolex.ngram import word_loop
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import Hmm
+from autolex.lang.ngram import word_loop
 from autolex.pronunciation.pauses import learn_pauses
 from autolex.pronunciation.variants import reweighed
 from autolex.scoring.wer import errors_by_frequency

@@ -5,8 +5,8 @@ import pytest
 from dtaidistance import dtw_ndim
 from scipy.cluster.hierarchy import cut_tree, linkage
 
-from autolex.engines import Runtime
-from autolex.jobs import Jobs
+from autolex.compute.jobs import Jobs
+from autolex.graphs.runtime import Runtime
 from autolex.scoring.units import count_matches
 from autolex.units.clustering import cluster_segments
 from autolex.units.dtw import References, all_pairs

@@ -9,8 +9,8 @@ from scipy.stats import multivariate_normal
 
 from autolex.acoustic.full_gaussians import CovariancePrior, FullGaussians, expand_full
 from autolex.acoustic.mllr import MllrConfig
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Span, Utterance
+from autolex.graphs.runtime import Runtime
 from autolex.units.splitting.experiments import Study, StudyConfig, Use, score_phones
 from autolex.units.splitting.growth import (
     PARTITIONS,

@@ -4,8 +4,8 @@ new model. The old one stays as it is."""
 from pathlib import Path
 
 from autolex.api.adaptation import adapt
-from autolex.cli.corpus_options import add_reader_options, reader_options
 from autolex.cli.model_options import model_parser
+from autolex.pipeline.corpus_options import add_reader_options, reader_options
 
 EXAMPLE = """\
 autolex adapt work/exp/best maria_recordings maria_model

@@ -6,12 +6,14 @@ from dataclasses import replace
 from itertools import starmap
 from pathlib import Path
 
-from autolex.annotation.formats import SUFFIXES, ctm, in_one_field, recording_names, refuse_filled, rendered, write_new
-from autolex.annotation.transcript import Interval
 from autolex.api.alignment import align
-from autolex.cli.corpus_options import add_reader_options, reader_options
+from autolex.base.files import refuse_filled, write_new
 from autolex.cli.model_options import model_parser
-from autolex.cli.step import log
+from autolex.formats.ctm import ctm
+from autolex.formats.output import SUFFIXES, in_one_field, recording_names, rendered
+from autolex.formats.transcript import Interval
+from autolex.pipeline.corpus_options import add_reader_options, reader_options
+from autolex.pipeline.step import log
 
 EXAMPLE = "autolex align work/exp/best my_corpus aligned --format eaf"
 

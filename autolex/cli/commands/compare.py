@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from autolex.cli.step import Parser
-from autolex.report.comparison import compare
+from autolex.api.comparison import compare
+from autolex.pipeline.step import Parser
 
 
 def main(argv: list[str]) -> int:

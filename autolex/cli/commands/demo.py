@@ -3,8 +3,8 @@ Everything goes to OUT, which is autolex_demo by default. The model is OUT/exp/b
 
 from pathlib import Path
 
+from autolex.base.errors import AutolexError
 from autolex.cli.recipes import asks_for_help, become_recipe, print_help, split_arguments
-from autolex.errors import AutolexError
 
 USAGE = "autolex demo [OUT] [OPTION...]"
 

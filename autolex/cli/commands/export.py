@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from autolex.api.export import FORMATS, export
 from autolex.cli.model_options import model_parser
-from autolex.toolkits.export import FORMATS, export
 
 
 def main(argv: list[str]) -> int:

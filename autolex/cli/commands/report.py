@@ -5,8 +5,8 @@ It opens offline.
 
 from pathlib import Path
 
-from autolex.cli.step import Parser
-from autolex.report.page import MINUTES, write_report
+from autolex.api.report import MINUTES, write_report
+from autolex.pipeline.step import Parser
 
 
 def main(argv: list[str]) -> int:

@@ -3,8 +3,8 @@
 
 from pathlib import Path
 
+from autolex.base.errors import AutolexError
 from autolex.cli.recipes import asks_for_help, become_recipe, print_help, split_arguments
-from autolex.errors import AutolexError
 
 USAGE = "autolex train CORPUS OUT [OPTION...]"
 

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from autolex.annotation.formats import SUFFIXES, in_one_field, recording_names, refuse_existing, rendered, write_new
 from autolex.api.transcription import transcribe_each
+from autolex.base.errors import AutolexError
+from autolex.base.files import refuse_existing, write_new
 from autolex.cli.model_options import model_parser
-from autolex.cli.step import BAD_INPUT
 from autolex.corpus.folders import find_audio
-from autolex.errors import AutolexError
+from autolex.formats.output import SUFFIXES, in_one_field, recording_names, rendered
+from autolex.pipeline.step import BAD_INPUT
 
 EXAMPLE = """\
 autolex transcribe work/exp/best story.wav

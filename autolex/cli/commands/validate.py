@@ -5,9 +5,9 @@ The exit status is 1 if training would lose something.
 
 from pathlib import Path
 
-from autolex.cli.corpus_options import add_reader_options, reader_options
-from autolex.cli.step import Parser
 from autolex.corpus.validation import validate
+from autolex.pipeline.corpus_options import add_reader_options, reader_options
+from autolex.pipeline.step import Parser
 
 
 def main(argv: list[str]) -> int:

@@ -5,6 +5,7 @@ import unicodedata
 from collections import defaultdict
 from pathlib import Path
 
+from autolex.base.errors import AutolexError
 from autolex.corpus import limits
 from autolex.corpus.findings import Entry, Findings
 from autolex.corpus.folders import is_audio
@@ -12,7 +13,6 @@ from autolex.corpus.sets import AUDIO_SUFFIXES
 from autolex.corpus.sources.eaf import read_eaf
 from autolex.corpus.sources.textgrid import read_textgrid
 from autolex.corpus.sources.tiers import choose_tiers
-from autolex.errors import AutolexError
 
 _SUFFIXES = (".eaf", ".textgrid", ".lab", ".txt")  # where a recording has several, the first counts
 _NOT_TRANSCRIPTS = re.compile(r"readme|licen[cs]e|copying|citation|change(s|log)|lexicon|dict|speakers", re.IGNORECASE)

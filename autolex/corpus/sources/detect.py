@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import visible_files
 from autolex.corpus.findings import Findings, set_named, set_within
 from autolex.corpus.folders import is_audio
 from autolex.corpus.sources import beside, kaldi, lhotse, lists
-from autolex.errors import AutolexError, some
-from autolex.files import visible_files
 
 
 def read_sources(path: Path, found: Findings) -> None:

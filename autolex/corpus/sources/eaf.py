@@ -1,30 +1,24 @@
-"""ELAN's annotation format. An annotation without times of its own takes those of the one that it depends on."""
+"""An ELAN file as a source of utterances, and the audio that it links."""
 
 import re
-from collections import defaultdict
 from pathlib import Path
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element
 
+from autolex.base.errors import AutolexError
+from autolex.base.files import decode, read_bytes
 from autolex.corpus import limits
-from autolex.corpus.findings import Findings, seconds
+from autolex.corpus.findings import Findings
 from autolex.corpus.folders import is_audio, is_file
-from autolex.corpus.sources.tiers import Tier
-from autolex.errors import AutolexError
-from autolex.files import decode, read_bytes
+from autolex.formats.eaf import eaf_tiers, parse_eaf
+from autolex.formats.tiers import Tier, seconds
 
 
 def read_eaf(path: Path, audio: Path | None, found: Findings) -> tuple[list[Tier], Path | None]:
     """The tiers, and the audio: the file of the same name if there is one, or else one that the header links."""
-    root = _parse(_text(path, found))
-    if root.tag != "ANNOTATION_DOCUMENT":
-        raise AutolexError(f"not an ELAN file: it begins with <{root.tag}>")
-    if (units := (root.findall("HEADER") or [root])[0].get("TIME_UNITS", "milliseconds")) != "milliseconds":
-        raise AutolexError(f"the times are in {units}, and only milliseconds are read")
+    root = parse_eaf(_text(path, found))
     audio, origin = _media(root, path, audio)
-    document = _Document(root, origin)
-    return [document.tier(element) for element in root.findall("TIER")], audio
+    return eaf_tiers(root, origin), audio
 
 
 def _text(path: Path, found: Findings) -> str:
@@ -36,33 +30,6 @@ def _text(path: Path, found: Findings) -> str:
         return decode(raw, path, declared[1].decode())
     except LookupError:
         raise AutolexError(f"declares the unknown encoding {declared[1].decode()}") from None
-
-
-def _parse(text: str) -> Element:
-    builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
-        depth += 1
-        if depth > limits.XML_DEPTH:
-            raise AutolexError(f"elements are nested deeper than the limit of {limits.XML_DEPTH}")
-        builder.start(tag, attributes)
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(tag)
-
-    def doctype(*_: object) -> None:
-        raise AutolexError("has a DOCTYPE, which could declare entities; ELAN writes none, so take it out")
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, doctype
-    try:
-        parser.Parse(text.lstrip(), True)
-    except expat.ExpatError as error:
-        raise AutolexError(f"not well-formed XML: {error}") from error
-    return builder.close()
 
 
 def _media(root: Element, path: Path, audio: Path | None) -> tuple[Path | None, float]:
@@ -81,68 +48,3 @@ def _media(root: Element, path: Path, audio: Path | None) -> tuple[Path | None, 
             raise AutolexError(f"its media start at different times, and {audio.name} is none of them; link it in ELAN")
         return audio, origins.pop() if origins else 0.0
     return next(((file, origin) for file, origin in linked if is_audio(file) and is_file(file)), (None, 0.0))
-
-
-class _Document:
-    def __init__(self, root: Element, origin: float) -> None:
-        self.times = {
-            slot.get("TIME_SLOT_ID"): origin + seconds(slot.get("TIME_VALUE")) / 1000
-            for slot in root.findall("TIME_ORDER/TIME_SLOT")
-            if slot.get("TIME_VALUE") is not None
-        }
-        self.tiers = {tier.get("TIER_ID"): tier for tier in root.findall("TIER")}
-        self.annotations = {a.get("ANNOTATION_ID"): a for a in root.findall("TIER/ANNOTATION/*")}
-        self.ranks: dict[Element, int] = {}
-        self.spans: dict[Element, tuple[float, float, int]] = {}
-        for tier in self.tiers.values():
-            self._order(tier.findall("ANNOTATION/REF_ANNOTATION"))
-            self._time(tier.findall("ANNOTATION/ALIGNABLE_ANNOTATION"))
-
-    def _order(self, annotations: list[Element]) -> None:
-        """Each part of a subdivided annotation names the part before it."""
-        following = {a.get("PREVIOUS_ANNOTATION"): a for a in annotations if a.get("PREVIOUS_ANNOTATION")}
-        for first in (a for a in annotations if not a.get("PREVIOUS_ANNOTATION")):
-            part: Element | None = first
-            while part is not None:
-                self.ranks[part] = len(self.ranks)
-                part = following.pop(part.get("ANNOTATION_ID"), None)
-
-    def _time(self, annotations: list[Element]) -> None:
-        """Annotations that meet at boundaries without a time share the span from one known time to the next."""
-        following = {a.get("TIME_SLOT_REF1"): a for a in annotations if a.get("TIME_SLOT_REF1") not in self.times}
-        for first in (a for a in annotations if a.get("TIME_SLOT_REF1") in self.times):
-            chain = [first]
-            while (end := chain[-1].get("TIME_SLOT_REF2")) in following:
-                chain.append(following.pop(end))
-            if end in self.times:
-                for rank, part in enumerate(chain):
-                    self.spans[part] = self.times[first.get("TIME_SLOT_REF1")], self.times[end], rank
-
-    def _place(self, annotation: Element) -> tuple[tuple[float, float], list[int]] | None:
-        """The span, and the annotation's order among those that share it."""
-        order: list[int] = []
-        while annotation in self.ranks and len(order) <= len(self.tiers):
-            order.insert(0, self.ranks[annotation])
-            annotation = self.annotations.get(annotation.get("ANNOTATION_REF"), annotation)
-        if annotation not in self.spans:
-            return None
-        start, end, rank = self.spans[annotation]
-        return (start, end), [rank, *order]
-
-    def _speaker(self, tier: Element) -> str:
-        for _ in self.tiers:
-            if tier.get("PARTICIPANT", "").strip():
-                break
-            tier = self.tiers.get(tier.get("PARENT_REF"), tier)
-        return tier.get("PARTICIPANT", "").strip()
-
-    def tier(self, element: Element) -> Tier:
-        parts, untimed = defaultdict(list), []
-        for annotation in element.findall("ANNOTATION/*"):
-            if text := annotation.findtext("ANNOTATION_VALUE", "").strip():
-                if place := self._place(annotation):
-                    parts[place[0]].append((place[1], text))
-                else:
-                    untimed.append(text)
-        intervals = [(*span, " ".join(text for _, text in sorted(parts[span]))) for span in sorted(parts)]
-        return Tier(element.get("TIER_ID", ""), intervals, self._speaker(element), untimed)

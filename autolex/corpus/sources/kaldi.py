@@ -3,10 +3,11 @@
 import re
 from pathlib import Path
 
+from autolex.base.errors import AutolexError
 from autolex.corpus import limits
-from autolex.corpus.findings import Entry, Findings, seconds
+from autolex.corpus.findings import Entry, Findings
 from autolex.corpus.folders import locate
-from autolex.errors import AutolexError
+from autolex.formats.tiers import seconds
 
 
 def read_folder(folder: Path, found: Findings, set: str | None) -> None:

@@ -12,11 +12,12 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from autolex.base.errors import AutolexError, some
 from autolex.corpus import limits
-from autolex.corpus.findings import Entry, Findings, seconds, set_within
+from autolex.corpus.findings import Entry, Findings, set_within
 from autolex.corpus.folders import locate
 from autolex.corpus.scratch import new_folder
-from autolex.errors import AutolexError, some
+from autolex.formats.tiers import seconds
 
 Row = dict[str, Any]
 _NAME = re.compile(r"(.*)(recordings|supervisions|cuts)(.*)\.jsonl?(\.gz)?")

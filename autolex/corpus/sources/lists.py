@@ -6,12 +6,13 @@ import re
 import unicodedata
 from pathlib import Path
 
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import OptionNeeded
 from autolex.corpus import limits
-from autolex.corpus.findings import Entry, Findings, seconds, set_named, set_within
+from autolex.corpus.findings import Entry, Findings, set_named, set_within
 from autolex.corpus.folders import is_audio, is_file
 from autolex.corpus.sets import AUDIO_SUFFIXES
-from autolex.errors import AutolexError, some
-from autolex.files import OptionNeeded
+from autolex.formats.tiers import seconds
 
 _COLUMNS = {
     "audio": "path file filename filepath audio audiofile audiopath audiofilepath wav wavfile wavfilename recording",

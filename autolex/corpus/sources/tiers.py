@@ -1,19 +1,11 @@
-"""Tiers of timed text, and the choice among them."""
+"""Choosing the tiers that hold the transcript."""
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
 
-from autolex.errors import AutolexError, some
-from autolex.files import OptionNeeded
-
-
-@dataclass(frozen=True)
-class Tier:
-    name: str
-    intervals: list[tuple[float, float, str]]  # start, end and text, of those that have text
-    speaker: str = ""
-    untimed: list[str] = field(default_factory=list)
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import OptionNeeded
+from autolex.formats.tiers import Tier
 
 
 def choose_tiers(tiers: list[Tier], wanted: str | None) -> list[Tier]:

@@ -10,14 +10,14 @@ from enum import Enum
 from typing import Literal
 
 from autolex.acoustic.mllr import MllrConfig
-from autolex.config import Amount, Count
+from autolex.base.config import Amount, Count
 from autolex.decoding.decoder import DecodeConfig, Decoder, Hypotheses
 from autolex.decoding.tuning import tune
-from autolex.engines import Runtime
 from autolex.features.dataset import Dataset, Span
-from autolex.hmm import SILENCE
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import SILENCE
+from autolex.model.system import Weights
 from autolex.scoring.wer import Score, score
-from autolex.system import Weights
 from autolex.units.splitting.interpreter import (
     Interpreter,
     InterpreterConfig,

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from autolex.acoustic.full_gaussians import FullGaussians
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_arrays, write_arrays
 from autolex.features.dataset import runs
-from autolex.files import read_arrays, write_arrays
 from autolex.units.splitting.labeller import Labeller
 
 FORMAT = 1

@@ -24,10 +24,10 @@ from itertools import product
 import numpy as np
 
 from autolex.acoustic.full_gaussians import CovariancePrior, FullGaussians, expand_full, from_full_moments
-from autolex.config import Amount, Count, Natural
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
+from autolex.base.config import Amount, Count, Natural
+from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset
+from autolex.graphs.runtime import Runtime
 from autolex.units.splitting.labeller import Labeller, Statistics
 
 log = logging.getLogger(__name__)

@@ -20,12 +20,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from autolex.config import Amount, Count
-from autolex.engines import Runtime
+from autolex.base.config import Amount, Count
 from autolex.features.dataset import Span
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, Fsa
-from autolex.hmm import FIRST, SILENCE
-from autolex.ngram import NgramModel, kneser_ney
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import FIRST, SILENCE
+from autolex.lang.ngram import NgramModel, kneser_ney
 from autolex.units.splitting.labeller import Labeller
 from autolex.units.splitting.state_merging import Acceptor, first_acceptor, merged_acceptor
 

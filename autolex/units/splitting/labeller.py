@@ -10,11 +10,11 @@ import scipy.sparse
 
 from autolex.acoustic.full_gaussians import FullGaussians, expand_full
 from autolex.acoustic.mllr import MeanStats, MllrConfig, adapted_means
-from autolex.engines import Runtime
-from autolex.errors import AutolexError
+from autolex.base.errors import AutolexError
+from autolex.compute.spool import Lazy
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.fsa import FINAL, NEXT_STATE, NO_WORD, Fsa
-from autolex.jobs.spool import Lazy
+from autolex.graphs.runtime import Runtime
 
 _BEAM = 60.0  # every state may end an utterance, so no search fails
 _PIECE = 3000  # frames searched at a time, so that a long recording needs no more memory

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from autolex.kernels import kernel
+from autolex.compute.kernels import kernel
 
 _MAX_SEARCHED = 40
 

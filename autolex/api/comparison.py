@@ -1,0 +1,21 @@
+"""Experiments side by side, found from the folders that a user names."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from autolex.api.running import PathLike
+from autolex.base.errors import AutolexError
+from autolex.report.results import Result, comparison_page, scored_models
+
+
+def compare(experiments: PathLike | Iterable[PathLike], *, set: str = "test") -> str:
+    """A Markdown table of scored models. A work folder stands for all of its own."""
+    if set not in ("dev", "test"):
+        raise AutolexError(f"there is no set {set!r} to compare on; choose dev or test")
+    results = []
+    for folder in map(Path, [experiments] if isinstance(experiments, str | os.PathLike) else experiments):
+        results += [Result.read(folder)] if (folder / "model.json").exists() else scored_models(folder)
+    if not results:
+        raise AutolexError("there is no experiment to compare")
+    return "\n".join(comparison_page(results, set))

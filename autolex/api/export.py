@@ -1,0 +1,50 @@
+"""Writing the chosen forms into one folder."""
+
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from tqdm import tqdm
+
+from autolex.api.running import PathLike, open_model
+from autolex.base.errors import AutolexError, some
+from autolex.formats.dictionaries import write_kaldi_dict, write_mfa_dictionary
+from autolex.graphs.compiler import GraphCompiler
+from autolex.model.system import Model
+
+FORMATS = {"kaldi": "dict", "mfa": "mfa.dict", "k2": "lang"}  # and what each is called in the folder
+
+
+def export(
+    model: PathLike, out: PathLike, *, formats: Iterable[str] | None = None, overwrite: bool = False
+) -> list[Path]:
+    """Write these ``formats``, or all of kaldi, mfa and k2, into the folder ``out``. Returns what was written."""
+    out, names = Path(out), list(dict.fromkeys([formats] if isinstance(formats, str) else formats or FORMATS))
+    if unknown := [name for name in names if name not in FORMATS]:
+        raise AutolexError(f"unknown format {some(unknown)}; choose from {some(FORMATS)}")
+    loaded, targets = open_model(model), [out / FORMATS[name] for name in names]
+    if not overwrite and (taken := [target for target in targets if target.exists()]):
+        raise AutolexError(f"{taken[0]}: already exists; choose another folder, or give --overwrite")
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".new-", dir=out) as temporary:
+        for name in tqdm(names, "Exporting", disable=None, leave=False):
+            _write(name, loaded, Path(temporary, FORMATS[name]))
+        for file in sorted(filter(Path.is_file, Path(temporary).rglob("*"))):
+            target = out / file.relative_to(temporary)
+            target.parent.mkdir(exist_ok=True)
+            file.replace(target)
+    return targets
+
+
+def _write(name: str, model: Model, path: Path) -> None:
+    system = model.system
+    if name == "kaldi":
+        write_kaldi_dict(path, system.lexicon)
+    elif name == "mfa":
+        write_mfa_dictionary(path, system.lexicon)
+    else:
+        from autolex.graphs.lang import write_lang  # it imports torch
+
+        system = system.for_decoding(model.lm.words)  # its word pieces are pronounced by their letters
+        graph = GraphCompiler(system.hmm, system.lexicon).language_model(model.lm)
+        write_lang(path, system.hmm, system.lexicon, graph.reweighted(**vars(system.weights)))

@@ -1,7 +1,0 @@
-"""Where the recipes are: inside the package when it comes from a wheel, and beside it in a checkout."""
-
-from pathlib import Path
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-ROOT = _PACKAGE / "recipes" if (_PACKAGE / "recipes" / "egs").is_dir() else _PACKAGE.parent
-DEFAULTS = ROOT / "conf"

@@ -1,0 +1,1 @@
+"""Other programs' files. Each format's reader is beside its writer."""

@@ -1,0 +1,168 @@
+"""ELAN's EAF. An annotation without times of its own takes those of the one that it depends on."""
+
+import mimetypes
+import os
+import re
+import xml.etree.ElementTree as ET
+from collections import defaultdict
+from datetime import datetime, timezone
+from pathlib import Path
+from urllib.parse import quote
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from autolex.base.errors import AutolexError
+from autolex.formats.tiers import Tier, seconds, tiers
+from autolex.formats.transcript import Transcript
+
+_MAX_DEPTH = 32  # of nested elements
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def eaf(transcript: Transcript, folder: Path) -> str:
+    """EAF 3.0 that links to the audio, both absolutely and from the ``folder`` that the file is for."""
+    audio = transcript.audio.resolve()
+    schema = {
+        "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
+        "xsi:noNamespaceSchemaLocation": "http://www.mpi.nl/tools/elan/EAFv3.0.xsd",
+    }
+    date = datetime.now(timezone.utc).isoformat(timespec="seconds")
+    document = ET.Element("ANNOTATION_DOCUMENT", schema, AUTHOR="autolex", DATE=date, FORMAT="3.0", VERSION="3.0")
+    header = ET.SubElement(document, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
+    ET.SubElement(
+        header,
+        "MEDIA_DESCRIPTOR",
+        MEDIA_URL=audio.as_uri(),
+        RELATIVE_MEDIA_URL="./" + quote(os.fsencode(os.path.relpath(audio, folder.resolve()))),
+        MIME_TYPE=mimetypes.guess_type(audio.name)[0] or "audio/*",
+    )
+    last_id = ET.SubElement(header, "PROPERTY", NAME="lastUsedAnnotationId")
+    order = ET.SubElement(document, "TIME_ORDER")
+    slots: list[tuple[int, ET.Element, str]] = []  # milliseconds, and the attribute that is to refer to them
+    for tier in tiers(transcript):
+        element = ET.SubElement(document, "TIER", LINGUISTIC_TYPE_REF="default-lt", TIER_ID=tier.name)
+        if tier.speaker:
+            element.set("PARTICIPANT", tier.speaker)
+        for interval in tier.intervals:
+            holder = ET.SubElement(element, "ANNOTATION")
+            annotation = ET.SubElement(holder, "ALIGNABLE_ANNOTATION", ANNOTATION_ID=f"a{len(slots) // 2 + 1}")
+            ET.SubElement(annotation, "ANNOTATION_VALUE").text = interval.label
+            start = round(1000 * interval.start)
+            end = max(round(1000 * interval.end), start + 1)
+            slots += [(start, annotation, "TIME_SLOT_REF1"), (end, annotation, "TIME_SLOT_REF2")]
+    for number, (time, annotation, attribute) in enumerate(sorted(slots, key=lambda slot: slot[0]), start=1):
+        ET.SubElement(order, "TIME_SLOT", TIME_SLOT_ID=f"ts{number}", TIME_VALUE=str(time))
+        annotation.set(attribute, f"ts{number}")
+    last_id.text = str(len(slots) // 2)
+    ET.SubElement(
+        document, "LINGUISTIC_TYPE", GRAPHIC_REFERENCES="false", LINGUISTIC_TYPE_ID="default-lt", TIME_ALIGNABLE="true"
+    )
+    ET.indent(document, "    ")
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_XML.sub("\ufffd", ET.tostring(document, "unicode")) + "\n"
+
+
+def parse_eaf(text: str) -> Element:
+    root = _parse_xml(text)
+    if root.tag != "ANNOTATION_DOCUMENT":
+        raise AutolexError(f"not an ELAN file: it begins with <{root.tag}>")
+    if (units := (root.findall("HEADER") or [root])[0].get("TIME_UNITS", "milliseconds")) != "milliseconds":
+        raise AutolexError(f"the times are in {units}, and only milliseconds are read")
+    return root
+
+
+def eaf_tiers(root: Element, origin: float) -> list[Tier]:
+    """``origin`` is the time in the audio at which the annotations' clock starts."""
+    document = _Document(root, origin)
+    return [document.tier(element) for element in root.findall("TIER")]
+
+
+def _parse_xml(text: str) -> Element:
+    builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        depth += 1
+        if depth > _MAX_DEPTH:
+            raise AutolexError(f"elements are nested deeper than the limit of {_MAX_DEPTH}")
+        builder.start(tag, attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag)
+
+    def doctype(*_: object) -> None:
+        raise AutolexError("has a DOCTYPE, which could declare entities; ELAN writes none, so take it out")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, doctype
+    try:
+        parser.Parse(text.lstrip(), True)
+    except expat.ExpatError as error:
+        raise AutolexError(f"not well-formed XML: {error}") from error
+    return builder.close()
+
+
+class _Document:
+    def __init__(self, root: Element, origin: float) -> None:
+        self.times = {
+            slot.get("TIME_SLOT_ID"): origin + seconds(slot.get("TIME_VALUE")) / 1000
+            for slot in root.findall("TIME_ORDER/TIME_SLOT")
+            if slot.get("TIME_VALUE") is not None
+        }
+        self.tiers = {tier.get("TIER_ID"): tier for tier in root.findall("TIER")}
+        self.annotations = {a.get("ANNOTATION_ID"): a for a in root.findall("TIER/ANNOTATION/*")}
+        self.ranks: dict[Element, int] = {}
+        self.spans: dict[Element, tuple[float, float, int]] = {}
+        for tier in self.tiers.values():
+            self._order(tier.findall("ANNOTATION/REF_ANNOTATION"))
+            self._time(tier.findall("ANNOTATION/ALIGNABLE_ANNOTATION"))
+
+    def _order(self, annotations: list[Element]) -> None:
+        """Each part of a subdivided annotation names the part before it."""
+        following = {a.get("PREVIOUS_ANNOTATION"): a for a in annotations if a.get("PREVIOUS_ANNOTATION")}
+        for first in (a for a in annotations if not a.get("PREVIOUS_ANNOTATION")):
+            part: Element | None = first
+            while part is not None:
+                self.ranks[part] = len(self.ranks)
+                part = following.pop(part.get("ANNOTATION_ID"), None)
+
+    def _time(self, annotations: list[Element]) -> None:
+        """Annotations that meet at boundaries without a time share the span from one known time to the next."""
+        following = {a.get("TIME_SLOT_REF1"): a for a in annotations if a.get("TIME_SLOT_REF1") not in self.times}
+        for first in (a for a in annotations if a.get("TIME_SLOT_REF1") in self.times):
+            chain = [first]
+            while (end := chain[-1].get("TIME_SLOT_REF2")) in following:
+                chain.append(following.pop(end))
+            if end in self.times:
+                for rank, part in enumerate(chain):
+                    self.spans[part] = self.times[first.get("TIME_SLOT_REF1")], self.times[end], rank
+
+    def _place(self, annotation: Element) -> tuple[tuple[float, float], list[int]] | None:
+        """The span, and the annotation's order among those that share it."""
+        order: list[int] = []
+        while annotation in self.ranks and len(order) <= len(self.tiers):
+            order.insert(0, self.ranks[annotation])
+            annotation = self.annotations.get(annotation.get("ANNOTATION_REF"), annotation)
+        if annotation not in self.spans:
+            return None
+        start, end, rank = self.spans[annotation]
+        return (start, end), [rank, *order]
+
+    def _speaker(self, tier: Element) -> str:
+        for _ in self.tiers:
+            if tier.get("PARTICIPANT", "").strip():
+                break
+            tier = self.tiers.get(tier.get("PARENT_REF"), tier)
+        return tier.get("PARTICIPANT", "").strip()
+
+    def tier(self, element: Element) -> Tier:
+        parts, untimed = defaultdict(list), []
+        for annotation in element.findall("ANNOTATION/*"):
+            if text := annotation.findtext("ANNOTATION_VALUE", "").strip():
+                if place := self._place(annotation):
+                    parts[place[0]].append((place[1], text))
+                else:
+                    untimed.append(text)
+        intervals = [(*span, " ".join(text for _, text in sorted(parts[span]))) for span in sorted(parts)]
+        return Tier(element.get("TIER_ID", ""), intervals, self._speaker(element), untimed)

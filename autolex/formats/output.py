@@ -1,0 +1,69 @@
+"""Writing transcripts: the formats, and the names of their files."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Literal
+
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import write_new
+from autolex.formats.ctm import ctm
+from autolex.formats.eaf import eaf
+from autolex.formats.subtitles import srt
+from autolex.formats.textgrid import textgrid
+from autolex.formats.transcript import Interval, Transcript
+
+Format = Literal["text", "ctm", "textgrid", "eaf", "srt", "json"]
+SUFFIXES = {"text": ".txt", "ctm": ".ctm", "textgrid": ".TextGrid", "eaf": ".eaf", "srt": ".srt", "json": ".json"}
+
+
+def write_transcript(transcript: Transcript, path: str | os.PathLike[str]) -> None:
+    """Write a new file. Its suffix chooses the format: .txt, .ctm, .TextGrid, .eaf, .srt or .json."""
+    path = Path(path)
+    form = next((form for form, suffix in SUFFIXES.items() if suffix.lower() == path.suffix.lower()), None)
+    if form is None:
+        raise AutolexError(f"{path}: the name must end in one of {some(SUFFIXES.values(), len(SUFFIXES))}")
+    write_new(path, rendered(transcript, form, path.stem, path.parent))
+
+
+def rendered(transcript: Transcript, form: str, name: str, folder: Path) -> str:
+    """A file's content. CTM calls the recording ``name``, and EAF links to it from ``folder``."""
+    if form == "text":
+        return "".join(f"{segment.text}\n" for segment in transcript.segments)
+    if form == "ctm":
+        return ctm(name, transcript.words)
+    if form == "eaf":
+        return eaf(transcript, folder)
+    return {"textgrid": textgrid, "srt": srt, "json": _json}[form](transcript)
+
+
+def recording_names(paths: Sequence[Path]) -> dict[Path, str]:
+    """Each path from the folder that holds them all, without its suffix unless that alone tells two apart."""
+    whole = {path: Path(os.path.abspath(path)) for path in paths}  # noqa: PTH100 - a link keeps its own name
+    top = os.path.commonpath([path.parent for path in whole.values()]) if whole else ""
+    below = {path: absolute.relative_to(top) for path, absolute in whole.items()}
+    uses = Counter(str(path.with_suffix("")).lower() for path in set(below.values()))
+    return {p: str(b.with_suffix("") if uses[str(b.with_suffix("")).lower()] == 1 else b) for p, b in below.items()}
+
+
+def in_one_field(path: Path) -> str:
+    """A path for a line of tab-separated fields."""
+    return str(path).translate({9: "\\t", 10: "\\n", 13: "\\r"})
+
+
+def _json(transcript: Transcript) -> str:
+    """One line, so that the transcripts of several files make JSON Lines."""
+
+    def entries(intervals: Iterable[Interval]) -> list[dict[str, object]]:
+        return [{key: value for key, value in vars(i).items() if value is not None} for i in intervals]
+
+    segments = [
+        {"start": s.start, "end": s.end, "text": s.text, "words": entries(s.words)}
+        | ({"speaker": s.speaker} if s.speaker or s.units else {})
+        | ({"units": entries(s.units)} if s.units else {})
+        for s in transcript.segments
+    ]
+    record = {"audio": str(transcript.audio), "duration": transcript.duration, "text": transcript.text}
+    return json.dumps({**record, "segments": segments}, ensure_ascii=False) + "\n"

@@ -1,0 +1,72 @@
+"""Tiers of timed text, as TextGrid and EAF files hold them: those that are read, and those of a transcript."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from autolex.base.errors import AutolexError
+from autolex.formats.transcript import Interval, Segment, Transcript
+
+
+class TranscriptTier(NamedTuple):
+    name: str
+    speaker: str
+    intervals: list[Interval]  # in order, and none overlaps another
+
+
+def tiers(transcript: Transcript) -> list[TranscriptTier]:
+    """Utterances, words, and units and scores, or confidences. With several speakers, each has these under their name.
+    Speakers who are only guessed share one set of tiers, and are named in a further one.
+
+    Where a speaker's segments overlap, which no tier can hold, the later ones go to a further set of tiers.
+    """
+    lanes: dict[str, list[list[Segment]]] = {}
+    for segment in transcript.segments:
+        own = lanes.setdefault("" if transcript.by_voice else segment.speaker, [])
+        if free := next((lane for lane in own if lane[-1].end <= segment.start), None):
+            free.append(segment)
+        else:
+            own.append([segment])
+    found = []
+    for speaker, own in lanes.items():
+        for number, lane in enumerate(own, start=1):
+            words = [word for segment in lane for word in segment.words]
+            units = [unit for segment in lane for unit in segment.units]
+            kinds = {
+                "utterances": [Interval(segment.text, segment.start, segment.end) for segment in lane],
+                "words": words,
+                "units": units,
+                "confidence": _figures(words, [word.confidence for word in words]),
+                "word scores": _figures(words, [word.score for word in words]),
+                "unit scores": _figures(units, [unit.score for unit in units]),
+                "speakers": [Interval(s.speaker, s.start, s.end) for s in lane if s.speaker and transcript.by_voice],
+            }
+            prefix, suffix = f"{speaker} - " if len(lanes) > 1 else "", f" {number}" if number > 1 else ""
+            found += [TranscriptTier(prefix + kind + suffix, speaker, items) for kind, items in kinds.items() if items]
+    return found or [TranscriptTier("utterances", "", []), TranscriptTier("words", "", [])]
+
+
+def _figures(intervals: list[Interval], values: list[float | None]) -> list[Interval]:
+    pairs = zip(intervals, values, strict=True)
+    return [Interval(f"{value:.2f}", own.start, own.end) for own, value in pairs if value is not None]
+
+
+@dataclass(frozen=True)
+class Tier:
+    name: str
+    intervals: list[tuple[float, float, str]]  # start, end and text, of those that have text
+    speaker: str = ""
+    untimed: list[str] = field(default_factory=list)
+
+
+def seconds(value: object) -> float:
+    """A number of seconds, with a point or a comma, or ``[hours:]minutes:seconds``."""
+    total = 0.0
+    try:
+        for part in str(value).replace(",", ".").split(":", 2):
+            total = 60 * total + float(part)
+    except ValueError:
+        total = math.nan
+    if not math.isfinite(total):
+        raise AutolexError(f"{value!r} is not a time in seconds")
+    return total

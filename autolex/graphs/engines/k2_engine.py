@@ -1,0 +1,148 @@
+"""The engine for a GPU: every search is a batched k2 intersection.
+
+k2's dense intersections take a frame on every arc, so graphs lose their epsilon arcs first. Each arc
+carries its index as an attribute, by which a lattice maps back to the original graph.
+"""
+
+import threading
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+import k2
+import numpy as np
+import torch
+
+from autolex.graphs.engines.base import MIN_POSTERIOR, Path, Posteriors
+from autolex.graphs.epsilon import EpsilonFree, k2_arcs, remove_epsilons
+from autolex.graphs.fsa import FINAL, Fsa
+
+_PATH_BEAM = 2.0  # of a lattice that serves only to find the best path
+_POSTERIOR_BEAM = 30.0
+_MAX_BEAM = 1e6
+_MIN_ACTIVE = 1
+_BATCH_CELLS = 20_000_000  # frames times states in one unpruned intersection
+
+
+class _Batch:
+    """Scores as a DenseFsaVec. k2 wants the longest utterance first, so results come in ``order``.
+
+    Each frame's best score is taken off, which keeps float32 sums precise over long utterances.
+    """
+
+    def __init__(self, scores: Sequence[np.ndarray], indices: Sequence[int], device: torch.device) -> None:
+        self.order = sorted(indices, key=lambda index: -len(scores[index]))
+        lengths = [len(scores[index]) for index in self.order]
+        starts = np.cumsum([0, *lengths])
+        table = np.full((1, starts[-1], 1 + max(scores[i].shape[1] for i in indices)), -np.inf, np.float32)
+        self.shifts = []
+        for index, start in zip(self.order, starts, strict=False):
+            x, peaks = scores[index], scores[index].max(axis=1, keepdims=True)
+            table[0, start : start + len(x), 1 : 1 + x.shape[1]] = x - peaks
+            self.shifts.append(float(peaks.sum(dtype=np.float64)))
+        segments = np.column_stack([np.zeros(len(lengths)), starts[:-1], lengths]).astype(np.int32)
+        self.dense = k2.DenseFsaVec(torch.from_numpy(table).to(device), torch.from_numpy(segments))
+
+
+class K2Engine:
+    def __init__(self) -> None:
+        self.device = torch.device("cuda" if k2.with_cuda and torch.cuda.is_available() else "cpu")
+        self._decoding_graphs: WeakKeyDictionary[Fsa, tuple[EpsilonFree, k2.Fsa]] = WeakKeyDictionary()
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[type["K2Engine"], tuple[()]]:
+        """A worker makes its own, on its own device."""
+        return K2Engine, ()
+
+    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
+        """``intersect_dense`` prunes only its output, so the result is exact at any beam."""
+        results: dict[int, Path] = {}
+        for indices in _batches(graphs, scores):
+            batch, free, lattices = self._intersect(graphs, scores, indices, _PATH_BEAM)
+            results.update(_shortest_paths(lattices, batch, free))
+        return [results.get(index) for index in range(len(graphs))]
+
+    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Posteriors | None]:
+        results: dict[int, Posteriors] = {}
+        for indices in _batches(graphs, scores):
+            batch, free, lattices = self._intersect(graphs, scores, indices, _POSTERIOR_BEAM)
+            if not lattices.num_arcs:
+                continue
+            totals = lattices.get_tot_scores(use_double_scores=True, log_semiring=True).tolist()
+            weights = lattices.get_arc_post(use_double_scores=True, log_semiring=True).exp()
+            weights = weights * (lattices.labels != FINAL)
+            columns = (_by_utterance(lattices, values) for values in (lattices.frame, lattices.arc, weights))
+            for i, (frames, arcs, weight) in enumerate(zip(*columns, strict=True)):
+                if np.isfinite(totals[i]):
+                    keep = weight >= MIN_POSTERIOR
+                    results[batch.order[i]] = Posteriors(
+                        frames[keep], free[i].origin[arcs[keep]], weight[keep], totals[i] + batch.shifts[i]
+                    )
+        return [results.get(index) for index in range(len(graphs))]
+
+    def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
+        with self._lock:
+            if graph not in self._decoding_graphs:
+                free = remove_epsilons(graph)
+                self._decoding_graphs[graph] = free, self._to_device([free])
+            free, vector = self._decoding_graphs[graph]
+        batch = _Batch(scores, range(len(scores)), self.device)
+        lattices = k2.intersect_dense_pruned(
+            vector,
+            batch.dense,
+            min(beam, _MAX_BEAM),
+            _PATH_BEAM,
+            _MIN_ACTIVE,
+            max(max_active, _MIN_ACTIVE + 1),
+        )
+        results = _shortest_paths(lattices, batch, [free] * len(scores))
+        return [results.get(index) for index in range(len(scores))]
+
+    def _intersect(
+        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], indices: list[int], output_beam: float
+    ) -> tuple[_Batch, list[EpsilonFree], k2.Fsa]:
+        batch = _Batch(scores, indices, self.device)
+        free = [remove_epsilons(graphs[index]) for index in batch.order]
+        lattices = k2.intersect_dense(
+            self._to_device(free), batch.dense, output_beam, max_states=2**30, frame_idx_name="frame"
+        )
+        return batch, free, lattices
+
+    def _to_device(self, graphs: Sequence[EpsilonFree]) -> k2.Fsa:
+        fsas = []
+        for graph in graphs:
+            arcs, numbers = k2_arcs(graph.arcs, graph.scores)
+            fsa = k2.Fsa(torch.from_numpy(arcs))
+            fsa.arc = torch.from_numpy(numbers)
+            fsas.append(fsa)
+        return k2.create_fsa_vec(fsas).to(self.device)
+
+
+def _batches(graphs: Sequence[Fsa], scores: Sequence[np.ndarray]) -> list[list[int]]:
+    batches: list[list[int]] = []
+    cells = _BATCH_CELLS
+    for index, (graph, x) in enumerate(zip(graphs, scores, strict=True)):
+        cells += graph.num_states * len(x)
+        if cells > _BATCH_CELLS:
+            batches.append([])
+            cells = graph.num_states * len(x)
+        batches[-1].append(index)
+    return batches
+
+
+def _by_utterance(lattices: k2.Fsa, values: torch.Tensor) -> list[np.ndarray]:
+    """Cut a value an arc into one array for each lattice."""
+    first_arcs = lattices.arcs.row_splits(2)[lattices.arcs.row_splits(1).long()]
+    return np.split(values.cpu().numpy(), first_arcs[1:-1].tolist())
+
+
+def _shortest_paths(lattices: k2.Fsa, batch: _Batch, graphs: Sequence[EpsilonFree]) -> dict[int, Path]:
+    """By utterance index. An empty lattice has no entry."""
+    if not lattices.num_arcs:
+        return {}
+    paths = k2.shortest_path(lattices, use_double_scores=True)
+    found = zip(_by_utterance(paths, paths.arc), _by_utterance(paths, paths.scores), strict=True)
+    return {
+        index: Path(graph.original_path(arcs), float(scores.sum(dtype=np.float64)) + shift)
+        for index, shift, graph, (arcs, scores) in zip(batch.order, batch.shifts, graphs, found, strict=True)
+        if len(arcs) and np.isfinite(scores).all()
+    }

@@ -1,0 +1,191 @@
+"""Viterbi beam search by token passing, for alignment and decoding alike.
+
+A token is the best path into a state at the current frame. Paths are kept as a trace: a list of
+(previous entry, arc), from which the entries that no token leads back to are dropped when it fills.
+"""
+
+import numpy as np
+
+from autolex.compute.kernels import kernel
+from autolex.graphs.fsa import EPSILON, FINAL
+
+_TRACE_SIZE = 1 << 18  # entries, few enough to stay in the cache
+_BINS = 128
+_HUGE = 1e30
+
+
+@kernel
+def viterbi(
+    arcs: np.ndarray,
+    weights: np.ndarray,
+    offsets: np.ndarray,
+    scores: np.ndarray,
+    beam: float,
+    min_active: int,
+    max_active: int,
+    slots: np.ndarray,
+) -> tuple[np.ndarray, float]:
+    """The best path's arcs and score, or a score of -inf. ``slots`` (states,) is all -1 before and after."""
+    num_states = len(slots)
+    states, new_states = np.empty(num_states, np.int32), np.empty(num_states, np.int32)
+    totals, new_totals = np.empty(num_states), np.empty(num_states)
+    links, new_links = np.empty((num_states, 2), np.int32), np.empty((num_states, 2), np.int32)
+    trace = np.empty((min(_TRACE_SIZE, 2 * num_states * (len(scores) + 1)), 2), np.int32)
+    pending = np.empty(num_states, np.int32)
+    queued = np.zeros(num_states, np.bool_)
+    new_states[0], new_totals[0], new_links[0, 0], new_links[0, 1], slots[0] = 0, 0.0, -1, -1, 0
+    count, used, best, floor = 1, 0, 0.0, -beam
+    for frame in range(len(scores) + 1):
+        if used + 2 * count > len(trace):
+            trace, used = _collect(trace, used, new_links[:count])
+
+        # Follow epsilon arcs. A token that improves after its turn gets another.
+        top = 0
+        for token in range(count):
+            state = new_states[token]
+            if offsets[state] < offsets[state + 1] and arcs[offsets[state], 2] <= EPSILON:
+                pending[top], queued[token] = token, True
+                top += 1
+        while top:
+            top -= 1
+            token = pending[top]
+            queued[token] = False
+            state, entry = new_states[token], -1
+            for arc in range(offsets[state], offsets[state + 1]):
+                if arcs[arc, 2] > EPSILON:
+                    break
+                total, slot = new_totals[token] + weights[arc], slots[arcs[arc, 1]]
+                if arcs[arc, 2] == FINAL or total < floor or (slot >= 0 and total <= new_totals[slot]):
+                    continue
+                if entry < 0:
+                    if used == len(trace):
+                        trace = _doubled(trace)
+                    entry, used = used, used + 1
+                    trace[entry, 0], trace[entry, 1] = new_links[token, 0], new_links[token, 1]
+                if slot < 0:
+                    slot, count = count, count + 1
+                    slots[arcs[arc, 1]], new_states[slot] = slot, arcs[arc, 1]
+                new_totals[slot], new_links[slot, 0], new_links[slot, 1] = total, entry, arc
+                if not queued[slot]:
+                    pending[top], queued[slot] = slot, True
+                    top += 1
+
+        states, new_states, totals, new_totals = new_states, states, new_totals, totals
+        links, new_links = new_links, links
+        for token in range(count):
+            slots[states[token]] = -1
+        if frame == len(scores) or count == 0:
+            break
+        while used + count > len(trace):
+            trace = _doubled(trace)
+
+        # Take one frame. The best token's arcs give a first floor, which rises as better ones are found.
+        cutoff = _cutoff(totals[:count], best, beam, min_active, max_active)
+        if frame + 1 == len(scores):  # of the last tokens, only some can end a path
+            width = _HUGE
+        elif cutoff < best - beam:  # too few were within the beam
+            width = 1.1 * (best - cutoff)
+        elif cutoff > best - beam:  # too many
+            width = min(1.1 * (best - cutoff), beam)
+        else:
+            width = beam
+        row, leader, best = scores[frame], np.argmax(totals[:count]), -np.inf
+        for arc in range(offsets[states[leader]], offsets[states[leader] + 1]):
+            if arcs[arc, 2] > EPSILON:
+                best = max(best, totals[leader] + weights[arc] + row[arcs[arc, 2] - 1])
+        floor, active, count = best - width, count, 0
+        for token in range(active):
+            so_far = totals[token]
+            if so_far < cutoff:
+                continue
+            trace[used, 0], trace[used, 1] = links[token, 0], links[token, 1]
+            for arc in range(offsets[states[token]], offsets[states[token] + 1]):
+                label = arcs[arc, 2]
+                if label <= EPSILON:
+                    continue
+                total = so_far + weights[arc] + row[label - 1]
+                if total < floor:
+                    continue
+                slot = slots[arcs[arc, 1]]
+                if slot < 0:
+                    slot, count = count, count + 1
+                    slots[arcs[arc, 1]], new_states[slot] = slot, arcs[arc, 1]
+                elif total <= new_totals[slot]:
+                    continue
+                new_totals[slot], new_links[slot, 0], new_links[slot, 1] = total, used, arc
+                if total > best:
+                    best, floor = total, total - width
+            used += 1
+    return _finish(arcs, weights, offsets, states[:count], totals, links, trace)
+
+
+@kernel
+def _cutoff(totals: np.ndarray, best: float, beam: float, min_active: int, max_active: int) -> float:
+    """The score below which tokens are dropped: the beam's edge, unless that would keep too many or too few."""
+    if len(totals) <= min_active:
+        return -_HUGE
+    if not min_active and len(totals) <= max_active:
+        return best - beam
+    within, lowest = 0, best
+    for total in totals:
+        within, lowest = within + (total >= best - beam), min(lowest, total)
+    if min_active <= within <= max_active:
+        return best - beam
+    wanted, width = (max_active, min(beam, best - lowest)) if within > max_active else (min_active, best - lowest)
+    histogram, scale = np.zeros(_BINS + 1, np.int64), _BINS / (width + 1e-6)
+    for total in totals:
+        histogram[int(min(max(best - total, 0.0) * scale, _BINS))] += 1
+    index, kept = 0, histogram[0]
+    while kept < wanted and index + 1 < _BINS:
+        index, kept = index + 1, kept + histogram[index + 1]
+    return best - (index + 1) / scale
+
+
+@kernel
+def _doubled(trace: np.ndarray) -> np.ndarray:
+    larger = np.empty((2 * len(trace), 2), np.int32)
+    for entry in range(len(trace)):
+        larger[entry, 0], larger[entry, 1] = trace[entry, 0], trace[entry, 1]
+    return larger
+
+
+@kernel
+def _collect(trace: np.ndarray, used: int, links: np.ndarray) -> tuple[np.ndarray, int]:
+    """Keep the entries that ``links`` lead back to, and renumber them there too."""
+    number = np.full(used + 1, -1, np.int32)  # the last element answers for the entry -1
+    for token in range(len(links)):
+        entry = links[token, 0]
+        while entry >= 0 and number[entry] < 0:
+            number[entry], entry = 0, trace[entry, 0]
+    kept = 0
+    for entry in range(used):
+        if number[entry] == 0:
+            trace[kept, 0], trace[kept, 1], number[entry] = number[trace[entry, 0]], trace[entry, 1], kept
+            kept += 1
+    for token in range(len(links)):
+        links[token, 0] = number[links[token, 0]]
+    return (_doubled(trace) if 2 * (kept + len(links)) > len(trace) else trace), kept
+
+
+@kernel
+def _finish(
+    arcs: np.ndarray,
+    weights: np.ndarray,
+    offsets: np.ndarray,
+    states: np.ndarray,
+    totals: np.ndarray,
+    links: np.ndarray,
+    trace: np.ndarray,
+) -> tuple[np.ndarray, float]:
+    best, winner, last = -np.inf, -1, -1
+    for token in range(len(states)):
+        for arc in range(offsets[states[token]], offsets[states[token] + 1]):
+            if arcs[arc, 2] == FINAL and totals[token] + weights[arc] > best:
+                best, winner, last = totals[token] + weights[arc], token, arc
+    path = [last]
+    if winner >= 0:
+        entry, arc = links[winner, 0], links[winner, 1]
+        while arc >= 0:
+            path.append(arc)
+            entry, arc = trace[entry, 0], trace[entry, 1]
+    return np.array(path[::-1], np.int32), best

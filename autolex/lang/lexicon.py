@@ -1,0 +1,115 @@
+"""The lexicon, and its files."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import read_text, write_lines
+from autolex.lang.text import folded
+
+Pronunciation = tuple[str, ...]
+_MAX_BYTES = 128 * 2**20
+_FRACTION = re.compile(r"[0-9]*[.,][0-9]+")
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """word → pronunciation → probability. A word's probabilities add up to one."""
+
+    entries: dict[str, dict[Pronunciation, float]]
+    pauses: dict[str, float] = field(default_factory=dict)  # word → the chance of a pause after it, where known
+
+    @classmethod
+    def from_counts(cls, counts: Mapping[str, Mapping[Pronunciation, float]]) -> "Lexicon":
+        """Words in sorted order, and each word's variants from most to least probable."""
+        entries = {}
+        for word in sorted(counts):
+            total = sum(counts[word].values())
+            ranked = sorted(counts[word].items(), key=lambda item: (-item[1], item[0]))
+            entries[word] = {units: count / total for units, count in ranked}
+        return cls(entries)
+
+    @classmethod
+    def from_pairs(cls, pairs: Iterable[tuple[str, Iterable[str]]]) -> "Lexicon":
+        """Each pair counts as one use of that pronunciation."""
+        counts: dict[str, Counter[Pronunciation]] = {}
+        for word, units in pairs:
+            counts.setdefault(word, Counter())[tuple(units)] += 1
+        return cls.from_counts(counts)
+
+    def pairs(self) -> list[tuple[str, Pronunciation]]:
+        return [(word, units) for word, variants in self.entries.items() for units in variants]
+
+    @property
+    def units(self) -> list[str]:
+        return sorted({unit for _, units in self.pairs() for unit in units})
+
+    def covering(self, words: Iterable[str], source: object) -> "Lexicon":
+        """The entries for the training words, which must all have one, in any case, composed or not."""
+        known = {folded(word): variants for word, variants in self.entries.items()}
+        wanted = sorted(words)
+        if missing := [word for word in wanted if folded(word) not in known]:
+            raise AutolexError(f"{source}: no pronunciation for the training words {some(missing)}")
+        return Lexicon({word: self.entries.get(word) or known[folded(word)] for word in wanted})
+
+    def write(self, folder: Path) -> None:
+        """Write ``lexicon.txt``, and ``lexiconp.txt`` with the probabilities."""
+        write_lines(folder / "lexicon.txt", (f"{word} {' '.join(units)}" for word, units in self.pairs()))
+        write_lines(
+            folder / "lexiconp.txt",
+            (f"{word} {self.entries[word][units]!r} {' '.join(units)}" for word, units in self.pairs()),
+        )
+
+
+def read_lexicon(path: Path, encoding: str | None = None) -> Lexicon:
+    """Read a word and its units a line, as Kaldi, CMUdict, MFA and autolex write them.
+
+    A probability may follow the word, and after it Kaldi's and MFA's three figures on pauses, which are passed over.
+    Without probabilities, ``WORD(2)`` is a variant of ``WORD``, and ``;;;`` and `` # `` begin remarks.
+    A ``lexiconp.txt`` has exactly one figure a line, so its units may look like numbers, as learned ones can.
+    """
+    lines = enumerate(read_text(path, encoding, _MAX_BYTES).split("\n"), start=1)
+    rows = [(number, line.strip()) for number, line in lines if line.strip()]
+    weighted = all(0 < _second_field(line) <= 1 for _, line in rows)
+    if not weighted:
+        rows = [(number, re.sub(r"\s#\s.*", "", line)) for number, line in rows if not line.startswith((";;;", "# "))]
+    if not rows:
+        raise AutolexError(f"{path}: the lexicon is empty")
+    has_figures = weighted or any(_FRACTION.fullmatch("".join(line.split()[1:2])) for _, line in rows)
+    exact = weighted and path.name == "lexiconp.txt"
+    counts: dict[str, dict[Pronunciation, float]] = {}
+    for number, line in rows:
+        word, *units = line.split()
+        head, tab, _ = line.strip().partition("\t")
+        if (
+            tab and len(head.split()) > 1 and math.isnan(_number(units[0]))
+        ):  # a phrase, which no word of a transcript can match
+            continue
+        probability = 1.0
+        if has_figures and units and not math.isnan(_number(units[0])):
+            probability, units = _number(units[0]), units[1:]
+            figures = line.count("\t") == 5 or any(map(_FRACTION.fullmatch, units[:3]))
+            if figures and not exact and not any(math.isnan(_number(field)) for field in units[:3]):
+                units = units[3:]
+        if not 0 < probability <= 1:
+            raise AutolexError(f"{path}: line {number}: the probability of {word} is not above 0 and at most 1")
+        if not units:
+            raise AutolexError(f"{path}: line {number}: the word {word} has no pronunciation")
+        if _FRACTION.fullmatch(units[0]) and not exact:
+            raise AutolexError(f"{path}: line {number}: expected one figure or four between {word} and its units")
+        counts.setdefault(word if weighted else re.sub(r"(?<=.)\(\d+\)$", "", word), {})[tuple(units)] = probability
+    return Lexicon.from_counts(counts)
+
+
+def _second_field(line: str) -> float:
+    fields = line.split(maxsplit=2)
+    return _number(fields[1]) if len(fields) > 2 else math.nan
+
+
+def _number(field: str) -> float:
+    """Not ``float`` alone, which takes the units "nan" and "inf" for numbers."""
+    return float(field.replace(",", ".")) if re.fullmatch(r"[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?", field) else math.nan

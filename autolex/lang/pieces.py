@@ -1,0 +1,84 @@
+"""An open vocabulary: rare words cut into pieces, from which the recogniser can also write new words.
+
+A tie marks each side on which a piece joins another, as in ``wa⁀ ⁀mi⁀ ⁀tu``. Marking both sides tells the
+context trees where a word begins and ends (Smit, Virpioja and Kurimo, "Improved Subword Modeling for WFST-Based
+Speech Recognition").
+"""
+
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from autolex.base.config import Count
+from autolex.lang.ngram import TIE, NgramModel, kneser_ney
+
+_FIRST_CODE = 0xF0000  # a plane of private characters
+
+
+@dataclass(frozen=True)
+class PiecesConfig:
+    whole_from: Count
+    pieces: Count
+    order: Count
+
+
+def is_piece(word: str) -> bool:
+    return word.startswith(TIE) or word.endswith(TIE)
+
+
+def joined(tokens: Iterable[str]) -> list[str]:
+    """From words and pieces to words."""
+    return " ".join(tokens).replace(f"{TIE} {TIE}", "").split()
+
+
+def open_model(sentences: Sequence[Sequence[str]], words: Iterable[str], config: PiecesConfig) -> NgramModel:
+    """An n-gram model of the frequent words and of the rare words' pieces. ``words`` are kept whole too."""
+    counts, listed = Counter(word for sentence in sentences for word in sentence), set(words)
+    cuts = cut_words(list(counts), config.pieces)
+    cuts = {word: _tied(parts) for word, parts in cuts.items() if counts[word] < config.whole_from}
+    letters = sorted({letter for word in counts for letter in _letters(word)})
+    spare = [piece for letter in letters for piece in _tied([letter] * 3)]
+    text = [[token for word in sentence for token in cuts.get(word, [word])] for sentence in sentences]
+    return kneser_ney(text, config.order, [*sorted(listed), *spare])
+
+
+def cut_words(words: Sequence[str], size: int) -> dict[str, list[str]]:
+    """Each word's pieces under sentencepiece's unigram model. It sees a letter with its marks as one character."""
+    import sentencepiece
+
+    letters = sorted({letter for word in words for letter in _letters(word)})
+    code = {letter: chr(_FIRST_CODE + index) for index, letter in enumerate(letters)}
+    coded = {word: "".join(code[letter] for letter in _letters(word)) for word in sorted(words)}
+    model = io.BytesIO()
+    sentencepiece.SentencePieceTrainer.train(
+        sentence_iterator=iter(coded.values()),
+        model_writer=model,
+        vocab_size=len(letters) + size + 3,  # it keeps three symbols of its own
+        hard_vocab_limit=False,
+        character_coverage=1.0,
+        normalization_rule_name="identity",
+        add_dummy_prefix=False,
+        split_by_unicode_script=False,
+        num_threads=1,
+        minloglevel=2,
+    )
+    cutter = sentencepiece.SentencePieceProcessor(model_proto=model.getvalue())
+    return {
+        word: [
+            "".join(letters[ord(char) - _FIRST_CODE] for char in piece) for piece in cutter.encode(text, out_type=str)
+        ]
+        for word, text in coded.items()
+    }
+
+
+def _letters(word: str) -> list[str]:
+    """Each letter keeps its marks and the soundless signs after it, so that a piece can always be pronounced."""
+    kinds = "".join("." if char == "-" or unicodedata.category(char) in ("Mn", "Cf") else "x" for char in word)
+    return [word[match.start() : match.end()] for match in re.finditer(r"\.*x\.*|\.+", kinds)]
+
+
+def _tied(parts: Sequence[str]) -> list[str]:
+    return f"{TIE} {TIE}".join(parts).split()

@@ -1,0 +1,1 @@
+"""A system and a model, and their files."""

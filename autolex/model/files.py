@@ -1,0 +1,176 @@
+"""The model folder. Training writes it whole, and decoding adds ``tuned/``: no file has two writers."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from autolex.acoustic.base import AcousticModel
+from autolex.acoustic.blend import Blend
+from autolex.acoustic.dnn import Dnn
+from autolex.acoustic.gmm import Gmm
+from autolex.acoustic.projection import Projection
+from autolex.acoustic.speakers import FmllrConfig
+from autolex.base.config import build
+from autolex.base.errors import AutolexError, some
+from autolex.base.files import read_arrays, read_json, replacing, write_arrays, write_json
+from autolex.base.watch import watching
+from autolex.features.files import read_front_end, write_front_end
+from autolex.lang.g2p import Spelling
+from autolex.lang.hmm import Hmm, Tying
+from autolex.lang.lexicon import Lexicon, read_lexicon
+from autolex.lang.ngram import NgramModel, read_arpa, write_arpa
+from autolex.lang.pieces import is_piece
+from autolex.model.system import Adaptation, Model, Provenance, System, Weights
+
+FORMAT = 2
+TUNED = "tuned"
+_MONOPHONES = "monophones.npz"
+
+
+def write_model(model: Model, folder: Path) -> None:
+    system = model.system
+    hmm, acoustic = system.hmm, system.acoustic
+    system.lexicon.write(folder)
+    states = {"first_state": hmm.first_state, "self_loop": hmm.self_loop, "origins": hmm.context_unit}
+    write_arrays(folder / "hmm.npz", {**states, **vars(hmm.tying)})
+    if model.gmm:
+        write_arrays(folder / "gmm.npz", model.gmm.arrays())
+    if model.monophones:
+        _write_monophones(model.monophones, folder / _MONOPHONES)
+    spelling = system.spelling and asdict(system.spelling)
+    write_json(folder / "words.json", {"spelling": spelling, "pauses": system.lexicon.pauses})
+    write_arrays(folder / "acoustic.npz", acoustic.arrays())
+    write_front_end(model.front_end, folder)
+    write_arpa(model.lm, folder / "lm.arpa")
+    header = {
+        "format": FORMAT,
+        "acoustic": acoustic.kind,
+        "units": hmm.units,
+        "states": hmm.num_pdfs,
+        "parameters": acoustic.num_parameters,
+        "weights": asdict(system.weights),
+        "adaptation": model.adaptation and _write_adaptation(model.adaptation, folder),
+        "adapts": model.adapts,
+        "monophones": model.monophones and model.monophones.hmm.units,
+        "provenance": asdict(model.provenance),
+    }
+    write_json(folder / "model.json", header)
+
+
+def write_tuning(model: Model, folder: Path) -> None:
+    """The language model, the weights and the choice of adaptation that decoding has settled on."""
+    with replacing(folder / TUNED) as new:
+        write_arpa(model.lm, new / "lm.arpa")
+        write_json(new / "weights.json", asdict(model.system.weights))
+        write_json(new / "adapts.json", model.adapts)
+
+
+def check_replaceable(folder: Path) -> None:
+    """Training may replace a model, even a damaged one, but not one that it could not have made."""
+    if not folder.is_dir() or not any(folder.iterdir()):
+        return
+    if not (folder / "model.json").exists():
+        raise AutolexError(f"{folder}: holds files that are not a model, so it is left as it is")
+    try:
+        with watching(None):
+            header = read_json(folder / "model.json")
+    except AutolexError:
+        return
+    _check_format(header, folder)
+
+
+def _check_format(header: Any, folder: Path) -> None:
+    version = header.get("format") if isinstance(header, dict) else None
+    if version not in range(1, FORMAT + 1):
+        advice = "; upgrade autolex" if isinstance(version, int) and version > FORMAT else ""
+        path = folder / "model.json"
+        raise AutolexError(f"{path}: model format {version}, but this autolex reads formats 1 to {FORMAT}{advice}")
+
+
+def _write_adaptation(adaptation: Adaptation, folder: Path) -> dict[str, Any]:
+    """Returns the part that goes in ``model.json``."""
+    projection = adaptation.projection
+    write_arrays(folder / "adaptation.npz", {"projection": projection.matrix, **adaptation.first_pass.arrays()})
+    settings = {"weights": asdict(adaptation.weights), "fmllr": asdict(adaptation.config)}
+    return {"statics": projection.statics, "reach": projection.reach, **settings}
+
+
+def _read_adaptation(fields: dict[str, Any], folder: Path) -> Adaptation:
+    arrays = read_arrays(folder / "adaptation.npz")
+    projection = Projection(fields["statics"], fields["reach"], arrays.pop("projection"))
+    config = build(FmllrConfig, fields["fmllr"], str(folder / "model.json"))
+    return Adaptation(projection, Gmm(**arrays), Weights(**fields["weights"]), config)
+
+
+def _write_monophones(system: System, path: Path) -> None:
+    write_arrays(
+        path, {"first_state": system.hmm.first_state, "self_loop": system.hmm.self_loop, **system.gmm.arrays()}
+    )
+
+
+def _read_monophones(units: list[str], spelling: Spelling, path: Path) -> System:
+    """Their lexicon is empty, as they spell every word."""
+    arrays = read_arrays(path)
+    first_state, self_loop = arrays.pop("first_state"), arrays.pop("self_loop")
+    hmm = Hmm(tuple(units), first_state, Tying.untied(len(self_loop)), self_loop)
+    return System(hmm, Lexicon({}), Gmm(**arrays), spelling=spelling)
+
+
+def _read_acoustic(kind: str, folder: Path) -> tuple[AcousticModel, Gmm | None]:
+    arrays = read_arrays(folder / "acoustic.npz")
+    if kind == "gmm":
+        return Gmm(**arrays), None
+    share, gmm = float(arrays.pop("gmm_share", 0)), Gmm(**read_arrays(folder / "gmm.npz"))
+    network = Dnn.from_arrays(**arrays)
+    return Blend(network, gmm, share) if share else network, gmm
+
+
+def read_header(folder: Path) -> dict[str, Any]:
+    path = folder / "model.json"
+    if not path.is_file():
+        raise AutolexError(f"{folder}: not a model: it has no model.json")
+    header = read_json(path)
+    _check_format(header, folder)
+    return header
+
+
+def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
+    """As decoding has tuned it, if it has. ``lm`` takes the place of the model's own, which is then not read."""
+    tuned = folder / TUNED
+    if not tuned.is_dir():
+        return read_trained(folder, lm)
+    read_header(folder)
+    model = read_trained(folder, lm or read_arpa(tuned / "lm.arpa"))
+    model = model.with_weights(build(Weights, read_json(tuned / "weights.json"), str(tuned / "weights.json")))
+    if (tuned / "adapts.json").exists():
+        model = replace(model, adapts=build(bool, read_json(tuned / "adapts.json"), str(tuned / "adapts.json")))
+    return replace(model, system=model.system.for_decoding(word for word in model.lm.words if not is_piece(word)))
+
+
+def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
+    """As training left it. Later stages build on this, so they do not depend on what has been decoded."""
+    header = read_header(folder)
+    try:
+        arrays = read_arrays(folder / "hmm.npz")
+        tying = Tying(arrays["roots"], arrays["nodes"], arrays["questions"], bool(arrays["within_word"]))
+        hmm = Hmm(tuple(header["units"]), arrays["first_state"], tying, arrays["self_loop"], arrays["origins"])
+        acoustic, gmm = _read_acoustic(header["acoustic"], folder)
+        words = read_json(folder / "words.json")
+        lexicon = replace(read_lexicon(folder / "lexiconp.txt"), pauses=words["pauses"])
+        spelling = words["spelling"] and Spelling(tuple(words["spelling"]["letters"]))
+        system = System(hmm, lexicon, acoustic, Weights(**header["weights"]), spelling)
+        adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
+        provenance = Provenance(**header["provenance"])
+        model = Model(system, read_front_end(folder), lm or read_arpa(folder / "lm.arpa"), provenance, adaptation, gmm)
+        if header["format"] > 1:
+            units = header["monophones"]
+            monophones = units and _read_monophones(units, spelling, folder / _MONOPHONES)
+            model = replace(model, monophones=monophones, adapts=header["adapts"])
+    except (KeyError, TypeError) as error:
+        raise AutolexError(f"{folder}: the model is damaged: {error!r}") from error
+    sizes = {part.acoustic.num_pdfs for part in (system, model.gmm_system, model.unadapted)}
+    if sizes != {hmm.num_pdfs} or len(hmm.first_state) != len(hmm.units) + 1:
+        raise AutolexError(f"{folder}: model.json and the .npz files are from different models")
+    if unknown := sorted(set(system.lexicon.units) - set(hmm.units)):
+        raise AutolexError(f"{folder / 'lexiconp.txt'}: the model has no unit {some(unknown)}")
+    return model

@@ -1,0 +1,129 @@
+"""A system (units, lexicon, acoustic model), and a model: a system with all else that transcribing takes."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from autolex.acoustic.base import AcousticModel
+from autolex.acoustic.gmm import Gmm
+from autolex.acoustic.projection import Projection
+from autolex.acoustic.speakers import FmllrConfig
+from autolex.base.errors import AutolexError
+from autolex.features.frontend import FrontEnd
+from autolex.lang.g2p import Spelling
+from autolex.lang.hmm import SILENCE, Hmm
+from autolex.lang.lexicon import Lexicon
+from autolex.lang.ngram import NgramModel
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A hypothesis scores ``acoustic + lm_weight * language model - word_penalty * words``."""
+
+    lm_weight: float = 12.0
+    word_penalty: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    hmm: Hmm
+    lexicon: Lexicon
+    acoustic: AcousticModel
+    weights: Weights = Weights()
+    spelling: Spelling | None = None  # if the units include letters
+
+    @property
+    def gmm(self) -> Gmm:
+        if not isinstance(self.acoustic, Gmm):
+            raise AutolexError(f"this needs a GMM system, not a {self.acoustic.kind} one")
+        return self.acoustic
+
+    def with_words(self, words: Iterable[str]) -> "System":
+        """Add the words that the lexicon lacks, if the system can pronounce by spelling."""
+        spelling, entries = self.spelling, self.lexicon.entries
+        if spelling is None or not (new := {w: {spelling.spelled(w): 1.0} for w in words if w not in entries}):
+            return self
+        merged = dict(sorted({**entries, **new}.items()))
+        return replace(self, lexicon=replace(self.lexicon, entries=merged))
+
+    def for_decoding(self, words: Iterable[str]) -> "System":
+        """With those of a language model's words that it has a fair idea how to say."""
+        spelling, entries = self.spelling, self.lexicon.entries
+        return self.with_words(
+            word for word in words if word not in entries and spelling and spelling.mostly_knows(word)
+        )
+
+    def rebuilt(self, lexicon: Lexicon, sources: Mapping[str, np.ndarray]) -> "System":
+        """A GMM system without context, in the units of ``lexicon``: each a chain of copies of these pdfs."""
+        used = {SILENCE, *lexicon.units}
+        states = {unit: pdfs for unit, pdfs in sources.items() if unit in used}
+        pdfs = np.concatenate(list(states.values()))
+        hmm = Hmm.context_free({unit: len(own) for unit, own in states.items()})
+        return System(replace(hmm, self_loop=self.hmm.self_loop[pdfs]), lexicon, self.gmm.select(pdfs), self.weights)
+
+    def without_unused_units(self) -> "System":
+        return self.rebuilt(self.lexicon, {unit: self.hmm.states(unit) for unit in self.hmm.units})
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where a model came from."""
+
+    fingerprint: str  # of the training data and its features
+    expert_lexicon: bool
+    history: list[dict[str, Any]] = field(default_factory=list)  # each candidate that was judged on dev
+
+
+@dataclass(frozen=True, eq=False)
+class Adaptation:
+    """How a speaker's plain features become those that a system scores."""
+
+    projection: Projection
+    first_pass: Gmm  # for the system's states, over plain features
+    weights: Weights  # of the GMM passes
+    config: FmllrConfig
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """All that it takes to transcribe audio."""
+
+    system: System
+    front_end: FrontEnd
+    lm: NgramModel
+    provenance: Provenance
+    adaptation: Adaptation | None = None  # if the system scores adapted features
+    gmm: Gmm | None = None  # beside a network: for the same states and features
+    monophones: System | None = None  # letters without context, over plain features: they help to place boundaries
+    adapts: bool = True  # whether fMLLR helps to recognise, as dev has found
+
+    @property
+    def gmm_system(self) -> System:
+        """It scores the same features as ``system``, and is more exact in time than a network."""
+        if self.gmm is None:
+            return self.system
+        return replace(
+            self.system, acoustic=self.gmm, weights=self.adaptation.weights if self.adaptation else Weights()
+        )
+
+    @property
+    def unadapted(self) -> System:
+        """A GMM system of the plain features."""
+        if self.adaptation is None:
+            return self.gmm_system
+        return replace(self.system, acoustic=self.adaptation.first_pass, weights=self.adaptation.weights)
+
+    def for_recognition(self) -> "Model":
+        """If adaptation does not help, a GMM's first pass is final, and a network reads features without fMLLR."""
+        if self.adapts or self.adaptation is None:
+            return self
+        if self.gmm is None:
+            return replace(self, system=self.unadapted, adaptation=None)
+        return replace(self, adaptation=replace(self.adaptation, config=replace(self.adaptation.config, passes=0)))
+
+    def with_weights(self, weights: Weights) -> "Model":
+        """A GMM's first pass shares them. A network's is made by its GMM, which keeps its own."""
+        adaptation = replace(self.adaptation, weights=weights) if self.adaptation and not self.gmm else self.adaptation
+        return replace(self, system=replace(self.system, weights=weights), adaptation=adaptation)

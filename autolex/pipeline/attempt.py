@@ -1,0 +1,103 @@
+"""One go at a step: passed over if its record still holds, and otherwise run with a journal, and recorded."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from autolex.base.files import clear_leftovers, remove, writing
+from autolex.base.watch import Kind, watching
+from autolex.pipeline.records import Record, Records
+
+log = logging.getLogger(__name__)
+_FOLDERS = ("data", "data/*", "exp", "exp/*", "exp/*/*")  # in which steps replace things
+_current: list["Attempt"] = []
+
+
+def current_attempt() -> "Attempt | None":
+    """There is none for a step that is run by hand."""
+    return _current[-1] if _current else None
+
+
+class Attempt:
+    def __init__(self, records: Records, step: str, command: Sequence[str]) -> None:
+        self.records, self.step = records, step
+        self.journal, self.scratch = records.folder / step, records.folder / "scratch"
+        self.record = Record([records.portable(argument) for argument in command])
+        self._written: list[Path] = []
+        self._saved = 0  # inputs that the journal knows of
+        for folder in [records.work, *(found for pattern in _FOLDERS for found in records.work.glob(pattern))]:
+            clear_leftovers(folder)
+
+    def why_needed(self) -> str | None:
+        """None if the step is up to date. The reason is empty if it has never finished."""
+        last = Record.read(self.records.path(self.step))
+        if last is None:
+            return ""
+        if last.command != self.record.command:
+            return "its options have changed"
+        path = self.records.changed(last.inputs) or self.records.changed(last.outputs)
+        return f"{path} has changed" if path else None
+
+    def resumes(self) -> bool:
+        """Keeps the journal of an unfinished attempt if that had the same inputs, and otherwise starts a new one."""
+        last = Record.read(self.journal / "inputs.json")
+        if last and last.command == self._identity and not self.records.changed(last.inputs):
+            self.record.inputs.update(last.inputs)
+            return True
+        remove(self.journal)
+        return False
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        remove(self.scratch)
+        with writing(self.records.folder):
+            self.scratch.mkdir(parents=True)
+            self.journal.mkdir(exist_ok=True)
+        _current.append(self)
+        try:
+            with watching(self._note):
+                yield
+        finally:
+            _current.pop()
+            remove(self.scratch)
+        self._finish()
+
+    def save_inputs(self) -> None:
+        """The journal calls this before each entry, which may depend on anything that has been read so far."""
+        self._note_code()
+        if len(self.record.inputs) > self._saved:
+            Record(self._identity, self.record.inputs).write(self.journal / "inputs.json")
+            self._saved = len(self.record.inputs)
+
+    @property
+    def _identity(self) -> list[str]:
+        """A journal names files in full, so it does not move with its work folder."""
+        return [str(self.records.work), *self.record.command]
+
+    def _note(self, kind: Kind, path: Path) -> None:
+        if kind == "written":
+            self._written.append(path.absolute())
+            return
+        key = f"{kind}:{path.name if kind == 'settings' else self.records.portable(str(path.absolute()))}"
+        if key not in self.record.inputs:
+            self.record.inputs[key] = self.records.digest(key)
+
+    def _note_code(self) -> None:
+        for name, module in list(sys.modules.items()):
+            if name.partition(".")[0] == "autolex" and (file := getattr(module, "__file__", None)):
+                self._note("file", Path(file))
+
+    def _finish(self) -> None:
+        self._note_code()
+        for top in self._written:
+            below = (Path(folder, name) for folder, _, names in os.walk(top) for name in names)
+            for path in [top] if top.is_file() else [] if top.is_symlink() else below:
+                kind = "size" if path.suffix == ".npy" else "file"  # features: their cuts hold their checksums
+                key = f"{kind}:{self.records.portable(str(path))}"
+                self.record.outputs[key] = self.records.digest(key)
+                self.record.inputs.pop(key, None)
+        self.record.write(self.records.path(self.step))
+        remove(self.journal)

@@ -1,0 +1,26 @@
+"""Stage 1 for a corpus that the common reader has read: its manifests, and the list of its problems."""
+
+from pathlib import Path
+
+from autolex.base.files import write_lines
+from autolex.corpus.reader import Corpus
+from autolex.corpus.sets import CorpusInfo
+from autolex.lang.lexicon import Lexicon
+from autolex.pipeline.step import log
+
+_SHOWN = 10
+
+
+def write_checked_corpus(corpus: Corpus, name: str, data: Path, lexicon: Lexicon | None = None) -> None:
+    corpus.require_usable()
+    from autolex.corpus.manifests import write_corpus  # a corpus that is refused need not wait for Lhotse
+
+    losses = [problem for problem in corpus.problems if problem.lost]
+    notes = [f"Problems that left speech out: {len(losses)}. They are in data/problems.txt."] if losses else []
+    write_corpus(data, corpus.sets, CorpusInfo(name, corpus.notes + notes), lexicon)
+    listing = data / "problems.txt"
+    write_lines(listing, (f"{'lost' if problem.lost else 'note'}: {problem}" for problem in corpus.problems))
+    for problem in losses[:_SHOWN]:
+        log.warning("left out: %s", problem)
+    if corpus.problems:
+        log.warning("losses: %d, notes: %d, all in %s", len(losses), len(corpus.problems) - len(losses), listing)

@@ -1,0 +1,109 @@
+"""What each step of a work folder read and wrote, and whether that still holds.
+
+An entry is ``kind:name`` with a digest. A name within the work folder or the installation is relative to it, so
+either can move.
+"""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from autolex.base.config import merged_settings
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_bytes, read_json, visible_files, write_json
+from autolex.base.watch import watching
+
+STATE = ".autolex"  # in a work folder
+WORK, INSTALLATION = "{work}", "{autolex}"
+_PACKAGE_HOME = Path(__file__).resolve().parents[2]
+_HOME = re.compile(rb'"storage_path": "[^"]*"')  # where the features were when their cuts were written
+_MISSING = "missing"
+
+
+@dataclass
+class Record:
+    command: list[str]
+    inputs: dict[str, str] = field(default_factory=dict)
+    outputs: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, path: Path) -> "Record | None":
+        """One that is damaged, or in another version's form, counts as none."""
+        try:
+            with watching(None):
+                return cls(**read_json(path))
+        except (AutolexError, TypeError):
+            return None
+
+    def write(self, path: Path) -> None:
+        with watching(None):
+            write_json(path, asdict(self))
+
+
+class Records:
+    def __init__(self, work: Path, conf: Sequence[Path] = ()) -> None:
+        """``conf`` has the folders of settings, the defaults first."""
+        self.work, self.conf = work.absolute(), conf
+        self.folder = self.work / STATE
+
+    def path(self, step: str) -> Path:
+        return self.folder / f"{step}.json"
+
+    def portable(self, text: str) -> str:
+        for home, mark in ((self.work, WORK), (_PACKAGE_HOME, INSTALLATION)):
+            text = mark if text == str(home) else text.replace(f"{home}{os.sep}", f"{mark}{os.sep}", 1)
+        return text
+
+    def located(self, key: str) -> Path:
+        name = key.partition(":")[2]
+        return Path(name.replace(WORK, str(self.work), 1).replace(INSTALLATION, str(_PACKAGE_HOME), 1))
+
+    def digest(self, key: str) -> str:
+        kind, path = key.partition(":")[0], self.located(key)
+        try:
+            with watching(None):
+                if kind == "size":
+                    return str(path.stat().st_size)
+                if kind == "file":
+                    content = read_bytes(path)
+                    content = _HOME.sub(b"", content) if path.name == "cuts.jsonl.gz" else content
+                else:
+                    content = json.dumps(self._settings(path.name) if kind == "settings" else _listing(path)).encode()
+        except (AutolexError, OSError, TypeError):
+            return _MISSING
+        return hashlib.sha256(content).hexdigest()[:20]
+
+    def changed(self, entries: Mapping[str, str]) -> Path | None:
+        """The first that is no longer as recorded."""
+        return next((self.located(key) for key, digest in entries.items() if self.digest(key) != digest), None)
+
+    def outdated(self, step: str) -> Path | None:
+        """A file of the work folder that has changed since this step used it, or since one before it did.
+
+        Options, settings and code are left aside: a model trained with others is still what it was.
+        """
+        records = {path.stem: record for path in self.folder.glob("*.json") if (record := Record.read(path))}
+        writers = {key: name for name, record in records.items() for key in record.outputs}
+        agenda = [step] if step in records else []
+        for name in agenda:  # grows as it is read
+            own = {key: digest for key, digest in records[name].inputs.items() if key.startswith(f"file:{WORK}")}
+            if path := self.changed(own):
+                return path
+            agenda += sorted({writers[key] for key in own if key in writers} - set(agenda))
+        return None
+
+    def _settings(self, name: str) -> object:
+        paths = [folder / name for folder in self.conf if (folder / name).is_file()]
+        if name.endswith(".yaml"):
+            return merged_settings(paths)
+        return [read_bytes(path).hex() for path in paths[-1:]]
+
+
+def _listing(path: Path) -> list[tuple[str, int, int]]:
+    """The name, size and time of a file, or of each that the readers would see below a folder."""
+    files = [file for file in visible_files(path) if file.exists()] if path.is_dir() else [path]
+    return [(str(file.relative_to(path)), (status := file.stat()).st_size, status.st_mtime_ns) for file in files]

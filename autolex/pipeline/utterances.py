@@ -1,0 +1,187 @@
+"""A user's corpus as utterances that a model can align: features, the model's spellings, and long recordings cut."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from autolex.alignment.anchors import Chunk, find_chunks
+from autolex.base.config import defaults
+from autolex.base.progress import advance
+from autolex.corpus.checks import Segment
+from autolex.corpus.findings import Problem
+from autolex.decoding.biased import hear
+from autolex.decoding.decoder import DecodeConfig
+from autolex.features.dataset import SPEECH, Span, Utterance
+from autolex.features.frontend import FrontEnd
+from autolex.features.recordings import Excerpt, Piece, read_pieces, read_whole
+from autolex.features.turns import find_turns, normalised
+from autolex.features.vad import true_runs
+from autolex.features.voices import VoiceConfig
+from autolex.graphs.runtime import Runtime
+from autolex.lang.lexicon import Lexicon
+from autolex.model.system import System
+
+log = logging.getLogger(__name__)
+READING = 0.6  # roughly, the share of an alignment's time that is spent here
+_LONGEST_WHOLE = 60  # seconds. A longer utterance is cut at anchors
+_LONGEST_CHUNK = 18_000  # frames that the aligner takes at once
+_UNTRANSCRIBED = 3  # recognised words
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """A stretch of a recording, in seconds, whose transcript probably is not what is said."""
+
+    audio: Path
+    start: float
+    end: float
+    text: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A segment's normalised features, without the middles of its long pauses."""
+
+    segment: Segment
+    frames: np.ndarray  # (frames,) the place of each in the segment
+    features: np.ndarray  # (frames, dim)
+    speech: np.ndarray  # (frames,) True where VAD has found speech
+    voices: np.ndarray  # (frames,) numbers, among the segments of one speaker that were normalised together
+    ends: np.ndarray  # (pieces,) the frame at which each ends
+
+    @classmethod
+    def of(cls, segment: Segment, turns: Sequence[tuple[int, Piece]]) -> "Reading":
+        nothing = Piece(np.zeros(0, int), np.zeros((0, 1), np.float32), np.zeros(0, bool))
+        frames, features, speech = map(np.concatenate, zip(*[piece for _, piece in turns] or [nothing], strict=True))
+        sizes = np.array([len(piece.frames) for _, piece in turns], int)
+        return cls(segment, frames, features, speech, np.repeat([voice for voice, _ in turns], sizes), np.cumsum(sizes))
+
+    def utterance(self, id: str, words: Sequence[str], start: int = 0, end: int | None = None) -> Utterance:
+        """Of some of the frames. Its speaker is the voice that has most of them."""
+        speaker = f"{self.segment.speaker} {np.bincount(self.voices[start:end]).argmax()}"
+        speech = [Span(SPEECH, *run) for run in true_runs(self.speech[start:end])]
+        return Utterance(id, speaker, tuple(words), self.features[start:end], {SPEECH: speech})
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """An utterance, and where in the corpus it comes from."""
+
+    segment: Segment
+    words: tuple[str, ...]  # as the corpus spells them
+    frames: np.ndarray  # (frames,) the place of each in the segment, of which long pauses are left out
+    utterance: Utterance
+
+    def times(self, start: int, end: int) -> tuple[float, float]:
+        """From the utterance's frames to seconds of the recording."""
+        excerpt = _excerpt(self.segment)
+        return excerpt.time(int(self.frames[start])), excerpt.time(int(self.frames[end - 1]) + 1)
+
+    def mismatch(self, reason: str) -> Mismatch:
+        return Mismatch(self.segment.audio, *self.times(0, len(self.frames)), " ".join(self.words), reason)
+
+
+def spellings(lexicon: Lexicon) -> dict[str, str]:
+    """The lexicon's words by their lower-case forms, which are what the reader gives."""
+    return {word.lower(): word for word in sorted(lexicon.entries)}
+
+
+def warn_of_losses(problems: Sequence[Problem], shown: int = 5) -> None:
+    lost = [problem for problem in problems if problem.lost]
+    for problem in lost[:shown]:
+        log.warning("left out: %s", problem)
+    if len(lost) > shown:
+        log.warning("left out: %d more; autolex validate lists them", len(lost) - shown)
+
+
+class PartReader:
+    def __init__(
+        self, front_end: FrontEnd, runtime: Runtime, bar: "tqdm[Any]", voices: VoiceConfig | None = None
+    ) -> None:
+        """With ``voices``, one speaker's name may stand for several people, who are then told apart."""
+        self.front_end, self.runtime, self.bar, self.voices = front_end, runtime, bar, voices
+        self.mismatches: list[Mismatch] = []  # the stretches of long recordings that make no utterance
+
+    def read(self, segments: Sequence[Segment], longest_whole: float = _LONGEST_WHOLE) -> dict[Segment, list[Piece]]:
+        def pieces(segment: Segment) -> list[Piece]:
+            excerpt, whole = _excerpt(segment), segment.duration <= longest_whole
+            found = [read_whole(excerpt, self.front_end)] if whole else list(read_pieces(excerpt, self.front_end))
+            advance(self.bar, READING * segment.duration / (1 if whole else 3))
+            return found
+
+        return dict(zip(segments, self.runtime.jobs.map(pieces, segments), strict=True))
+
+    def normalised(self, read: dict[Segment, list[Piece]]) -> list[Reading]:
+        speakers: dict[str, list[tuple[Segment, Piece]]] = defaultdict(list)
+        for segment, pieces in read.items():
+            speakers[segment.speaker] += [(segment, piece) for piece in pieces]
+        own: dict[Segment, list[tuple[int, Piece]]] = {segment: [] for segment in read}
+        for places in filter(None, speakers.values()):
+            segments, voices, turns = zip(*self._turns(places, read), strict=True)
+            arrays = normalised(turns, voices, self.front_end)
+            for segment, voice, turn, features in zip(segments, voices, turns, arrays, strict=True):
+                own[segment].append((voice, turn._replace(features=features)))
+        return [Reading.of(segment, turns) for segment, turns in own.items()]
+
+    def _turns(
+        self, places: list[tuple[Segment, Piece]], read: dict[Segment, list[Piece]]
+    ) -> list[tuple[Segment, int, Piece]]:
+        if self.voices is None:
+            return [(segment, 0, piece) for segment, piece in places]
+        pieces, may_change = [piece for _, piece in places], [len(read[segment]) > 1 for segment, _ in places]
+        turns = find_turns(pieces, may_change, self.front_end, self.voices, self.runtime.jobs)
+        return [(segment, *turn) for (segment, _), own in zip(places, turns, strict=True) for turn in own]
+
+    def parts(self, read: dict[Segment, list[Piece]], system: System) -> Iterator[Part]:
+        """``system`` scores plain features, and finds the anchors in long segments."""
+        known = spellings(system.lexicon)
+        for reading in self.normalised(read):
+            segment = reading.segment
+            if segment.duration <= _LONGEST_WHOLE:
+                yield _part(reading, segment.id, segment.words, 0, len(reading.frames), known)
+            else:
+                yield from self.chunks(reading, system)
+
+    def anchored(self, reading: Reading, system: System) -> list[Chunk]:
+        known = spellings(system.lexicon)
+        words = [known.get(word, word) for word in reading.segment.words]
+        pieces, heard = np.split(reading.features, reading.ends)[:-1], []
+        for spans in hear(system, pieces, words, defaults(DecodeConfig, "decode"), self.runtime):
+            heard += spans
+            advance(self.bar, READING * 2 / 3 * reading.segment.duration / len(pieces))
+        return find_chunks(heard, words, len(reading.frames))
+
+    def chunks(self, reading: Reading, system: System) -> Iterator[Part]:
+        """A long segment's utterances. What makes none is added to ``mismatches``."""
+        segment, known, done = reading.segment, spellings(system.lexicon), 0
+        for number, (start, end, own, recognised) in enumerate(self.anchored(reading, system)):
+            written, done = segment.words[done : done + len(own)], done + len(own)
+            if start == end:
+                time = _excerpt(segment).time(int(reading.frames[start - 1]) if start else 0)
+                unsaid = Mismatch(segment.audio, time, time, " ".join(written), "these words are not in the audio")
+                self.mismatches += [unsaid] if written else []
+                continue
+            part = _part(reading, f"{segment.id} {number}", written, start, end, known)
+            if not written:
+                if recognised >= _UNTRANSCRIBED:
+                    self.mismatches.append(part.mismatch("there is speech here that the transcript does not have"))
+            elif end - start > _LONGEST_CHUNK:
+                self.mismatches.append(part.mismatch("no run of the transcript's words is recognised in this stretch"))
+            else:
+                yield part
+
+
+def _part(reading: Reading, id: str, words: Sequence[str], start: int, end: int, known: dict[str, str]) -> Part:
+    utterance = reading.utterance(id, [known.get(word, word) for word in words], start, end)
+    return Part(reading.segment, tuple(words), reading.frames[start:end], utterance)
+
+
+def _excerpt(segment: Segment) -> Excerpt:
+    return Excerpt(segment.audio, segment.start, segment.duration, segment.channels)

@@ -1,1 +1,0 @@
-"""Work that survives a crash, and is not done twice."""

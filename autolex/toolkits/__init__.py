@@ -1,1 +1,0 @@
-"""A model's lexicon in the forms that other toolkits read."""

@@ -1,0 +1,116 @@
+"""Speaker-adaptive training: LDA, MLLT, and models of speech from which each speaker's fMLLR has been taken.
+
+The system keeps its units, lexicon, trees and mixtures. Its Gaussians are carried into each new space by adding
+up the new features in the shares that the old ones give.
+"""
+
+import logging
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from autolex.acoustic.projection import Projection, Transforms
+from autolex.acoustic.speakers import FmllrConfig, Labels, frame_weights, speaker_sample, speaker_transforms
+from autolex.acoustic.transforms import RowStats, lda, mllt, of_means
+from autolex.alignment.aligner import Aligner, pdfs_of
+from autolex.base.config import Count, Natural
+from autolex.decoding.recogniser import fitted_transforms
+from autolex.features.dataset import Dataset, Shard
+from autolex.graphs.runtime import Runtime
+from autolex.lang.hmm import SILENCE_STATES
+from autolex.model.system import Adaptation, Model, System
+from autolex.training.em import Trainer
+
+log = logging.getLogger(__name__)
+_MINUTES = 60  # of speech that LDA and MLLT are estimated from
+
+
+@dataclass(frozen=True)
+class AdaptationConfig:
+    reach: Natural
+    dim: Count
+    pretrained_dim: Count
+    mllt_rounds: Natural
+    rounds: Count
+    fmllr: FmllrConfig
+
+
+def train_adapted(
+    system: System, statics: int, config: AdaptationConfig, trainer: Trainer
+) -> tuple[System, Adaptation, Transforms]:
+    """From a GMM system of plain features, to one of adapted features and what makes those."""
+    data, runtime, hmm = trainer.data, trainer.runtime, system.hmm
+    labels = pdf_labels(system, data, runtime)
+    projection = runtime.journal.once("projection", lambda: _projection(system, statics, labels, config, trainer))
+    adapted = trainer.on(projection.adapted(data, {}, runtime.jobs))
+    system = adapted.carried(system, data, adapted.labelled(labels, hmm))
+    sample = speaker_sample(data, config.fmllr.max_minutes)
+
+    def refit(system: System, labels: Labels, start: Transforms) -> Transforms:
+        return speaker_transforms(system.gmm, projection, sample, labels, start, config.fmllr, runtime.jobs)
+
+    transforms: Transforms = {}
+    for _ in range(config.rounds):
+        transforms = runtime.journal.once("speakers", partial(refit, system, labels, transforms))
+        adapted = trainer.on(projection.adapted(data, transforms, runtime.jobs))
+        assignment = adapted.labelled(labels, hmm)
+        system = adapted.update(adapted.update(system, assignment), assignment)
+        labels = pdf_labels(system, adapted.data, runtime)
+    log.debug("%d speakers have a transform of %d features", len(transforms), len(projection.matrix))
+    system = adapted.update(system, adapted.labelled(labels, hmm))
+    return system, with_first_pass(system, adapted.data, labels, projection, config.fmllr, trainer), transforms
+
+
+def with_first_pass(
+    system: System, adapted: Dataset, labels: Labels, projection: Projection, config: FmllrConfig, trainer: Trainer
+) -> Adaptation:
+    """Give a GMM system of ``adapted`` features a twin for the plain ones of ``trainer``."""
+    assignment = trainer.labelled(labels, system.hmm)
+    twin = trainer.update(trainer.carried(system, adapted, assignment), assignment)
+    return Adaptation(projection, twin.gmm, system.weights, config)
+
+
+def adapted_to_transcripts(model: Model, data: Dataset, runtime: Runtime) -> Dataset:
+    """The features that ``model.system`` scores, with each speaker's transform fitted to what they said."""
+    if model.adaptation is None:
+        return data
+    transforms = fitted_transforms(model, data, lambda system, heard: pdf_labels(system, heard, runtime), runtime.jobs)
+    return model.adaptation.projection.adapted(data, transforms, runtime.jobs)
+
+
+def pdf_labels(system: System, data: Dataset, runtime: Runtime) -> Labels:
+    return pdfs_of(Aligner(system, runtime).align(data))
+
+
+def _projection(system: System, statics: int, labels: Labels, config: AdaptationConfig, trainer: Trainer) -> Projection:
+    data, jobs = Dataset(u for u in trainer.data.at_most(_MINUTES) if u.id in labels), trainer.runtime.jobs
+    projection = Projection(statics, config.reach, np.zeros(0))
+
+    def shard_pdfs(shard: Shard) -> np.ndarray:
+        return np.concatenate([labels[utterance.id] for utterance in shard.utterances])
+
+    def class_statistics(shard: Shard) -> tuple[np.ndarray, ...]:
+        pdfs = shard_pdfs(shard)
+        speech = pdfs >= SILENCE_STATES
+        x, pdfs = np.concatenate([projection.inputs(u.features) for u in shard.utterances])[speech], pdfs[speech]
+        sums = np.stack([np.bincount(pdfs, column, system.hmm.num_pdfs) for column in x.T], axis=1)
+        return np.bincount(pdfs, minlength=len(sums)), sums, (x.T @ x).astype(float)
+
+    counts, sums, scatter = jobs.total(class_statistics, data.shards)
+    dim = config.pretrained_dim if trainer.dim > 3 * statics else config.dim
+    projection = replace(projection, matrix=lda(counts, sums, scatter, dim))
+
+    def row_statistics(shard: Shard) -> tuple[RowStats, np.ndarray]:
+        pdfs, gmm, x = shard_pdfs(shard), system.gmm, shard.features
+        weights = frame_weights(pdfs, config.fmllr)
+        moments = gmm.moments(x, pdfs, weights)
+        return RowStats.of_frames(gmm, x, x, pdfs, weights), moments.astype(float)
+
+    source = data
+    for _ in range(config.mllt_rounds):
+        projected = trainer.on(projection.adapted(data, {}, jobs))
+        system, source = projected.carried(system, source, projected.labelled(labels, system.hmm)), projected.data
+        stats, moments = jobs.total(row_statistics, source.shards)
+        projection = replace(projection, matrix=mllt(stats, of_means(system.gmm, moments)) @ projection.matrix)
+    return projection

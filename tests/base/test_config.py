@@ -1,0 +1,36 @@
+import pytest
+
+from autolex.acoustic.tdnn import DnnConfig
+from autolex.base.config import load_config
+from autolex.base.errors import AutolexError
+from autolex.units.aae import AaeConfig
+from tests.support import ROOT
+
+
+def load(tmp_path, content):
+    (tmp_path / "aae.yaml").write_text(content)
+    return load_config(AaeConfig, [ROOT / "conf", tmp_path], "aae")
+
+
+def test_a_later_folder_overrides_single_settings(tmp_path):
+    config = load(tmp_path, "elements: 7\npronunciation: {penalty: 1e-1}")
+    assert (config.elements, config.pronunciation.penalty, config.pronunciation.trim) == ((7,), 0.1, 0.1)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("elemnts: 7", "unknown setting elemnts"),
+        ("rounds: 0", "rounds: 0 is outside"),
+        ("rounds: x", "expected int"),
+    ]
+    + [("a: [", "not valid YAML"), ("elements: []", "empty"), ("- 1", "name: value")],
+)
+def test_bad_settings_name_the_file(tmp_path, content, cause):
+    with pytest.raises(AutolexError, match=f"{tmp_path}/aae.yaml.*{cause}"):
+        load(tmp_path, content)
+
+
+def test_the_paper_s_network_is_a_config():
+    config = load_config(DnnConfig, [ROOT / "conf", ROOT / "conf" / "takahashi"], "dnn")
+    assert (config.hidden[0], config.dropout, config.l1, config.batch_size) == (2048, 0.5, 1e-6, 128)

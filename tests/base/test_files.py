@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_arrays, read_text, replacing
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_marked_encodings_and_line_ends(tmp_path, encoding):
+    (tmp_path / "t").write_bytes("é\r\nω\r".encode(encoding))
+    assert read_text(tmp_path / "t") == "é\nω\n"
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-16-le"])
+def test_an_unmarked_encoding_is_not_guessed(tmp_path, encoding):
+    (tmp_path / "t.txt").write_bytes("cafe é".encode(encoding))
+    with pytest.raises(AutolexError, match="t.txt.*UTF-8"):
+        read_text(tmp_path / "t.txt")
+
+
+def test_a_failed_write_leaves_the_old_folder(tmp_path):
+    (tmp_path / "model").mkdir()
+    (tmp_path / "model" / "old").touch()
+    with pytest.raises(RuntimeError), replacing(tmp_path / "model") as new:
+        new.mkdir()
+        raise RuntimeError
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["model", "old"]
+
+
+def test_pickles_are_refused(tmp_path):
+    np.savez(tmp_path / "a.npz", x=np.array([{}], object))
+    with pytest.raises(AutolexError, match="a.npz"):
+        read_arrays(tmp_path / "a.npz")

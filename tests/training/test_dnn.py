@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+import torch
+from scipy.special import logsumexp
+
+from autolex.acoustic.base import span_scores
+from autolex.acoustic.chunks import UNLABELLED, AugmentConfig, Chunks
+from autolex.acoustic.dnn import Dnn
+from autolex.acoustic.muon import HAS_MUON, muon, step_precision
+from autolex.acoustic.tdnn import DnnConfig
+from autolex.graphs.runtime import Runtime
+from autolex.training.dnn import train_dnn
+from tests.support import config
+
+PLAIN = AugmentConfig(0, 0, 0, 0)
+
+
+def labelled(seed):
+    """A frame's label shows only in the frame five places later, which takes a time-delay layer to reach."""
+    utterances = np.random.default_rng(seed).normal(size=(20, 150, 4)).astype(np.float32)
+    return [(x, (x[np.minimum(np.arange(150) + 5, 149), 0] > 0.6).astype(int)) for x in utterances]
+
+
+def train(**changes):
+    return train_dnn(labelled(0), 2, config(DnnConfig, "dnn", **{"epochs": 40, "augment": PLAIN, **changes}), Runtime())
+
+
+@pytest.mark.parametrize("optimiser", ["muon", "adam"])
+def test_the_network_learns_from_context_and_divides_by_the_priors(optimiser):
+    network = Dnn.from_arrays(**train(optimiser=optimiser).arrays())
+    x, labels = labelled(2)[0]
+    posteriors = network.scores(x) + network.log_priors
+    assert (posteriors.argmax(axis=1) == labels).mean() > 0.93
+    np.testing.assert_allclose(logsumexp(posteriors, axis=1), 0, atol=1e-4)
+    np.testing.assert_allclose(np.exp(network.log_priors), [0.726, 0.274], atol=0.03)
+    np.testing.assert_allclose(span_scores(network, x, 1, 40), network.scores(x)[1:40], atol=1e-4)
+
+
+def test_the_seed_fixes_the_network_and_l1_shrinks_it():
+    first, again, sparse = (np.abs(train(l1=l1, optimiser="adam").weights[0]) for l1 in (0.0, 0.0, 0.01))
+    assert (first == again).all() and sparse.mean() < first.mean() / 3
+
+
+def test_labels_stay_with_their_frames_at_any_tempo():
+    data = [(np.arange(n, dtype=np.float32)[:, None], np.arange(n)) for n in (90, 7, 200)]
+    chunks = Chunks(data, splice=2, stride=3, margin=1, size=8, device=torch.device("cpu"))
+    inputs, labels = chunks.batch(chunks.shuffled(np.random.default_rng(0)), AugmentConfig(0.3, 0, 0, 0))
+    real = labels != UNLABELLED
+    assert real.sum() > 60 and (inputs[1:-1, :, 2][real] == labels[real]).all()
+
+
+@pytest.mark.skipif(not HAS_MUON, reason="this torch has no Muon")
+def test_without_bfloat16_muon_takes_the_same_step_in_single_precision():
+    def update(bfloat16):
+        matrix = torch.nn.Parameter(torch.zeros(16, 25))
+        matrix.grad = torch.from_numpy(np.random.default_rng(0).normal(size=(16, 25)).astype(np.float32))
+        optimiser = muon([matrix], weight_decay=0)
+        optimiser.param_groups[0]["lr"] = 1.0  # which the shape scales by 1
+        with step_precision(bfloat16):
+            optimiser.step()
+        return matrix.detach()
+
+    half, single = update(True), update(False)
+    assert torch.equal(half, half.bfloat16().float()) and not torch.equal(single, single.bfloat16().float())
+    torch.testing.assert_close(single, half, atol=0.03, rtol=0)
+
+
+def test_a_torch_without_muon_falls_back_to_adam(monkeypatch, caplog):
+    for module in ("acoustic.tdnn", "training.dnn"):
+        monkeypatch.setattr(f"autolex.{module}.HAS_MUON", False)
+    fallback, adam = (train(optimiser=name, epochs=2).weights[0] for name in ("muon", "adam"))
+    assert (fallback == adam).all() and "has no Muon" in caplog.text
