@@ -46,8 +46,8 @@ def main() -> None:
     compiler = GraphCompiler(system.hmm, system.lexicon)
     utterances = [u for u in exp.dev if all(word in system.lexicon.entries for word in u.words)]
     scores = [system.acoustic.scores(u.features) for u in utterances]
-    graphs = [compiler.transcript(u.words) for u in utterances]
-    loop, beam = compiler.language_model(model.lm).reweighted(**vars(system.weights)), BEAMS[1]
+    graphs = [compiler.training_graph(u.words) for u in utterances]
+    loop, beam = compiler.hclg(model.lm).reweighted(**vars(system.weights)), BEAMS[1]
     rows = [
         compare("Forced alignment", graphs, lambda engine: engine.best_paths(graphs, scores, beam)),
         compare("Forward-backward", graphs, lambda engine: engine.posteriors(graphs, scores, beam)),

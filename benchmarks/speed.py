@@ -103,7 +103,7 @@ def em_pass(system: System, exp: Experiment) -> Row:
     compiler, alignments = GraphCompiler(system.hmm, system.lexicon), Aligner(system, exp.runtime).align(trainer.data)
     aligned = [u for u in trainer.data if u.id in alignments]
     expanded = [expand(u.features) for u in aligned]
-    reached = [gmm.select(compiler.transcript(u.words).compacted()[1]).matrix for u in aligned]
+    reached = [gmm.select(compiler.training_graph(u.words).compacted()[1]).matrix for u in aligned]
     frames, pdfs = np.concatenate(expanded), np.concatenate([alignments[u.id].pdfs for u in aligned])
     by_pdf = np.split(frames[np.argsort(pdfs)], np.cumsum(np.bincount(pdfs, minlength=gmm.num_pdfs))[:-1])
 

@@ -32,7 +32,7 @@ def main() -> None:
                 raise AutolexError(f"{path.parent}: has other pretrained features, or none; choose another --work-dir")
     runtime = start_runtime(args)
     config = replace(config, kind=args.kind or config.kind, pretrained=name)
-    extract_corpus(args.data, config, settings(args, VoiceConfig, "voices"), runtime.jobs, runtime.journal)
+    extract_corpus(args.data, config, settings(args, VoiceConfig, "voices"), runtime.jobs, runtime.checkpoints)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from autolex.acoustic.mllr import MllrConfig
 from autolex.base.files import replacing, write_json, write_lines
 from autolex.decoding.adaptation import decode_adapted
 from autolex.decoding.decoder import Hypotheses
-from autolex.decoding.long_utterances import in_pieces, rejoined
+from autolex.decoding.long_utterances import join_hypotheses, split_long_utterances
 from autolex.decoding.recogniser import Recogniser
 from autolex.features.dataset import Dataset, load_dataset
 from autolex.formats.kaldi import write_text_table
@@ -17,7 +17,7 @@ from autolex.model.system import Model
 from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.step import log, run
 from autolex.scoring.wer import score
-from autolex.training.selection import Judge
+from autolex.training.selection import DevEvaluator
 
 
 def tuned(model: Model, dev: Dataset, name: str, exp: Experiment) -> tuple[Model, str]:
@@ -25,13 +25,15 @@ def tuned(model: Model, dev: Dataset, name: str, exp: Experiment) -> tuple[Model
     system = model.system.for_decoding(exp.lm.words)
     if unknown := [word for word in exp.lm.words if word not in system.lexicon.entries]:
         log.warning("%s: words of the language model with no pronunciation: %d", name, len(unknown))
-    choices = exp.language.choices(can_spell=system.spelling is not None, dev=dev)
-    judged = {
-        vocabulary: Judge(dev, lm, exp.decode_config, exp.runtime)(system, system=name, vocabulary=vocabulary)
+    choices = exp.language.choices(has_g2p=system.g2p is not None, dev=dev)
+    evaluated = {
+        vocabulary: DevEvaluator(dev, lm, exp.decode_config, exp.runtime).evaluate(
+            system, system=name, vocabulary=vocabulary
+        )
         for vocabulary, lm in choices.items()
     }
-    best = min(judged, key=lambda vocabulary: judged[vocabulary].wer)
-    return replace(model.with_weights(judged[best].system.weights), lm=choices[best]), best
+    best = min(evaluated, key=lambda vocabulary: evaluated[vocabulary].wer)
+    return replace(model.with_weights(evaluated[best].system.weights), lm=choices[best]), best
 
 
 def passes(
@@ -84,9 +86,9 @@ def main() -> None:
     def decode(model: Model, plain: Dataset, adapted: Dataset | None) -> tuple[str, dict[str, Hypotheses]]:
         return passes(Recogniser(model, exp.decode_config, exp.runtime), plain, adapted, exp)
 
-    results = {"dev": exp.runtime.journal.once("dev", partial(decode, model, exp.dev, dev))}
+    results = {"dev": exp.runtime.checkpoints.once("dev", partial(decode, model, exp.dev, dev))}
     if results["dev"][0] == "fmllr":
-        unadapted = exp.runtime.journal.once("dev", partial(decode, replace(model, adapts=False), exp.dev, None))
+        unadapted = exp.runtime.checkpoints.once("dev", partial(decode, replace(model, adapts=False), exp.dev, None))
         errors = [dev_errors(exp.dev, files["hyp.txt"]) for _, files in (results["dev"], unadapted)]
         if errors[1] < errors[0]:
             log.info(
@@ -96,9 +98,9 @@ def main() -> None:
     if args.lm == "ngram":  # all is decided, so dev's text can now be learned from too
         language = exp.language.with_sentences(utterance.words for utterance in exp.dev)
         model = replace(model, lm=language.open if vocabulary == "open" else language.closed)
-    pieces, owners = in_pieces(test)
+    pieces, owners = split_long_utterances(test)
     adapt, files = decode(model, pieces, None)
-    results["test"] = adapt, {name: rejoined(hypotheses, owners) for name, hypotheses in files.items()}
+    results["test"] = adapt, {name: join_hypotheses(hypotheses, owners) for name, hypotheses in files.items()}
     write_tuning(model, args.model)
     for (name, (adapt, files)), data in zip(results.items(), (exp.dev, test), strict=True):
         summary = {

@@ -16,7 +16,7 @@ def main() -> None:
     times = exp.word_times(args.alignments)
     if args.alignments:
         exp.start_from(args.alignments)  # the elements are then found in speech with its speakers taken out
-    best = learn_aae({u.id: times[u.id] for u in exp.train if u.id in times}, config, exp.trainer, exp.judge)
+    best = learn_aae({u.id: times[u.id] for u in exp.train if u.id in times}, config, exp.trainer, exp.evaluator)
     exp.save(best.system, args.out)
 
 

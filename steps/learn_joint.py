@@ -16,7 +16,7 @@ def main() -> None:
     exp = Experiment(args)
     config, letters = exp.config(JointConfig, "joint"), exp.start_from(args.source).system
     tree = exp.config(BaselineConfig, "baselines").tree
-    exp.save(learn_joint(letters, tree, config, exp.trainer, exp.judge).system, args.out)
+    exp.save(learn_joint(letters, tree, config, exp.trainer, exp.evaluator).system, args.out)
 
 
 if __name__ == "__main__":

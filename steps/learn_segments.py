@@ -20,7 +20,7 @@ def main() -> None:
     system = intermediate_system(labels, times, config, exp.trainer)
     log.info("pruning %d pronunciations in %d units", len(system.lexicon.pairs()), len(system.lexicon.units))
     system = final_system(system, config, exp.trainer)
-    exp.save(exp.judge(system, clusters=config.clusters, pruning=config.pruning).system, args.out)
+    exp.save(exp.evaluator.evaluate(system, clusters=config.clusters, pruning=config.pruning).system, args.out)
 
 
 if __name__ == "__main__":

@@ -22,12 +22,12 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     config, source = exp.config(EntropyConfig, "entropy"), exp.load(args.source)
-    base = exp.judge(starting_point(source.unadapted, config, exp.trainer), sequences="none")
-    best = learn_sequences(base.system, config, exp.trainer, exp.judge)
+    base = exp.evaluator.evaluate(starting_point(source.unadapted, config, exp.trainer), sequences="none")
+    best = learn_sequences(base.system, config, exp.trainer, exp.evaluator)
 
     old, new, counts = base.system.lexicon, best.system.lexicon, word_counts(exp.trainer)
     changed = [word for word, _ in counts.most_common() if new.entries.get(word) != old.entries.get(word)]
-    wers = one_word_at_a_time(base, best.system, changed[: config.table_words], exp.judge)
+    wers = one_word_at_a_time(base, best.system, changed[: config.table_words], exp.evaluator)
     rows = [["(none)", "", "", "", wers.pop("")]]
     for word, wer in wers.items():
         variants = " / ".join(" ".join(units).replace(f"{word}:", "") for units in new.entries[word])

@@ -21,7 +21,7 @@ def main() -> None:
     [labeller] = grow_labellers(exp.train, [config.states], config, exp.runtime)
     labels = labeller.label_all(exp.train, exp.runtime)
     start = one_state_units(labels, labeller.num_states, "s", times, exp.trainer)
-    best = learn_jointly(start, times, learning, exp.trainer, exp.judge)
+    best = learn_jointly(start, times, learning, exp.trainer, exp.evaluator)
     places = {utterance.id: utterance.audio_frames for utterance in exp.train}
     exp.save(best.system, args.out, files={"units.ctm": list(ctm_lines(labels, FRAME_SHIFT, places))})
     write_labeller(labeller, args.out)

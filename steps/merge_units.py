@@ -19,9 +19,9 @@ def main() -> None:
     config, source = exp.config(EntropyConfig, "entropy"), exp.load(args.source)
     start = starting_point(source.unadapted, config, exp.trainer)
     candidates, rows = [], []
-    for number, step in enumerate(merge_steps(start, config.max_retrainings, exp.trainer, exp.judge)):
+    for number, step in enumerate(merge_steps(start, config.max_retrainings, exp.trainer, exp.evaluator)):
         merges = ", ".join(map(" + ".join, step.merges)) or "none"
-        candidates.append(exp.judge(step.system, step=number, merges=merges))
+        candidates.append(exp.evaluator.evaluate(step.system, step=number, merges=merges))
         rows.append([number, merges, len(step.system.hmm.units), f"{step.entropy:.4f}", candidates[-1].wer])
     if len(candidates) == 1:
         log.warning("every merge would make two words identical, so the units stay as they are")

@@ -31,7 +31,7 @@ def main() -> None:
     system = prune_lexicon(start, exp.train, args.threshold, retrain, exp.runtime)
     log.info("pronunciations: %d before, %d after", len(start.lexicon.pairs()), len(system.lexicon.pairs()))
     expert = source.provenance.expert_lexicon or bool(args.lexicon)
-    exp.save(exp.judge(system, pruning=args.threshold).system, args.out, expert, source=source)
+    exp.save(exp.evaluator.evaluate(system, pruning=args.threshold).system, args.out, expert, source=source)
 
 
 if __name__ == "__main__":

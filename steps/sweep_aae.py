@@ -38,10 +38,10 @@ def main() -> None:
     rows = []
     lines: dict[str, list[Point]] = {"GMM": [], "DNN": []}
     for size in sweep.elements:
-        judge = exp.new_judge()
-        gmm = learn_aae(times, replace(config, elements=(size,), frames_per_element=1), trainer, judge)
-        network = refine_with_dnn(train(gmm.system), exp.train, train, config, exp.new_judge())
-        rows.append([size, *(entry["dev_wer"] for entry in judge.history), network.wer])
+        evaluator = exp.new_evaluator()
+        gmm = learn_aae(times, replace(config, elements=(size,), frames_per_element=1), trainer, evaluator)
+        network = refine_with_dnn(train(gmm.system), exp.train, train, config, exp.new_evaluator())
+        rows.append([size, *(entry["dev_wer"] for entry in evaluator.history), network.wer])
         lines["GMM"].append((size, gmm.wer))
         lines["DNN"].append((size, network.wer))
         header = ["Elements", *(f"{mixtures} mix" for mixtures in doublings(sweep.max_mixtures)), "DNN"]

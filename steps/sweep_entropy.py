@@ -19,7 +19,7 @@ def main() -> None:
     config, counts = exp.config(EntropyConfig, "entropy"), word_counts(exp.trainer)
     start = starting_point(exp.load(args.source).unadapted, config, exp.trainer)
     rows = []
-    for number, (step, coded) in enumerate(joint_steps(start, config, exp.trainer, exp.judge)):
+    for number, (step, coded) in enumerate(joint_steps(start, config, exp.trainer, exp.evaluator)):
         entropies = (f"{bits:.4f}" for bits in (step.entropy, word_entropy(coded.system.lexicon, counts)))
         rows.append([number, ", ".join(map(" + ".join, step.merges)) or "none", *entropies, coded.wer])
         table = page("Merges and sequences together", ["Step", "Merge", "H(F|U)", "H(U|W)", "Dev WER"], rows)

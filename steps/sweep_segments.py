@@ -54,12 +54,12 @@ def main() -> None:
     units = []
     for name, labels in labellings.items():
         start = intermediate_system(labels, times, config, exp.trainer)
-        judged = [
-            exp.judge(final_system(start, replace(config, pruning=p), exp.trainer), labels=name, pruning=p)
+        evaluated = [
+            exp.evaluator.evaluate(final_system(start, replace(config, pruning=p), exp.trainer), labels=name, pruning=p)
             for p in sweep.pruning
         ]
-        lines[name] = [(p, 100 - candidate.wer) for p, candidate in zip(sweep.pruning, judged, strict=True)]
-        units.append([name, *(len(s.lexicon.units) for s in [start, *(c.system for c in judged)])])
+        lines[name] = [(p, 100 - candidate.wer) for p, candidate in zip(sweep.pruning, evaluated, strict=True)]
+        units.append([name, *(len(s.lexicon.units) for s in [start, *(c.system for c in evaluated)])])
         line_plot(args.out / "segment_accuracy.png", lines, "Pruning threshold", "Dev word accuracy (%)")
         accuracy = [[name, *(y for _, y in points)] for name, points in lines.items()]
         page = [

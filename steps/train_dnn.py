@@ -6,7 +6,7 @@ from pathlib import Path
 from autolex.acoustic.tdnn import DnnConfig
 from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.step import run
-from autolex.training.hybrid import blended, train_hybrid
+from autolex.training.hybrid import interpolate_with_gmm, train_hybrid
 from autolex.units.aae import AaeConfig, refine_with_dnn
 
 
@@ -23,10 +23,10 @@ def main() -> None:
     config = exp.config(DnnConfig, "dnn").sized_for(exp.train.minutes)
     train = partial(train_hybrid, data=exp.train, config=config, runtime=exp.runtime)
     if args.relearn_lexicon:
-        best = refine_with_dnn(train(source.system), exp.train, train, exp.config(AaeConfig, "aae"), exp.judge)
+        best = refine_with_dnn(train(source.system), exp.train, train, exp.config(AaeConfig, "aae"), exp.evaluator)
     else:
-        best = exp.judge(train(source.system))
-    best = blended(best, source.gmm_system.gmm, config, exp.judge)
+        best = exp.evaluator.evaluate(train(source.system))
+    best = interpolate_with_gmm(best, source.gmm_system.gmm, config, exp.evaluator)
     exp.save(best.system, args.out, source.provenance.expert_lexicon, source=source)
 
 

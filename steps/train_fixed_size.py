@@ -18,7 +18,9 @@ def main() -> None:
         system = train_long_phones(exp.lexicon(args.lexicon), config, exp.trainer)
     else:
         system = train_whole_words(exp.word_times(args.alignments), config, exp.trainer)
-    exp.save(exp.judge(system, mixtures=config.mixtures).system, args.out, expert_lexicon=bool(args.lexicon))
+    exp.save(
+        exp.evaluator.evaluate(system, mixtures=config.mixtures).system, args.out, expert_lexicon=bool(args.lexicon)
+    )
 
 
 if __name__ == "__main__":

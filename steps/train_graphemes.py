@@ -4,7 +4,7 @@ from pathlib import Path
 
 from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pronunciation.cleaning import wrong_transcripts
+from autolex.pronunciation.cleaning import find_wrong_transcripts
 from autolex.units.baselines import BaselineConfig, letter_monophones, train_initial_triphones, train_tied
 from autolex.units.joint import JointConfig
 
@@ -18,8 +18,10 @@ def main() -> None:
     exp.monophones = letter_monophones(config, exp.trainer)
     rough = train_initial_triphones(exp.monophones, config, exp.trainer)
     variants = exp.config(JointConfig, "joint").variants
-    exp.leave_out(exp.runtime.journal.once("cleaning", lambda: wrong_transcripts(rough, exp.trainer, variants)))
-    best = train_tied(exp.adapt(rough), config, exp.trainer, exp.judge)
+    exp.leave_out(
+        exp.runtime.checkpoints.once("cleaning", lambda: find_wrong_transcripts(rough, exp.trainer, variants))
+    )
+    best = train_tied(exp.adapt(rough), config, exp.trainer, exp.evaluator)
     exp.save(best.system, args.out)
 
 

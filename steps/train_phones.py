@@ -18,7 +18,7 @@ def main() -> None:
     exp = Experiment(args)
     config = exp.config(BaselineConfig, "baselines")
     files = {TABLE_FILE: read_text(args.table).splitlines()} if args.table else {}
-    best = train_monophones(exp.lexicon(args.lexicon), config, exp.trainer, exp.judge)
+    best = train_monophones(exp.lexicon(args.lexicon), config, exp.trainer, exp.evaluator)
     exp.save(best.system, args.out, expert_lexicon=True, files=files)
 
 

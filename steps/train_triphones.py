@@ -33,10 +33,10 @@ def main() -> None:
         return
     if args.minutes:
         exp.train = exp.train.at_most(args.minutes)
-    best = train_triphones(lexicon, table, questions, matches, config, exp.trainer, exp.judge)
+    best = train_triphones(lexicon, table, questions, matches, config, exp.trainer, exp.evaluator)
 
     header = ["Threshold", "Tied variances", "Mixtures", "States", "Parameters", "Dev WER"]
-    rows = sorted((list(entry.values()) for entry in exp.judge.history), key=lambda row: row[4])
+    rows = sorted((list(entry.values()) for entry in exp.evaluator.history), key=lambda row: row[4])
     files = {
         "search.md": page("WER against model size", header, rows),
         TABLE_FILE: table_lines(table, articulation),

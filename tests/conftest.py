@@ -7,8 +7,8 @@ from autolex.graphs.runtime import Runtime
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.ngram import word_loop
 from autolex.training.em import GmmConfig, Trainer
-from autolex.training.selection import Judge
-from autolex.units.baselines import flat_started
+from autolex.training.selection import DevEvaluator
+from autolex.units.baselines import flat_start_monophones
 from tests import synthetic
 from tests.support import config
 
@@ -35,10 +35,12 @@ def trainer():
 
 
 @pytest.fixture
-def judge():
-    return Judge(synthetic.dataset(15, seed=1), word_loop(synthetic.LEXICON), config(DecodeConfig, "decode"), Runtime())
+def evaluator():
+    return DevEvaluator(
+        synthetic.dataset(15, seed=1), word_loop(synthetic.LEXICON), config(DecodeConfig, "decode"), Runtime()
+    )
 
 
 @pytest.fixture(scope="session")
 def monophones(trainer):
-    return trainer.train(flat_started(Lexicon.from_pairs(synthetic.LEXICON.items()), 3, trainer), 2)
+    return trainer.train(flat_start_monophones(Lexicon.from_pairs(synthetic.LEXICON.items()), 3, trainer), 2)

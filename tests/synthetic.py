@@ -85,7 +85,7 @@ def dataset(count, seed=0, lexicon=LEXICON):
     voice, features = Voice(lexicon, seed=seed), config(FeatureConfig, "features")
     speeches = [voice.say(voice.sentence()) for _ in range(count)]
     raw = [compute(features, speech.samples, voice.rate) for speech in speeches]
-    scaling = fit_front_end(features, voice.rate, [raw]).scaling(raw)
+    cmvn = fit_front_end(features, voice.rate, [raw]).cmvn(raw)
 
     def frames(spans):
         return [Span(label, round(start / 80), round(end / 80)) for label, start, end in spans]
@@ -95,7 +95,7 @@ def dataset(count, seed=0, lexicon=LEXICON):
             f"u{i}",
             "one",
             tuple(s.text.split()),
-            scaling(x),
+            cmvn(x),
             {"true word": frames(s.words), "phone": frames(s.phones)},
         )
         for i, (s, x) in enumerate(zip(speeches, raw, strict=True))

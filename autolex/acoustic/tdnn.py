@@ -1,4 +1,4 @@
-"""The hybrid network as torch trains it, with its optimisers. Between epochs all their state is plain arrays.
+"""The time-delay neural network (TDNN) as torch trains it, with its optimisers. Between epochs, all is plain arrays.
 
 The time-delay layers follow Peddinti, Povey and Khudanpur, "A Time Delay Neural Network Architecture for Efficient
 Modeling of Long Temporal Contexts": they read every ``stride``-th frame, so a chunk is computed at those frames alone.
@@ -45,7 +45,7 @@ class DnnConfig:
         return replace(self, hidden=tuple(size + 32 * round(size * growth / 32) for size in self.hidden))
 
 
-class Network(torch.nn.Module):
+class Tdnn(torch.nn.Module):
     def __init__(self, inputs: int, outputs: int, config: DnnConfig) -> None:
         super().__init__()
         sizes, top = [inputs, *config.hidden], config.hidden[-1]
@@ -78,13 +78,13 @@ class Network(torch.nn.Module):
 
 
 @dataclass(frozen=True, eq=False)
-class Snapshot:
+class TrainingState:
     weights: list[np.ndarray]
     biases: list[np.ndarray]
     moments: list[dict[int, dict[str, np.ndarray]]]  # each optimiser's, for each of its parameters
 
     @classmethod
-    def of(cls, network: Network, optimisers: list[torch.optim.Optimizer]) -> "Snapshot":
+    def of(cls, network: Tdnn, optimisers: list[torch.optim.Optimizer]) -> "TrainingState":
         def plain(tensor: torch.Tensor) -> np.ndarray:
             return tensor.detach().cpu().numpy()
 
@@ -95,8 +95,8 @@ class Snapshot:
             [{index: {name: plain(x) for name, x in own.items()} for index, own in state.items()} for state in states],
         )
 
-    def restored(self, config: DnnConfig, device: torch.device) -> tuple[Network, list[torch.optim.Optimizer]]:
-        network = Network(self.weights[0].shape[1], len(self.biases[-1]), config)
+    def restored(self, config: DnnConfig, device: torch.device) -> tuple[Tdnn, list[torch.optim.Optimizer]]:
+        network = Tdnn(self.weights[0].shape[1], len(self.biases[-1]), config)
         for layer, weight, bias in zip(network.linears, self.weights, self.biases, strict=True):
             layer.load_state_dict({"weight": torch.tensor(weight), "bias": torch.tensor(bias)})
         optimisers = _optimisers(network.to(device), config)
@@ -106,7 +106,7 @@ class Snapshot:
         return network, optimisers
 
 
-def _optimisers(network: Network, config: DnnConfig) -> list[torch.optim.Optimizer]:
+def _optimisers(network: Tdnn, config: DnnConfig) -> list[torch.optim.Optimizer]:
     if config.optimiser == "momentum":
         return [torch.optim.SGD(network.parameters(), 0, momentum=0.9, weight_decay=config.weight_decay)]
     hidden = [layer.weight for layer in network.linears[:-1] if config.optimiser == "muon" and HAS_MUON]

@@ -57,7 +57,7 @@ class Aligner:
         return dict(chain.from_iterable(self.runtime.jobs.map(work, data.shards)))
 
     def word_times(self, data: Dataset) -> dict[str, list[Span]]:
-        return self.runtime.journal.once("words", lambda: self.each(data, lambda u, found: found.words(u.words)))
+        return self.runtime.checkpoints.once("words", lambda: self.each(data, lambda u, found: found.words(u.words)))
 
     def assign(self, data: Dataset, soft: bool) -> Assignment:
         """From all paths (Baum-Welch) or the best (Viterbi)."""
@@ -82,7 +82,7 @@ class Aligner:
     ) -> list[tuple[Fsa, T] | None]:
         """Search with the scores of only those pdfs that each graph holds."""
         graphs = {
-            index: self.compiler.transcript(utterance.words)
+            index: self.compiler.training_graph(utterance.words)
             for index, utterance in enumerate(shard.utterances)
             if all(word in self.system.lexicon.entries for word in utterance.words)
         }

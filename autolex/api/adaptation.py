@@ -22,7 +22,7 @@ from autolex.graphs.runtime import Runtime
 from autolex.model.files import write_model
 from autolex.model.system import Model, System
 from autolex.pipeline.utterances import READING, PartReader, warn_of_losses
-from autolex.pronunciation.oov import with_heard_words
+from autolex.pronunciation.oov import with_oov_words
 from autolex.pronunciation.variants import learn_variants
 from autolex.training.enrolment import for_speaker, with_unigrams
 from autolex.training.sat import AdaptationConfig, pdf_labels
@@ -96,11 +96,11 @@ def _with_new_words(model: Model, plain: Dataset, runtime: Runtime) -> tuple[Sys
     transform. So a word with enough recordings is first given a variant by ear.
     """
     uses = Counter(word for utterance in plain for word in utterance.words if word not in model.system.lexicon.entries)
-    if model.system.spelling is None or not uses:
+    if model.system.g2p is None or not uses:
         return ready_to_align(model, plain, runtime)
     config = replace(defaults(JointConfig, "joint").variants, min_recordings=_RECORDINGS)
     rare = [word for word, count in uses.items() if count < config.min_recordings]
-    heard = with_heard_words(model.unadapted.with_words(rare), plain, runtime).lexicon.entries
+    heard = with_oov_words(model.unadapted.with_words(rare), plain, runtime).lexicon.entries
     lexicon = model.system.with_words(uses).lexicon
     entries = {word: {**heard.get(word, {}), **variants} for word, variants in lexicon.entries.items()}
     offered = replace(model.system, lexicon=replace(lexicon, entries=entries))

@@ -18,8 +18,8 @@ from autolex.formats.transcript import Interval, Segment, Transcript
 from autolex.graphs.runtime import Runtime
 from autolex.model.system import Model, System
 from autolex.pipeline.utterances import READING, Mismatch, Part, PartReader, warn_of_losses
-from autolex.pronunciation.oov import with_heard_words
-from autolex.training.sat import adapted_to_transcripts
+from autolex.pronunciation.oov import with_oov_words
+from autolex.training.sat import supervised_fmllr
 
 _BATCH, _SPEAKER = 600, 3600  # seconds held at a time: whole speakers up to the one, or a part of one up to the other
 
@@ -70,8 +70,8 @@ def align(
 def ready_to_align(model: Model, data: Dataset, runtime: Runtime) -> tuple[System, Dataset]:
     """The model's GMM system with all the words of ``data``, and the features that it scores."""
     model = replace(model, system=model.system.with_words(data.vocabulary))
-    adapted = adapted_to_transcripts(model, data, runtime)
-    return with_heard_words(model.gmm_system, adapted, runtime), adapted
+    adapted = supervised_fmllr(model, data, runtime)
+    return with_oov_words(model.gmm_system, adapted, runtime), adapted
 
 
 def _batches(segments: list[checks.Segment]) -> Iterator[list[checks.Segment]]:

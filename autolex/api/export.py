@@ -46,5 +46,5 @@ def _write(name: str, model: Model, path: Path) -> None:
         from autolex.graphs.lang import write_lang  # it imports torch
 
         system = system.for_decoding(model.lm.words)  # its word pieces are pronounced by their letters
-        graph = GraphCompiler(system.hmm, system.lexicon).language_model(model.lm)
+        graph = GraphCompiler(system.hmm, system.lexicon).hclg(model.lm)
         write_lang(path, system.hmm, system.lexicon, graph.reweighted(**vars(system.weights)))

@@ -23,13 +23,13 @@ def pronounce(model: PathLike, words: str | Iterable[str]) -> dict[str, dict[tup
             raise AutolexError(f"{word!r} is not one word" + (f", but {len(forms)}" if forms else ""))
         keys[word] = word if word in system.lexicon.entries else known.get(forms[0], forms[0])
     new = [key for key in keys.values() if key not in system.lexicon.entries]
-    if new and system.spelling is None:
+    if new and system.g2p is None:
         raise AutolexError(
             f"{model}: no pronunciation for {some(new)}, and this model's units have no link to spelling; "
             "autolex adapt learns words from recordings"
         )
     for key in new:
-        if system.spelling and (strange := sorted(set(spell(key)) - set(system.spelling.letters))):
+        if system.g2p and (strange := sorted(set(spell(key)) - set(system.g2p.letters))):
             log.warning("%s: training never met %s, so other letters stand in", key, some(strange))
     entries = system.with_words(new).lexicon.entries
     return {word: dict(sorted(entries[key].items(), key=lambda item: -item[1])) for word, key in keys.items()}

@@ -1,4 +1,4 @@
-"""The version, and where the recipes are: inside the package when it comes from a wheel, and beside it in a checkout."""
+"""The version, and where the recipes are: inside the package if it comes from a wheel, and beside it in a checkout."""
 
 from pathlib import Path
 

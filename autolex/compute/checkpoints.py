@@ -1,9 +1,9 @@
-"""A step's finished iterations, from which a rerun goes on.
+"""Checkpoints: a step's finished iterations, from which a rerun goes on.
 
-A step is deterministic, so its n-th call of the journal is the same in every run with the same inputs. A rerun takes
-the stored result in place of each call that had finished, and only repeats the little that lies between them. For
-that to hold, the journal is called by a step's own thread, never from within a job, and what it wraps changes nothing
-but through its result.
+A step is deterministic, so its n-th checkpoint is the same in every run with the same inputs. A rerun takes the stored
+result in place of each computation that had finished, and only repeats the little that lies between them. For that to
+hold, checkpoints are made by a step's own thread, never from within a job, and what one wraps changes nothing but
+through its result.
 """
 
 import json
@@ -24,14 +24,14 @@ T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 
-class Journal:
+class Checkpoints:
     def __init__(self, folder: Path | None = None, before_writing: Callable[[], None] = lambda: None) -> None:
         """Without a folder, it keeps nothing."""
         self.folder, self._before_writing = folder, before_writing
         self._within, self._calls = "", 0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Journal, ()
+        return Checkpoints, ()
 
     def once(self, name: str, compute: Callable[[], T]) -> T:
         nothing: Any = None
@@ -72,7 +72,7 @@ def _write(path: Path, done: int, state: T) -> T:
 
 
 def _read(path: Path) -> tuple[int, Any] | None:
-    """An entry that a power cut has damaged fails its checksums, and is computed again."""
+    """A checkpoint that a power cut has damaged fails its checksums, and is computed again."""
     if not path.exists():
         return None
     try:

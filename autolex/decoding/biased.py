@@ -15,7 +15,7 @@ from autolex.model.system import System, Weights
 _ORDER = 3
 
 
-def hear(
+def decode_biased(
     system: System, pieces: Sequence[np.ndarray], words: Sequence[str], config: DecodeConfig, runtime: Runtime
 ) -> Iterator[list[Span]]:
     """The words that each piece is recognised as, if any is, in the frames of all the pieces end to end."""

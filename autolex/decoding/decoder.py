@@ -50,7 +50,7 @@ class Decoder:
     def of(cls, system: System, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> "Decoder":
         compiler = GraphCompiler(system.hmm, system.for_decoding(lm.words).lexicon)
         return cls(
-            compiler.language_model(lm),
+            compiler.hclg(lm),
             compiler.words,
             system.acoustic.scores,
             system.weights,

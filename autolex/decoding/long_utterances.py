@@ -11,7 +11,7 @@ from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.pauses import find_pieces
 
 
-def in_pieces(data: Dataset) -> tuple[Dataset, dict[str, str]]:
+def split_long_utterances(data: Dataset) -> tuple[Dataset, dict[str, str]]:
     """The set with its long utterances cut at their pauses, and by each new id, in order, the old one."""
     pieces, owners = [], {}
     for utterance in data:
@@ -27,7 +27,7 @@ def in_pieces(data: Dataset) -> tuple[Dataset, dict[str, str]]:
     return Dataset(pieces), owners
 
 
-def rejoined(hypotheses: Hypotheses, owners: Mapping[str, str]) -> Hypotheses:
+def join_hypotheses(hypotheses: Hypotheses, owners: Mapping[str, str]) -> Hypotheses:
     whole: Hypotheses = {}
     for id, owner in owners.items():
         if id in hypotheses:

@@ -13,7 +13,7 @@ from autolex.graphs.runtime import Runtime
 from autolex.model.system import Model, System
 
 
-def fitted_transforms(
+def estimate_fmllr(
     model: Model, data: Dataset, label: Callable[[System, Dataset], Labels], jobs: Jobs, first: float = math.inf
 ) -> Transforms:
     """Each speaker's, from frames labelled by the unadapted GMM, and in any later passes by the adapted one.
@@ -49,8 +49,8 @@ class Recogniser:
         def label(system: System, heard: Dataset) -> Labels:
             return rough.scored_by(system).frame_pdfs(heard)
 
-        return self.runtime.journal.once(
-            "transforms", lambda: fitted_transforms(self.model, data, label, self.runtime.jobs, first)
+        return self.runtime.checkpoints.once(
+            "transforms", lambda: estimate_fmllr(self.model, data, label, self.runtime.jobs, first)
         )
 
     def adapt(self, data: Dataset, first: float = math.inf) -> Dataset:

@@ -10,18 +10,18 @@ import numpy as np
 from tqdm import tqdm
 
 from autolex.base.errors import AutolexError
-from autolex.compute.checkpoints import Journal
+from autolex.compute.checkpoints import Checkpoints
 from autolex.compute.jobs import Jobs
 from autolex.compute.spool import Array, Rows, Spool
 from autolex.corpus.clips import Clip
-from autolex.features.frontend import FeatureConfig, FrontEnd, Scaling, compute, detect_speech, fit_front_end
+from autolex.features.frontend import Cmvn, FeatureConfig, FrontEnd, compute, detect_speech, fit_front_end
 from autolex.features.pretrained import principal_components
 from autolex.features.vad import Runs, heard_frames, true_runs
 from autolex.features.voices import VoiceConfig, name_voices
 
 _REDUCTION_UTTERANCES = 150
 _JOB_SECONDS = 30  # of audio
-_JOBS_IN_ENTRY = 64  # of the journal, or more where there are workers for more
+_JOBS_IN_CHECKPOINT = 64  # or more where there are workers for more
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +46,15 @@ def analyse_training(
     config: FeatureConfig,
     rate: int,
     jobs: Jobs,
-    journal: Journal,
+    checkpoints: Checkpoints,
     vad: bool,
     voices: VoiceConfig | None = None,
 ) -> tuple[list[Analysed], FrontEnd]:
     """The clips, and a front end that is fitted to them. Without ``voices``, the clips' speakers stand."""
     reduction = None
     if config.pretrained:
-        reduction = journal.once("reduction", lambda: _reduction(clips, config, rate, vad, jobs))
-    found = _in_batches(partial(_analyse, config, rate, reduction, vad), clips, jobs, journal)
+        reduction = checkpoints.once("reduction", lambda: _reduction(clips, config, rate, vad, jobs))
+    found = _in_batches(partial(_analyse, config, rate, reduction, vad), clips, jobs, checkpoints)
     if not any(clip.speech for clip in found):
         raise AutolexError(f"{clips[0].audio}: no speech is found in it, or in any other recording for training")
     found = _with_voices(found, config, voices, jobs)
@@ -62,17 +62,16 @@ def analyse_training(
     return found, replace(front_end, reduction=reduction, vad=vad)
 
 
-def analysed(
-    clips: Sequence[Clip], front_end: FrontEnd, jobs: Jobs, journal: Journal, voices: VoiceConfig | None = None
+def analyse(
+    clips: Sequence[Clip], front_end: FrontEnd, jobs: Jobs, checkpoints: Checkpoints, voices: VoiceConfig | None = None
 ) -> list[Analysed]:
     work = partial(_analyse, front_end.config, front_end.sampling_rate, front_end.reduction, front_end.vad)
-    return _with_voices(_in_batches(work, clips, jobs, journal), front_end.config, voices, jobs)
+    return _with_voices(_in_batches(work, clips, jobs, checkpoints), front_end.config, voices, jobs)
 
 
-def scalings(clips: Sequence[Analysed], front_end: FrontEnd, jobs: Jobs) -> dict[str, Scaling]:
-    """Each speaker's cepstral mean and variance normalisation (CMVN)."""
+def speaker_cmvns(clips: Sequence[Analysed], front_end: FrontEnd, jobs: Jobs) -> dict[str, Cmvn]:
     speakers = _speech_by_speaker(clips)
-    return dict(zip(speakers, jobs.map(front_end.scaling, speakers.values()), strict=True))
+    return dict(zip(speakers, jobs.map(front_end.cmvn, speakers.values()), strict=True))
 
 
 def _speech_by_speaker(clips: Sequence[Analysed]) -> dict[str, list[Array]]:
@@ -94,20 +93,20 @@ def _with_voices(
 
 
 def _in_batches(
-    work: Callable[[Spool, Sequence[Clip]], list[Analysed]], clips: Sequence[Clip], jobs: Jobs, journal: Journal
+    work: Callable[[Spool, Sequence[Clip]], list[Analysed]], clips: Sequence[Clip], jobs: Jobs, checkpoints: Checkpoints
 ) -> list[Analysed]:
-    spool = journal.spool() if journal.folder else jobs.spool()
+    spool = checkpoints.spool() if checkpoints.folder else jobs.spool()
     ends = np.cumsum([clip.duration for clip in clips]) // _JOB_SECONDS
     batches = [
         clips[own[0] : own[-1] + 1] for own in np.split(np.arange(len(clips)), np.flatnonzero(np.diff(ends)) + 1)
     ]
-    size, found = max(_JOBS_IN_ENTRY, len(batches) // 50), list[Analysed]()
+    size, found = max(_JOBS_IN_CHECKPOINT, len(batches) // 50), list[Analysed]()
 
     def entry(first: int) -> list[Analysed]:
         return list(chain.from_iterable(jobs.map(partial(work, spool), batches[first : first + size])))
 
     for first in tqdm(range(0, len(batches), size), disable=None, leave=False):
-        found += journal.once("features", partial(entry, first))
+        found += checkpoints.once("features", partial(entry, first))
     return found
 
 

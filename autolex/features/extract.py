@@ -15,12 +15,12 @@ import numpy as np
 
 from autolex.base.files import remove, replacing, write_lines, writing
 from autolex.base.watch import note
-from autolex.compute.checkpoints import Journal
+from autolex.compute.checkpoints import Checkpoints
 from autolex.compute.jobs import Jobs
 from autolex.corpus.audio import to_samples
 from autolex.corpus.clips import Clip, read_pairs
 from autolex.corpus.sets import SETS
-from autolex.features.clips import Analysed, analyse_training, analysed, common_rate, scalings
+from autolex.features.clips import Analysed, analyse, analyse_training, common_rate, speaker_cmvns
 from autolex.features.files import write_front_end
 from autolex.features.frontend import FRAME_SHIFT, FeatureConfig, FrontEnd
 from autolex.features.voices import VoiceConfig
@@ -29,18 +29,20 @@ log = logging.getLogger(__name__)
 _FILES_IN_JOB = 50
 
 
-def extract_corpus(data: Path, config: FeatureConfig, voices: VoiceConfig, jobs: Jobs, journal: Journal) -> None:
+def extract_corpus(
+    data: Path, config: FeatureConfig, voices: VoiceConfig, jobs: Jobs, checkpoints: Checkpoints
+) -> None:
     """Write each set's ``cuts.jsonl.gz`` and ``feats/``, then ``frontend.json`` and ``fingerprint``."""
     sets = {name: read_pairs(data / name) for name in SETS}
     clips = {name: [Clip.of(*pair) for pair in pairs] for name, pairs in sets.items()}
     for clip in chain(*clips.values()):
         note("media", clip.audio)
     rate = common_rate(config, [recording["sampling_rate"] for recording, _ in sets["train"]])
-    train, front_end = analyse_training(clips["train"], config, rate, jobs, journal, vad=True, voices=voices)
+    train, front_end = analyse_training(clips["train"], config, rate, jobs, checkpoints, vad=True, voices=voices)
     identity = hashlib.sha256(repr(config).encode())
     with ExitStack() as stack:  # nothing is replaced until all is written
         for name in SETS:
-            found = train if name == "train" else analysed(clips[name], front_end, jobs, journal, voices)
+            found = train if name == "train" else analyse(clips[name], front_end, jobs, checkpoints, voices)
             _log_summary(name, found)
             stored = _store(found, front_end, stack.enter_context(replacing(data / name / "feats")), jobs)
             rows = zip(sets[name], found, stored, strict=True)
@@ -66,7 +68,7 @@ def _log_summary(name: str, clips: Sequence[Analysed]) -> None:
 
 def _store(clips: Sequence[Analysed], front_end: FrontEnd, folder: Path, jobs: Jobs) -> list[dict[str, Any]]:
     """Write the normalised features as Lhotse's ``numpy_files``."""
-    folder, scaling = folder.absolute(), scalings(clips, front_end, jobs)
+    folder, cmvn = folder.absolute(), speaker_cmvns(clips, front_end, jobs)
     keys = [f"{index // 1000:03d}/{index:06d}.npy" for index in range(len(clips))]
     for key in keys[::1000]:
         (folder / key).parent.mkdir(parents=True)
@@ -74,7 +76,7 @@ def _store(clips: Sequence[Analysed], front_end: FrontEnd, folder: Path, jobs: J
     def write(batch: Sequence[tuple[str, Analysed]]) -> list[dict[str, Any]]:
         rows = []
         for key, clip in batch:
-            x = np.ascontiguousarray(scaling[clip.speaker](np.asarray(clip.features)))
+            x = np.ascontiguousarray(cmvn[clip.speaker](np.asarray(clip.features)))
             with writing(folder / key), (folder / key).open("wb") as file:
                 np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(x))
                 file.write(x.data)

@@ -12,7 +12,7 @@ from autolex.base.config import Amount, Count, Share
 from autolex.base.errors import AutolexError
 from autolex.compute.spool import Array
 from autolex.features.bark import log_bark_energies
-from autolex.features.levels import levelled
+from autolex.features.levels import normalise_gain
 from autolex.features.mfcc import mfcc
 from autolex.features.pitch import pitch_features
 from autolex.features.pretrained import hidden_layer
@@ -37,7 +37,9 @@ class FeatureConfig:
 
 
 @dataclass(frozen=True, eq=False)
-class Scaling:
+class Cmvn:
+    """Cepstral mean and variance normalisation, for one speaker."""
+
     mean: np.ndarray  # (dim,)
     factors: np.ndarray  # (dim,), or (dim, dim) to whiten
 
@@ -69,18 +71,18 @@ class FrontEnd:
     def compute(self, samples: np.ndarray, speech: np.ndarray) -> np.ndarray:
         return compute(self.config, samples, self.sampling_rate, self.reduction, speech if self.vad else None)
 
-    def scaling(self, speaker: Sequence[Array]) -> Scaling:
+    def cmvn(self, speaker: Sequence[Array]) -> Cmvn:
         """What gives one speaker's (frames, dim) arrays of speech zero mean and unit variance.
 
         The training set's statistics count as ``prior_frames`` frames, which steadies a speaker who
         says little. A front end that whitens does that instead, the same for every speaker.
         """
         if self.whitening is not None:
-            return Scaling(self.mean, self.whitening)
+            return Cmvn(self.mean, self.whitening)
         prior, (frames, own_mean, own_variance) = self.config.prior_frames + 1e-3, _moments(speaker)
         mean = (frames * own_mean + prior * self.mean) / (frames + prior)
         variance = (frames * (own_variance + (own_mean - mean) ** 2) + prior * self.variance) / (frames + prior)
-        return Scaling(mean, 1 / np.sqrt(variance + 1e-10))
+        return Cmvn(mean, 1 / np.sqrt(variance + 1e-10))
 
 
 def _moments(arrays: Sequence[Array]) -> tuple[int, np.ndarray, np.ndarray]:
@@ -123,7 +125,7 @@ def compute(
     have a ``reduction``, they come whole and alone.
     """
     if speech is not None:
-        samples = levelled(samples, sampling_rate, speech)
+        samples = normalise_gain(samples, sampling_rate, speech)
     wave = dithered(samples, sampling_rate, config.dither)
     features = _spectral(config, wave, sampling_rate, speech)
     if not config.pretrained:

@@ -11,7 +11,7 @@ _DIGITAL_SILENCE = 0.1 / FULL_SCALE
 _ROOM_FRAMES = 10
 
 
-def levelled(samples: np.ndarray, sampling_rate: int, speech: np.ndarray) -> np.ndarray:
+def normalise_gain(samples: np.ndarray, sampling_rate: int, speech: np.ndarray) -> np.ndarray:
     """The samples with their (frames,) ``speech`` at a fixed level. Without any, they are as faint as a background."""
     shift = sampling_rate // 100
     frames = np.pad(samples, (0, max(0, len(speech) * shift - len(samples))))[: len(speech) * shift].reshape(-1, shift)

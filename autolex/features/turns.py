@@ -50,5 +50,5 @@ def normalised(pieces: Sequence[Piece], speakers: Sequence[Hashable], front_end:
     counted = defaultdict(list)
     for piece, speaker in zip(pieces, speakers, strict=True):
         counted[speaker].append(piece.counted_by(front_end))
-    scalings = {speaker: front_end.scaling(arrays) for speaker, arrays in counted.items()}
-    return [scalings[speaker](np.asarray(piece.features)) for piece, speaker in zip(pieces, speakers, strict=True)]
+    speaker_cmvns = {speaker: front_end.cmvn(arrays) for speaker, arrays in counted.items()}
+    return [speaker_cmvns[speaker](np.asarray(piece.features)) for piece, speaker in zip(pieces, speakers, strict=True)]

@@ -1,4 +1,4 @@
-"""From a grammar to an acceptor of tokens.
+"""L: from a grammar to an acceptor of tokens.
 
 The pronunciations that leave a grammar state form a prefix tree, with the best score below each node
 pushed up to it, so that the decoder sees a word's cost early. Once a word is known, the rest of it is

@@ -40,26 +40,42 @@ def _looped(arcs: np.ndarray, scores: np.ndarray, final: int, pause: int) -> np.
 def _after_words(
     arcs: np.ndarray, scores: np.ndarray, final: int, pause: int, chances: np.ndarray
 ) -> tuple[np.ndarray, int]:
-    """After a new start come the old states, and then one for each word's end and for each pause in progress."""
-    table, size, states = np.empty((3 * len(arcs) + 2 * final + 2, 7)), len(arcs), final + 1
-    ends, pausing = {-1: -1}, np.full(final + 1, -1)
-    for arc in range(-1, len(arcs)):  # the start is like the end of a word with an even chance
-        old, label = (arcs[arc, 1] + 0, arcs[arc, 2] + 0) if arc >= 0 else (0, 0)
-        chance, target = 0.5 if arc < 0 else chances[label - 1] if label > 0 else 0.0, old + 1
-        if chance > 0 and pausing[old] < 0:
-            pausing[old], states, size = states, states + 1, size + 2
-            _put(table[size - 2], pausing[old], pausing[old], pause, PAUSE_SCORE)
-            _put(table[size - 1], pausing[old], old + 1, EPSILON + 0, 0.0)
+    """The table of arcs, and the number of states.
+
+    State 0 is a new start, and grammar state s becomes s + 1. Further states are made as they are needed: a *word end*
+    for each word and the state that it leads to, and a *pausing* state before each such state.
+    """
+    table = np.empty((3 * len(arcs) + 2 * final + 2, 7))
+    size = len(arcs)  # the grammar's own arcs come first
+    num_states = final + 1
+    word_ends = {-1: -1}
+    pausing = np.full(final + 1, -1)
+    for arc in range(-1, len(arcs)):
+        is_start = arc < 0  # which is like the end of a word with an even chance
+        old = 0 if is_start else arcs[arc, 1] + 0
+        label = 0 if is_start else arcs[arc, 2] + 0
+        chance = 0.5 if is_start else 0.0
+        if label > 0:
+            chance = chances[label - 1]
+        target = old + 1
         if chance > 0:
-            if old * pause + label not in ends:
-                end, states, size = states if arc >= 0 else 0, states + (arc >= 0), size + 2
-                _put(table[size - 2], end, old + 1, EPSILON + 0, math.log1p(-chance))
-                _put(table[size - 1], end, pausing[old], pause, math.log(chance))
-                ends[old * pause + label] = end
-            target = ends[old * pause + label]
-        if arc >= 0:
+            if pausing[old] < 0:
+                pausing[old] = num_states
+                num_states += 1
+                _put(table[size], pausing[old], pausing[old], pause, PAUSE_SCORE)
+                _put(table[size + 1], pausing[old], target, EPSILON + 0, 0.0)
+                size += 2
+            key = old * pause + label
+            if key not in word_ends:
+                word_ends[key] = 0 if is_start else num_states
+                num_states += 0 if is_start else 1
+                _put(table[size], word_ends[key], target, EPSILON + 0, math.log1p(-chance))
+                _put(table[size + 1], word_ends[key], pausing[old], pause, math.log(chance))
+                size += 2
+            target = word_ends[key]
+        if not is_start:
             _put(table[arc], arcs[arc, 0] + 1, target, label, np.float64(scores[arc]))
     for arc in range(len(arcs)):
         if arcs[arc, 1] == final:
-            table[arc, 1] = states
-    return table[:size], states + 1
+            table[arc, 1] = num_states
+    return table[:size], num_states + 1

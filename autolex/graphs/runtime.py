@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from autolex.compute.checkpoints import Journal
+from autolex.compute.checkpoints import Checkpoints
 from autolex.compute.jobs import Jobs
 from autolex.graphs.engines.base import Engine
 from autolex.graphs.engines.native import NativeEngine
@@ -17,7 +17,7 @@ class Runtime:
     engine: Engine = field(default_factory=NativeEngine)
     jobs: Jobs = Jobs()
     seed: int = 0
-    journal: Journal = field(default_factory=Journal)
+    checkpoints: Checkpoints = field(default_factory=Checkpoints)
 
     def rng(self, *purpose: int) -> np.random.Generator:
         """A generator that depends on the seed and the purpose alone, not on what ran before."""

@@ -1,4 +1,4 @@
-"""From an acceptor of tokens to one of frames: context, tied states and self-loops.
+"""H and C: from an acceptor of tokens to one of frames, with context, tied states and self-loops.
 
 With context, a unit's states depend on the next unit, so they are laid down one token late, and a
 state of the result remembers the two units before it. Silence stands
@@ -14,7 +14,7 @@ from autolex.lang.hmm import FIRST, LEFT, NUM_POSITIONS, RIGHT, Hmm
 _NONE = -1
 
 
-def expand(units: Fsa, hmm: Hmm) -> Fsa:
+def compose_hc(units: Fsa, hmm: Hmm) -> Fsa:
     tying = hmm.tying
     chains, num_states = _chains(
         units.arcs, units.scores, units.words, units.offsets, hmm.first_state, tying.roots, tying.nodes,

@@ -1,4 +1,4 @@
-"""How any word is pronounced, seen or not: as its letters, which the context trees turn into states."""
+"""Grapheme-to-phoneme conversion (G2P): any word, OOV or not, is its letters, which the trees turn into states."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -10,14 +10,14 @@ from autolex.lang.text import spell
 
 
 @dataclass(frozen=True)
-class Spelling:
+class LetterG2p:
     letters: tuple[str, ...]  # the units that are letters, the commonest first
 
     @cached_property
     def _known(self) -> frozenset[str]:
         return frozenset(self.letters)
 
-    def spelled(self, word: str) -> Pronunciation:
+    def pronounce(self, word: str) -> Pronunciation:
         """A letter that training never saw is read without its marks, or failing that as the commonest letter."""
         return tuple(self._unit(letter) or self.letters[0] for letter in spell(word.strip(TIE) or word))
 

@@ -15,7 +15,7 @@ from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_arrays, read_json, replacing, write_arrays, write_json
 from autolex.base.watch import watching
 from autolex.features.files import read_front_end, write_front_end
-from autolex.lang.g2p import Spelling
+from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import Hmm, Tying
 from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.lang.ngram import NgramModel, read_arpa, write_arpa
@@ -37,8 +37,8 @@ def write_model(model: Model, folder: Path) -> None:
         write_arrays(folder / "gmm.npz", model.gmm.arrays())
     if model.monophones:
         _write_monophones(model.monophones, folder / _MONOPHONES)
-    spelling = system.spelling and asdict(system.spelling)
-    write_json(folder / "words.json", {"spelling": spelling, "pauses": system.lexicon.pauses})
+    g2p = system.g2p and asdict(system.g2p)
+    write_json(folder / "words.json", {"spelling": g2p, "pauses": system.lexicon.pauses})
     write_arrays(folder / "acoustic.npz", acoustic.arrays())
     write_front_end(model.front_end, folder)
     write_arpa(model.lm, folder / "lm.arpa")
@@ -108,12 +108,12 @@ def _write_monophones(system: System, path: Path) -> None:
     )
 
 
-def _read_monophones(units: list[str], spelling: Spelling, path: Path) -> System:
+def _read_monophones(units: list[str], g2p: LetterG2p, path: Path) -> System:
     """Their lexicon is empty, as they spell every word."""
     arrays = read_arrays(path)
     first_state, self_loop = arrays.pop("first_state"), arrays.pop("self_loop")
     hmm = Hmm(tuple(units), first_state, Tying.untied(len(self_loop)), self_loop)
-    return System(hmm, Lexicon({}), Gmm(**arrays), spelling=spelling)
+    return System(hmm, Lexicon({}), Gmm(**arrays), g2p=g2p)
 
 
 def _read_acoustic(kind: str, folder: Path) -> tuple[AcousticModel, Gmm | None]:
@@ -157,14 +157,14 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
         acoustic, gmm = _read_acoustic(header["acoustic"], folder)
         words = read_json(folder / "words.json")
         lexicon = replace(read_lexicon(folder / "lexiconp.txt"), pauses=words["pauses"])
-        spelling = words["spelling"] and Spelling(tuple(words["spelling"]["letters"]))
-        system = System(hmm, lexicon, acoustic, Weights(**header["weights"]), spelling)
+        g2p = words["spelling"] and LetterG2p(tuple(words["spelling"]["letters"]))
+        system = System(hmm, lexicon, acoustic, Weights(**header["weights"]), g2p)
         adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
         provenance = Provenance(**header["provenance"])
         model = Model(system, read_front_end(folder), lm or read_arpa(folder / "lm.arpa"), provenance, adaptation, gmm)
         if header["format"] > 1:
             units = header["monophones"]
-            monophones = units and _read_monophones(units, spelling, folder / _MONOPHONES)
+            monophones = units and _read_monophones(units, g2p, folder / _MONOPHONES)
             model = replace(model, monophones=monophones, adapts=header["adapts"])
     except (KeyError, TypeError) as error:
         raise AutolexError(f"{folder}: the model is damaged: {error!r}") from error

@@ -12,7 +12,7 @@ from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig
 from autolex.base.errors import AutolexError
 from autolex.features.frontend import FrontEnd
-from autolex.lang.g2p import Spelling
+from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.ngram import NgramModel
@@ -32,7 +32,7 @@ class System:
     lexicon: Lexicon
     acoustic: AcousticModel
     weights: Weights = Weights()
-    spelling: Spelling | None = None  # if the units include letters
+    g2p: LetterG2p | None = None  # if the units include letters
 
     @property
     def gmm(self) -> Gmm:
@@ -41,19 +41,19 @@ class System:
         return self.acoustic
 
     def with_words(self, words: Iterable[str]) -> "System":
-        """Add the words that the lexicon lacks, if the system can pronounce by spelling."""
-        spelling, entries = self.spelling, self.lexicon.entries
-        if spelling is None or not (new := {w: {spelling.spelled(w): 1.0} for w in words if w not in entries}):
+        """Add the OOV words, if the system has a G2P."""
+        entries = self.lexicon.entries
+        oov = [word for word in words if word not in entries]
+        if self.g2p is None or not oov:
             return self
+        new = {word: {self.g2p.pronounce(word): 1.0} for word in oov}
         merged = dict(sorted({**entries, **new}.items()))
         return replace(self, lexicon=replace(self.lexicon, entries=merged))
 
     def for_decoding(self, words: Iterable[str]) -> "System":
         """With those of a language model's words that it has a fair idea how to say."""
-        spelling, entries = self.spelling, self.lexicon.entries
-        return self.with_words(
-            word for word in words if word not in entries and spelling and spelling.mostly_knows(word)
-        )
+        g2p, entries = self.g2p, self.lexicon.entries
+        return self.with_words(word for word in words if word not in entries and g2p and g2p.mostly_knows(word))
 
     def rebuilt(self, lexicon: Lexicon, sources: Mapping[str, np.ndarray]) -> "System":
         """A GMM system without context, in the units of ``lexicon``: each a chain of copies of these pdfs."""

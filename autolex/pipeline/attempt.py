@@ -1,4 +1,4 @@
-"""One go at a step: passed over if its record still holds, and otherwise run with a journal, and recorded."""
+"""One go at a step: passed over if its record still holds, and otherwise run with checkpoints, and recorded."""
 
 import logging
 import os
@@ -24,10 +24,10 @@ def current_attempt() -> "Attempt | None":
 class Attempt:
     def __init__(self, records: Records, step: str, command: Sequence[str]) -> None:
         self.records, self.step = records, step
-        self.journal, self.scratch = records.folder / step, records.folder / "scratch"
+        self.checkpoints, self.scratch = records.folder / step, records.folder / "scratch"
         self.record = Record([records.portable(argument) for argument in command])
         self._written: list[Path] = []
-        self._saved = 0  # inputs that the journal knows of
+        self._saved = 0  # inputs that the checkpoints know of
         for folder in [records.work, *(found for pattern in _FOLDERS for found in records.work.glob(pattern))]:
             clear_leftovers(folder)
 
@@ -42,12 +42,12 @@ class Attempt:
         return f"{path} has changed" if path else None
 
     def resumes(self) -> bool:
-        """Keeps the journal of an unfinished attempt if that had the same inputs, and otherwise starts a new one."""
-        last = Record.read(self.journal / "inputs.json")
+        """Keeps the checkpoints of an unfinished attempt if that had the same inputs, and otherwise removes them."""
+        last = Record.read(self.checkpoints / "inputs.json")
         if last and last.command == self._identity and not self.records.changed(last.inputs):
             self.record.inputs.update(last.inputs)
             return True
-        remove(self.journal)
+        remove(self.checkpoints)
         return False
 
     @contextmanager
@@ -55,7 +55,7 @@ class Attempt:
         remove(self.scratch)
         with writing(self.records.folder):
             self.scratch.mkdir(parents=True)
-            self.journal.mkdir(exist_ok=True)
+            self.checkpoints.mkdir(exist_ok=True)
         _current.append(self)
         try:
             with watching(self._note):
@@ -66,15 +66,15 @@ class Attempt:
         self._finish()
 
     def save_inputs(self) -> None:
-        """The journal calls this before each entry, which may depend on anything that has been read so far."""
+        """This is called before each checkpoint, which may depend on anything that has been read so far."""
         self._note_code()
         if len(self.record.inputs) > self._saved:
-            Record(self._identity, self.record.inputs).write(self.journal / "inputs.json")
+            Record(self._identity, self.record.inputs).write(self.checkpoints / "inputs.json")
             self._saved = len(self.record.inputs)
 
     @property
     def _identity(self) -> list[str]:
-        """A journal names files in full, so it does not move with its work folder."""
+        """Checkpoints name files in full, so they do not move with their work folder."""
         return [str(self.records.work), *self.record.command]
 
     def _note(self, kind: Kind, path: Path) -> None:
@@ -100,4 +100,4 @@ class Attempt:
                 self.record.outputs[key] = self.records.digest(key)
                 self.record.inputs.pop(key, None)
         self.record.write(self.records.path(self.step))
-        remove(self.journal)
+        remove(self.checkpoints)

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from autolex.base.errors import AutolexError
-from autolex.compute.checkpoints import Journal
+from autolex.compute.checkpoints import Checkpoints
 from autolex.compute.jobs import Jobs
 from autolex.corpus.audio import audio_info
 from autolex.corpus.clips import Clip
 from autolex.corpus.sets import AUDIO_SUFFIXES
-from autolex.features.clips import analyse_training, analysed, common_rate, scalings
+from autolex.features.clips import analyse, analyse_training, common_rate, speaker_cmvns
 from autolex.features.dataset import Dataset, Utterance
 from autolex.features.frontend import FeatureConfig, FrontEnd
 
@@ -35,13 +35,13 @@ def audio_features(paths: dict[str, Path], known: FrontEnd | FeatureConfig, jobs
     infos = {id: audio_info(path) for id, path in paths.items()}
     clips = [Clip(id, str(path.parent), path, 0, infos[id].duration) for id, path in paths.items()]
     if isinstance(known, FrontEnd):
-        found, front_end = analysed(clips, known, jobs, Journal()), known
+        found, front_end = analyse(clips, known, jobs, Checkpoints()), known
     else:
         rate = common_rate(known, [info.sampling_rate for info in infos.values()])
-        found, front_end = analyse_training(clips, known, rate, jobs, Journal(), vad=False)
-    scaling = scalings(found, front_end, jobs)
+        found, front_end = analyse_training(clips, known, rate, jobs, Checkpoints(), vad=False)
+    cmvns = speaker_cmvns(found, front_end, jobs)
     data = Dataset(Utterance(id, own.speaker, (), own.features) for id, own in zip(paths, found, strict=True))
-    return data.mapped(lambda utterance, x: scaling[utterance.speaker](x), jobs), front_end
+    return data.mapped(lambda utterance, x: cmvns[utterance.speaker](x), jobs), front_end
 
 
 def array_features(paths: dict[str, Path], scaling: dict[str, np.ndarray]) -> tuple[Dataset, dict[str, np.ndarray]]:

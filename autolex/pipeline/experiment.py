@@ -28,8 +28,8 @@ from autolex.pipeline.options import computing_parser, settings, start_runtime
 from autolex.pipeline.step import Parser
 from autolex.pronunciation.learn import WordTimes, word_times
 from autolex.training.em import GmmConfig, Trainer
-from autolex.training.sat import AdaptationConfig, train_adapted, with_first_pass
-from autolex.training.selection import Judge
+from autolex.training.sat import AdaptationConfig, train_sat, with_first_pass
+from autolex.training.selection import DevEvaluator
 
 T = TypeVar("T")
 _LEFT_OUT = "mismatched.txt"
@@ -95,11 +95,11 @@ class Experiment:
         return Trainer(self.train, self.config(GmmConfig, "gmm"), self.runtime)
 
     @cached_property
-    def judge(self) -> Judge:
-        return Judge(self.dev, self.lm, self.decode_config, self.runtime, self.history)
+    def evaluator(self) -> DevEvaluator:
+        return DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime, self.history)
 
-    def new_judge(self) -> Judge:
-        return Judge(self.dev, self.lm, self.decode_config, self.runtime)
+    def new_evaluator(self) -> DevEvaluator:
+        return DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime)
 
     def lexicon(self, path: Path) -> Lexicon:
         """A lexicon file's entries for the training words."""
@@ -147,8 +147,8 @@ class Experiment:
         if self._space or self.args.adapt != "fmllr":
             return system
         config, plain = self.config(AdaptationConfig, "adaptation"), self.trainer
-        train = partial(train_adapted, system, self.front_end.statics, config, plain)
-        system, adaptation, transforms = self.runtime.journal.once("adaptation", train)
+        train = partial(train_sat, system, self.front_end.statics, config, plain)
+        system, adaptation, transforms = self.runtime.checkpoints.once("adaptation", train)
         model = Model(system, self.front_end, self.lm, Provenance(self.fingerprint, False), adaptation)
         heard = Recogniser(model, self.decode_config, self.runtime).transforms(self.dev)
         self._enter(_Space(adaptation.projection, {"train": transforms, "dev": heard}, plain))
@@ -159,7 +159,7 @@ class Experiment:
         self.train = space.projection.adapted(self.train, space.transforms["train"], self.runtime.jobs)
         self.dev = space.projection.adapted(self.dev, space.transforms["dev"], self.runtime.jobs)
         self.trainer = space.plain.on(self.train)
-        self.judge = Judge(self.dev, self.lm, self.decode_config, self.runtime, self.history)
+        self.evaluator = DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime, self.history)
 
     def save(
         self,
@@ -188,7 +188,7 @@ class Experiment:
                 aligner.system, self.train, labels, self._space.projection, config, self._space.plain
             )
         provenance = Provenance(self.fingerprint, expert_lexicon, self.history)
-        system, monophones = system.for_decoding(self.lm.words), self.monophones if system.spelling else None
+        system, monophones = system.for_decoding(self.lm.words), self.monophones if system.g2p else None
         with replacing(folder) as temporary:
             write_model(Model(system, self.front_end, self.lm, provenance, adaptation, gmm, monophones), temporary)
             write_lines(temporary / _LEFT_OUT, (f"{id} {reason}" for id, reason in self._left_out.items()))

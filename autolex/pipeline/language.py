@@ -15,7 +15,7 @@ from autolex.lang.pieces import PiecesConfig, open_model
 from autolex.lang.text import normalise
 from autolex.pipeline.options import settings
 
-_FEW_NEW_WORDS = 0.02  # with no larger share of them in dev, an open vocabulary is not tried
+_LOW_OOV_RATE = 0.02  # with no more OOV words in dev, an open vocabulary is not tried
 
 
 def add_language_options(parser: argparse.ArgumentParser) -> None:
@@ -70,12 +70,12 @@ class Language:
     def open(self) -> NgramModel:
         return open_model(self.sentences, self.listed, settings(self.args, PiecesConfig, "pieces"))
 
-    def choices(self, can_spell: bool, dev: Dataset) -> dict[str, NgramModel]:
+    def choices(self, has_g2p: bool, dev: Dataset) -> dict[str, NgramModel]:
         """What dev is to choose from, for a system that can pronounce word pieces or one that cannot."""
-        asked = self.args.vocabulary if can_spell and self.args.lm == "ngram" else "closed"
+        asked = self.args.vocabulary if has_g2p and self.args.lm == "ngram" else "closed"
         if asked == "open":
             return {"open": self.open}
         known, spoken = set(self.closed.words), [word for utterance in dev for word in utterance.words]
-        if asked == "closed" or sum(word not in known for word in spoken) <= _FEW_NEW_WORDS * len(spoken):
+        if asked == "closed" or sum(word not in known for word in spoken) <= _LOW_OOV_RATE * len(spoken):
             return {"closed": self.closed}
         return {"closed": self.closed, "open": self.open}

@@ -16,7 +16,7 @@ from autolex.base.config import load_config
 from autolex.base.errors import AutolexError
 from autolex.base.installation import DEFAULTS, __version__
 from autolex.base.watch import note
-from autolex.compute.checkpoints import Journal
+from autolex.compute.checkpoints import Checkpoints
 from autolex.compute.jobs import Jobs
 from autolex.graphs.engines import ENGINES, choose_engine
 from autolex.graphs.runtime import Runtime
@@ -68,8 +68,8 @@ def start_runtime(args: argparse.Namespace) -> Runtime:
         cluster = Cluster(args.scheduler)
         atexit.register(cluster.close)
     jobs = Jobs(args.nj, attempt.scratch if attempt else _scratch(shared=cluster is not None), cluster)
-    journal = Journal(attempt.journal, attempt.save_inputs) if attempt else Journal()
-    runtime = Runtime(choose_engine(args.engine), jobs, args.seed, journal)
+    checkpoints = Checkpoints(attempt.checkpoints, attempt.save_inputs) if attempt else Checkpoints()
+    runtime = Runtime(choose_engine(args.engine), jobs, args.seed, checkpoints)
     engine = type(runtime.engine).__name__
     log.debug("autolex %s, numpy %s, %s, seed %d, %d jobs", __version__, np.__version__, engine, args.seed, args.nj)
     return runtime

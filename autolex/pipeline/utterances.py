@@ -15,7 +15,7 @@ from autolex.base.config import defaults
 from autolex.base.progress import advance
 from autolex.corpus.checks import Segment
 from autolex.corpus.findings import Problem
-from autolex.decoding.biased import hear
+from autolex.decoding.biased import decode_biased
 from autolex.decoding.decoder import DecodeConfig
 from autolex.features.dataset import SPEECH, Span, Utterance
 from autolex.features.frontend import FrontEnd
@@ -153,7 +153,7 @@ class PartReader:
         known = spellings(system.lexicon)
         words = [known.get(word, word) for word in reading.segment.words]
         pieces, heard = np.split(reading.features, reading.ends)[:-1], []
-        for spans in hear(system, pieces, words, defaults(DecodeConfig, "decode"), self.runtime):
+        for spans in decode_biased(system, pieces, words, defaults(DecodeConfig, "decode"), self.runtime):
             heard += spans
             advance(self.bar, READING * 2 / 3 * reading.segment.duration / len(pieces))
         return find_chunks(heard, words, len(reading.frames))

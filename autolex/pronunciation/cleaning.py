@@ -16,7 +16,7 @@ _MENDED = 0.8  # of its doubt, at most, is left if the spelling was at fault
 _MANY = 0.01  # share of the utterances
 
 
-def wrong_transcripts(letters: System, trainer: Trainer, variants: VariantConfig) -> dict[str, str]:
+def find_wrong_transcripts(letters: System, trainer: Trainer, variants: VariantConfig) -> dict[str, str]:
     """utterance id → reason, judged by a rough system of letters.
 
     A word that is not spelled as it sounds fits badly too, and training needs just those recordings. So if many fit

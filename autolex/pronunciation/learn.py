@@ -70,7 +70,7 @@ def learn_lexicon(
 
     words = sorted(recordings)
     chosen = (_typical(recordings[word], config) for word in words)
-    found = runtime.journal.once("pronunciations", lambda: list(runtime.jobs.map(pronounce, chosen)))
+    found = runtime.checkpoints.once("pronunciations", lambda: list(runtime.jobs.map(pronounce, chosen)))
     return Lexicon.from_pairs(zip(words, found, strict=True))
 
 

@@ -1,4 +1,4 @@
-"""Pronunciations by ear, for words that a system lacks.
+"""Pronunciations by ear, for the out-of-vocabulary (OOV) words of a system that has no G2P.
 
 In each transcript, a loop over the units stands in for the new word. Every recording thus proposes a pronunciation,
 and the one that best explains all the word's recordings is kept.
@@ -26,7 +26,7 @@ _MAX_RECORDINGS = 5  # of a word
 Recording = tuple[Pronunciation, np.ndarray]  # what was heard, and its features
 
 
-def with_heard_words(system: System, data: Dataset, runtime: Runtime) -> System:
+def with_oov_words(system: System, data: Dataset, runtime: Runtime) -> System:
     """Add the words of ``data`` that the lexicon lacks, save those whose utterances are too short to hold them."""
     entries, uses, utterances = system.lexicon.entries, Counter[str](), []
     for utterance in sorted(data, key=lambda u: sum(word not in entries for word in u.words)):  # the clearest first

@@ -31,7 +31,7 @@ def chosen_variants(system: System, data: Dataset, runtime: Runtime) -> dict[str
                 counts[word][units] += 1
         return dict(counts)
 
-    return runtime.journal.once("variants", count)
+    return runtime.checkpoints.once("variants", count)
 
 
 def most_probable(counts: Mapping[Pronunciation, float], threshold: float) -> dict[Pronunciation, float]:

@@ -20,7 +20,7 @@ from autolex.base.config import Amount, Count, Share
 from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
-from autolex.lang.g2p import Spelling
+from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE_STATES, Hmm, Tying
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.model.system import System
@@ -44,10 +44,12 @@ def learn_variants(
     entries = dict(system.lexicon.entries)
     for word, units in _heard(system, data, config, runtime, words).items():
         entries[word] = {units: 1.0, **entries[word]}
-    return reweighed(with_lexicon(system, replace(system.lexicon, entries=entries)), data, config, runtime, words)
+    return reestimate_variant_probs(
+        with_lexicon(system, replace(system.lexicon, entries=entries)), data, config, runtime, words
+    )
 
 
-def repronounced(system: System, data: Dataset, config: VariantConfig, runtime: Runtime) -> System:
+def relearn_pronunciations(system: System, data: Dataset, config: VariantConfig, runtime: Runtime) -> System:
     """Each word that has enough recordings gets what they say, and nothing else.
 
     This is for training. An old variant that stayed would keep its recordings, as the model was trained on it.
@@ -68,24 +70,24 @@ def _heard(
     return {word: units for word, units in found.pairs() if len(units) > 1}  # one state would fit into any word
 
 
-def reweighed(
+def reestimate_variant_probs(
     system: System, data: Dataset, config: VariantConfig, runtime: Runtime, words: Collection[str] | None = None
 ) -> System:
     """Set the probabilities of the variants from their uses in ``data``, and drop the improbable."""
-    spelling, entries = spelling_in(system), dict(system.lexicon.entries)
+    g2p, entries = require_g2p(system), dict(system.lexicon.entries)
     for word, counts in chosen_variants(system, data, runtime).items():
         if words is None or word in words:
-            weights = Counter({spelling.spelled(word): config.prior_uses})
+            weights = Counter({g2p.pronounce(word): config.prior_uses})
             weights.update(counts)
             least = config.min_probability * max(weights.values())
             entries[word] = {units: weight for units, weight in weights.items() if weight >= least and weight > 0}
     return with_lexicon(system, replace(Lexicon.from_counts(entries), pauses=system.lexicon.pauses))
 
 
-def spelling_in(system: System) -> Spelling:
-    if system.spelling is None:
+def require_g2p(system: System) -> LetterG2p:
+    if system.g2p is None:
         raise AutolexError("this needs a system that has letters among its units, such as grapheme_gmm or joint_gmm")
-    return system.spelling
+    return system.g2p
 
 
 def element_names(hmm: Hmm) -> list[str]:

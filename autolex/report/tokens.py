@@ -13,7 +13,7 @@ from autolex.features.frontend import FRAME_SHIFT
 from autolex.graphs.runtime import Runtime
 from autolex.lang.text import spell
 from autolex.model.system import Model
-from autolex.training.sat import adapted_to_transcripts
+from autolex.training.sat import supervised_fmllr
 
 MARGIN = 8  # frames of sound on each side of a word
 _EXAMPLES = 6  # of a unit
@@ -74,7 +74,7 @@ def _aligned(model: Model, data: Dataset, runtime: Runtime) -> dict[str, list[li
         return words
 
     with tqdm(desc="Aligning", total=len(data.shards), disable=None, leave=False) as bar:
-        for words in runtime.jobs.map(align, adapted_to_transcripts(model, data, runtime).shards):
+        for words in runtime.jobs.map(align, supervised_fmllr(model, data, runtime).shards):
             found.update(words)
             bar.update()
     return found

@@ -18,7 +18,7 @@ _NEAR_CHANCE = 0.75  # of the CER of chance
 _USABLE_CER = 25.0  # percent. Where dev has only a word or two to choose from, chance itself may be below this
 _SLOW, _FAST = 0.25, 0.035  # seconds a letter. Alphabets give 0.06 to 0.13
 _LITTLE_SPEECH = 10.0  # minutes
-_MANY_NEW_WORDS = 0.4
+_HIGH_OOV_RATE = 0.4
 _UNRELATED = 0.3  # the correlation of an utterance's letters and its speech, which is 0.7 or more as a rule
 _VARIED = 0.25  # the letters' standard deviation over their mean, from which on that correlation means something
 
@@ -63,5 +63,5 @@ def likely_causes(train: Dataset, dev: Transcripts) -> Iterator[str]:
         yield f"training has only {seconds.sum() / 60:.1f} minutes of speech"
     known = set(train.vocabulary)
     new = [word not in known for words in dev.values() for word in words]
-    if sum(new) > _MANY_NEW_WORDS * len(new):
+    if sum(new) > _HIGH_OOV_RATE * len(new):
         yield f"{np.mean(new):.0%} of dev's words never occur in training, which --extra-text can mend"

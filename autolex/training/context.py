@@ -69,7 +69,7 @@ class ContextTrees:
             given = self._stats(within_word), self.system.hmm, self.questions, self.trainer.floor
             return replace(build_tying(*given, max_leaves, min_gain, min_occupancy), within_word=within_word)
 
-        return self.trainer.runtime.journal.once("trees", build)
+        return self.trainer.runtime.checkpoints.once("trees", build)
 
     def _stats(self, within_word: bool) -> ContextStats:
         keys = self.stats.keys

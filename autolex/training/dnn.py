@@ -25,7 +25,7 @@ from torch.nn import functional
 from autolex.acoustic.chunks import UNLABELLED, Chunks, Labelled
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.muon import HAS_MUON, step_precision
-from autolex.acoustic.tdnn import DnnConfig, Network, Snapshot
+from autolex.acoustic.tdnn import DnnConfig, Tdnn, TrainingState
 from autolex.base.errors import AutolexError
 from autolex.compute.devices import has_bfloat16
 from autolex.compute.team import Member, team
@@ -42,11 +42,11 @@ def train_dnn(train: Labelled, num_pdfs: int, config: DnnConfig, runtime: Runtim
     if config.optimiser == "muon" and not HAS_MUON:
         log.warning("torch %s has no Muon, so the network is trained with Adam", torch.__version__)
     if start:
-        first = Snapshot(start.weights, start.biases, [])
+        first = TrainingState(start.weights, start.biases, [])
         plan = _Plan(train, config, config.retrain_epochs, config.learning_rate / 4, runtime.seed)
     else:
         torch.manual_seed(runtime.seed)
-        first = Snapshot.of(Network(train[0][0].shape[1] * (2 * config.context + 1), num_pdfs, config), [])
+        first = TrainingState.of(Tdnn(train[0][0].shape[1] * (2 * config.context + 1), num_pdfs, config), [])
         batches = _batches(train, config)
         plan = _Plan(
             train, config, max(config.epochs, round(config.min_steps / batches)), config.learning_rate, runtime.seed
@@ -54,7 +54,7 @@ def train_dnn(train: Labelled, num_pdfs: int, config: DnnConfig, runtime: Runtim
     size = config.processes or (1 if runtime.jobs.cluster else max(1, torch.cuda.device_count()))
     with team(runtime.jobs, size) as run:
 
-        def advance(epoch: int, before: Snapshot) -> Snapshot:
+        def advance(epoch: int, before: TrainingState) -> TrainingState:
             after, loss = run(partial(plan.epoch, epoch, before))
             if not np.isfinite(loss):
                 raise AutolexError(f"the network diverged; lower learning_rate ({config.learning_rate}) in dnn.yaml")
@@ -62,7 +62,7 @@ def train_dnn(train: Labelled, num_pdfs: int, config: DnnConfig, runtime: Runtim
             log.log(level, "epoch %d of %d: cross-entropy %.3f", epoch + 1, plan.epochs, loss)
             return after
 
-        last = runtime.journal.repeat("epochs", plan.epochs, first, advance)
+        last = runtime.checkpoints.repeat("epochs", plan.epochs, first, advance)
     counts = np.zeros(num_pdfs)
     for _, pdfs in train:
         counts += np.bincount(np.asarray(pdfs), minlength=num_pdfs)
@@ -84,7 +84,7 @@ class _Plan:
     peak: float  # learning rate
     seed: int
 
-    def epoch(self, epoch: int, before: Snapshot, member: Member) -> tuple[Snapshot, float]:
+    def epoch(self, epoch: int, before: TrainingState, member: Member) -> tuple[TrainingState, float]:
         """The state after it, and its mean cross-entropy."""
         gpus, config = torch.cuda.device_count(), self.config
         device = torch.device("cuda", member.place % gpus) if gpus else torch.device("cpu")
@@ -106,7 +106,7 @@ class _Plan:
                 _step(optimisers, rate, half)
                 losses.append(loss.detach())
             mean = float(add_up(torch.stack(losses).mean())) / member.size
-        return Snapshot.of(network, optimisers), mean
+        return TrainingState.of(network, optimisers), mean
 
     def _examples(
         self, epoch: int, member: Member, device: torch.device
@@ -125,7 +125,7 @@ class _Plan:
 
 
 @contextmanager
-def _joined(network: Network, member: Member, device: torch.device) -> Iterator[tuple[Any, Any]]:
+def _joined(network: Tdnn, member: Member, device: torch.device) -> Iterator[tuple[Any, Any]]:
     """The network with its gradients averaged over the team, and a function that adds a tensor up over it."""
     if member.size == 1:
         yield network, lambda value: value
@@ -152,7 +152,7 @@ def _joined(network: Network, member: Member, device: torch.device) -> Iterator[
         distributed.destroy_process_group()
 
 
-def _backward(network: Network, loss: torch.Tensor) -> None:
+def _backward(network: Tdnn, loss: torch.Tensor) -> None:
     """The gradients of the loss and of the L1 penalty."""
     network.zero_grad(set_to_none=True)
     loss.backward()

@@ -76,7 +76,7 @@ class Trainer:
         return System(hmm, lexicon, Gmm.single(*self._everywhere(hmm.num_pdfs)))
 
     def flat_start(self, hmm: Hmm, lexicon: Lexicon) -> System:
-        return self.started(self._seeded(hmm, lexicon))
+        return self.train_from_seed(self._seeded(hmm, lexicon))
 
     def _seeded(self, hmm: Hmm, lexicon: Lexicon) -> System:
         """Silence has the mean and variance of the pauses that VAD has found, and all other states the speech's."""
@@ -91,7 +91,7 @@ class Trainer:
         kinds = (hmm.pdf_unit > 0).astype(int)
         return System(hmm, lexicon, Gmm.single(means[kinds], np.maximum(variances, self.floor)[kinds]))
 
-    def started(self, system: System) -> System:
+    def train_from_seed(self, system: System) -> System:
         """Baum-Welch from a rough model. It is slow while the states are alike, so the data comes in by doublings."""
         passes = self.config.flat_start_passes
         for left in reversed(range(passes)):
@@ -131,17 +131,17 @@ class Trainer:
             return current.gmm, current.hmm.self_loop
 
         return with_estimates(
-            *self.runtime.journal.repeat("passes", passes, (system.gmm, system.hmm.self_loop), advance)
+            *self.runtime.checkpoints.repeat("passes", passes, (system.gmm, system.hmm.self_loop), advance)
         )
 
     def growth(self, system: System, done: int = 0) -> list[tuple[int, bool]]:
-        """The sizes of mixture after ``done``, each with whether it is large enough to be worth judging."""
+        """The sizes of mixture after ``done``, each with whether it is large enough to evaluate on dev."""
         states, config = system.hmm.num_pdfs, self.config
         sizes = [size for size in doublings(config.max_mixtures) if size == 1 or size * states <= config.max_gaussians]
         smallest = min(sizes[-1], self.data.num_frames / config.judged_from / states)
         return [(size, size >= smallest) for size in [size for size in sizes if size > done] or sizes[-1:]]
 
-    def enlarged(self, system: System, mixtures: int) -> System:
+    def split_mixtures(self, system: System, mixtures: int) -> System:
         """Grow with one alignment, which costs several times what a re-estimation does."""
         return self.train(system, 1, mixtures=mixtures, updates=self.config.growth_updates)
 
@@ -151,8 +151,11 @@ class Trainer:
         hmm = replace(system.hmm, self_loop=counts[:, 1] / counts.sum(axis=1))
         return replace(system, hmm=hmm, acoustic=self._updated(system.gmm, system, self.data, assignment))
 
-    def carried(self, system: System, source: Dataset, assignment: Assignment) -> System:
-        """The same Gaussians for this trainer's features. ``source`` has the system's own, of the same frames."""
+    def single_pass_retrain(self, system: System, source: Dataset, assignment: Assignment) -> System:
+        """Single-pass retraining: the same Gaussians for this trainer's features.
+
+        ``source`` has the system's own features, of the same frames.
+        """
         flat = Gmm(system.gmm.offsets, system.gmm.weights, *self._everywhere(len(system.gmm.weights)))
         return replace(system, acoustic=self._updated(flat, system, source, assignment))
 

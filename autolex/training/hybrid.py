@@ -13,7 +13,7 @@ from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.model.system import System, Weights
 from autolex.training.dnn import train_dnn
-from autolex.training.selection import Candidate, Judge, best_of
+from autolex.training.selection import Candidate, DevEvaluator, best_of
 
 _SCALE = 1.7  # a GMM's log-likelihoods spread about this much wider than a network's
 
@@ -33,10 +33,10 @@ def train_hybrid(system: System, data: Dataset, config: DnnConfig, runtime: Runt
     return replace(system, acoustic=network, weights=weights)
 
 
-def blended(alone: Candidate, gmm: Gmm, config: DnnConfig, judge: Judge) -> Candidate:
+def interpolate_with_gmm(alone: Candidate, gmm: Gmm, config: DnnConfig, evaluator: DevEvaluator) -> Candidate:
     """The network with the GMM's scores mixed in, if dev prefers that."""
     network = alone.system.acoustic
     if not config.gmm_share or not isinstance(network, Dnn):
         return alone
     system = replace(alone.system, acoustic=Blend(network, gmm, config.gmm_share))
-    return best_of([alone, judge(system, gmm_share=config.gmm_share)])
+    return best_of([alone, evaluator.evaluate(system, gmm_share=config.gmm_share)])

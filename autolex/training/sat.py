@@ -1,7 +1,7 @@
-"""Speaker-adaptive training: LDA, MLLT, and models of speech from which each speaker's fMLLR has been taken.
+"""Speaker-adaptive training (SAT): LDA, MLLT, and models of speech from which each speaker's fMLLR has been taken.
 
-The system keeps its units, lexicon, trees and mixtures. Its Gaussians are carried into each new space by adding
-up the new features in the shares that the old ones give.
+The system keeps its units, lexicon, trees and mixtures. Its Gaussians enter each new space by single-pass
+retraining, which adds up the new features in the shares that the old ones give.
 """
 
 import logging
@@ -15,7 +15,7 @@ from autolex.acoustic.speakers import FmllrConfig, Labels, frame_weights, speake
 from autolex.acoustic.transforms import RowStats, lda, mllt, of_means
 from autolex.alignment.aligner import Aligner, pdfs_of
 from autolex.base.config import Count, Natural
-from autolex.decoding.recogniser import fitted_transforms
+from autolex.decoding.recogniser import estimate_fmllr
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import SILENCE_STATES
@@ -36,15 +36,15 @@ class AdaptationConfig:
     fmllr: FmllrConfig
 
 
-def train_adapted(
+def train_sat(
     system: System, statics: int, config: AdaptationConfig, trainer: Trainer
 ) -> tuple[System, Adaptation, Transforms]:
     """From a GMM system of plain features, to one of adapted features and what makes those."""
     data, runtime, hmm = trainer.data, trainer.runtime, system.hmm
     labels = pdf_labels(system, data, runtime)
-    projection = runtime.journal.once("projection", lambda: _projection(system, statics, labels, config, trainer))
+    projection = runtime.checkpoints.once("projection", lambda: _projection(system, statics, labels, config, trainer))
     adapted = trainer.on(projection.adapted(data, {}, runtime.jobs))
-    system = adapted.carried(system, data, adapted.labelled(labels, hmm))
+    system = adapted.single_pass_retrain(system, data, adapted.labelled(labels, hmm))
     sample = speaker_sample(data, config.fmllr.max_minutes)
 
     def refit(system: System, labels: Labels, start: Transforms) -> Transforms:
@@ -52,7 +52,7 @@ def train_adapted(
 
     transforms: Transforms = {}
     for _ in range(config.rounds):
-        transforms = runtime.journal.once("speakers", partial(refit, system, labels, transforms))
+        transforms = runtime.checkpoints.once("speakers", partial(refit, system, labels, transforms))
         adapted = trainer.on(projection.adapted(data, transforms, runtime.jobs))
         assignment = adapted.labelled(labels, hmm)
         system = adapted.update(adapted.update(system, assignment), assignment)
@@ -67,15 +67,15 @@ def with_first_pass(
 ) -> Adaptation:
     """Give a GMM system of ``adapted`` features a twin for the plain ones of ``trainer``."""
     assignment = trainer.labelled(labels, system.hmm)
-    twin = trainer.update(trainer.carried(system, adapted, assignment), assignment)
+    twin = trainer.update(trainer.single_pass_retrain(system, adapted, assignment), assignment)
     return Adaptation(projection, twin.gmm, system.weights, config)
 
 
-def adapted_to_transcripts(model: Model, data: Dataset, runtime: Runtime) -> Dataset:
+def supervised_fmllr(model: Model, data: Dataset, runtime: Runtime) -> Dataset:
     """The features that ``model.system`` scores, with each speaker's transform fitted to what they said."""
     if model.adaptation is None:
         return data
-    transforms = fitted_transforms(model, data, lambda system, heard: pdf_labels(system, heard, runtime), runtime.jobs)
+    transforms = estimate_fmllr(model, data, lambda system, heard: pdf_labels(system, heard, runtime), runtime.jobs)
     return model.adaptation.projection.adapted(data, transforms, runtime.jobs)
 
 
@@ -110,7 +110,10 @@ def _projection(system: System, statics: int, labels: Labels, config: Adaptation
     source = data
     for _ in range(config.mllt_rounds):
         projected = trainer.on(projection.adapted(data, {}, jobs))
-        system, source = projected.carried(system, source, projected.labelled(labels, system.hmm)), projected.data
+        system, source = (
+            projected.single_pass_retrain(system, source, projected.labelled(labels, system.hmm)),
+            projected.data,
+        )
         stats, moments = jobs.total(row_statistics, source.shards)
         projection = replace(projection, matrix=mllt(stats, of_means(system.gmm, moments)) @ projection.matrix)
     return projection

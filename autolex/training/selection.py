@@ -26,10 +26,10 @@ class Candidate:
     settings: dict[str, Any]
 
 
-class Judge:
+class DevEvaluator:
     """Tunes and scores systems on dev, and keeps a record of them.
 
-    A small dev set's WER is jagged, so each system is tuned, and judged by the mean over neighbouring weights. On
+    A small dev set's WER is jagged, so each system is tuned, and evaluated by the mean over neighbouring weights. On
     an ample one, the first system's weights serve for all.
     """
 
@@ -46,9 +46,9 @@ class Judge:
         self.history = [] if history is None else history
         self._weights: Weights | None = None
 
-    def __call__(self, system: System, /, **settings: Any) -> Candidate:
+    def evaluate(self, system: System, /, **settings: Any) -> Candidate:
         system = replace(system, weights=self._weights or system.weights)  # where the last search ended
-        self._weights, wer = self.runtime.journal.once("dev", lambda: self._measured(system))
+        self._weights, wer = self.runtime.checkpoints.once("dev", lambda: self._measured(system))
         size = {"states": system.hmm.num_pdfs, "parameters": system.acoustic.num_parameters}
         self.history.append({**settings, **size, "dev_wer": round(wer, 2)})
         names = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in settings.items())
@@ -82,13 +82,15 @@ def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:
     return best
 
 
-def grow(system: System, trainer: Trainer, judge: Judge, mixtures: int = 0, **settings: Any) -> Candidate:
+def grow_mixtures(
+    system: System, trainer: Trainer, evaluator: DevEvaluator, mixtures: int = 0, **settings: Any
+) -> Candidate:
     """Double the mixtures while dev improves, from the number that the system has had its turn with."""
 
     def candidates(system: System) -> Iterator[Candidate]:
-        for size, worth_judging in trainer.growth(system, mixtures):
-            system = trainer.enlarged(system, size)
-            if worth_judging:
-                yield judge(system, **settings, mixtures=size)
+        for size, worth_evaluating in trainer.growth(system, mixtures):
+            system = trainer.split_mixtures(system, size)
+            if worth_evaluating:
+                yield evaluator.evaluate(system, **settings, mixtures=size)
 
     return best_of(candidates(system), trainer.config.patience)

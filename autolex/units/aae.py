@@ -33,7 +33,7 @@ from autolex.pronunciation.learn import (
     word_times,
 )
 from autolex.training.em import Trainer, doublings
-from autolex.training.selection import Candidate, Judge, best_of
+from autolex.training.selection import Candidate, DevEvaluator, best_of
 from autolex.units.lbg import lbg, nearest
 
 _MAX_CLUSTERED_FRAMES = 200_000
@@ -49,16 +49,16 @@ class AaeConfig:
     dnn_penalty: Amount
 
 
-def learn_aae(times: WordTimes, config: AaeConfig, trainer: Trainer, judge: Judge) -> Candidate:
+def learn_aae(times: WordTimes, config: AaeConfig, trainer: Trainer, evaluator: DevEvaluator) -> Candidate:
     """Lines 1 to 8, for each number of elements."""
     speech = speech_frames(trainer.data, times, trainer.runtime)
     sizes = sorted({max(2, min(size, len(speech) // config.frames_per_element)) for size in config.elements})
 
     def learn(size: int) -> Candidate:
-        codebook = trainer.runtime.journal.once("codebook", lambda: lbg(speech, size, trainer.runtime.rng(size)))
+        codebook = trainer.runtime.checkpoints.once("codebook", lambda: lbg(speech, size, trainer.runtime.rng(size)))
         labels = Lazy({u.id: u for u in trainer.data}, lambda utterance: nearest(utterance.features, codebook))
         start = one_state_units(labels, size, "e", times, trainer)
-        return learn_jointly(start, times, config, trainer, judge, elements=size)
+        return learn_jointly(start, times, config, trainer, evaluator, elements=size)
 
     return best_of(map(learn, sizes))
 
@@ -87,7 +87,7 @@ def one_state_units(
 
 
 def learn_jointly(
-    start: System, times: WordTimes, config: AaeConfig, trainer: Trainer, judge: Judge, **settings: int
+    start: System, times: WordTimes, config: AaeConfig, trainer: Trainer, evaluator: DevEvaluator, **settings: int
 ) -> Candidate:
     """Lines 4 to 8, from any one-state units."""
     data, runtime = trainer.data, trainer.runtime
@@ -97,30 +97,30 @@ def learn_jointly(
             for _ in range(config.rounds):
                 if system.lexicon.entries:
                     times = word_times(data, system, runtime)
-                system = _repronounced(system, data, times, config.pronunciation, runtime)
+                system = _relearn_lexicon(system, data, times, config.pronunciation, runtime)
                 system = trainer.train(system, trainer.config.passes, mixtures=mixtures)
-            yield judge(system.without_unused_units(), **settings, mixtures=mixtures)
+            yield evaluator.evaluate(system.without_unused_units(), **settings, mixtures=mixtures)
 
     return best_of(candidates(start, times), trainer.config.patience)
 
 
 def refine_with_dnn(
-    system: System, data: Dataset, retrain: Callable[[System], System], config: AaeConfig, judge: Judge
+    system: System, data: Dataset, retrain: Callable[[System], System], config: AaeConfig, evaluator: DevEvaluator
 ) -> Candidate:
     """Lines 10 to 14. ``system`` has its first network, and ``retrain`` realigns and trains it further."""
     pronunciation = replace(config.pronunciation, penalty=config.dnn_penalty)
 
     def candidates(system: System) -> Iterator[Candidate]:
-        yield judge(system, round=0)
+        yield evaluator.evaluate(system, round=0)
         for number in range(1, config.dnn_rounds + 1):
-            times = word_times(data, system, judge.runtime)
-            system = retrain(_repronounced(system, data, times, pronunciation, judge.runtime))
-            yield judge(system, round=number)
+            times = word_times(data, system, evaluator.runtime)
+            system = retrain(_relearn_lexicon(system, data, times, pronunciation, evaluator.runtime))
+            yield evaluator.evaluate(system, round=number)
 
     return best_of(candidates(system), patience=1)
 
 
-def _repronounced(
+def _relearn_lexicon(
     system: System, data: Dataset, times: WordTimes, config: PronunciationConfig, runtime: Runtime
 ) -> System:
     """A word that has no aligned recording this time keeps the pronunciation that it had."""

@@ -10,14 +10,14 @@ import numpy as np
 from autolex.alignment.aligner import Aligner
 from autolex.base.config import Amount, Count
 from autolex.features.dataset import Dataset
-from autolex.lang.g2p import Spelling
+from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.text import spell
 from autolex.model.system import System
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
-from autolex.training.selection import Candidate, Judge, best_of, grow
+from autolex.training.selection import Candidate, DevEvaluator, best_of, grow_mixtures
 
 log = logging.getLogger(__name__)
 
@@ -36,24 +36,24 @@ def spelled_lexicon(words: Iterable[str]) -> Lexicon:
     return Lexicon.from_pairs((word, spell(word)) for word in words)
 
 
-def spelling_of(data: Dataset) -> Spelling:
+def letter_g2p(data: Dataset) -> LetterG2p:
     counts = Counter(letter for utterance in data for word in utterance.words for letter in spell(word))
-    return Spelling(tuple(sorted(counts, key=lambda letter: (-counts[letter], letter))))
+    return LetterG2p(tuple(sorted(counts, key=lambda letter: (-counts[letter], letter))))
 
 
-def flat_started(lexicon: Lexicon, states: int, trainer: Trainer) -> System:
+def flat_start_monophones(lexicon: Lexicon, states: int, trainer: Trainer) -> System:
     return trainer.flat_start(Hmm.context_free(dict.fromkeys(lexicon.units, states)), lexicon)
 
 
-def with_mixtures(system: System, mixtures: int, trainer: Trainer) -> System:
+def mix_up(system: System, mixtures: int, trainer: Trainer) -> System:
     """Double up to a fixed size, without asking dev."""
     for size in doublings(mixtures):
         system = trainer.train(system, trainer.config.passes, mixtures=size)
     return system
 
 
-def train_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:
-    return grow(flat_started(lexicon, config.phone_states, trainer), trainer, judge)
+def train_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, evaluator: DevEvaluator) -> Candidate:
+    return grow_mixtures(flat_start_monophones(lexicon, config.phone_states, trainer), trainer, evaluator)
 
 
 def letter_monophones(config: BaselineConfig, trainer: Trainer) -> System:
@@ -63,35 +63,37 @@ def letter_monophones(config: BaselineConfig, trainer: Trainer) -> System:
     """
     lexicon, part = spelled_lexicon(trainer.data.vocabulary), trainer.on(trainer.data.at_most(config.flat_minutes))
     fewest = min(config.letter_states)
-    system = flat_started(lexicon, fewest, part)
+    system = flat_start_monophones(lexicon, fewest, part)
     alignments = Aligner(system, trainer.runtime).align(part.data).values()
     frames = np.mean([s.end - s.start for a in alignments for s in a.units(system.hmm) if s.label != SILENCE])
     states = max([fewest, *(states for states in config.letter_states if 2 * states <= frames)])
     log.info("a letter lasts %.1f frames, and gets %d states", frames, states)
-    system = system if states == fewest else flat_started(lexicon, states, part)
-    return replace(with_mixtures(system, config.alignment_mixtures, part), spelling=spelling_of(trainer.data))
+    system = system if states == fewest else flat_start_monophones(lexicon, states, part)
+    return replace(mix_up(system, config.alignment_mixtures, part), g2p=letter_g2p(trainer.data))
 
 
 def train_initial_triphones(monophones: System, config: BaselineConfig, trainer: Trainer) -> System:
     """A small tree from part of the data, good enough to align with."""
     part = trainer.on(trainer.data.at_most(config.rough_minutes))
     system = ContextTrees(monophones, part).sized(config.tree, config.tree.frames_per_leaf[0], within_word=True)
-    return with_mixtures(system, config.alignment_mixtures, part)
+    return mix_up(system, config.alignment_mixtures, part)
 
 
-def train_tied(start: System, config: BaselineConfig, trainer: Trainer, judge: Judge) -> Candidate:
+def train_tied(start: System, config: BaselineConfig, trainer: Trainer, evaluator: DevEvaluator) -> Candidate:
     """Trees cut from ``start``'s alignment. Dev chooses whether contexts cross words, then how far they grow."""
     trees, tree, frames = ContextTrees(start, trainer), config.tree, trainer.data.num_frames
 
     def small(size: int, within_word: bool) -> Candidate:
         system = trees.sized(tree, size, within_word)
         for mixtures in doublings(config.alignment_mixtures)[1:]:
-            system = trainer.enlarged(system, mixtures)
-        return judge(system, within_word=within_word, frames_per_leaf=size, mixtures=config.alignment_mixtures)
+            system = trainer.split_mixtures(system, mixtures)
+        return evaluator.evaluate(
+            system, within_word=within_word, frames_per_leaf=size, mixtures=config.alignment_mixtures
+        )
 
     def candidates() -> Iterator[Candidate]:
         last = best_of(small(tree.frames_per_leaf[0], within_word) for within_word in (False, True))
-        yield grow(last.system, trainer, judge, **last.settings)
+        yield grow_mixtures(last.system, trainer, evaluator, **last.settings)
         for size in tree.frames_per_leaf[1:]:
             leaves = last.system.hmm.num_pdfs
             if (
@@ -100,6 +102,6 @@ def train_tied(start: System, config: BaselineConfig, trainer: Trainer, judge: J
             ):
                 return  # no split was left, or too few are allowed
             last = small(size, last.settings["within_word"])
-            yield grow(last.system, trainer, judge, **last.settings)
+            yield grow_mixtures(last.system, trainer, evaluator, **last.settings)
 
     return best_of(candidates(), patience=1)

@@ -14,8 +14,8 @@ from autolex.model.system import System
 from autolex.pronunciation.learn import WordTimes, with_silence
 from autolex.scoring.wer import score
 from autolex.training.em import Trainer
-from autolex.training.selection import Candidate, Judge, best_of
-from autolex.units.baselines import flat_started, with_mixtures
+from autolex.training.selection import Candidate, DevEvaluator, best_of
+from autolex.units.baselines import flat_start_monophones, mix_up
 from autolex.units.merging import MergeStep, Pair, merge_steps, merged_lexicon
 from autolex.units.sequences import code_sequences, unit_entropy, with_sequences
 
@@ -32,11 +32,11 @@ class EntropyConfig:
 
 def _grown(system: System, config: EntropyConfig, trainer: Trainer) -> System:
     """The baselines get as many passes at full size as the sequences do on top of them."""
-    return trainer.train(with_mixtures(system, config.mixtures, trainer), 2 * trainer.config.passes)
+    return trainer.train(mix_up(system, config.mixtures, trainer), 2 * trainer.config.passes)
 
 
 def train_long_phones(lexicon: Lexicon, config: EntropyConfig, trainer: Trainer) -> System:
-    return _grown(flat_started(lexicon, config.phone_states, trainer), config, trainer)
+    return _grown(flat_start_monophones(lexicon, config.phone_states, trainer), config, trainer)
 
 
 def train_whole_words(times: WordTimes, config: EntropyConfig, trainer: Trainer) -> System:
@@ -67,36 +67,38 @@ def word_counts(trainer: Trainer) -> Counter[str]:
     return Counter(word for utterance in trainer.data for word in utterance.words)
 
 
-def learn_sequences(system: System, config: EntropyConfig, trainer: Trainer, judge: Judge) -> Candidate:
+def learn_sequences(system: System, config: EntropyConfig, trainer: Trainer, evaluator: DevEvaluator) -> Candidate:
     counts = word_counts(trainer)
 
     def candidate(least: int) -> Candidate:
         words = [word for word in system.lexicon.entries if counts[word] >= least]
-        return judge(with_sequences(system, words, trainer), min_recordings=least)
+        return evaluator.evaluate(with_sequences(system, words, trainer), min_recordings=least)
 
     return best_of(map(candidate, config.min_recordings))
 
 
-def one_word_at_a_time(base: Candidate, sequences: System, words: list[str], judge: Judge) -> dict[str, float]:
+def one_word_at_a_time(
+    base: Candidate, sequences: System, words: list[str], evaluator: DevEvaluator
+) -> dict[str, float]:
     """Dev WER when one word has its sequences and the rest their old units, with the baseline's weights.
 
     The paper retrains for each word. Here each takes its models from the system trained with all.
     The key "" is the baseline, measured in the same way.
     """
-    references = {utterance.id: utterance.words for utterance in judge.dev}
+    references = {utterance.id: utterance.words for utterance in evaluator.dev}
     scores = None
     results = {}
     for word in ["", *words]:
         own = {word: sequences.lexicon.entries[word]} if word else {}
         system = replace(sequences, lexicon=Lexicon({**base.system.lexicon.entries, **own}))
-        decoder = Decoder.of(system, judge.lm, judge.config, judge.runtime)
-        scores = scores or decoder.kept_scores(judge.dev)
+        decoder = Decoder.of(system, evaluator.lm, evaluator.config, evaluator.runtime)
+        scores = scores or decoder.kept_scores(evaluator.dev)
         results[word] = score(references, decoder.decode_scores(scores, base.system.weights)).wer
     return results
 
 
 def joint_steps(
-    system: System, config: EntropyConfig, trainer: Trainer, judge: Judge
+    system: System, config: EntropyConfig, trainer: Trainer, evaluator: DevEvaluator
 ) -> Iterator[tuple[MergeStep, Candidate]]:
     """The paper's future work: merges that lower H(F|U) + H(U|W), with sequences coded after each.
 
@@ -109,5 +111,5 @@ def joint_steps(
         merged = merged_lexicon(varied, pair).entries
         return sum(counts[w] * unit_entropy(code_sequences(tuple(v))) for w, v in merged.items()) / counts.total()
 
-    for step in merge_steps(system, config.max_retrainings, trainer, judge, coded_entropy):
-        yield step, learn_sequences(step.system, config, trainer, judge)
+    for step in merge_steps(system, config.max_retrainings, trainer, evaluator, coded_entropy):
+        yield step, learn_sequences(step.system, config, trainer, evaluator)

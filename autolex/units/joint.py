@@ -21,10 +21,10 @@ from itertools import chain
 from autolex.base.config import Count
 from autolex.model.system import System
 from autolex.pronunciation.pauses import learn_pauses
-from autolex.pronunciation.variants import VariantConfig, learn_variants, repronounced, with_trees
+from autolex.pronunciation.variants import VariantConfig, learn_variants, relearn_pronunciations, with_trees
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer
-from autolex.training.selection import Candidate, Judge, best_of
+from autolex.training.selection import Candidate, DevEvaluator, best_of
 
 _CLEARLY = 0.9  # of the letters' dev WER. A smaller gain is within a dev set's noise, and new words would pay for it
 _BACK_TO_SPELLING = 0.95  # of the learned lexicon's dev WER
@@ -37,18 +37,22 @@ class JointConfig:
     variants: VariantConfig
 
 
-def learn_joint(letters: System, tree: TreeConfig, config: JointConfig, trainer: Trainer, judge: Judge) -> Candidate:
+def learn_joint(
+    letters: System, tree: TreeConfig, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
+) -> Candidate:
     data, runtime = trainer.data, trainer.runtime
     trees = ContextTrees(letters, trainer)
     leaves = trees.fine(config.leaves_per_unit, tree)
 
     def candidates(system: System, new_units: bool) -> Iterator[Candidate]:
-        for mixtures, worth_judging in trainer.growth(system):
+        for mixtures, worth_evaluating in trainer.growth(system):
             if new_units:
-                system = repronounced(with_trees(system, leaves.led_to(system.gmm)), data, config.variants, runtime)
-            system = trainer.enlarged(system, mixtures)
-            if worth_judging:
-                yield judge(system, new_units=new_units, mixtures=mixtures)
+                system = relearn_pronunciations(
+                    with_trees(system, leaves.led_to(system.gmm)), data, config.variants, runtime
+                )
+            system = trainer.split_mixtures(system, mixtures)
+            if worth_evaluating:
+                yield evaluator.evaluate(system, new_units=new_units, mixtures=mixtures)
 
     kept = next(candidates(replace(letters, acoustic=letters.gmm.collapsed()), new_units=False))
     anew = candidates(trees.shared(leaves), new_units=True)
@@ -56,6 +60,6 @@ def learn_joint(letters: System, tree: TreeConfig, config: JointConfig, trainer:
     better = first.wer < _CLEARLY * kept.wer
     system = best_of(chain([first], anew), trainer.config.patience).system if better else letters
     system = learn_variants(system, data, config.variants, runtime)
-    learned = judge(trainer.train(learn_pauses(system, data, runtime), config.final_passes), variants=True)
-    spelled = judge(learn_pauses(letters, data, runtime), variants=False)
+    learned = evaluator.evaluate(trainer.train(learn_pauses(system, data, runtime), config.final_passes), variants=True)
+    spelled = evaluator.evaluate(learn_pauses(letters, data, runtime), variants=False)
     return spelled if spelled.wer < _BACK_TO_SPELLING * learned.wer else learned

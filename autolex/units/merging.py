@@ -27,7 +27,7 @@ from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.lang.ngram import word_loop
 from autolex.model.system import System, Weights
 from autolex.training.em import Trainer
-from autolex.training.selection import Judge
+from autolex.training.selection import DevEvaluator
 
 Pair = tuple[str, str]
 _LOOP_WEIGHTS = Weights(lm_weight=3.0)  # enough to keep insertions near deletions in a loop of phones
@@ -75,12 +75,12 @@ def homophones(lexicon: Lexicon) -> set[Pair]:
     return {(a, b) for group in words.values() for a, b in combinations(group, 2)}
 
 
-def confusion_matrix(system: System, trainer: Trainer, judge: Judge) -> np.ndarray:
+def confusion_matrix(system: System, trainer: Trainer, evaluator: DevEvaluator) -> np.ndarray:
     """(aligned unit, recognised unit) counts of segments."""
     hmm, size = system.hmm, len(system.hmm.units)
     loop = Lexicon.from_pairs((unit, [unit]) for unit in hmm.units[1:])
     recogniser = System(hmm, loop, system.acoustic, _LOOP_WEIGHTS)
-    heard = Decoder.of(recogniser, word_loop(loop.entries), judge.config, trainer.runtime).frame_pdfs(trainer.data)
+    heard = Decoder.of(recogniser, word_loop(loop.entries), evaluator.config, trainer.runtime).frame_pdfs(trainer.data)
     confusions = np.zeros((size, size))
     for id, alignment in Aligner(system, trainer.runtime).align(trainer.data).items():
         if id in heard:
@@ -114,7 +114,7 @@ def merge_steps(
     system: System,
     max_retrainings: int,
     trainer: Trainer,
-    judge: Judge,
+    evaluator: DevEvaluator,
     extra_cost: Callable[[Lexicon, Pair], float] | None = None,
 ) -> Iterator[MergeStep]:
     """From a GMM system without context. The first step is that system, with no merge."""
@@ -122,7 +122,7 @@ def merge_steps(
     batch = -(-(len(free) // 2) // max_retrainings)
     merges: list[Pair] = []
     while True:
-        confusions = confusion_matrix(system, trainer, judge)
+        confusions = confusion_matrix(system, trainer, evaluator)
         yield MergeStep(merges, conditional_entropy(confusions), system)
         units, lexicon, merges = list(system.hmm.units), system.lexicon, []
         sources = {unit: system.hmm.states(unit) for unit in units}

@@ -63,7 +63,9 @@ def cluster_labels(
         return list(zip(places, spool.keep(segments), strict=True))
 
     places, segments = zip(*chain.from_iterable(runtime.jobs.map(cut, data.shards)), strict=True)
-    cuts = runtime.journal.once("clusters", lambda: cluster_segments(segments, counts, config.max_clustered, runtime))
+    cuts = runtime.checkpoints.once(
+        "clusters", lambda: cluster_segments(segments, counts, config.max_clustered, runtime)
+    )
     results = []
     for clusters in cuts:
         labels: Labels = {utterance.id: [] for utterance in data}

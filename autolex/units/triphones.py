@@ -25,8 +25,8 @@ from autolex.lang.phonetics.table import Articulation, Table
 from autolex.model.system import System
 from autolex.training.context import ContextTrees
 from autolex.training.em import Trainer
-from autolex.training.selection import Candidate, Judge, best_of, grow
-from autolex.units.baselines import with_mixtures
+from autolex.training.selection import Candidate, DevEvaluator, best_of, grow_mixtures
+from autolex.units.baselines import mix_up
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def stretch_weights(source: int, target: int) -> np.ndarray:
     return np.maximum(np.minimum(old[1:], new[1:]) - np.maximum(old[:-1], new[:-1]), 0) * target
 
 
-def seeded(table: Table, lexicon: Lexicon, matches: dict[str, Match]) -> System:
+def seed_monophones(table: Table, lexicon: Lexicon, matches: dict[str, Match]) -> System:
     """Silence comes from the first match's language. A phone keeps its reference's expected duration."""
     hmm = Hmm.context_free({name: phone.states for name, phone in table.items()})
     sources = [(next(iter(matches.values()))[0].system, SILENCE, SILENCE_STATES)]
@@ -94,20 +94,20 @@ def train_triphones(
     matches: dict[str, Match],
     config: TriphoneConfig,
     trainer: Trainer,
-    judge: Judge,
+    evaluator: DevEvaluator,
 ) -> Candidate:
     """Without ``matches``, from a flat start. Seeds get the same passes as a flat start does."""
     hmm = Hmm.context_free({name: phone.states for name, phone in table.items()})
-    start = seeded(table, lexicon, matches) if matches else trainer.flat(hmm, lexicon)
-    monophones = trainer.started(start)
+    start = seed_monophones(table, lexicon, matches) if matches else trainer.flat(hmm, lexicon)
+    monophones = trainer.train_from_seed(start)
     sets = [frozenset(hmm.unit_id[phone] for phone in members) for members in questions.values()]
     sets += [frozenset([unit]) for unit in range(len(hmm.units))]
-    trees = ContextTrees(with_mixtures(monophones, config.alignment_mixtures, trainer), trainer, sets)
+    trees = ContextTrees(mix_up(monophones, config.alignment_mixtures, trainer), trainer, sets)
     tying = trainer.with_settings(variance_smoothing=np.inf, variance_pool="unit")
 
     def candidate(threshold: float, tied: bool) -> Candidate:
         system = trees.tie(config.max_leaves, threshold, config.min_occupancy)
-        return grow(system, tying if tied else trainer, judge, threshold=threshold, tied_variances=tied)
+        return grow_mixtures(system, tying if tied else trainer, evaluator, threshold=threshold, tied_variances=tied)
 
     first, *others = config.tie_variances
     best = best_of(candidate(threshold, first) for threshold in config.thresholds)

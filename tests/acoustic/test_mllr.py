@@ -50,10 +50,10 @@ def test_without_frames_the_means_stay(full):
     np.testing.assert_allclose(adapted_means(stats, SETTINGS, tree=True), stats.means)
 
 
-def test_adaptation_repairs_a_mismatched_speaker(monophones, judge):
+def test_adaptation_repairs_a_mismatched_speaker(monophones, evaluator):
     offset = np.random.default_rng(0).normal(0, 1.4, 45).astype(np.float32)
-    data = Dataset(replace(u, source=u.features + offset) for u in judge.dev)
-    decoder = Decoder.of(monophones, judge.lm, judge.config, judge.runtime)
+    data = Dataset(replace(u, source=u.features + offset) for u in evaluator.dev)
+    decoder = Decoder.of(monophones, evaluator.lm, evaluator.config, evaluator.runtime)
     references = {u.id: u.words for u in data}
     before = score(references, decoder.decode(data)).errors
     assert score(references, decode_adapted(decoder, monophones, data, config(MllrConfig, "mllr"))).errors < before / 2

@@ -109,7 +109,7 @@ def test_a_kept_graph_serves_until_the_model_changes_or_the_file_is_damaged(corp
     model, audio = shutil.copytree(exp / "joint_gmm", tmp_path / "model"), corpus / "test" / "test0"
     first = autolex.transcribe(model, audio)
     with monkeypatch.context() as patch:
-        patch.delattr("autolex.graphs.compiler.GraphCompiler.language_model")
+        patch.delattr("autolex.graphs.compiler.GraphCompiler.hclg")
         assert autolex.transcribe(model, audio) == first
     (kept,) = (tmp_path / "autolex" / "graphs").iterdir()
     kept.write_bytes(kept.read_bytes()[:-100])

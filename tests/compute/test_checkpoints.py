@@ -4,7 +4,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from autolex.compute.checkpoints import Journal
+from autolex.compute.checkpoints import Checkpoints
 from autolex.compute.codec import decode, encode
 from autolex.features.dataset import Span
 
@@ -13,7 +13,7 @@ class Crash(Exception):
     pass
 
 
-def computation(journal, done, limit=None):
+def computation(checkpoints, done, limit=None):
     """Nested loops whose every iteration shows in the result. It crashes before iteration number ``limit``."""
 
     def inner(number, state):
@@ -23,28 +23,28 @@ def computation(journal, done, limit=None):
         return state * 3 + number
 
     def outer(number, state):
-        return journal.repeat("b", 2, journal.repeat("a", 3, state, inner) + number, inner)
+        return checkpoints.repeat("b", 2, checkpoints.repeat("a", 3, state, inner) + number, inner)
 
-    first = journal.once("first", lambda: inner(7, np.ones(2)))
-    return journal.repeat("outer", 2, first, outer).tolist()
+    first = checkpoints.once("first", lambda: inner(7, np.ones(2)))
+    return checkpoints.repeat("outer", 2, first, outer).tolist()
 
 
 def test_a_crash_at_any_iteration_loses_and_repeats_none(tmp_path):
     all_done = []
-    expected = computation(Journal(), all_done)
+    expected = computation(Checkpoints(), all_done)
     for limit in range(len(all_done)):
         done, folder = [], tmp_path / str(limit)
         with pytest.raises(Crash):
-            computation(Journal(folder), done, limit)
-        assert computation(Journal(folder), done) == expected and done == all_done
+            computation(Checkpoints(folder), done, limit)
+        assert computation(Checkpoints(folder), done) == expected and done == all_done
         assert len(list(folder.iterdir())) == 2  # the inner entries have gone
 
 
 def test_a_damaged_entry_is_computed_again(tmp_path):
-    expected, done = computation(Journal(tmp_path), []), []
+    expected, done = computation(Checkpoints(tmp_path), []), []
     entry = tmp_path / "1-first.npz"
     entry.write_bytes(entry.read_bytes()[:200])
-    assert computation(Journal(tmp_path), done) == expected and done == [7]
+    assert computation(Checkpoints(tmp_path), done) == expected and done == [7]
 
 
 def through(value):

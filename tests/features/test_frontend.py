@@ -24,7 +24,7 @@ def test_digital_silence_of_any_length_has_finite_repeatable_features(samples, f
 def test_a_speaker_is_normalised_and_a_scrap_leans_on_training():
     rng = np.random.default_rng(0)
     front_end = fit_front_end(config(FeatureConfig, "features"), 8000, [[rng.normal(5, 2, (9000, 3))]])
-    long, scrap = (front_end.scaling([x])(x) for x in (rng.normal(6, 4, (50_000, 3)), np.full((1, 3), 7.0)))
+    long, scrap = (front_end.cmvn([x])(x) for x in (rng.normal(6, 4, (50_000, 3)), np.full((1, 3), 7.0)))
     np.testing.assert_allclose([long.mean(axis=0), long.std(axis=0) - 1], 0, atol=0.01)
     np.testing.assert_allclose(scrap, 1, atol=0.06)
 
@@ -41,7 +41,7 @@ def test_the_bark_front_end_removes_the_gain_and_whitens():
     waves = [voice.say(voice.sentence()).samples for _ in range(10)]
     raw = [compute(settings, wave, 8000) for wave in waves]
     np.testing.assert_allclose(compute(settings, waves[0] / 3, 8000), raw[0], atol=1e-3)
-    whitened = fit_front_end(settings, 8000, [raw]).scaling(raw)(np.concatenate(raw))
+    whitened = fit_front_end(settings, 8000, [raw]).cmvn(raw)(np.concatenate(raw))
     np.testing.assert_allclose(np.cov(whitened.T, bias=True), np.eye(45), atol=1e-3)
 
 

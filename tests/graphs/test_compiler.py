@@ -77,7 +77,7 @@ def test_a_transcript_graph_holds_each_path_once(engine, context, words):
     rng = np.random.default_rng(len(words))
     hmm = random_hmm(rng, context)
     scores = rng.normal(size=(11, hmm.num_pdfs)).astype(np.float32)
-    graph, expected = GraphCompiler(hmm, LEXICON).transcript(words), totals(hmm, words, scores)
+    graph, expected = GraphCompiler(hmm, LEXICON).training_graph(words), totals(hmm, words, scores)
     assert engine.best_paths([graph], [scores], np.inf)[0].score == pytest.approx(max(expected), abs=1e-3)
     assert engine.posteriors([graph], [scores], np.inf)[0].score == pytest.approx(logsumexp(expected), abs=1e-3)
 
@@ -102,7 +102,7 @@ def test_the_decoder_finds_the_best_sentence(engine, context, order):
     text = [vocabulary, *(rng.choice(vocabulary, rng.integers(1, 4)).tolist() for _ in range(8))]
     lm = kneser_ney(text, order) if order else word_loop(vocabulary)
     compiler = GraphCompiler(hmm, LEXICON)
-    graph = compiler.language_model(lm).reweighted(1.5, 0.7)
+    graph = compiler.hclg(lm).reweighted(1.5, 0.7)
     for _ in range(4):
         scores = 4 * rng.normal(size=(5, hmm.num_pdfs)).astype(np.float32)
         sentences = {
@@ -126,7 +126,7 @@ def test_ten_thousand_words_and_a_trigram(engine):
     ]
     hmm = Hmm.context_free(dict.fromkeys(units, 3))
     compiler = GraphCompiler(hmm, lexicon)
-    graph = compiler.language_model(kneser_ney(text, 3)).reweighted(3, 0)
+    graph = compiler.hclg(kneser_ney(text, 3)).reweighted(3, 0)
     said = [*text[0][:4], "w17", "w9001", *text[5][2:5]]
     pdfs = np.repeat([s for word in said for unit in next(iter(lexicon.entries[word])) for s in hmm.states(unit)], 2)
     scores = rng.normal(size=(len(pdfs), hmm.num_pdfs)).astype(np.float32)

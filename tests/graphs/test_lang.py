@@ -17,7 +17,7 @@ HMM = Hmm.context_free({"a": 2, "b": 1, "c": 2})
 
 def export(folder, lexicon=LEXICON):
     words = list(lexicon.entries)
-    graph = GraphCompiler(HMM, lexicon).language_model(kneser_ney([words, words[::-1]], 3)).reweighted(2, 0.5)
+    graph = GraphCompiler(HMM, lexicon).hclg(kneser_ney([words, words[::-1]], 3)).reweighted(2, 0.5)
     write_lang(folder, HMM, lexicon, graph)
     return graph
 

@@ -23,5 +23,5 @@ def test_a_path_pays_each_word_s_own_chance_of_a_pause(engine, pauses):
     pdfs = np.array([state for unit in units for state in HMM.states(unit)])
     scores = np.where(np.arange(HMM.num_pdfs) == pdfs[:, None], 0, -100).astype(np.float32)
     compiler = GraphCompiler(HMM, LEXICON)
-    [path] = engine.best_paths([compiler.transcript(words)], [scores], np.inf)
+    [path] = engine.best_paths([compiler.training_graph(words)], [scores], np.inf)
     assert path.score == pytest.approx(expected + len(pdfs) * math.log(0.25), abs=1e-3)

@@ -16,7 +16,7 @@ from autolex.lang.phonetics.table import (
     specific_questions,
     table_lines,
 )
-from autolex.units.triphones import Reference, closest_phones, seeded, stretch_weights
+from autolex.units.triphones import Reference, closest_phones, seed_monophones, stretch_weights
 from tests.support import ROOT, config
 
 ARTICULATION = config(Articulation, "articulation")
@@ -97,13 +97,13 @@ def test_stretching_and_compressing():
     np.testing.assert_allclose(stretch_weights(2, 3), [[1, 0], [0.5, 0.5], [0, 1]])
 
 
-def test_seeds_recognise_before_any_training(monophones, judge):
+def test_seeds_recognise_before_any_training(monophones, evaluator):
     reference = Reference("known", monophones, table_from_ipa(monophones.lexicon.units))
     table = {name.upper(): Phone(2 + ord(name) % 3, phone.features) for name, phone in reference.table.items()}
     lexicon = Lexicon.from_pairs((word, map(str.upper, units)) for word, units in monophones.lexicon.pairs())
-    system = seeded(table, lexicon, closest_phones(table, [reference], ARTICULATION))
+    system = seed_monophones(table, lexicon, closest_phones(table, [reference], ARTICULATION))
     assert {len(system.hmm.states(phone)) for phone in table} == {2, 3, 4}
-    assert judge(system).wer < 5
+    assert evaluator.evaluate(system).wer < 5
 
 
 def test_espeak_gives_each_word_its_own_phones():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from autolex.graphs.compiler import GraphCompiler
-from autolex.lang.g2p import Spelling
+from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.ngram import END, kneser_ney
@@ -37,10 +37,10 @@ def test_listed_words_get_their_share_of_a_model_that_still_adds_up_to_one():
 
 @pytest.mark.parametrize("order", [1, 3])
 def test_the_decoder_writes_any_new_word_and_never_half_of_one(engine, order):
-    model, spelling = open_model(TEXT, [], PiecesConfig(2, 4, order)), Spelling(tuple("abc"))
+    model, g2p = open_model(TEXT, [], PiecesConfig(2, 4, order)), LetterG2p(tuple("abc"))
     hmm = Hmm.context_free(dict.fromkeys("abc", 2))
-    compiler = GraphCompiler(hmm, Lexicon.from_pairs((word, spelling.spelled(word)) for word in model.words))
-    graph = compiler.language_model(model)
+    compiler = GraphCompiler(hmm, Lexicon.from_pairs((word, g2p.pronounce(word)) for word in model.words))
+    graph = compiler.hclg(model)
     for letters in product("abc", repeat=3):
         pdfs = [state for unit in (*letters, "<sil>", *letters[:2]) for state in hmm.states(unit)]
         scores = np.where(np.arange(hmm.num_pdfs) == np.array(pdfs)[:, None], 0, -100).astype(np.float32)

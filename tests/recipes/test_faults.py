@@ -121,11 +121,11 @@ def test_a_lexicon_that_is_no_longer_given_goes(corpus, work, tmp_path):
 
 def test_a_killed_run_goes_on_to_the_same_result(finished, tmp_path):
     (corpus, calm), work = finished, tmp_path / "work"
-    journal, log = work / ".autolex" / "grapheme_gmm", work / "log" / "grapheme_gmm.log"
+    checkpoints, log = work / ".autolex" / "grapheme_gmm", work / "log" / "grapheme_gmm.log"
     moments = [
         lambda: any(work.glob(".autolex/compute_features/*.npz")),
-        lambda: any(journal.glob("4-passes.npz")),
-        lambda: any(journal.glob("*.*-speakers.npz")),
+        lambda: any(checkpoints.glob("4-passes.npz")),
+        lambda: any(checkpoints.glob("*.*-speakers.npz")),
         lambda: any(work.glob("exp/.new-*")) or (work / "exp" / "grapheme_gmm").exists(),
     ]
     for number, moment in enumerate(moments):

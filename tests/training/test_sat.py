@@ -14,10 +14,10 @@ from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.ngram import word_loop
 from autolex.model.system import Model
-from autolex.pronunciation.cleaning import wrong_transcripts
+from autolex.pronunciation.cleaning import find_wrong_transcripts
 from autolex.training.enrolment import for_speaker
-from autolex.training.sat import AdaptationConfig, adapted_to_transcripts, pdf_labels, train_adapted
-from autolex.units.baselines import spelling_of
+from autolex.training.sat import AdaptationConfig, pdf_labels, supervised_fmllr, train_sat
+from autolex.units.baselines import letter_g2p
 from autolex.units.joint import JointConfig
 from tests import synthetic
 from tests.support import config
@@ -25,7 +25,7 @@ from tests.support import config
 
 @pytest.fixture(scope="module")
 def model(trainer, monophones):
-    system, adaptation, _ = train_adapted(monophones, 15, config(AdaptationConfig, "adaptation"), trainer)
+    system, adaptation, _ = train_sat(monophones, 15, config(AdaptationConfig, "adaptation"), trainer)
     return Model(system, None, word_loop(synthetic.LEXICON), None, adaptation)
 
 
@@ -41,7 +41,7 @@ def test_a_new_speaker_s_mismatch_is_taken_out_with_transcripts_or_without(model
     recogniser = Recogniser(model, config(DecodeConfig, "decode"), Runtime())
     untranscribed = recogniser.adapt(Dataset(replace(u, words=()) for u in heard))
     unsupervised = Dataset(replace(u, source=v.features) for u, v in zip(heard, untranscribed, strict=True))
-    for adapted in (unsupervised, adapted_to_transcripts(model, heard, Runtime())):
+    for adapted in (unsupervised, supervised_fmllr(model, heard, Runtime())):
         assert fit(model, adapted) - mismatched > 0.8 * (matched - mismatched) > 1
 
 
@@ -56,10 +56,8 @@ def test_wrong_transcripts_are_left_out_but_a_rare_word_alone_is_spared(trainer,
     first, second, *rest = (u for u in trainer.data if len(u.words) == 3 and "bus" not in u.words)
     entries = {**monophones.lexicon.entries, "busbus": {tuple("busbus"): 1.0}}
     data = Dataset([replace(first, words=("bus",) * 3), replace(second, words=("busbus",)), *rest])
-    system = replace(
-        monophones, lexicon=replace(monophones.lexicon, entries=entries), spelling=spelling_of(trainer.data)
-    )
-    assert list(wrong_transcripts(system, trainer.on(data), config(JointConfig, "joint").variants)) == [first.id]
+    system = replace(monophones, lexicon=replace(monophones.lexicon, entries=entries), g2p=letter_g2p(trainer.data))
+    assert list(find_wrong_transcripts(system, trainer.on(data), config(JointConfig, "joint").variants)) == [first.id]
 
 
 def test_a_network_that_is_blended_with_its_gmm_survives_enrolment(model):

@@ -8,7 +8,7 @@ from autolex.alignment.aligner import Aligner
 from autolex.features.dataset import Dataset
 from autolex.pronunciation.learn import word_times
 from autolex.units.aae import AaeConfig, learn_aae
-from autolex.units.baselines import flat_started, spelled_lexicon
+from autolex.units.baselines import flat_start_monophones, spelled_lexicon
 from autolex.units.lbg import lbg
 from tests.support import config
 from tests.synthetic import LEXICON
@@ -30,9 +30,9 @@ def as_phones(system, trainer):
     }
 
 
-def test_the_known_lexicon_is_recovered_from_audio(trainer, judge):
-    letters = flat_started(spelled_lexicon(LEXICON), 3, trainer)
-    best = learn_aae(word_times(trainer.data, letters, trainer.runtime), config(AaeConfig, "aae"), trainer, judge)
+def test_the_known_lexicon_is_recovered_from_audio(trainer, evaluator):
+    letters = flat_start_monophones(spelled_lexicon(LEXICON), 3, trainer)
+    best = learn_aae(word_times(trainer.data, letters, trainer.runtime), config(AaeConfig, "aae"), trainer, evaluator)
     assert as_phones(best.system, trainer) == LEXICON
     assert best.wer < 3
 

@@ -66,13 +66,13 @@ def test_no_merge_makes_new_homophones():
     assert best_merge(confusions, units, set(units), Lexicon.from_pairs(alike)) == ("t", "d")
 
 
-def test_two_names_for_one_sound_are_merged_first_and_each_unit_once(trainer, monophones, judge):
+def test_two_names_for_one_sound_are_merged_first_and_each_unit_once(trainer, monophones, evaluator):
     lexicon = Lexicon({**monophones.lexicon.entries, "dab": {("d", "A", "b"): 1.0}})
     sources = {unit: monophones.hmm.states(unit.lower()) for unit in (*monophones.hmm.units, "A")}
     system = monophones.rebuilt(lexicon, sources)
     jitter = np.random.default_rng(0).normal(0, 0.03, system.gmm.means.shape)  # or the first name wins every tie
     system = replace(system, acoustic=replace(system.gmm, means=system.gmm.means + jitter))
-    steps = list(merge_steps(system, 10, trainer, judge))
+    steps = list(merge_steps(system, 10, trainer, evaluator))
     merged = [unit for step in steps for pair in step.merges for unit in pair]
     assert steps[1].merges == [("a", "A")] and steps[1].entropy < steps[0].entropy
     assert sorted(merged) == sorted(lexicon.units)

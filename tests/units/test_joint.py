@@ -13,9 +13,9 @@ from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import Hmm
 from autolex.lang.ngram import word_loop
 from autolex.pronunciation.pauses import learn_pauses
-from autolex.pronunciation.variants import reweighed
+from autolex.pronunciation.variants import reestimate_variant_probs
 from autolex.scoring.wer import errors_by_frequency
-from autolex.training.selection import Judge
+from autolex.training.selection import DevEvaluator
 from autolex.units.baselines import BaselineConfig, letter_monophones, train_initial_triphones
 from autolex.units.joint import JointConfig, learn_joint
 from tests import synthetic
@@ -30,9 +30,11 @@ DECODE = config(DecodeConfig, "decode")
 def systems(trainer, request):
     trainer, baseline = trainer.on(synthetic.dataset(120, lexicon=LEXICON)), config(BaselineConfig, "baselines")
     letters = train_initial_triphones(letter_monophones(baseline, trainer), baseline, trainer)
-    judge = Judge(synthetic.dataset(25, 1, LEXICON), word_loop(LEXICON), DECODE, Runtime())
+    evaluator = DevEvaluator(synthetic.dataset(25, 1, LEXICON), word_loop(LEXICON), DECODE, Runtime())
     with mock.patch.multiple("autolex.units.joint", _CLEARLY=request.param, _BACK_TO_SPELLING=0):
-        return trainer.data, learn_joint(letters, baseline.tree, config(JointConfig, "joint"), trainer, judge).system
+        return trainer.data, learn_joint(
+            letters, baseline.tree, config(JointConfig, "joint"), trainer, evaluator
+        ).system
 
 
 def missed(system, lexicon, band):
@@ -57,7 +59,7 @@ def test_the_more_recordings_a_word_has_the_more_they_decide(systems):
     variants = replace(config(JointConfig, "joint").variants, min_probability=0)
     having = [utterance for utterance in data if utterance.words.count("7") == 1]
     for count in (1, 4, 20):
-        entries = reweighed(joint, Dataset(having[:count]), variants, Runtime()).lexicon.entries
+        entries = reestimate_variant_probs(joint, Dataset(having[:count]), variants, Runtime()).lexicon.entries
         assert entries["7"][("7",)] == pytest.approx(variants.prior_uses / (count + variants.prior_uses))
 
 

@@ -154,6 +154,6 @@ def grow_labellers(
         return model
 
     for size in schedule(sizes, config.growth):
-        model = runtime.journal.once("states", partial(grown, model, size))
+        model = runtime.checkpoints.once("states", partial(grown, model, size))
         if size in sizes:
             yield model
