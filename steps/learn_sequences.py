@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.model_folder import text_file
 from autolex.pipeline.step import run
 from autolex.report.markdown import page
 from autolex.units.entropy import (
@@ -34,8 +35,8 @@ def main() -> None:
         rows.append([word, variants, unit_entropy(old.entries[word]), unit_entropy(new.entries[word]), wer])
     rows.append(["(all, tuned again)", "", word_entropy(old, counts), word_entropy(new, counts), best.wer])
     header = ["Word", "New pronunciations", "H(U|w) before", "H(U|w) after", "Dev WER"]
-    files = {"sequences.md": page("Word-specific sequences, one word at a time", header, rows)}
-    exp.save(best.system.without_unused_units(), args.out, source.provenance.expert_lexicon, files=files)
+    exp.extras["sequences.md"] = text_file(page("Word-specific sequences, one word at a time", header, rows))
+    exp.realigned_output(best.system.without_unused_units()).save(args.out)
 
 
 if __name__ == "__main__":

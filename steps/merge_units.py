@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.model_folder import text_file
 from autolex.pipeline.step import log, run
 from autolex.report.markdown import page
 from autolex.training.selection import best_of
@@ -27,7 +28,8 @@ def main() -> None:
         log.warning("every merge would make two words identical, so the units stay as they are")
     table = page("Merges", ["Step", "Merge", "Units", "H(F|U), bits", "Dev WER"], rows)
     best = best_of(candidates[1:] or candidates)
-    exp.save(best.system, args.out, source.provenance.expert_lexicon, files={"merges.md": table})
+    exp.extras["merges.md"] = text_file(table)
+    exp.realigned_output(best.system).save(args.out)
 
 
 if __name__ == "__main__":

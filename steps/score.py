@@ -14,7 +14,7 @@ from autolex.formats.kaldi import read_text_table, write_text_table
 from autolex.model.files import read_header
 from autolex.pipeline.records import Records
 from autolex.pipeline.step import Parser, log, run
-from autolex.report.results import Result, best_result, failure_warnings, results_page
+from autolex.report.results import Result, best_result, result_warnings, results_page
 from autolex.scoring.failure import failure
 from autolex.scoring.wer import character_score, errors_by_frequency, score
 
@@ -66,7 +66,7 @@ def main() -> None:
     page = results_page(results, corpus, best)
     write_lines(args.out or args.work / "RESULTS.md", page)
     print("", *page, sep="\n", flush=True)
-    for warning in failure_warnings(results):
+    for warning in result_warnings(results):
         log.warning("%s", warning)
 
 

@@ -9,11 +9,12 @@ from autolex.base.config import Count
 from autolex.base.files import write_lines
 from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.time_marks import read_word_times
 from autolex.report.markdown import table
 from autolex.report.plots import Point, line_plot
 from autolex.training.em import doublings
 from autolex.training.hybrid import train_hybrid
-from autolex.units.aae import AaeConfig, learn_aae, refine_with_dnn
+from autolex.units.aae import AaeConfig, cluster_frames, learn_from_codebooks, refine_with_dnn
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class SweepConfig:
 
 
 def main() -> None:
-    parser = experiment_parser(__doc__, word_times=True)
+    parser = experiment_parser(__doc__)
+    parser.add_argument("words", type=Path, help="the output of align_words")
     parser.add_argument("out", type=Path, help="the folder for the table and the plot")
     args = parser.parse_args()
     exp = Experiment(args)
@@ -34,12 +36,15 @@ def main() -> None:
     )
     trainer = exp.trainer.with_settings(max_mixtures=sweep.max_mixtures, patience=0)
     train = partial(train_hybrid, data=exp.train, config=dnn, runtime=exp.runtime)
-    times = exp.word_times(args.alignments)
+    times = read_word_times(args.words, exp.train)
     rows = []
     lines: dict[str, list[Point]] = {"GMM": [], "DNN": []}
     for size in sweep.elements:
         evaluator = exp.new_evaluator()
-        gmm = learn_aae(times, replace(config, elements=(size,), frames_per_element=1), trainer, evaluator)
+        codebooks = cluster_frames(
+            exp.train, times, replace(config, elements=(size,), frames_per_element=1), exp.runtime
+        )
+        gmm = learn_from_codebooks(codebooks, times, config, trainer, evaluator)
         network = refine_with_dnn(train(gmm.system), exp.train, train, config, exp.new_evaluator())
         rows.append([size, *(entry["dev_wer"] for entry in evaluator.history), network.wer])
         lines["GMM"].append((size, gmm.wer))

@@ -28,7 +28,7 @@ def end_with_the_recipe(parent: int) -> None:
 def run_script(script: Path, arguments: list[str]) -> None:
     spec = importlib.util.spec_from_file_location(script.stem, script)
     assert spec and spec.loader
-    note("file", script)
+    note("code", script)
     sys.argv = [str(script), *arguments]
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)

@@ -21,7 +21,16 @@ wanted=
 last_stage=0
 settings=()
 
+title=
+
+# A stage's title waits for the stage's first message or step, so that a stage with nothing to do prints none.
+announce() {
+  [[ -z $title ]] || echo "$(date +%T) $title" >&2
+  title=
+}
+
 say() {
+  announce
   echo "$(date +%T) $*" >&2
 }
 
@@ -82,7 +91,8 @@ stage() {
     printf '  %2d  %s\n' "$1" "$2"
     return 1
   fi
-  (($1 >= stage && $1 <= stop_stage)) && say "Stage $1: $2"
+  title="Stage $1: $2"
+  (($1 >= stage && $1 <= stop_stage))
 }
 
 # Usage: need FILE STAGE_THAT_WRITES_IT
@@ -105,6 +115,7 @@ default_corpus() {
 download() {
   local log=$work_dir/log/download.log partial=$corpus.partial
   [[ -d $corpus ]] && return
+  announce
   claim
   rm -rf "$partial"
   mkdir -p "$partial"

@@ -1,53 +1,111 @@
 # shellcheck shell=bash
 # The stages that every recipe shares, from features to the table.
+# A step is a script in steps/. It reads the folders that it is given and writes the last one.
+# `system NAME` is true if that system is wanted, and sets $dir to the folder for its parts: exp/steps/NAME.
 # shellcheck disable=SC2154
 
-word_times=(--alignments "$exp/grapheme_gmm")
-phonetics=(${table:+--table "$table"} "$expert_lexicon")
+graphemes=$exp/grapheme_gmm
+words=$exp/steps/word_times
+with_table=${table:+--table=$table}
 
-if stage 2 "Compute features"; then
+if stage 2 "Find the speech and the voices, and compute features"; then
   need "$data/corpus.json" 1
-  step compute_features --engine native ${features:+--kind "$features"} ${pretrained:+--pretrained="$pretrained"} "$data"
+  compute compute_features --engine native ${features:+--kind "$features"} ${pretrained:+--pretrained="$pretrained"} "$data"
 fi
 
 if stage 3 "Train the baselines: an expert's phones, and letters"; then
   check_phonetics
-  train phone_gmm train_phones "${phonetics[@]}"
-  train grapheme_gmm train_graphemes
+  if system phone_gmm; then
+    step flat_start    "$data" --lexicon "$expert_lexicon" ${with_table:+"$with_table"} "$dir/mono"
+    step grow_mixtures "$data" "$dir/mono" "$dir/mixtures"
+    step train_sat     "$data" "$dir/mixtures" "$exp/phone_gmm"
+  fi
+  if system grapheme_gmm; then
+    step flat_start        "$data" "$dir/mono"
+    step train_triphones   "$data" "$dir/mono" "$dir/tri"
+    step check_transcripts "$data" "$dir/tri" "$dir/checked"
+    step train_sat         "$data" "$dir/checked" "$dir/sat"
+    step tie_states        "$data" "$dir/sat" "$exp/grapheme_gmm"
+  fi
 fi
 
-if stage 4 "Learn acoustic elements and their pronunciations"; then
-  train aae_gmm learn_aae "${word_times[@]}"
+if stage 4 "Learn acoustic elements and their pronunciations (Takahashi et al.)"; then
+  if system aae_gmm; then
+    step align_words    "$data" "$graphemes" "$words"
+    step cluster_frames "$data" --features "$graphemes" "$words" "$dir/elements"
+    step learn_lexicon  "$data" --features "$graphemes" "$words" "$dir/elements" "$exp/aae_gmm"
+  fi
 fi
 
-if stage 5 "Segment, cluster, and prune a dictionary"; then
-  train segment_gmm learn_segments "${word_times[@]}"
+if stage 5 "Segment, cluster, and prune a dictionary (Goussard and Niesler)"; then
+  if system segment_gmm; then
+    step align_words      "$data" "$graphemes" "$words"
+    step segment_audio    "$data" "$dir/segments"
+    step cluster_segments "$data" "$dir/segments" "$dir/clusters"
+    step make_dictionary  "$data" "$words" "$dir/clusters" "$dir/dictionary"
+    step prune_lexicon    "$data" --settings segments "$dir/dictionary" "$dir/pruned"
+    step grow_mixtures    "$data" --settings segments "$dir/pruned" "$dir/mixtures"
+    step train_sat        "$data" "$dir/mixtures" "$exp/segment_gmm"
+  fi
 fi
 
-if stage 6 "Grow units by state splitting, and learn their pronunciations"; then
-  train sss_gmm learn_sss "${word_times[@]}"
+if stage 6 "Grow units by state splitting (Varadarajan and Khudanpur), and learn their pronunciations"; then
+  if system sss_gmm; then
+    step align_words   "$data" "$graphemes" "$words"
+    step split_states  "$data" "$dir/labeller"
+    step learn_lexicon "$data" "$words" "$dir/labeller" "$dir/lexicon"
+    step train_sat     "$data" "$dir/lexicon" "$exp/sss_gmm"
+  fi
 fi
 
-if stage 7 "Seed triphones from phonetic tables, and tie them"; then
-  train triphone_gmm train_triphones --references="$references" "${phonetics[@]}"
+if stage 7 "Seed triphones from phonetic tables, and tie them (Netsch and Bernard)"; then
+  if system triphone_gmm; then
+    step seed_monophones "$data" --references="$references" ${with_table:+"$with_table"} "$expert_lexicon" "$dir/mono"
+    step tie_by_table    "$data" "$dir/mono" "$dir/tri"
+    step train_sat       "$data" "$dir/tri" "$exp/triphone_gmm"
+  fi
 fi
 
-if stage 8 "Optimise units by entropy, against five-state phones and whole words"; then
-  train phone5_gmm train_fixed_size --lexicon "$expert_lexicon"
-  train word_gmm train_fixed_size "${word_times[@]}"
-  train merged_gmm merge_units "$exp/$inventory"
-  train sequence_gmm learn_sequences "$exp/$inventory"
+if stage 8 "Optimise units by entropy, against five-state phones and whole words (Kajarekar and Hermansky)"; then
+  if system phone5_gmm; then
+    step flat_start    "$data" --settings entropy --lexicon "$expert_lexicon" "$dir/mono"
+    step grow_mixtures "$data" --settings entropy "$dir/mono" "$dir/mixtures"
+    step train_sat     "$data" "$dir/mixtures" "$exp/phone5_gmm"
+  fi
+  if system word_gmm; then
+    step align_words       "$data" "$graphemes" "$words"
+    step start_whole_words "$data" "$words" "$dir/start"
+    step grow_mixtures     "$data" --settings entropy "$dir/start" "$dir/mixtures"
+    step train_sat         "$data" "$dir/mixtures" "$exp/word_gmm"
+  fi
+  if system merged_gmm; then
+    step merge_units "$data" "$exp/$inventory" "$dir/merged"
+    step train_sat   "$data" "$dir/merged" "$exp/merged_gmm"
+  fi
+  if system sequence_gmm; then
+    step learn_sequences "$data" "$exp/$inventory" "$dir/sequences"
+    step train_sat       "$data" "$dir/sequences" "$exp/sequence_gmm"
+  fi
 fi
 
 if stage 9 "Learn units and pronunciations with spelling as the prior"; then
-  train joint_gmm learn_joint "$exp/grapheme_gmm"
+  if system joint_gmm; then
+    step learn_units    "$data" "$graphemes" "$dir/units"
+    step learn_variants "$data" "$dir/units" "$dir/variants"
+    step learn_pauses   "$data" "$graphemes" "$dir/variants" "$exp/joint_gmm"
+  fi
 fi
 
 if stage 10 "Train the networks"; then
-  train grapheme_dnn train_dnn "$exp/grapheme_gmm"
-  train phone_dnn train_dnn "$exp/phone_gmm"
-  train aae_dnn train_dnn --relearn-lexicon "$exp/aae_gmm"
-  train joint_dnn train_dnn "$exp/joint_gmm"
+  for name in grapheme phone joint; do
+    if system "${name}_dnn"; then
+      step train_dnn "$data" "$exp/${name}_gmm" "$exp/${name}_dnn"
+    fi
+  done
+  if system aae_dnn; then
+    step train_dnn       "$data" "$exp/aae_gmm" "$dir/first"
+    step relearn_lexicon "$data" "$dir/first" "$exp/aae_dnn"
+  fi
 fi
 
 if stage 11 "Tune on dev, and decode dev and test"; then
@@ -60,8 +118,9 @@ if stage 12 "Score, and write the table"; then
   run_script --always steps/score.py "$work_dir" "${all_systems[@]}"
 fi
 
-if { $help || [[ -n $sweeps ]]; } && stage 13 "Run the sweeps that --sweeps names"; then
-  for name in "${sweep_names[@]}"; do "sweep_$name"; done
+if stage 13 "Run the sweeps that --sweeps names"; then
+  for name in ${sweep_names[@]+"${sweep_names[@]}"}; do "sweep_$name"; done
 fi
 
-$help || ((stage <= last_stage)) || die "--stage $stage leaves nothing to run; --help lists the stages"
+$help || ((stage < last_stage)) || { ((stage == last_stage)) && [[ -n $sweeps ]]; } ||
+  die "--stage $stage leaves nothing to run; --help lists the stages"

@@ -50,6 +50,7 @@ run_script() {
   if [[ $1 == --* ]]; then options=("$1") && shift; fi
   name=${step_name:-$(basename "$1" .py)}
   log=$work_dir/log/$name.log
+  announce
   claim
   AUTOLEX_LOG=$log "$python" "$root/utils/launch.py" ${options[@]+"${options[@]}"} "$work_dir" "$name" "$root/$1" \
     "${@:2}" 8>&- || status=$?
@@ -62,23 +63,35 @@ prepare() {
   run_script --reads="$corpus" "local/prepare_$1.py" "${@:2}" "$corpus" "$data"
 }
 
-step() {
+# Usage: compute SCRIPT ARGUMENT...
+# Runs a script of steps/ that has parallel jobs and settings.
+compute() {
   claim
   if [[ -n $cluster && -z $scheduler ]]; then start_cluster; fi
   run_script "steps/$1.py" --nj="$nj" ${scheduler:+--scheduler="$scheduler"} ${settings[@]+"${settings[@]}"} "${@:2}"
 }
 
-# A step that works on the features. It gets only the options that it uses, as a change in one has it done again.
+# Usage: experiment SCRIPT ARGUMENT...
+# The same for one that works on the features. It gets no more options than it can use, as a change has it done again.
 experiment() {
   local options=(--seed "$seed" --engine "$engine" --lm="$lm" --adapt "${adapt/#mllr/none}")
   if [[ -n $extra_text ]]; then options+=(--extra-text="$extra_text" --encoding="${encoding:-}" --letters="${letters:-}"); fi
-  step "$1" "${options[@]}" "$data" "${@:2}"
+  compute "$1" "${options[@]}" "${@:2}"
+}
+
+# Usage: step SCRIPT ARGUMENT... OUT
+# An experiment whose log and record are named after OUT: exp/steps/a/b gives a-b, and exp/a gives a.
+step() {
+  local name=${*: -1}
+  name=${name#"$exp"/}
+  name=${name#steps/}
+  step_name=${name//\//-} experiment "$@"
 }
 
 # Usage: decode NAME...
 decode() {
   local name
   for name; do
-    step_name=decode_${name##*/} experiment decode --adapt "$adapt" --vocabulary "$vocabulary" "$exp/$name"
+    step_name=decode_${name##*/} experiment decode --adapt "$adapt" --vocabulary "$vocabulary" "$data" "$exp/$name"
   done
 }

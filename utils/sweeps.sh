@@ -4,32 +4,37 @@
 
 sweep_aae() {
   need_system grapheme_gmm
-  experiment sweep_aae "${word_times[@]}" "$exp/sweeps"
+  step align_words "$data" "$graphemes" "$words"
+  experiment sweep_aae "$data" "$words" "$exp/sweeps"
 }
 
 sweep_segments() {
-  local sources=("${word_times[@]}")
+  local phones=
   need_system grapheme_gmm
-  if [[ -d $exp/phone_gmm ]]; then sources+=(--phones "$exp/phone_gmm"); fi
-  experiment sweep_segments "${sources[@]}" "$exp/sweeps"
+  if [[ -d $exp/phone_gmm ]]; then phones=$exp/phone_gmm; fi
+  step align_words "$data" "$graphemes" "$words"
+  experiment sweep_segments ${phones:+--phones="$phones"} "$data" "$words" "$exp/sweeps"
 }
 
 sweep_entropy() {
   need_system "$inventory"
-  experiment sweep_entropy "$exp/$inventory" "$exp/sweeps"
+  experiment sweep_entropy "$data" "$exp/$inventory" "$exp/sweeps"
 }
 
 # Triphones seeded from --references against a flat start, with 2, 5 and all minutes of training speech.
 sweep_seeding() {
-  local minutes start from names=()
+  local minutes start from part dir names=()
   [[ -n $references ]] || die "--sweeps seeding needs --references"
   need "$expert_lexicon" 1
   for minutes in 2 5 all; do
     for start in flat seeded; do
       names+=("sweeps/${start}_$minutes")
       if [[ $start == seeded ]]; then from=$references; else from=; fi
-      step_name=${start}_$minutes experiment train_triphones --references="$from" --minutes "${minutes/all/inf}" \
-        "${phonetics[@]}" "$exp/sweeps/${start}_$minutes"
+      part=--minutes=${minutes/all/inf}
+      dir=$exp/steps/${start}_$minutes
+      step seed_monophones "$data" "$part" --references="$from" ${with_table:+"$with_table"} "$expert_lexicon" "$dir/mono"
+      step tie_by_table "$data" "$part" "$dir/mono" "$dir/tri"
+      step train_sat "$data" "$part" "$dir/tri" "$exp/sweeps/${start}_$minutes"
     done
   done
   decode "${names[@]}"
@@ -38,7 +43,7 @@ sweep_seeding() {
 
 sweep_splitting() {
   need "$data/fingerprint" 2
-  experiment sweep_splitting "$exp/sweeps"
+  experiment sweep_splitting "$data" "$exp/sweeps"
 }
 
 # Measures the units of the wanted systems that are trained, and the labellers of the splitting sweep.
@@ -51,7 +56,7 @@ sweep_units() {
     if [[ -d $folder ]]; then folders+=("$folder"); fi
   done
   ((${#folders[@]})) || need_wanted
-  experiment measure_units "$exp/sweeps" "${folders[@]}"
+  experiment measure_units "$data" "$exp/sweeps" "${folders[@]}"
 }
 
 read -ra all_sweeps <<<"$(declare -F | sed -n 's/.* sweep_//p' | tr '\n' ' ')"

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Which systems there are, and which of them a run trains.
-# shellcheck disable=SC2154
+# shellcheck disable=SC2034,SC2154
 
 # Name, stage, what it is built from, and whether it needs an expert lexicon. The order is the table's.
 system_table="\
@@ -69,7 +69,8 @@ check_phonetics() {
   want triphone_gmm || return 0
   need "$data/fingerprint" 2
   need "$expert_lexicon" 1
-  step_name=check_phonetics experiment train_triphones --check-only --references="$references" "${phonetics[@]}" -
+  step_name=check_phonetics experiment seed_monophones --check-only --references="$references" \
+    ${with_table:+"$with_table"} "$data" "$expert_lexicon" -
 }
 
 need_system() {
@@ -89,16 +90,15 @@ need_wanted() {
   done
 }
 
-# Usage: train SYSTEM STEP ARGUMENT...
-# If the system is wanted, runs the step with the data folder before the arguments and the model's after.
-train() {
-  local system=$1 script=$2 source
-  shift 2
-  want "$system" || return 0
-  source=$(system_field "$system" 3)
+# Usage: if system NAME; then ...
+# True if the system is wanted. It checks that what the system is built from is there, and sets $dir for its parts.
+system() {
+  local source
+  want "$1" || return 1
+  source=$(system_field "$1" 3)
   need "$data/fingerprint" 2
   [[ $source == - ]] || need_system "$source"
-  [[ $(system_field "$system" 4) != expert ]] || need "$expert_lexicon" 1
-  say "$system"
-  step_name=$system experiment "$script" "$@" "$exp/$system"
+  [[ $(system_field "$1" 4) != expert ]] || need "$expert_lexicon" 1
+  dir=$exp/steps/$1
+  say "$1"
 }

@@ -4,9 +4,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from autolex.api.results import read_result, scored_models
 from autolex.api.running import PathLike
 from autolex.base.errors import AutolexError
-from autolex.report.results import Result, comparison_page, scored_models
+from autolex.report.results import comparison_page
 
 
 def compare(experiments: PathLike | Iterable[PathLike], *, set: str = "test") -> str:
@@ -15,7 +16,7 @@ def compare(experiments: PathLike | Iterable[PathLike], *, set: str = "test") ->
         raise AutolexError(f"there is no set {set!r} to compare on; choose dev or test")
     results = []
     for folder in map(Path, [experiments] if isinstance(experiments, str | os.PathLike) else experiments):
-        results += [Result.read(folder)] if (folder / "model.json").exists() else scored_models(folder)
+        results += [read_result(folder)] if (folder / "model.json").exists() else scored_models(folder)
     if not results:
         raise AutolexError("there is no experiment to compare")
     return "\n".join(comparison_page(results, set))

@@ -3,6 +3,7 @@
 import logging
 from pathlib import Path
 
+from autolex.api.results import read_result, scored_models
 from autolex.api.running import PathLike, running
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_text, write_lines
@@ -13,7 +14,7 @@ from autolex.model.files import read_header, read_model
 from autolex.model.system import Model
 from autolex.report import content
 from autolex.report.page import GENERATOR_MARK, render
-from autolex.report.results import Result, best_result, failure_warnings, scored_models
+from autolex.report.results import best_result, result_warnings
 from autolex.report.sounds import Sounds
 from autolex.report.tokens import choose_examples, word_tokens
 
@@ -57,7 +58,7 @@ def _model_folder(experiment: Path) -> Path:
 def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -> content.Data:
     model, scored = read_model(folder), (folder / "decode_test" / "wer.json").exists()
     results = [r for r in scored_models(work) if _same_data(r.folder, model)] if work and scored else []
-    results = results or ([Result.read(folder)] if scored else [])
+    results = results or ([read_result(folder)] if scored else [])
     rate, lexicon = model.front_end.sampling_rate, model.system.lexicon
     info, sounds, tokens, warnings, letter_model = CorpusInfo(folder.name), {}, [], [], None
     stamp = work / "data" / "fingerprint" if work else None
@@ -76,8 +77,8 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
     return {
         "corpus": info.name,
         "model": folder.name,
-        "notes": [*failure_warnings(results), *info.notes],
-        "warnings": warnings,
+        "notes": info.notes,
+        "warnings": [*result_warnings(results), *warnings],
         "rate": rate,
         "letterSystem": LETTER_SYSTEM if letter_model else None,
         "systems": content.systems(results),

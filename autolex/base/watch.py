@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Literal
 
 # A file is known by its content. Audio, or a whole folder, is known by its sizes and times, as reading it all would
-# take too long. Settings are known by their values, whichever folders they come from.
-Kind = Literal["file", "media", "settings", "written"]
+# take too long. Settings are known by their values, whichever folders they come from, and code without its comments.
+Kind = Literal["file", "code", "media", "settings", "written"]
 _observers: list[Callable[[Kind, Path], None] | None] = [None]
 
 

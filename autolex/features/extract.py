@@ -1,6 +1,5 @@
 """From the manifests of ``data/`` to Lhotse cuts with stored features. Memory holds a few minutes of them at a time."""
 
-import gzip
 import hashlib
 import json
 import logging
@@ -9,7 +8,6 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,12 +15,12 @@ from autolex.base.files import remove, replacing, write_lines, writing
 from autolex.base.watch import note
 from autolex.compute.checkpoints import Checkpoints
 from autolex.compute.jobs import Jobs
-from autolex.corpus.audio import to_samples
 from autolex.corpus.clips import Clip, read_pairs
 from autolex.corpus.sets import SETS
 from autolex.features.clips import Analysed, analyse, analyse_training, common_rate, speaker_cmvns
+from autolex.features.cuts import StoredFeatures, make_cuts
 from autolex.features.files import write_front_end
-from autolex.features.frontend import FRAME_SHIFT, FeatureConfig, FrontEnd
+from autolex.features.frontend import FeatureConfig, FrontEnd
 from autolex.features.voices import VoiceConfig
 
 log = logging.getLogger(__name__)
@@ -45,12 +43,10 @@ def extract_corpus(
             found = train if name == "train" else analyse(clips[name], front_end, jobs, checkpoints, voices)
             _log_summary(name, found)
             stored = _store(found, front_end, stack.enter_context(replacing(data / name / "feats")), jobs)
-            rows = zip(sets[name], found, stored, strict=True)
-            cuts = [_cut(*pair, clip, file, rate, data / name) for pair, clip, file in rows]
-            text = "".join(json.dumps(cut, ensure_ascii=False) + "\n" for cut in cuts)
-            stack.enter_context(replacing(data / name / "cuts.jsonl.gz")).write_bytes(gzip.compress(text.encode(), 4))
+            cuts = make_cuts(sets[name], found, stored, rate, data / name)
+            cuts.to_file(stack.enter_context(replacing(data / name / "cuts.jsonl.gz")))
             if name == "train":
-                identity.update(json.dumps([(cut["supervisions"], cut["custom"]) for cut in cuts]).encode())
+                identity.update(json.dumps([(cut.supervisions[0].to_dict(), cut.custom) for cut in cuts]).encode())
         remove(data / "fingerprint")
     write_front_end(front_end, data)
     write_lines(data / "fingerprint", [identity.hexdigest()[:16]])
@@ -66,64 +62,23 @@ def _log_summary(name: str, clips: Sequence[Analysed]) -> None:
         log.warning("%s: utterances in which no speech is found: %d", name, silent)
 
 
-def _store(clips: Sequence[Analysed], front_end: FrontEnd, folder: Path, jobs: Jobs) -> list[dict[str, Any]]:
+def _store(clips: Sequence[Analysed], front_end: FrontEnd, folder: Path, jobs: Jobs) -> list[StoredFeatures]:
     """Write the normalised features as Lhotse's ``numpy_files``."""
     folder, cmvn = folder.absolute(), speaker_cmvns(clips, front_end, jobs)
     keys = [f"{index // 1000:03d}/{index:06d}.npy" for index in range(len(clips))]
     for key in keys[::1000]:
         (folder / key).parent.mkdir(parents=True)
 
-    def write(batch: Sequence[tuple[str, Analysed]]) -> list[dict[str, Any]]:
+    def write(batch: Sequence[tuple[str, Analysed]]) -> list[StoredFeatures]:
         rows = []
         for key, clip in batch:
             x = np.ascontiguousarray(cmvn[clip.speaker](np.asarray(clip.features)))
             with writing(folder / key), (folder / key).open("wb") as file:
                 np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(x))
                 file.write(x.data)
-            rows.append(
-                {"num_frames": len(x), "num_features": x.shape[1], "storage_key": key, "crc": zlib.crc32(x.data)}
-            )
+            rows.append(StoredFeatures(key, len(x), x.shape[1], zlib.crc32(x.data)))
         return rows
 
     named = list(zip(keys, clips, strict=True))
     batches = (named[first : first + _FILES_IN_JOB] for first in range(0, len(named), _FILES_IN_JOB))
     return list(chain.from_iterable(jobs.map(write, batches)))
-
-
-def _cut(
-    recording: dict[str, Any],
-    supervision: dict[str, Any],
-    clip: Analysed,
-    stored: dict[str, Any],
-    rate: int,
-    folder: Path,
-) -> dict[str, Any]:
-    """A row of Lhotse's. The checksum makes the cuts differ whenever their features do."""
-    span = {"start": supervision["start"], "duration": supervision["duration"]}
-    hidden = ("text", "alignment") if folder.name == "test" else ()
-    shown = {key: value for key, value in supervision.items() if key not in hidden}
-    if rate != recording["sampling_rate"]:
-        rates = {"source_sampling_rate": recording["sampling_rate"], "target_sampling_rate": rate}
-        count = to_samples(recording["duration"], rate)
-        resampled = {"num_samples": count, "duration": count / rate, "sampling_rate": rate}
-        recording = {**recording, **resampled, "transforms": [{"name": "Resample", "kwargs": rates}]}
-    return {
-        "id": supervision["id"],
-        **span,
-        "channel": 0,
-        "supervisions": [{**shown, "speaker": clip.speaker, "start": 0.0, "channel": 0}],
-        "features": {
-            "type": "autolex",
-            **{name: value for name, value in stored.items() if name != "crc"},
-            "frame_shift": FRAME_SHIFT,
-            "sampling_rate": rate,
-            **span,
-            "storage_type": "numpy_files",
-            "storage_path": str((folder / "feats").absolute()),
-            "recording_id": recording["id"],
-            "channels": 0,
-        },
-        "recording": recording,
-        "custom": {"features_crc": stored["crc"], "speech_frames": clip.speech, "kept_frames": clip.kept},
-        "type": "MonoCut",
-    }

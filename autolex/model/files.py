@@ -25,6 +25,10 @@ from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 FORMAT = 2
 TUNED = "tuned"
 _MONOPHONES = "monophones.npz"
+MODEL_FILES = (
+    *("model.json", "words.json", "frontend.json", "lexicon.txt", "lexiconp.txt", "lm.arpa"),
+    *("hmm.npz", "acoustic.npz", "gmm.npz", "adaptation.npz", _MONOPHONES),
+)
 
 
 def write_model(model: Model, folder: Path) -> None:

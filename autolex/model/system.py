@@ -73,7 +73,8 @@ class Provenance:
 
     fingerprint: str  # of the training data and its features
     expert_lexicon: bool
-    history: list[dict[str, Any]] = field(default_factory=list)  # each candidate that was judged on dev
+    history: list[dict[str, Any]] = field(default_factory=list)  # each candidate that was evaluated on dev
+    last_weights: dict[str, float] | None = None  # where the last of their searches ended, and the next one starts
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from autolex.base.watch import Kind, watching
 from autolex.pipeline.records import Record, Records
 
 log = logging.getLogger(__name__)
-_FOLDERS = ("data", "data/*", "exp", "exp/*", "exp/*/*")  # in which steps replace things
+_FOLDERS = ("data", "data/*", "exp", "exp/*", "exp/*/*", "exp/steps/*/*")  # in which steps replace things
 _current: list["Attempt"] = []
 
 
@@ -88,7 +88,7 @@ class Attempt:
     def _note_code(self) -> None:
         for name, module in list(sys.modules.items()):
             if name.partition(".")[0] == "autolex" and (file := getattr(module, "__file__", None)):
-                self._note("file", Path(file))
+                self._note("code", Path(file))
 
     def _finish(self) -> None:
         self._note_code()
@@ -99,5 +99,6 @@ class Attempt:
                 key = f"{kind}:{self.records.portable(str(path))}"
                 self.record.outputs[key] = self.records.digest(key)
                 self.record.inputs.pop(key, None)
+        self.records.code.save()
         self.record.write(self.records.path(self.step))
         remove(self.checkpoints)

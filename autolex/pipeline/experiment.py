@@ -1,67 +1,55 @@
-"""What a training or decoding step works with: the data, the language model, the trainer and the judge."""
+"""What a training or decoding step works with: the data, the language model, the trainer and the dev evaluator."""
 
 import argparse
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import asdict, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-import numpy as np
-
 from autolex.acoustic.gmm import Gmm
-from autolex.acoustic.projection import Projection, Transforms
+from autolex.acoustic.projection import Transforms
 from autolex.alignment.aligner import Aligner, pdfs_of
 from autolex.base.errors import AutolexError
-from autolex.base.files import read_arrays, read_rows, read_text, replacing, write_arrays, write_lines
+from autolex.base.files import read_text
 from autolex.decoding.decoder import DecodeConfig
-from autolex.decoding.recogniser import Recogniser
 from autolex.features.dataset import Dataset, load_dataset
 from autolex.features.files import read_front_end
 from autolex.lang.lexicon import Lexicon, read_lexicon
-from autolex.lang.ngram import NgramModel
-from autolex.model.files import check_replaceable, read_trained, write_model
-from autolex.model.system import Model, Provenance, System
+from autolex.lang.ngram import NgramModel, word_loop
+from autolex.model.files import check_replaceable, read_trained
+from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 from autolex.pipeline.language import Language, add_language_options
+from autolex.pipeline.model_folder import StepOutput, read_extras, read_left_out, read_transforms
 from autolex.pipeline.options import computing_parser, settings, start_runtime
 from autolex.pipeline.step import Parser
-from autolex.pronunciation.learn import WordTimes, word_times
 from autolex.training.em import GmmConfig, Trainer
-from autolex.training.sat import AdaptationConfig, train_sat, with_first_pass
+from autolex.training.sat import AdaptationConfig, with_first_pass
 from autolex.training.selection import DevEvaluator
 
 T = TypeVar("T")
-_LEFT_OUT = "mismatched.txt"
 _MOST_LEFT_OUT = 0.25
-_SETS = ("train", "dev")
 log = logging.getLogger(__name__)
 
 
-def experiment_parser(description: str | None, word_times: bool = False) -> Parser:
+def experiment_parser(description: str | None) -> Parser:
     parser = computing_parser(description)
     add_language_options(parser)
     parser.add_argument("--adapt", choices=["fmllr", "mllr", "none"], default="fmllr", help="speaker adaptation")
-    if word_times:
-        parser.add_argument("--alignments", type=Path, help="a model to find word times, if the corpus has none")
+    parser.add_argument("--minutes", type=float, help="train on at most this much; the vocabulary stays whole")
     parser.add_argument("data", type=Path, help="the folder of manifests and features")
     return parser
 
 
-@dataclass(frozen=True, eq=False)
-class _Space:
-    """Adapted features, and the plain ones that they were made from."""
-
-    projection: Projection
-    transforms: dict[str, Transforms]  # of "train", fitted to the transcripts, and of "dev", fitted to a first pass
-    plain: Trainer
-
-
 class Experiment:
-    """``train`` and ``dev`` have plain features, until ``adapt`` or ``start_from`` gives them adapted ones."""
+    """``train`` and ``dev`` have plain features, until ``use_adapted_features`` or ``start_from`` changes that."""
 
-    def __init__(self, args: argparse.Namespace) -> None:
-        self.args = args
+    source_gmm: Gmm  # of the model given to ``start_from``: a network keeps it beside itself
+
+    def __init__(self, args: argparse.Namespace, decodes: bool = True) -> None:
+        """A step that never ``decodes`` is spared the language model, and its model gets a word loop."""
+        self.args, self._decodes = args, decodes
         self.data: Path = args.data
         if "out" in args and (args.out / "model.json").exists():
             check_replaceable(args.out)  # before the work, not after it
@@ -69,26 +57,39 @@ class Experiment:
         self.fingerprint = read_text(self.data / "fingerprint").strip()
         self.decode_config = self.config(DecodeConfig, "decode")
         self.front_end = read_front_end(self.data)
-        self.language = Language.read(args, self.data)
-        self.history: list[dict[str, object]] = []
-        self.monophones: System | None = None  # saved with every system that can spell
-        self._space: _Space | None = None
+        self.monophones: System | None = None  # saved with every system that has a G2P
+        self.extras: dict[str, bytes] = {}  # further files of the model folder, such as a method's tables
+        self._expert_lexicon = False  # whether one has been read, or a model that was built on one
+        self._history: list[dict[str, object]] = []
+        self._last_weights: Weights | None = None
         self._left_out: dict[str, str] = {}
+        self._adaptation: Adaptation | None = None
+        self._transforms: dict[str, Transforms] = {}  # of "train", fitted to the transcripts; of "dev", to a first pass
+        self._plain_trainer: Trainer | None = None
 
     def config(self, kind: type[T], name: str) -> T:
         return settings(self.args, kind, name)
 
     @cached_property
+    def _whole_train(self) -> Dataset:
+        return load_dataset(self.data / "train")
+
+    @cached_property
     def train(self) -> Dataset:
-        return load_dataset(self.data / "train").packed(self.runtime.jobs)
+        part = self._whole_train.at_most(self.args.minutes) if self.args.minutes else self._whole_train
+        return part.packed(self.runtime.jobs)
 
     @cached_property
     def dev(self) -> Dataset:
         return load_dataset(self.data / "dev")
 
-    @property
+    @cached_property
+    def language(self) -> Language:
+        return Language.read(self.args, self.data)
+
+    @cached_property
     def lm(self) -> NgramModel:
-        return self.language.closed
+        return self.language.closed if self._decodes else word_loop(self._whole_train.vocabulary)
 
     @cached_property
     def trainer(self) -> Trainer:
@@ -96,27 +97,52 @@ class Experiment:
 
     @cached_property
     def evaluator(self) -> DevEvaluator:
-        return DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime, self.history)
+        return DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime, self._history, self._last_weights)
 
     def new_evaluator(self) -> DevEvaluator:
         return DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime)
 
-    def lexicon(self, path: Path) -> Lexicon:
+    def expert_lexicon(self, path: Path) -> Lexicon:
         """A lexicon file's entries for the training words."""
-        return read_lexicon(path).covering(self.train.vocabulary, path)
+        self._expert_lexicon = True
+        return read_lexicon(path).covering(self._whole_train.vocabulary, path)
 
     def load(self, folder: Path) -> Model:
         model = read_trained(folder, self.lm)
         if model.provenance.fingerprint != self.fingerprint:
             raise AutolexError(f"{folder}: trained on other data or features than {self.data}; train it again")
+        self._expert_lexicon |= model.provenance.expert_lexicon
         return model
 
-    def word_times(self, folder: Path | None) -> WordTimes:
-        """The corpus's own, or those of the model in ``folder``."""
-        model = self.load(folder) if folder and not self.train.has_times("word") else None
-        if model and model.provenance.expert_lexicon:
-            raise AutolexError(f"{folder}: uses an expert lexicon, which must not reach a learned system")
-        return word_times(self.train, model.unadapted if model else None, self.runtime)
+    def system_of(self, model: Model) -> System:
+        """The model's system for the features that ``train`` now has."""
+        return model.unadapted if model.adaptation and not self._adaptation else model.system
+
+    def start_from(self, folder: Path) -> System:
+        """Load a system to build another on, and work from here on with the utterances and features that it had."""
+        model = self._adopt(folder)
+        if self.args.adapt == "fmllr" and not model.adaptation:
+            log.warning("%s was trained without SAT, and so is what is built on it", folder)
+        return self.system_of(model)
+
+    def continue_from(self, folder: Path) -> System:
+        """The same for a later part of one method, whose record of dev and further files go on too."""
+        model = self._adopt(folder)
+        last_weights = model.provenance.last_weights
+        self._history = list(model.provenance.history)
+        self._last_weights = Weights(**last_weights) if last_weights else None
+        self.extras = read_extras(folder)
+        return self.system_of(model)
+
+    def _adopt(self, folder: Path) -> Model:
+        model = self.load(folder)
+        self.monophones, self.source_gmm = model.monophones, model.gmm_system.gmm
+        self.leave_out(read_left_out(folder))
+        if model.adaptation and self.args.adapt == "fmllr":
+            self.use_adapted_features(model.adaptation, read_transforms(folder))
+        elif model.adaptation:
+            self.source_gmm = model.unadapted.gmm
+        return model
 
     def leave_out(self, reasons: Mapping[str, str]) -> None:
         """Train without these utterances from here on, unless they are so many that the check is at fault."""
@@ -129,82 +155,41 @@ class Experiment:
             self.train = Dataset(utterance for utterance in self.train if utterance.id not in reasons)
             self.trainer = self.trainer.on(self.train)
 
-    def start_from(self, folder: Path) -> Model:
-        """Load a model to build on, and work in its features from here on."""
-        model = self.load(folder)
-        self.monophones = model.monophones
-        rows = read_rows(folder / _LEFT_OUT) if (folder / _LEFT_OUT).exists() else []
-        self.leave_out({id: " ".join(reason) for _, (id, *reason) in rows})
-        if model.adaptation and self.args.adapt == "fmllr":
-            arrays = read_arrays(folder / "speakers.npz")
-            transforms = {n: dict(zip(arrays[f"{n}_speakers"].tolist(), arrays[n], strict=True)) for n in _SETS}
-            self._enter(_Space(model.adaptation.projection, dict(transforms), self.trainer))
-            return model
-        return Model(self.adapt(model.unadapted), model.front_end, model.lm, model.provenance)
+    @property
+    def is_adapted(self) -> bool:
+        return self._adaptation is not None
 
-    def adapt(self, system: System) -> System:
-        """Unless adaptation is off or done, train this GMM system speaker-adaptively, and work in its features."""
-        if self._space or self.args.adapt != "fmllr":
-            return system
-        config, plain = self.config(AdaptationConfig, "adaptation"), self.trainer
-        train = partial(train_sat, system, self.front_end.statics, config, plain)
-        system, adaptation, transforms = self.runtime.checkpoints.once("adaptation", train)
-        model = Model(system, self.front_end, self.lm, Provenance(self.fingerprint, False), adaptation)
-        heard = Recogniser(model, self.decode_config, self.runtime).transforms(self.dev)
-        self._enter(_Space(adaptation.projection, {"train": transforms, "dev": heard}, plain))
-        return system
+    def use_adapted_features(self, adaptation: Adaptation, transforms: dict[str, Transforms]) -> None:
+        """Call it before dev is first evaluated."""
+        self._adaptation, self._transforms, self._plain_trainer = adaptation, transforms, self.trainer
+        self.train = adaptation.projection.adapted(self.train, transforms["train"], self.runtime.jobs)
+        self.dev = adaptation.projection.adapted(self.dev, transforms["dev"], self.runtime.jobs)
+        self.trainer = self.trainer.on(self.train)
 
-    def _enter(self, space: _Space) -> None:
-        self._space = space
-        self.train = space.projection.adapted(self.train, space.transforms["train"], self.runtime.jobs)
-        self.dev = space.projection.adapted(self.dev, space.transforms["dev"], self.runtime.jobs)
-        self.trainer = space.plain.on(self.train)
-        self.evaluator = DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime, self.history)
+    def output(self, system: System) -> StepOutput:
+        """The system as a model. In adapted features, its states must be those of the one that it started from."""
+        last_weights = self.evaluator.last_weights if "evaluator" in vars(self) else self._last_weights
+        model = Model(
+            system.for_decoding(self.lm.words),
+            self.front_end,
+            self.lm,
+            Provenance(
+                self.fingerprint, self._expert_lexicon, self._history, asdict(last_weights) if last_weights else None
+            ),
+            self._adaptation,
+            gmm=None if isinstance(system.acoustic, Gmm) else self.source_gmm,
+            monophones=self.monophones if system.g2p else None,
+        )
+        return StepOutput(model, self._left_out, self._transforms, self.extras)
 
-    def save(
-        self,
-        system: System,
-        folder: Path,
-        expert_lexicon: bool = False,
-        files: Mapping[str, list[str]] | None = None,
-        source: Model | None = None,
-    ) -> None:
-        """Write the model, the training utterances that it cannot align, and the lines of other ``files``.
-
-        A GMM system is adapted first, if that is still to do. A network takes its GMMs from ``source``.
-        """
-        check_replaceable(folder)
-        gmm: Gmm | None = None
-        if source and not isinstance(system.acoustic, Gmm):
-            gmm, adaptation = source.gmm_system.gmm, source.adaptation
-        else:
-            system, adaptation = self.adapt(system), None
-        aligner = Aligner(replace(system, acoustic=gmm or system.acoustic), self.runtime)
+    def realigned_output(self, system: System) -> StepOutput:
+        """``output`` after one more alignment, which finds the utterances to skip and retrains a GMM's first pass."""
+        output = self.output(system)
+        aligner = Aligner(replace(system, acoustic=output.model.gmm or system.acoustic), self.runtime)
         aligned = aligner.align(self.train)
-        skipped = [f"{u.id} {aligner.why_skipped(u)}" for u in self.train if u.id not in aligned]
-        if self._space and not adaptation:
-            config, labels = self.config(AdaptationConfig, "adaptation").fmllr, pdfs_of(aligned)
-            adaptation = with_first_pass(
-                aligner.system, self.train, labels, self._space.projection, config, self._space.plain
-            )
-        provenance = Provenance(self.fingerprint, expert_lexicon, self.history)
-        system, monophones = system.for_decoding(self.lm.words), self.monophones if system.g2p else None
-        with replacing(folder) as temporary:
-            write_model(Model(system, self.front_end, self.lm, provenance, adaptation, gmm, monophones), temporary)
-            write_lines(temporary / _LEFT_OUT, (f"{id} {reason}" for id, reason in self._left_out.items()))
-            for name, lines in {"skipped.txt": skipped, **(files or {})}.items():
-                write_lines(temporary / name, lines)
-            if self._space:
-                write_arrays(temporary / "speakers.npz", _speaker_arrays(self._space))
-        if self._left_out:
-            log.warning(
-                "transcripts that do not fit, left out: %d, listed in %s", len(self._left_out), folder / _LEFT_OUT
-            )
-        if skipped:
-            log.warning("training utterances skipped: %d, listed in %s", len(skipped), folder / "skipped.txt")
-        log.info("%s: %d units, %d states", folder.name, len(system.hmm.units), system.hmm.num_pdfs)
-
-
-def _speaker_arrays(space: _Space) -> dict[str, np.ndarray]:
-    names = {f"{name}_speakers": np.array(list(space.transforms[name]), str) for name in _SETS}
-    return {**names, **{name: np.array(list(space.transforms[name].values()), np.float32) for name in _SETS}}
+        output = replace(output, skipped={u.id: aligner.why_skipped(u) for u in self.train if u.id not in aligned})
+        if self._adaptation is None or self._plain_trainer is None or output.model.gmm:
+            return output
+        fmllr, projection = self.config(AdaptationConfig, "adaptation").fmllr, self._adaptation.projection
+        adaptation = with_first_pass(system, self.train, pdfs_of(aligned), projection, fmllr, self._plain_trainer)
+        return replace(output, model=replace(output.model, adaptation=adaptation))

@@ -16,12 +16,14 @@ from autolex.base.config import merged_settings
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_bytes, read_json, visible_files, write_json
 from autolex.base.watch import watching
+from autolex.pipeline.code_digests import CodeDigests
 
 STATE = ".autolex"  # in a work folder
 WORK, INSTALLATION = "{work}", "{autolex}"
 _PACKAGE_HOME = Path(__file__).resolve().parents[2]
 _HOME = re.compile(rb'"storage_path": "[^"]*"')  # where the features were when their cuts were written
 _MISSING = "missing"
+_PARTS = f"file:{WORK}{os.sep}exp{os.sep}steps{os.sep}"
 
 
 @dataclass
@@ -49,6 +51,7 @@ class Records:
         """``conf`` has the folders of settings, the defaults first."""
         self.work, self.conf = work.absolute(), conf
         self.folder = self.work / STATE
+        self.code = CodeDigests(self.folder / "code.digests")
 
     def path(self, step: str) -> Path:
         return self.folder / f"{step}.json"
@@ -68,6 +71,8 @@ class Records:
             with watching(None):
                 if kind == "size":
                     return str(path.stat().st_size)
+                if kind == "code":
+                    return self.code.of(read_bytes(path))
                 if kind == "file":
                     content = read_bytes(path)
                     content = _HOME.sub(b"", content) if path.name == "cuts.jsonl.gz" else content
@@ -81,17 +86,29 @@ class Records:
         """The first that is no longer as recorded."""
         return next((self.located(key) for key, digest in entries.items() if self.digest(key) != digest), None)
 
+    def outdated_scores(self, model: Path) -> Path | None:
+        """A file of the work folder that has changed since this model's error rates were worked out from it."""
+        if path := self.outdated(f"decode_{model.name}"):
+            return path
+        scoring = Record.read(self.path("score")) or Record([])
+        own = (f"file:{WORK}{os.sep}data{os.sep}", f"file:{self.portable(str(model.absolute()))}{os.sep}")
+        return self.changed({key: digest for key, digest in scoring.inputs.items() if key.startswith(own)})
+
     def outdated(self, step: str) -> Path | None:
         """A file of the work folder that has changed since this step used it, or since one before it did.
 
-        Options, settings and code are left aside: a model trained with others is still what it was.
+        Options, settings and code are left aside: a model trained with others is still what it was. So it is if the
+        folders of its parts have been deleted.
         """
         records = {path.stem: record for path in self.folder.glob("*.json") if (record := Record.read(path))}
         writers = {key: name for name, record in records.items() for key in record.outputs}
         agenda = [step] if step in records else []
         for name in agenda:  # grows as it is read
             own = {key: digest for key, digest in records[name].inputs.items() if key.startswith(f"file:{WORK}")}
-            if path := self.changed(own):
+            kept = {
+                key: digest for key, digest in own.items() if not key.startswith(_PARTS) or self.located(key).exists()
+            }
+            if path := self.changed(kept):
                 return path
             agenda += sorted({writers[key] for key in own if key in writers} - set(agenda))
         return None

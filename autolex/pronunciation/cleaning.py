@@ -1,6 +1,7 @@
 """Choosing the utterances to train without, because their transcripts are probably wrong."""
 
 from collections import Counter
+from functools import partial
 
 from autolex.alignment.aligner import Aligner
 from autolex.alignment.mismatch import LONGEST_NAME, Fit, measure_fits, poor_fits
@@ -36,12 +37,16 @@ def find_wrong_transcripts(letters: System, trainer: Trainer, variants: VariantC
 
 def held_out_fits(system: System, trainer: Trainer) -> dict[str, Fit]:
     """By cross-validation, as a system that was trained on a wrong transcript has partly learned it by heart."""
-    fits: dict[str, Fit] = {}
-    for fold in range(_FOLDS):
+
+    def measure(fold: int) -> dict[str, Fit]:
         held = Dataset(u for place, u in enumerate(trainer.data) if place % _FOLDS == fold)
         others = Dataset(u for place, u in enumerate(trainer.data) if place % _FOLDS != fold).at_most(_FOLD_MINUTES)
         retrained = trainer.on(others).train(system, 1) if len(trainer.data) > _FOLDS**2 else system
-        fits.update(measure_fits(Aligner(retrained, trainer.runtime), held))
+        return measure_fits(Aligner(retrained, trainer.runtime), held)
+
+    fits: dict[str, Fit] = {}
+    for fold in range(_FOLDS):
+        fits.update(trainer.runtime.checkpoints.once("fits", partial(measure, fold)))
     return fits
 
 

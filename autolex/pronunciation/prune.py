@@ -5,7 +5,7 @@ It works on any system whose lexicon has variants, whatever its units and acoust
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from autolex.alignment.aligner import Aligner
@@ -13,6 +13,7 @@ from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.model.system import System
+from autolex.training.em import Trainer
 
 log = logging.getLogger(__name__)
 
@@ -45,16 +46,23 @@ def most_probable(counts: Mapping[Pronunciation, float], threshold: float) -> di
     return kept
 
 
-def prune_lexicon(
-    system: System, data: Dataset, threshold: float, retrain: Callable[[System], System], runtime: Runtime
-) -> System:
+def prune_lexicon(system: System, threshold: float, trainer: Trainer) -> System:
     """Align, prune and retrain until the dictionary stops changing. Unaligned words keep all variants."""
     while True:
-        counts = count_variants(system, data, runtime)
+        counts = count_variants(system, trainer.data, trainer.runtime)
         kept = {word: most_probable(variants, threshold) for word, variants in counts.items()}
         lexicon = Lexicon.from_counts({**system.lexicon.entries, **kept})
         before, after = len(system.lexicon.pairs()), len(lexicon.pairs())
         log.debug("pruned from %d pronunciations to %d, in %d units", before, after, len(lexicon.units))
         if after == before:
             return replace(system, lexicon=lexicon)
-        system = retrain(replace(system, lexicon=lexicon))
+        system = _retrain(replace(system, lexicon=lexicon), trainer)
+
+
+def _retrain(system: System, trainer: Trainer) -> System:
+    """A network stays as it is. Units that no word uses any more go, unless a tree or a G2P may lead to them."""
+    if system.acoustic.kind != "gmm":
+        return system
+    if not system.hmm.has_context and not system.g2p:
+        system = system.without_unused_units()
+    return trainer.train(system, 1)

@@ -22,6 +22,7 @@ class Result:
     folder: Path
     header: dict[str, Any]
     wer: dict[str, dict[str, Any]]  # by set
+    changed: Path | None = None  # a file that it rests on, if that has changed since it was scored
 
     @classmethod
     def read(cls, folder: Path) -> "Result":
@@ -41,7 +42,12 @@ class Result:
 
     @property
     def mark(self) -> str:
-        return " (pretrained features)" * bool(self.wer["test"]["pretrained"]) + " (failed)" * bool(self.failure)
+        marks = {
+            "pretrained features": self.wer["test"]["pretrained"],
+            "failed": self.failure,
+            "outdated": self.changed,
+        }
+        return "".join(f" ({name})" for name, holds in marks.items() if holds)
 
     def columns(self, name: str) -> dict[str, object]:
         wer = self.wer[name]
@@ -60,12 +66,16 @@ class Result:
 
 
 def best_result(results: Sequence[Result]) -> Result | None:
-    """The lowest dev WER without an expert lexicon."""
-    return min((r for r in results if not r.expert_lexicon), key=lambda r: r.wer["dev"]["wer"], default=None)
+    """The lowest dev WER without an expert lexicon. An outdated model comes last."""
+    learned = [result for result in results if not result.expert_lexicon]
+    return min(learned, key=lambda result: (bool(result.changed), result.wer["dev"]["wer"]), default=None)
 
 
-def failure_warnings(results: Sequence[Result]) -> list[str]:
-    return [f"Training has failed for {r.folder.name}: {r.failure}" for r in results if r.failure]
+def result_warnings(results: Sequence[Result]) -> list[str]:
+    return [
+        *(f"Training has failed for {r.folder.name}: {r.failure}" for r in results if r.failure),
+        *(f"{r.folder.name} is outdated: {r.changed} has changed. Run its recipe again." for r in results if r.changed),
+    ]
 
 
 def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | None) -> list[str]:
@@ -87,7 +97,7 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         for r in results
     ]
     notes = [
-        *failure_warnings(results),
+        *result_warnings(results),
         "WER and CER are in percent. Sizes and weights were chosen on dev.",
         "The first pass is the test WER before speaker adaptation. A network's first pass is made by its GMM.",
         *corpus.notes,
@@ -128,7 +138,7 @@ def comparison_page(results: Sequence[Result], name: str) -> list[str]:
         *_table(rows),
         "",
         "p: two-sided paired permutation test over utterances, between equal references.",
-        *(line for warning in failure_warnings(results) for line in ("", escape(warning))),
+        *(line for warning in result_warnings(results) for line in ("", escape(warning))),
     ]
 
 
@@ -139,14 +149,3 @@ def _labels(folders: Sequence[Path]) -> list[str]:
 
 def _table(rows: Sequence[dict[str, object]]) -> list[str]:
     return table(list(rows[0]), [list(row.values()) for row in rows])
-
-
-def scored_models(folder: Path) -> list[Result]:
-    """Of a work folder, or of its ``exp`` folder, by name."""
-    if not folder.is_dir():
-        raise AutolexError(f"{folder}: no such folder")
-    exp = folder / "exp" if (folder / "exp").is_dir() else folder
-    models = [path.parents[1] for path in sorted(exp.glob("[!.]*/decode_test/wer.json"))]
-    if not models:
-        raise AutolexError(f"{folder}: not a model, and not a work folder with a scored one; run autolex train first")
-    return [Result.read(model) for model in models if not model.is_symlink()]

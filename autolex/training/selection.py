@@ -40,23 +40,24 @@ class DevEvaluator:
         config: DecodeConfig,
         runtime: Runtime,
         history: list[dict[str, Any]] | None = None,
+        last_weights: Weights | None = None,
     ) -> None:
         self.dev, self.lm, self.config, self.runtime = dev.at_most(config.judging_minutes), lm, config, runtime
         self._references = {utterance.id: utterance.words for utterance in self.dev}
         self.history = [] if history is None else history
-        self._weights: Weights | None = None
+        self.last_weights = last_weights  # where the last search ended
 
     def evaluate(self, system: System, /, **settings: Any) -> Candidate:
-        system = replace(system, weights=self._weights or system.weights)  # where the last search ended
-        self._weights, wer = self.runtime.checkpoints.once("dev", lambda: self._measured(system))
+        system = replace(system, weights=self.last_weights or system.weights)
+        self.last_weights, wer = self.runtime.checkpoints.once("dev", lambda: self._measured(system))
         size = {"states": system.hmm.num_pdfs, "parameters": system.acoustic.num_parameters}
         self.history.append({**settings, **size, "dev_wer": round(wer, 2)})
         names = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in settings.items())
         log.info("%s: dev WER %.1f%%", names or "tuned", wer)
-        return Candidate(replace(system, weights=self._weights), wer, settings)
+        return Candidate(replace(system, weights=self.last_weights), wer, settings)
 
     def _measured(self, system: System) -> tuple[Weights, float]:
-        decoder, weights = Decoder.of(system, self.lm, self.config, self.runtime), self._weights
+        decoder, weights = Decoder.of(system, self.lm, self.config, self.runtime), self.last_weights
         ample = sum(map(len, self._references.values())) >= _AMPLE_WORDS
         if weights is None or not ample:
             weights, wer = tune_for_wer(decoder, self.dev.at_most(self.config.tuning_minutes))
@@ -76,7 +77,10 @@ def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:
     remaining = iter(candidates)
     best, worse = next(remaining), 0
     for candidate in remaining:
-        best, worse = (candidate, 0) if candidate.wer < best.wer else (best, worse + 1)
+        if candidate.wer < best.wer:
+            best, worse = candidate, 0
+        else:
+            worse += 1
         if patience and worse == patience:
             break
     return best

@@ -14,6 +14,7 @@ Departures:
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -36,6 +37,7 @@ from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of
 from autolex.units.lbg import lbg, nearest
 
+CODEBOOKS_FILE = "codebooks.npz"
 _MAX_CLUSTERED_FRAMES = 200_000
 
 
@@ -49,18 +51,25 @@ class AaeConfig:
     dnn_penalty: Amount
 
 
-def learn_aae(times: WordTimes, config: AaeConfig, trainer: Trainer, evaluator: DevEvaluator) -> Candidate:
-    """Lines 1 to 8, for each number of elements."""
-    speech = speech_frames(trainer.data, times, trainer.runtime)
-    sizes = sorted({max(2, min(size, len(speech) // config.frames_per_element)) for size in config.elements})
+def cluster_frames(data: Dataset, times: WordTimes, config: AaeConfig, runtime: Runtime) -> dict[int, np.ndarray]:
+    """The first elements: for each number of them, (elements, dim) centres of the speech frames."""
+    speech = speech_frames(data, times, runtime)
+    supported = len(speech) // config.frames_per_element
+    sizes = sorted({max(2, min(size, supported)) for size in config.elements})
+    return {size: runtime.checkpoints.once("codebook", partial(lbg, speech, size, runtime.rng(size))) for size in sizes}
+
+
+def learn_from_codebooks(
+    codebooks: Mapping[int, np.ndarray], times: WordTimes, config: AaeConfig, trainer: Trainer, evaluator: DevEvaluator
+) -> Candidate:
+    """``learn_jointly`` from each codebook. Dev chooses among them."""
 
     def learn(size: int) -> Candidate:
-        codebook = trainer.runtime.checkpoints.once("codebook", lambda: lbg(speech, size, trainer.runtime.rng(size)))
-        labels = Lazy({u.id: u for u in trainer.data}, lambda utterance: nearest(utterance.features, codebook))
+        labels = Lazy({u.id: u for u in trainer.data}, lambda utterance: nearest(utterance.features, codebooks[size]))
         start = one_state_units(labels, size, "e", times, trainer)
         return learn_jointly(start, times, config, trainer, evaluator, elements=size)
 
-    return best_of(map(learn, sizes))
+    return best_of(map(learn, codebooks))
 
 
 def speech_frames(data: Dataset, times: WordTimes, runtime: Runtime) -> np.ndarray:

@@ -20,6 +20,7 @@ from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of, grow_mixtures
 
 log = logging.getLogger(__name__)
+_CLEARLY_LARGER = 1.3
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,6 @@ def mix_up(system: System, mixtures: int, trainer: Trainer) -> System:
     return system
 
 
-def train_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer, evaluator: DevEvaluator) -> Candidate:
-    return grow_mixtures(flat_start_monophones(lexicon, config.phone_states, trainer), trainer, evaluator)
-
-
 def letter_monophones(config: BaselineConfig, trainer: Trainer) -> System:
     """Letters without context, from a flat start on part of the data.
 
@@ -81,27 +78,32 @@ def train_initial_triphones(monophones: System, config: BaselineConfig, trainer:
 
 def train_tied(start: System, config: BaselineConfig, trainer: Trainer, evaluator: DevEvaluator) -> Candidate:
     """Trees cut from ``start``'s alignment. Dev chooses whether contexts cross words, then how far they grow."""
-    trees, tree, frames = ContextTrees(start, trainer), config.tree, trainer.data.num_frames
+    trees = ContextTrees(start, trainer)
+    first_size, *finer_sizes = config.tree.frames_per_leaf
 
-    def small(size: int, within_word: bool) -> Candidate:
-        system = trees.sized(tree, size, within_word)
+    def with_few_mixtures(frames_per_leaf: int, within_word: bool) -> Candidate:
+        system = trees.sized(config.tree, frames_per_leaf, within_word)
         for mixtures in doublings(config.alignment_mixtures)[1:]:
             system = trainer.split_mixtures(system, mixtures)
         return evaluator.evaluate(
-            system, within_word=within_word, frames_per_leaf=size, mixtures=config.alignment_mixtures
+            system, within_word=within_word, frames_per_leaf=frames_per_leaf, mixtures=config.alignment_mixtures
         )
 
     def candidates() -> Iterator[Candidate]:
-        last = best_of(small(tree.frames_per_leaf[0], within_word) for within_word in (False, True))
+        last = best_of(with_few_mixtures(first_size, within_word) for within_word in (False, True))
         yield grow_mixtures(last.system, trainer, evaluator, **last.settings)
-        for size in tree.frames_per_leaf[1:]:
-            leaves = last.system.hmm.num_pdfs
-            if (
-                leaves < frames // last.settings["frames_per_leaf"]
-                or min(frames // size, tree.max_leaves) < 1.3 * leaves
-            ):
-                return  # no split was left, or too few are allowed
-            last = small(size, last.settings["within_word"])
+        for size in finer_sizes:
+            if not _can_grow(last, size, trainer.data.num_frames, config.tree):
+                return
+            last = with_few_mixtures(size, last.settings["within_word"])
             yield grow_mixtures(last.system, trainer, evaluator, **last.settings)
 
     return best_of(candidates(), patience=1)
+
+
+def _can_grow(last: Candidate, frames_per_leaf: int, frames: int, tree: TreeConfig) -> bool:
+    """Whether trees of this size would be clearly larger than the last ones."""
+    leaves = last.system.hmm.num_pdfs
+    ran_out_of_splits = leaves < frames // last.settings["frames_per_leaf"]
+    allowed = min(frames // frames_per_leaf, tree.max_leaves)
+    return not ran_out_of_splits and allowed >= _CLEARLY_LARGER * leaves

@@ -30,16 +30,12 @@ class EntropyConfig:
     table_words: Count
 
 
-def _grown(system: System, config: EntropyConfig, trainer: Trainer) -> System:
+def grow_to_fixed_size(system: System, config: EntropyConfig, trainer: Trainer) -> System:
     """The baselines get as many passes at full size as the sequences do on top of them."""
     return trainer.train(mix_up(system, config.mixtures, trainer), 2 * trainer.config.passes)
 
 
-def train_long_phones(lexicon: Lexicon, config: EntropyConfig, trainer: Trainer) -> System:
-    return _grown(flat_start_monophones(lexicon, config.phone_states, trainer), config, trainer)
-
-
-def train_whole_words(times: WordTimes, config: EntropyConfig, trainer: Trainer) -> System:
+def start_whole_words(times: WordTimes, config: EntropyConfig, trainer: Trainer) -> System:
     """Each recording of a word starts evenly spread over the word's states."""
     lexicon = Lexicon.from_pairs((word, [f"{word}:word"]) for word in trainer.data.vocabulary)
     hmm = Hmm.context_free(dict.fromkeys(lexicon.units, config.word_states))
@@ -48,18 +44,17 @@ def train_whole_words(times: WordTimes, config: EntropyConfig, trainer: Trainer)
         if utterance.id in times:
             pdfs = np.full(utterance.num_frames, -1)
             for word, start, end in times[utterance.id]:
-                if end > start:
-                    pdfs[start:end] = hmm.states(f"{word}:word")[
-                        np.arange(end - start) * config.word_states // (end - start)
-                    ]
+                states = hmm.states(f"{word}:word")
+                pdfs[start:end] = states[np.arange(end - start) * len(states) // max(end - start, 1)]
             labels[utterance.id] = with_silence(pdfs, times[utterance.id])
-    return _grown(trainer.from_labels(hmm, lexicon, labels), config, trainer)
+    return trainer.from_labels(hmm, lexicon, labels)
 
 
 def starting_point(system: System, config: EntropyConfig, trainer: Trainer) -> System:
     """Both costs need units without context. A system tied in context lends only its lexicon."""
     if system.hmm.has_context or system.acoustic.kind != "gmm":
-        return train_long_phones(system.lexicon, config, trainer)
+        monophones = flat_start_monophones(system.lexicon, config.phone_states, trainer)
+        return grow_to_fixed_size(monophones, config, trainer)
     return system.without_unused_units()
 
 

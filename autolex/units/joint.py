@@ -1,7 +1,7 @@
 """The joint system: units and pronunciations learned from sound, with spelling as their prior.
 
 It starts from letters tied in context, whose states become units that any word may use (``variants``). There are two
-ways on, and dev chooses between them as soon as their mixtures are large enough to judge.
+ways on, and dev chooses between them as soon as their mixtures are large enough to evaluate.
 
 - Where spelling is sound, the states stay as they are, and the words choose their pronunciations once.
 - Where it misleads, a large mixture would only confirm the spelling that it was trained on. So the units are made anew:
@@ -21,7 +21,7 @@ from itertools import chain
 from autolex.base.config import Count
 from autolex.model.system import System
 from autolex.pronunciation.pauses import learn_pauses
-from autolex.pronunciation.variants import VariantConfig, learn_variants, relearn_pronunciations, with_trees
+from autolex.pronunciation.variants import VariantConfig, relearn_pronunciations, with_trees
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer
 from autolex.training.selection import Candidate, DevEvaluator, best_of
@@ -37,9 +37,10 @@ class JointConfig:
     variants: VariantConfig
 
 
-def learn_joint(
+def learn_units(
     letters: System, tree: TreeConfig, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
-) -> Candidate:
+) -> System:
+    """A system of new units, or the letters themselves unless the new ones are clearly better on dev."""
     data, runtime = trainer.data, trainer.runtime
     trees = ContextTrees(letters, trainer)
     leaves = trees.fine(config.leaves_per_unit, tree)
@@ -57,9 +58,16 @@ def learn_joint(
     kept = next(candidates(replace(letters, acoustic=letters.gmm.collapsed()), new_units=False))
     anew = candidates(trees.shared(leaves), new_units=True)
     first = next(anew)
-    better = first.wer < _CLEARLY * kept.wer
-    system = best_of(chain([first], anew), trainer.config.patience).system if better else letters
-    system = learn_variants(system, data, config.variants, runtime)
-    learned = evaluator.evaluate(trainer.train(learn_pauses(system, data, runtime), config.final_passes), variants=True)
-    spelled = evaluator.evaluate(learn_pauses(letters, data, runtime), variants=False)
-    return spelled if spelled.wer < _BACK_TO_SPELLING * learned.wer else learned
+    if first.wer >= _CLEARLY * kept.wer:
+        return letters
+    return best_of(chain([first], anew), trainer.config.patience).system
+
+
+def finish_with_pauses(
+    learned: System, letters: System, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
+) -> Candidate:
+    """The system with learned variants, unless dev clearly prefers the letters. Either has its chances of pauses."""
+    learned = learn_pauses(learned, trainer.data, trainer.runtime)
+    by_ear = evaluator.evaluate(trainer.train(learned, config.final_passes), variants=True)
+    spelled = evaluator.evaluate(learn_pauses(letters, trainer.data, trainer.runtime), variants=False)
+    return spelled if spelled.wer < _BACK_TO_SPELLING * by_ear.wer else by_ear

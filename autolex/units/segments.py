@@ -12,7 +12,7 @@ Departures:
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -24,7 +24,6 @@ from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.model.system import System
 from autolex.pronunciation.learn import WordTimes
-from autolex.pronunciation.prune import prune_lexicon
 from autolex.pronunciation.word_states import FirstAlignment, align_labels
 from autolex.training.em import Trainer
 from autolex.units.clustering import cluster_segments
@@ -46,26 +45,33 @@ class SegmentConfig:
     mixtures: tuple[Count, ...]
 
 
+def cut_segments(change: Mapping[str, np.ndarray], threshold: float) -> Labels:
+    """At the peaks of each utterance's spectral change."""
+    return {
+        id: [Span("segment", start, end) for start, end in pairwise(boundaries(own, threshold).tolist())]
+        for id, own in change.items()
+    }
+
+
 def cluster_labels(
-    data: Dataset, change: Mapping[str, np.ndarray], counts: list[int], config: SegmentConfig, runtime: Runtime
+    data: Dataset, segments: Labels, counts: list[int], config: SegmentConfig, runtime: Runtime
 ) -> list[Labels]:
-    """Cut each utterance by its spectral change, and label the segments for each number of clusters."""
+    """The segments with the names of their clusters, for each number of clusters."""
     spool = runtime.jobs.spool()
 
-    def cut(shard: Shard) -> list[tuple[tuple[str, int, int], Array]]:
-        places, segments = [], []
+    def frames_of(shard: Shard) -> list[Array]:
+        arrays = []
         for utterance in shard.utterances:
-            x, edges = utterance.features, boundaries(change[utterance.id], config.threshold).tolist()
+            x = utterance.features
             x = x / np.maximum(np.linalg.norm(x, axis=1, keepdims=True), 1e-6)
-            for start, end in zip(edges, edges[1:], strict=False):
-                places.append((utterance.id, start, end))
-                segments.append(x[np.linspace(start, end - 1, min(end - start, config.max_frames)).round().astype(int)])
-        return list(zip(places, spool.keep(segments), strict=True))
+            for _, start, end in segments[utterance.id]:
+                thinned = np.linspace(start, end - 1, min(end - start, config.max_frames))
+                arrays.append(x[thinned.round().astype(int)])
+        return spool.keep(arrays)
 
-    places, segments = zip(*chain.from_iterable(runtime.jobs.map(cut, data.shards)), strict=True)
-    cuts = runtime.checkpoints.once(
-        "clusters", lambda: cluster_segments(segments, counts, config.max_clustered, runtime)
-    )
+    places = [(u.id, start, end) for u in data for _, start, end in segments[u.id]]
+    frames = list(chain.from_iterable(runtime.jobs.map(frames_of, data.shards)))
+    cuts = runtime.checkpoints.once("clusters", lambda: cluster_segments(frames, counts, config.max_clustered, runtime))
     results = []
     for clusters in cuts:
         labels: Labels = {utterance.id: [] for utterance in data}
@@ -96,13 +102,7 @@ def _spoken(labels: list[str]) -> list[str]:
     return [label for label in labels if label != SILENCE]
 
 
-def final_system(system: System, config: SegmentConfig, trainer: Trainer) -> System:
-    """Prune the dictionary until it stops changing, then grow the mixtures."""
-
-    def retrain(system: System) -> System:
-        return trainer.train(system.without_unused_units(), 1)
-
-    system = prune_lexicon(system, trainer.data, config.pruning, retrain, trainer.runtime)
+def grow_by_baum_welch(system: System, config: SegmentConfig, trainer: Trainer) -> System:
     for mixtures in config.mixtures:
         system = trainer.train(system, config.passes, soft=True, mixtures=mixtures)
     return system

@@ -87,22 +87,27 @@ def seed_monophones(table: Table, lexicon: Lexicon, matches: dict[str, Match]) -
     return System(replace(hmm, self_loop=self_loop), lexicon, Gmm.single(np.vstack(means), np.vstack(variances)))
 
 
-def train_triphones(
-    lexicon: Lexicon,
-    table: Table,
+def train_seeded_monophones(
+    lexicon: Lexicon, table: Table, matches: dict[str, Match], config: TriphoneConfig, trainer: Trainer
+) -> System:
+    """Without ``matches``, from a flat start. Seeds get the same passes as a flat start does."""
+    hmm = Hmm.context_free({name: phone.states for name, phone in table.items()})
+    start = seed_monophones(table, lexicon, matches) if matches else trainer.flat(hmm, lexicon)
+    return mix_up(trainer.train_from_seed(start), config.alignment_mixtures, trainer)
+
+
+def tie_by_questions(
+    monophones: System,
     questions: dict[str, frozenset[str]],
-    matches: dict[str, Match],
     config: TriphoneConfig,
     trainer: Trainer,
     evaluator: DevEvaluator,
 ) -> Candidate:
-    """Without ``matches``, from a flat start. Seeds get the same passes as a flat start does."""
-    hmm = Hmm.context_free({name: phone.states for name, phone in table.items()})
-    start = seed_monophones(table, lexicon, matches) if matches else trainer.flat(hmm, lexicon)
-    monophones = trainer.train_from_seed(start)
+    """Dev chooses the threshold, and then whether variances are tied."""
+    hmm = monophones.hmm
     sets = [frozenset(hmm.unit_id[phone] for phone in members) for members in questions.values()]
     sets += [frozenset([unit]) for unit in range(len(hmm.units))]
-    trees = ContextTrees(mix_up(monophones, config.alignment_mixtures, trainer), trainer, sets)
+    trees = ContextTrees(monophones, trainer, sets)
     tying = trainer.with_settings(variance_smoothing=np.inf, variance_pool="unit")
 
     def candidate(threshold: float, tied: bool) -> Candidate:

@@ -1,0 +1,23 @@
+"""Offer each frequent word the pronunciation that its recordings say, and prune the variants by forced alignment."""
+
+from pathlib import Path
+
+from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.step import run
+from autolex.pronunciation.variants import learn_variants
+from autolex.units.joint import JointConfig
+
+
+def main() -> None:
+    parser = experiment_parser(__doc__)
+    parser.add_argument("source", type=Path, help="a system that has a G2P")
+    parser.add_argument("out", type=Path, help="the model folder to write")
+    args = parser.parse_args()
+    exp = Experiment(args)
+    system = exp.continue_from(args.source)
+    system = learn_variants(system, exp.train, exp.config(JointConfig, "joint").variants, exp.runtime)
+    exp.output(system).save(args.out)
+
+
+if __name__ == "__main__":
+    run(main)
