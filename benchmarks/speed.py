@@ -5,6 +5,7 @@ It needs the extra "benchmarks". benchmarks/engines.py has the comparison with k
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -139,8 +140,7 @@ def main() -> None:
     args = parser.parse_args()
     args.nj = 1
     exp = Experiment(args)
-    model = exp.start_from(args.model)
-    system = model.gmm_system
+    system = replace(exp.start_from(args.model), acoustic=exp.source_gmm)
     with threadpool_limits(1):
         rows = [decoding(system, exp), scoring(system, exp), em_pass(system, exp), warping(exp)]
     print(*table(["Work", "Figure", "Ratio", "Of"], rows), sep="\n")

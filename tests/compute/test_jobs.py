@@ -4,20 +4,22 @@ import gc
 import os
 import signal
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import psutil
 import pytest
+import torch
 
 from autolex.acoustic.chunks import AugmentConfig
-from autolex.acoustic.tdnn import DnnConfig
+from autolex.acoustic.tdnn import DnnConfig, Tdnn, TrainingState
 from autolex.base.errors import AutolexError
 from autolex.compute.cluster import local_cluster
 from autolex.compute.jobs import Jobs
 from autolex.compute.spool import read_joined
 from autolex.compute.team import team
 from autolex.graphs.runtime import Runtime
-from autolex.training.dnn import train_dnn
+from autolex.training.dnn import _Plan, train_dnn
 from autolex.training.em import Trainer
 from tests.support import config, listening
 from tests.training.test_dnn import labelled
@@ -108,3 +110,24 @@ def test_two_gloo_processes_train_the_network_that_one_does_and_listen_on_loopba
     for before, alone, shared in zip(start.weights, one.weights, two.weights, strict=True):
         assert np.linalg.norm(alone - shared) < 0.05 * np.linalg.norm(alone - before)
     assert addresses == {"127.0.0.1"}
+
+
+def test_the_parallel_wrapper_ends_before_its_process_group(remote):
+    """The other way round, an epoch with ``processes: 2`` hangs now and then, as gloo waits for the interpreter."""
+
+    def wrappers_left_at_the_end(member):
+        settings, left = config(DnnConfig, "dnn"), []
+        destroy = torch.distributed.destroy_process_group
+
+        def count_and_destroy():
+            left.append(sum(type(thing) is torch.nn.parallel.DistributedDataParallel for thing in gc.get_objects()))
+            destroy()
+
+        start = TrainingState.of(Tdnn(4 * (2 * settings.context + 1), 2, settings), [])
+        gc.collect()
+        with mock.patch("torch.distributed.destroy_process_group", count_and_destroy):
+            _Plan(labelled(0), settings, 1, 0.001, 0).epoch(0, start, member)
+        return left
+
+    with team(remote, 2) as run:
+        assert run(wrappers_left_at_the_end) == [0]

@@ -1,4 +1,4 @@
-from importlib.util import find_spec
+import sys
 
 import numpy as np
 import pytest
@@ -45,11 +45,22 @@ def test_the_bark_front_end_removes_the_gain_and_whitens():
     np.testing.assert_allclose(np.cov(whitened.T, bias=True), np.eye(45), atol=1e-3)
 
 
-def test_torchaudio_s_mfcc_equals_kaldi_s_or_its_absence_is_explained():
+def test_torchaudio_s_mfcc_equals_kaldi_s():
+    pytest.importorskip("torchaudio", reason="docs/engines.md has an environment with torchaudio")
     samples = Voice().say(["dusk"]).samples
     ours, theirs = (config(FeatureConfig, "features", kind=kind) for kind in ("mfcc", "torchaudio"))
-    if find_spec("torchaudio"):
-        np.testing.assert_allclose(compute(theirs, samples, 8000), compute(ours, samples, 8000), atol=0.01)
-    else:
-        with pytest.raises(AutolexError, match="need torchaudio"):
-            compute(theirs, samples, 8000)
+    np.testing.assert_allclose(compute(theirs, samples, 8000), compute(ours, samples, 8000), atol=0.01)
+
+
+def test_a_missing_torchaudio_is_explained(monkeypatch):
+    monkeypatch.setitem(sys.modules, "torchaudio.compliance", None)
+    with pytest.raises(AutolexError, match="need torchaudio"):
+        compute(config(FeatureConfig, "features", kind="torchaudio"), np.zeros(800), 8000)
+
+
+def test_the_settings_print_as_in_the_first_release():
+    """The data's fingerprint starts from this text."""
+    assert repr(config(FeatureConfig, "features")) == (
+        "FeatureConfig(kind='mfcc_pitch', max_sampling_rate=16000, cepstra=13, mel_bins=23, bark_bands=15, dither=1.0, "
+        "prior_frames=100.0, pretrained='', pretrained_depth=0.5, pretrained_dim=96)"
+    )

@@ -43,5 +43,5 @@ def test_variants_are_kept_until_their_share_exceeds_the_threshold(threshold, ke
 def test_variants_that_nobody_says_are_pruned(trainer, monophones):
     wrong = [(word, phones[::-1]) for word, phones in LEXICON.items()] + [("bad", ["b", "u", "d"]), ("unsaid", ["a"])]
     system = replace(monophones, lexicon=Lexicon.from_pairs([*LEXICON.items(), *wrong]))
-    pruned = prune_lexicon(system, trainer.data, 0.9, lambda s: trainer.train(s, 1), trainer.runtime)
+    pruned = prune_lexicon(system, 0.9, trainer)
     assert pruned.lexicon == Lexicon.from_pairs([*LEXICON.items(), ("unsaid", ["a"])])

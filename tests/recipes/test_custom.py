@@ -1,16 +1,20 @@
 """The custom recipe from audio to table, and with it the contract that all recipes share."""
 
 import hashlib
+import re
 import shutil
 
 import numpy as np
 import pytest
 import soundfile
 from lhotse import load_manifest, validate
+from lhotse.dataset import K2SpeechRecognitionDataset, SimpleCutSampler
+from torch.utils.data import DataLoader
 
 from autolex.api.comparison import compare
+from autolex.features.dataset import load_dataset
 from autolex.model.files import read_model
-from tests.support import error_line, recipe, succeeded, wer_of
+from tests.support import SMALL, error_line, recipe, step, succeeded, wer_of
 from tests.synthetic import LEXICON, Voice, write_plain_corpus
 
 SYSTEMS = ["grapheme_gmm", "phone_gmm", "phone_dnn", "aae_gmm", "aae_dnn", "joint_gmm", "joint_dnn"]
@@ -42,6 +46,7 @@ def work(corpus, tmp_path_factory):
     result = train(corpus, folder, "--nj", 2, "--sweeps", "aae")
     assert digest(corpus) == before
     assert (folder / "RESULTS.md").read_text() in result.stdout
+    assert re.findall(r"Stage (\d+)", result.stderr) == ["0", "1", "2", "3", "4", "9", "10", "11", "12", "13"]
     return folder
 
 
@@ -78,6 +83,42 @@ def test_lhotse_reads_the_cuts_and_those_of_test_have_no_text(work):
     validate(cuts, read_data=True)
     assert cuts[0].load_features().shape == (cuts[0].num_frames, 45)
     assert {supervision.text for cut in cuts for supervision in cut.supervisions} == {None}
+
+
+def test_lhotse_s_data_loader_gives_batches_of_the_features_and_their_texts(work):
+    cuts = load_manifest(work / "data" / "train" / "cuts.jsonl.gz")
+    sampler = SimpleCutSampler(cuts, max_duration=20)
+    loader = DataLoader(K2SpeechRecognitionDataset(return_cuts=True), sampler=sampler, batch_size=None)
+    own = {utterance.id: utterance for utterance in load_dataset(work / "data" / "train")}
+    for batch in loader:
+        rows = batch["supervisions"]
+        for padded, cut, text, frames in zip(
+            batch["inputs"], rows["cut"], rows["text"], rows["num_frames"], strict=True
+        ):
+            utterance = own.pop(cut.id)
+            assert text.split() == list(utterance.words)
+            np.testing.assert_array_equal(padded[:frames][utterance.audio_frames], utterance.features)
+    assert not own
+
+
+def test_a_part_of_a_method_can_be_replaced_by_hand(work, tmp_path):
+    """The clusters of stage 5 are the user's own here: each letter of a word gets an even share of its time."""
+    copy = shutil.copytree(work, tmp_path / "work", symlinks=True)
+    words, rows = copy / "exp/steps/word_times", []
+    for id, _, start, duration, word in map(str.split, (words / "words.ctm").read_text().splitlines()):
+        share = float(duration) / len(word)
+        rows += [f"{id} 1 {float(start) + place * share} {share} my_{c}\n" for place, c in enumerate(word)]
+    (tmp_path / "units.ctm").write_text("".join(rows))
+    options = ["--conf", SMALL, "--nj", 1, copy / "data"]
+    assert "has no segment of train-train1-short" in error_line(
+        step("make_dictionary", *options, words, tmp_path, tmp_path / "dictionary")
+    )
+    (tmp_path / "units.ctm").write_text("".join(rows) + "train-train1-short 1 0 0.02 my_b\n")
+    succeeded(step("make_dictionary", *options, words, tmp_path, tmp_path / "dictionary"))
+    succeeded(step("prune_lexicon", *options, "--threshold", 0.5, tmp_path / "dictionary", copy / "exp/segment_gmm"))
+    succeeded(recipe("custom", "--work-dir", copy, "--stage", 11, "--systems", "segment_gmm"))
+    assert "dusk my_d my_u my_s my_k\n" in (copy / "exp/segment_gmm/lexicon.txt").read_text()
+    assert wer_of(copy, "segment_gmm")["errors"] <= 4
 
 
 def test_other_test_transcripts_change_no_hypothesis(corpus, work, tmp_path):

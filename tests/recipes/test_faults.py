@@ -14,11 +14,13 @@ import psutil
 import pytest
 import soundfile
 
-from tests.support import environment, error_line, listening, recipe_command, succeeded
+import autolex
+from tests.support import ROOT, call, environment, error_line, listening, recipe_command, succeeded
 from tests.synthetic import write_plain_corpus
 
 ENVIRONMENT = environment()
-STEPS = ["prepare_custom", "compute_features", "grapheme_gmm", "decode_grapheme_gmm"]
+TRAINING = [*(f"grapheme_gmm-{part}" for part in ("mono", "tri", "checked", "sat")), "grapheme_gmm"]
+STEPS = ["prepare_custom", "compute_features", *TRAINING, "decode_grapheme_gmm"]
 
 
 def command(corpus, work, *options):
@@ -77,7 +79,7 @@ def test_a_rerun_does_only_what_depends_on_a_changed_option(corpus, work):
     assert redone(run(corpus, work, "--nj", 2)) == [] and files(work) == before
     assert redone(run(corpus, work, "--vocabulary", "closed")) == ["decode_grapheme_gmm"]
     result = run(corpus, work, "--seed", 1, "--stop-stage", 3)
-    assert redone(result)[0] == "grapheme_gmm" and "its options have changed" in result.stderr
+    assert redone(result)[:-1] == TRAINING and "its options have changed" in result.stderr
     assert not (work / "RESULTS.md").exists()
 
 
@@ -106,8 +108,38 @@ def test_a_changed_corpus_leaves_nothing_stale(corpus, work, change):
     finally:
         path.write_bytes(content)
         os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
-    assert steps == {"test transcript": STEPS[:2], "test audio": [*STEPS[:2], STEPS[3]]}.get(change, STEPS)
+    assert steps == {"test transcript": STEPS[:2], "test audio": [*STEPS[:2], STEPS[-1]]}.get(change, STEPS)
     assert ("unheard" in (work / "exp/grapheme_gmm/decode_test/ref.txt").read_text()) == (change == "test transcript")
+
+
+def test_a_comment_retrains_nothing_and_a_changed_line_only_what_uses_it(corpus, work, tmp_path):
+    copy = tmp_path / "checkout"
+    for name in ("autolex", "conf", "egs/custom", "local", "steps", "utils"):
+        shutil.copytree(ROOT / name, copy / name)
+
+    def rerun_with(file, old, new):
+        source = (copy / file).read_text()
+        assert old in source
+        (copy / file).write_text(source.replace(old, new, 1))
+        _, *options = command(corpus, work)
+        return redone(call(copy / "egs/custom/s5/run.sh", *options))
+
+    assert rerun_with("autolex/training/em.py", '"""Expectation', '# A remark.\n\n"""In other words. Expectation') == []
+    assert rerun_with("steps/decode.py", "def main", "UNUSED = 1\n\n\ndef main") == ["decode_grapheme_gmm"]
+
+
+def test_compare_and_report_mark_a_system_whose_inputs_have_changed(work):
+    def marked():
+        pages = autolex.compare(work), autolex.write_report(work, minutes=0, nj=1).read_text()
+        return ["grapheme_gmm is outdated: " in page and "(outdated)" in page for page in pages]
+
+    shutil.rmtree(work / "exp/steps/grapheme_gmm/mono")  # which only makes room
+    assert marked() == [False, False]
+    for name in ("exp/steps/grapheme_gmm/sat/lexiconp.txt", "data/test/supervisions.jsonl.gz", "data/fingerprint"):
+        content = (work / name).read_bytes()
+        (work / name).write_text("changed")
+        assert marked() == [True, True], name
+        (work / name).write_bytes(content)
 
 
 def test_a_lexicon_that_is_no_longer_given_goes(corpus, work, tmp_path):
@@ -121,11 +153,11 @@ def test_a_lexicon_that_is_no_longer_given_goes(corpus, work, tmp_path):
 
 def test_a_killed_run_goes_on_to_the_same_result(finished, tmp_path):
     (corpus, calm), work = finished, tmp_path / "work"
-    checkpoints, log = work / ".autolex" / "grapheme_gmm", work / "log" / "grapheme_gmm.log"
+    checkpoints, log = work / ".autolex", work / "log" / "grapheme_gmm-mono.log"
     moments = [
         lambda: any(work.glob(".autolex/compute_features/*.npz")),
-        lambda: any(checkpoints.glob("4-passes.npz")),
-        lambda: any(checkpoints.glob("*.*-speakers.npz")),
+        lambda: any(checkpoints.glob("grapheme_gmm-mono/4-passes.npz")),
+        lambda: any(checkpoints.glob("grapheme_gmm-sat/*.*-speakers.npz")),
         lambda: any(work.glob("exp/.new-*")) or (work / "exp" / "grapheme_gmm").exists(),
     ]
     for number, moment in enumerate(moments):
@@ -142,7 +174,7 @@ def test_a_killed_run_goes_on_to_the_same_result(finished, tmp_path):
 def test_a_second_run_is_refused_and_disturbs_nothing(finished, work):
     shutil.rmtree(work / "exp")
     first = start(finished[0], work)
-    wait_until((work / ".autolex" / "grapheme_gmm").exists, first)
+    wait_until((work / ".autolex" / "grapheme_gmm-mono").exists, first)
     os.killpg(first.pid, signal.SIGSTOP)
     try:
         assert f"another run is using the work folder {work}" in error_line(run(finished[0], work, "--seed", 1))
@@ -189,7 +221,7 @@ def test_submitted_workers_give_the_local_result_and_ctrl_c_leaves_none(finished
     with listening(psutil.Process(process.pid)) as own:
         wait_until(lambda: (tmp_path / "jobs").exists() and (tmp_path / "jobs").read_text(), process)
         with listening(psutil.Process(int((tmp_path / "jobs").read_text()))) as workers:
-            wait_until(lambda: any(work.glob(".autolex/grapheme_gmm/*.npz")), process)
+            wait_until(lambda: any(work.glob(".autolex/grapheme_gmm-mono/*.npz")), process)
     os.killpg(process.pid, signal.SIGINT)
     assert process.wait() != 0 and own == workers == {"127.0.0.1"}
     succeeded(run(corpus, work, *options, env=batch_system))

@@ -7,7 +7,7 @@ import numpy as np
 from autolex.alignment.aligner import Aligner
 from autolex.features.dataset import Dataset
 from autolex.pronunciation.learn import word_times
-from autolex.units.aae import AaeConfig, learn_aae
+from autolex.units.aae import AaeConfig, cluster_frames, learn_from_codebooks
 from autolex.units.baselines import flat_start_monophones, spelled_lexicon
 from autolex.units.lbg import lbg
 from tests.support import config
@@ -32,7 +32,9 @@ def as_phones(system, trainer):
 
 def test_the_known_lexicon_is_recovered_from_audio(trainer, evaluator):
     letters = flat_start_monophones(spelled_lexicon(LEXICON), 3, trainer)
-    best = learn_aae(word_times(trainer.data, letters, trainer.runtime), config(AaeConfig, "aae"), trainer, evaluator)
+    times, settings = word_times(trainer.data, letters, trainer.runtime), config(AaeConfig, "aae")
+    codebooks = cluster_frames(trainer.data, times, settings, trainer.runtime)
+    best = learn_from_codebooks(codebooks, times, settings, trainer, evaluator)
     assert as_phones(best.system, trainer) == LEXICON
     assert best.wer < 3
 

@@ -1,6 +1,5 @@
 from collections import Counter
 from dataclasses import replace
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -13,11 +12,11 @@ from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import Hmm
 from autolex.lang.ngram import word_loop
 from autolex.pronunciation.pauses import learn_pauses
-from autolex.pronunciation.variants import reestimate_variant_probs
+from autolex.pronunciation.variants import learn_variants, reestimate_variant_probs
 from autolex.scoring.wer import errors_by_frequency
-from autolex.training.selection import DevEvaluator
+from autolex.training.selection import Candidate, DevEvaluator
 from autolex.units.baselines import BaselineConfig, letter_monophones, train_initial_triphones
-from autolex.units.joint import JointConfig, learn_joint
+from autolex.units.joint import JointConfig, finish_with_pauses, learn_units
 from tests import synthetic
 from tests.support import config
 
@@ -26,15 +25,51 @@ LEXICON = {**synthetic.LEXICON, "7": list("sukiba"), "77": list("di")}
 DECODE = config(DecodeConfig, "decode")
 
 
-@pytest.fixture(scope="module", params=[0, np.inf], ids=["letters kept", "new units"])
-def systems(trainer, request):
-    trainer, baseline = trainer.on(synthetic.dataset(120, lexicon=LEXICON)), config(BaselineConfig, "baselines")
-    letters = train_initial_triphones(letter_monophones(baseline, trainer), baseline, trainer)
+BASELINE, JOINT = config(BaselineConfig, "baselines"), config(JointConfig, "joint")
+
+
+class ScriptedDev:
+    """Gives a candidate the dev WER that goes with the value of one of its settings."""
+
+    def __init__(self, setting, wers):
+        self.setting, self.wers = setting, wers
+
+    def evaluate(self, system, **settings):
+        return Candidate(system, self.wers[settings[self.setting]], settings)
+
+
+@pytest.fixture(scope="module")
+def start(trainer):
+    trainer = trainer.on(synthetic.dataset(120, lexicon=LEXICON))
+    return train_initial_triphones(letter_monophones(BASELINE, trainer), BASELINE, trainer), trainer
+
+
+def units_for(start, letters_wer, new_wer):
+    letters, trainer = start
+    return learn_units(
+        letters, BASELINE.tree, JOINT, trainer, ScriptedDev("new_units", {False: letters_wer, True: new_wer})
+    )
+
+
+@pytest.fixture(scope="module", params=[20, 10], ids=["letters kept", "new units"])
+def systems(start, request):
+    """The training data, and the joint system. A real dev set chooses between its variants and the letters."""
+    letters, trainer = start
+    learned = learn_variants(units_for(start, 20, request.param), trainer.data, JOINT.variants, trainer.runtime)
     evaluator = DevEvaluator(synthetic.dataset(25, 1, LEXICON), word_loop(LEXICON), DECODE, Runtime())
-    with mock.patch.multiple("autolex.units.joint", _CLEARLY=request.param, _BACK_TO_SPELLING=0):
-        return trainer.data, learn_joint(
-            letters, baseline.tree, config(JointConfig, "joint"), trainer, evaluator
-        ).system
+    return trainer.data, finish_with_pauses(learned, letters, JOINT, trainer, evaluator).system
+
+
+@pytest.mark.parametrize(("new_wer", "kept"), [(25, True), (18.2, True), (17.8, False)])
+def test_letters_are_kept_unless_new_units_remove_a_tenth_of_the_errors(start, new_wer, kept):
+    assert (units_for(start, 20, new_wer) is start[0]) == kept
+
+
+@pytest.mark.parametrize(("spelled_wer", "variants"), [(25, True), (19.1, True), (18.9, False)])
+def test_variants_are_kept_unless_the_spellings_remove_a_twentieth_of_the_errors(start, spelled_wer, variants):
+    letters, trainer = start
+    best = finish_with_pauses(letters, letters, JOINT, trainer, ScriptedDev("variants", {True: 20, False: spelled_wer}))
+    assert best.settings == {"variants": variants} and best.system.lexicon.pauses
 
 
 def missed(system, lexicon, band):

@@ -1,0 +1,3 @@
+# A shorter training than the default, to fit the time that CI has.
+epochs: 6
+min_steps: 0
