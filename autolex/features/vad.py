@@ -71,10 +71,17 @@ def find_speech(powers: np.ndarray) -> np.ndarray:
     loudness = decibels(smoothed.sum(axis=1))
     if not bursts.any():  # in so short a clip, a steady sound may be a vowel that was cut tightly
         return (loudness > 0) & (len(powers) < NOISE_FRAMES)
-    loud = ndimage.percentile_filter(loudness[bursts][::_STRIDE], 90, _NEARBY)
+    loud = loud_nearby(loudness[bursts][::_STRIDE])
     speech = bursts.copy()
     speech[bursts] = loudness[bursts] > np.repeat(loud, _STRIDE)[: bursts.sum()] - _RANGE
     return speech
+
+
+def loud_nearby(loudness: np.ndarray) -> np.ndarray:
+    """The 90th percentile around each value. Unpadded, SciPy's filter reads past an array shorter than its window."""
+    half = _NEARBY // 2
+    padded = np.pad(loudness, half, mode="symmetric")
+    return ndimage.percentile_filter(padded, 90, _NEARBY)[half:-half]
 
 
 def _near_dropouts(powers: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from autolex.features.frontend import FeatureConfig, FrontEnd, detect_speech
-from autolex.features.vad import FULL_SCALE, MARGIN, band_powers, frames_in, heard_frames, true_runs
+from autolex.features.vad import FULL_SCALE, MARGIN, band_powers, frames_in, heard_frames, loud_nearby, true_runs
 from tests.support import config
 from tests.synthetic import Voice
 
@@ -51,6 +51,17 @@ def test_noise_that_starts_and_stops_is_not_speech():
     rng = np.random.default_rng(0)
     samples = np.concatenate([level * rng.normal(size=4 * RATE) for level in (0.001, 0.1, 0.0, 0.02, 0.3)])
     assert not detect_speech(samples, RATE).any()
+
+
+def test_the_loudness_nearby_does_not_depend_on_the_memory_around_a_short_array():
+    rng = np.random.default_rng(0)
+    for count in range(1, 120):
+        loudness = rng.normal(size=count)
+        mirrored = np.pad(loudness, 50, mode="symmetric")
+        expected = [np.sort(mirrored[place : place + 101])[90] for place in range(count)]
+        for around in (-1000, 1000):
+            memory = np.pad(loudness, 200, constant_values=around)
+            assert loud_nearby(memory[200:-200]).tolist() == expected
 
 
 def test_an_utterance_without_speech_is_kept_whole():
