@@ -9,7 +9,6 @@ from unittest import mock
 import numpy as np
 import psutil
 import pytest
-import torch
 
 from autolex.acoustic.chunks import AugmentConfig
 from autolex.acoustic.tdnn import DnnConfig, Tdnn, TrainingState
@@ -116,6 +115,8 @@ def test_the_parallel_wrapper_ends_before_its_process_group(remote):
     """The other way round, an epoch with ``processes: 2`` hangs now and then, as gloo waits for the interpreter."""
 
     def wrappers_left_at_the_end(member):
+        import torch  # here, as the module cannot be pickled with the function
+
         settings, left = config(DnnConfig, "dnn"), []
         destroy = torch.distributed.destroy_process_group
 
