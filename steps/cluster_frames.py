@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from autolex.base.files import write_arrays
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.experiment import Experiment, add_features_option, experiment_parser
 from autolex.pipeline.step import run
 from autolex.pipeline.time_marks import read_word_times
 from autolex.units.aae import CODEBOOKS_FILE, AaeConfig, cluster_frames
@@ -11,11 +11,7 @@ from autolex.units.aae import CODEBOOKS_FILE, AaeConfig, cluster_frames
 
 def main() -> None:
     parser = experiment_parser(__doc__)
-    parser.add_argument(
-        "--features",
-        type=Path,
-        help="work in the adapted features of this model, and without the transcripts that it left out",
-    )
+    add_features_option(parser)
     parser.add_argument("words", type=Path, help="the output of align_words")
     parser.add_argument("out", type=Path, help="the folder to write into")
     args = parser.parse_args()

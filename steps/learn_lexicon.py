@@ -6,7 +6,7 @@ import numpy as np
 
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_arrays
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.experiment import Experiment, add_features_option, experiment_parser
 from autolex.pipeline.model_folder import read_extras
 from autolex.pipeline.step import run
 from autolex.pipeline.time_marks import read_word_times
@@ -23,11 +23,7 @@ def read_codebooks(path: Path, dim: int) -> dict[int, np.ndarray]:
 
 def main() -> None:
     parser = experiment_parser(__doc__)
-    parser.add_argument(
-        "--features",
-        type=Path,
-        help="work in the adapted features of this model, and without the transcripts that it left out",
-    )
+    add_features_option(parser)
     parser.add_argument("words", type=Path, help="the output of align_words")
     parser.add_argument(
         "units", type=Path, help="the output of cluster_frames, with the same --features, or of split_states"

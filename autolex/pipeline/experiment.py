@@ -42,6 +42,15 @@ def experiment_parser(description: str | None) -> Parser:
     return parser
 
 
+def add_features_option(parser: Parser) -> None:
+    """For a step whose input is no model. It hands the option's folder to ``start_from``."""
+    parser.add_argument(
+        "--features",
+        type=Path,
+        help="work in the adapted features of this model, and without the transcripts that it left out",
+    )
+
+
 class Experiment:
     """``train`` and ``dev`` have plain features, until ``use_adapted_features`` or ``start_from`` changes that."""
 
