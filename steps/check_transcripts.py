@@ -11,7 +11,7 @@ from autolex.units.joint import JointConfig
 
 def main() -> None:
     parser = experiment_parser(__doc__)
-    parser.add_argument("source", type=Path, help="a system of letters")
+    parser.add_argument("source", type=Path, help="a GMM system")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args, decodes=False)

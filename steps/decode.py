@@ -23,6 +23,7 @@ def main() -> None:
     if args.lm == "ngram":  # all is decided, so dev's text can now be learned from too
         language = exp.language.with_sentences(utterance.words for utterance in exp.dev)
         model = replace(model, lm=language.open if vocabulary == "open" else language.closed)
+        model = model.with_dictionary_words(model.lm.words)
     test = load_dataset(exp.data / "test")
     test_decoded = decode_set(model, test, exp)
 

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import get_args
 
+from autolex.compute.jobs import usable_cores
 from autolex.compute.queues import ClusterConfig, Queue, submitted
 from autolex.pipeline.options import add_conf_option, settings
 from autolex.pipeline.step import Parser, log, run
@@ -13,7 +14,7 @@ from autolex.pipeline.step import Parser, log, run
 def main() -> None:
     parser = Parser(__doc__)
     add_conf_option(parser)
-    parser.add_argument("--nj", type=int, default=1, help="workers")
+    parser.add_argument("--nj", type=int, default=usable_cores(), help="workers")
     parser.add_argument("queue", choices=get_args(Queue))
     parser.add_argument("logs", type=Path, help="the folder for the workers' logs")
     args = parser.parse_args()

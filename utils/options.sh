@@ -15,7 +15,7 @@ adapt=fmllr    #: speaker adaptation: fmllr, none, or mllr in decoding the GMM s
 features=      #: the front end of stage 2: mfcc_pitch, mfcc, bark or torchaudio
 pretrained=    #: add a speech model's hidden layer to the features: its Hugging Face id, a folder, or default
 engine=auto    #: native, k2, or auto: k2 where it is installed and has a GPU
-nj=$(getconf _NPROCESSORS_ONLN) #: parallel jobs
+nj=            #: parallel jobs; by default one for each core that this process may use
 scheduler=     #: the address of a running Dask scheduler, whose workers then do the jobs
 cluster=       #: slurm or sge: submit --nj workers to it, as cluster.yaml says
 seed=0         #: random seed
@@ -60,10 +60,10 @@ parse_options() {
     printf -v "$name" %s "$2"
     shift 2
   done
-  for name in stage stop_stage nj seed; do
+  for name in stage stop_stage ${nj:+nj} seed; do
     [[ ${!name} =~ ^(0|[1-9][0-9]{0,8})$ ]] || die "--${name//_/-}: '${!name}' is not a whole number"
   done
-  ((nj > 0)) || die "--nj must be at least 1"
+  ((${nj:-1} > 0)) || die "--nj must be at least 1"
   ((stage <= stop_stage)) || die "--stage $stage comes after --stop-stage $stop_stage"
 }
 

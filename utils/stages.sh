@@ -20,13 +20,18 @@ if stage 3 "Train the baselines: an expert's phones, and letters"; then
     step grow_mixtures "$data" "$dir/mono" "$dir/mixtures"
     step train_sat     "$data" "$dir/mixtures" "$exp/phone_gmm"
   fi
-  if system grapheme_gmm; then
-    step flat_start        "$data" "$dir/mono"
+  for name in grapheme_gmm expert_gmm; do
+    system "$name" || continue
+    if [[ $name == grapheme_gmm ]]; then
+      step flat_start      "$data" "$dir/mono"
+    else
+      step flat_start      "$data" --settings letters --lexicon "$expert_lexicon" "$dir/mono"
+    fi
     step train_triphones   "$data" "$dir/mono" "$dir/tri"
     step check_transcripts "$data" "$dir/tri" "$dir/checked"
     step train_sat         "$data" "$dir/checked" "$dir/sat"
-    step tie_states        "$data" "$dir/sat" "$exp/grapheme_gmm"
-  fi
+    step tie_states        "$data" "$dir/sat" "$exp/$name"
+  done
 fi
 
 if stage 4 "Learn acoustic elements and their pronunciations (Takahashi et al.)"; then
@@ -97,7 +102,7 @@ if stage 9 "Learn units and pronunciations with spelling as the prior"; then
 fi
 
 if stage 10 "Train the networks"; then
-  for name in grapheme phone joint; do
+  for name in grapheme expert phone joint; do
     if system "${name}_dnn"; then
       step train_dnn "$data" "$exp/${name}_gmm" "$exp/${name}_dnn"
     fi

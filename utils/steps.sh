@@ -32,7 +32,7 @@ start_cluster() {
   pipes=$(mktemp -d)
   mkfifo "$pipes/in" "$pipes/out"
   AUTOLEX_LOG=$work_dir/log/cluster.log "$python" "$root/steps/serve_cluster.py" ${settings[@]+"${settings[@]}"} \
-    --nj "$nj" "$cluster" "$work_dir/log/workers" <"$pipes/in" >"$pipes/out" 9>&- &
+    ${nj:+--nj="$nj"} "$cluster" "$work_dir/log/workers" <"$pipes/in" >"$pipes/out" 9>&- &
   server=$!
   exec 8>"$pipes/in"
   # shellcheck disable=SC2064
@@ -68,7 +68,7 @@ prepare() {
 compute() {
   claim
   if [[ -n $cluster && -z $scheduler ]]; then start_cluster; fi
-  run_script "steps/$1.py" --nj="$nj" ${scheduler:+--scheduler="$scheduler"} ${settings[@]+"${settings[@]}"} "${@:2}"
+  run_script "steps/$1.py" ${nj:+--nj="$nj"} ${scheduler:+--scheduler="$scheduler"} ${settings[@]+"${settings[@]}"} "${@:2}"
 }
 
 # Usage: experiment SCRIPT ARGUMENT...

@@ -6,6 +6,8 @@
 system_table="\
 grapheme_gmm 3 -            -
 grapheme_dnn 10 grapheme_gmm -
+expert_gmm    3 -            expert
+expert_dnn   10 expert_gmm   expert
 phone_gmm     3 -            expert
 phone_dnn    10 phone_gmm    expert
 aae_gmm       4 grapheme_gmm -
@@ -31,6 +33,11 @@ allowed() {
   $has_lexicon || [[ $(system_field "$1" 4) != expert ]]
 }
 
+# True if a work folder that is past stage 3 has no expert_gmm, like those of releases without it. "all" then does without.
+predates() {
+  [[ $1 == expert_* && ! -e $exp/expert_gmm/model.json ]] && ((stage > 3))
+}
+
 # Sets $wanted from --systems or the recipe's default, with all that those are built from.
 choose_systems() {
   local name names
@@ -41,7 +48,7 @@ choose_systems() {
   if [[ ${names[*]} == all ]]; then
     names=()
     for name in "${all_systems[@]}"; do
-      if allowed "$name"; then names+=("$name"); fi
+      if allowed "$name" && ! predates "$name"; then names+=("$name"); fi
     done
   fi
   for name in "${names[@]}"; do

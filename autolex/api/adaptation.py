@@ -51,6 +51,7 @@ def adapt(
     warn_of_losses(found.problems)
     if not (segments := found.segments["train"]):
         raise AutolexError(f"{corpus}: has only dev or test sets, which are not learned from")
+    loaded = loaded.with_dictionary_words(word for segment in segments for word in segment.words)
     seconds = sum(segment.duration for segment in segments)
     with running(nj) as runtime, progress_bar("Adapting", 1.5 * seconds) as bar:
         reader = PartReader(loaded.front_end, runtime, bar)

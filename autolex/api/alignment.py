@@ -39,6 +39,7 @@ def align(
     loaded, found = open_model(model), read_corpus(Path(corpus), options or ReaderOptions())
     warn_of_losses(found.problems)
     segments = [segment for part in found.segments.values() for segment in part]
+    loaded = loaded.with_dictionary_words(word for segment in segments for word in segment.words)
     aligned: dict[Path, list[Segment]] = {segment.audio: [] for segment in segments}
     fits: dict[str, Fit] = {}
     places: dict[str, Mismatch] = {}  # with no reason, for those that are aligned

@@ -13,15 +13,16 @@ log = logging.getLogger(__name__)
 
 def pronounce(model: PathLike, words: str | Iterable[str]) -> dict[str, dict[tuple[str, ...], float]]:
     """word → units → probability, the likeliest first. Case and punctuation count for nothing, as in a corpus."""
-    system = open_model(model).system
-    known = spellings(system.lexicon)
+    loaded = open_model(model)
+    known = spellings(loaded.system.lexicon)
     letters = "".join({char for word in known for char in word if not char.isalnum() and char not in "'-"})
     keys = {}
     for word in [words] if isinstance(words, str) else words:
         forms = [word.lower()] if word.lower() in known else normalise(word, letters)
         if len(forms) != 1:
             raise AutolexError(f"{word!r} is not one word" + (f", but {len(forms)}" if forms else ""))
-        keys[word] = word if word in system.lexicon.entries else known.get(forms[0], forms[0])
+        keys[word] = word if word in loaded.system.lexicon.entries else known.get(forms[0], forms[0])
+    system = loaded.with_dictionary_words(keys.values()).system
     new = [key for key in keys.values() if key not in system.lexicon.entries]
     if new and system.g2p is None:
         raise AutolexError(

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_json
-from autolex.compute.jobs import Jobs
+from autolex.compute.jobs import Jobs, usable_cores
 from autolex.graphs.runtime import Runtime
 from autolex.model.files import read_model
 from autolex.model.system import Model
@@ -25,7 +25,7 @@ def running(nj: int | None) -> Iterator[Runtime]:
     if nj is not None and nj < 1:
         raise AutolexError("--nj must be at least 1")
     with threadpool_limits(1, "blas"):
-        yield Runtime(jobs=Jobs(nj or os.cpu_count() or 1))
+        yield Runtime(jobs=Jobs(nj or usable_cores()))
 
 
 def model_folder(path: PathLike) -> Path:

@@ -46,13 +46,13 @@ def _with_pause_loops(arcs: np.ndarray, scores: np.ndarray, final: int, pause: i
 def _put_pausing(rows: np.ndarray, pausing: int, target: int, pause: int) -> None:
     """Two arcs: the pause goes on, or the grammar does."""
     _put(rows[0], pausing, pausing, pause, PAUSE_SCORE)
-    _put(rows[1], pausing, target, np.int64(EPSILON), 0.0)
+    _put(rows[1], pausing, target, EPSILON, 0.0)
 
 
 @kernel
 def _put_word_end(rows: np.ndarray, word_end: int, pausing: int, target: int, pause: int, chance: float) -> None:
     """Two arcs: the grammar goes on at once, or a pause begins."""
-    _put(rows[0], word_end, target, np.int64(EPSILON), math.log1p(-chance))
+    _put(rows[0], word_end, target, EPSILON, math.log1p(-chance))
     _put(rows[1], word_end, pausing, pause, math.log(chance))
 
 
@@ -67,7 +67,7 @@ def _with_pauses_after_words(
     """
     table = np.empty((3 * len(arcs) + 2 * final + 2, 7))
     size = len(arcs)  # the grammar's own arcs come first
-    start, first = np.int64(0), np.int64(1)
+    start, first = 0, 1
     pausing = np.full(final + 1, -1)  # by the state that follows the pause
     word_ends = {(start, start): start}  # by the state that follows the word, and the word's label
 
@@ -79,8 +79,8 @@ def _with_pauses_after_words(
 
     for arc in range(len(arcs)):
         source, target = arcs[arc, 0] + 1, arcs[arc, 1] + 1
-        label = np.int64(arcs[arc, 2])
-        chance = np.float64(chances[label - 1]) if label > 0 else 0.0
+        label = int(arcs[arc, 2])
+        chance = float(chances[label - 1]) if label > 0 else 0.0
         if chance > 0:
             if pausing[target] < 0:
                 pausing[target] = num_states
@@ -93,7 +93,7 @@ def _with_pauses_after_words(
                 num_states += 1
                 size += 2
             target = word_ends[target, label]
-        _put(table[arc], source, target, label, np.float64(scores[arc]))
+        _put(table[arc], source, target, label, float(scores[arc]))
 
     for arc in range(len(arcs)):
         if arcs[arc, 1] == final:

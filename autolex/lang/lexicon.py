@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from autolex.base.errors import AutolexError, some
@@ -55,6 +55,23 @@ class Lexicon:
         if missing := [word for word in wanted if folded(word) not in known]:
             raise AutolexError(f"{source}: no pronunciation for the training words {some(missing)}")
         return Lexicon({word: self.entries.get(word) or known[folded(word)] for word in wanted})
+
+    def in_units(self, units: Iterable[str]) -> "Lexicon":
+        """Without the pronunciations that have other units, and the words that are then left with none."""
+        allowed = set(units)
+        kept = {
+            word: {variant: share for variant, share in variants.items() if allowed.issuperset(variant)}
+            for word, variants in self.entries.items()
+        }
+        return Lexicon.from_counts({word: variants for word, variants in kept.items() if variants})
+
+    def extended(self, dictionary: "Lexicon", words: Iterable[str]) -> "Lexicon":
+        """With the dictionary's entries for those words that are not here. Case counts for nothing."""
+        own = {folded(word) for word in self.entries}
+        listed = {folded(word): variants for word, variants in dictionary.entries.items()}
+        wanted = (word for word in words if folded(word) not in own and folded(word) in listed)
+        new = {word: dictionary.entries.get(word) or listed[folded(word)] for word in wanted}
+        return replace(self, entries=dict(sorted({**self.entries, **new}.items())))
 
     def write(self, folder: Path) -> None:
         """Write ``lexicon.txt``, and ``lexiconp.txt`` with the probabilities."""

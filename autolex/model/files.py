@@ -25,6 +25,7 @@ from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 FORMAT = 2
 TUNED = "tuned"
 _MONOPHONES = "monophones.npz"
+_DICTIONARY = "dictionary"
 MODEL_FILES = (
     *("model.json", "words.json", "frontend.json", "lexicon.txt", "lexiconp.txt", "lm.arpa"),
     *("hmm.npz", "acoustic.npz", "gmm.npz", "adaptation.npz", _MONOPHONES),
@@ -41,6 +42,8 @@ def write_model(model: Model, folder: Path) -> None:
         write_arrays(folder / "gmm.npz", model.gmm.arrays())
     if model.monophones:
         _write_monophones(model.monophones, folder / _MONOPHONES)
+    if model.dictionary:
+        model.dictionary.write(folder / _DICTIONARY)
     g2p = system.g2p and asdict(system.g2p)
     write_json(folder / "words.json", {"spelling": g2p, "pauses": system.lexicon.pauses})
     write_arrays(folder / "acoustic.npz", acoustic.arrays())
@@ -56,6 +59,7 @@ def write_model(model: Model, folder: Path) -> None:
         "adaptation": model.adaptation and _write_adaptation(model.adaptation, folder),
         "adapts": model.adapts,
         "monophones": model.monophones and model.monophones.hmm.units,
+        "dictionary": model.dictionary is not None,
         "provenance": asdict(model.provenance),
     }
     write_json(folder / "model.json", header)
@@ -148,6 +152,7 @@ def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
     model = model.with_weights(build(Weights, read_json(tuned / "weights.json"), str(tuned / "weights.json")))
     if (tuned / "adapts.json").exists():
         model = replace(model, adapts=build(bool, read_json(tuned / "adapts.json"), str(tuned / "adapts.json")))
+    model = model.with_dictionary_words(model.lm.words)
     return replace(model, system=model.system.for_decoding(word for word in model.lm.words if not is_piece(word)))
 
 
@@ -170,11 +175,19 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
             units = header["monophones"]
             monophones = units and _read_monophones(units, g2p, folder / _MONOPHONES)
             model = replace(model, monophones=monophones, adapts=header["adapts"])
+        if header.get("dictionary"):
+            model = replace(model, dictionary=read_lexicon(folder / _DICTIONARY / "lexiconp.txt"))
     except (KeyError, TypeError) as error:
         raise AutolexError(f"{folder}: the model is damaged: {error!r}") from error
     sizes = {part.acoustic.num_pdfs for part in (system, model.gmm_system, model.unadapted)}
     if sizes != {hmm.num_pdfs} or len(hmm.first_state) != len(hmm.units) + 1:
         raise AutolexError(f"{folder}: model.json and the .npz files are from different models")
-    if unknown := sorted(set(system.lexicon.units) - set(hmm.units)):
-        raise AutolexError(f"{folder / 'lexiconp.txt'}: the model has no unit {some(unknown)}")
+    _check_units(system.lexicon, hmm, folder / "lexiconp.txt")
+    if model.dictionary:
+        _check_units(model.dictionary, hmm, folder / _DICTIONARY / "lexiconp.txt")
     return model
+
+
+def _check_units(lexicon: Lexicon, hmm: Hmm, path: Path) -> None:
+    if unknown := sorted(set(lexicon.units) - set(hmm.units)):
+        raise AutolexError(f"{path}: the model has no unit {some(unknown)}")

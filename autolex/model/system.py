@@ -99,6 +99,14 @@ class Model:
     gmm: Gmm | None = None  # beside a network: for the same states and features
     monophones: System | None = None  # letters without context, over plain features: they help to place boundaries
     adapts: bool = True  # whether fMLLR helps to recognise, as dev has found
+    dictionary: Lexicon | None = None  # an expert's, for any word: to this model what the G2P is to one of letters
+
+    def with_dictionary_words(self, words: Iterable[str]) -> "Model":
+        """Add those OOV words that the expert's dictionary has, if there is one."""
+        if self.dictionary is None:
+            return self
+        lexicon = self.system.lexicon.extended(self.dictionary, words)
+        return replace(self, system=replace(self.system, lexicon=lexicon))
 
     @property
     def gmm_system(self) -> System:

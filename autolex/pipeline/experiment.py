@@ -67,6 +67,7 @@ class Experiment:
         self.decode_config = self.config(DecodeConfig, "decode")
         self.front_end = read_front_end(self.data)
         self.monophones: System | None = None  # saved with every system that has a G2P
+        self.dictionary: Lexicon | None = None  # an expert's, saved with the systems that may look any word up
         self.extras: dict[str, bytes] = {}  # further files of the model folder, such as a method's tables
         self._expert_lexicon = False  # whether one has been read, or a model that was built on one
         self._history: list[dict[str, object]] = []
@@ -121,7 +122,7 @@ class Experiment:
         if model.provenance.fingerprint != self.fingerprint:
             raise AutolexError(f"{folder}: trained on other data or features than {self.data}; train it again")
         self._expert_lexicon |= model.provenance.expert_lexicon
-        return model
+        return model.with_dictionary_words(self.lm.words)
 
     def system_of(self, model: Model) -> System:
         """The model's system for the features that ``train`` now has."""
@@ -146,6 +147,7 @@ class Experiment:
     def _adopt(self, folder: Path) -> Model:
         model = self.load(folder)
         self.monophones, self.source_gmm = model.monophones, model.gmm_system.gmm
+        self.dictionary = model.dictionary
         self.leave_out(read_left_out(folder))
         if model.adaptation and self.args.adapt == "fmllr":
             self.use_adapted_features(model.adaptation, read_transforms(folder))
@@ -188,6 +190,7 @@ class Experiment:
             self._adaptation,
             gmm=None if isinstance(system.acoustic, Gmm) else self.source_gmm,
             monophones=self.monophones if system.g2p else None,
+            dictionary=self.dictionary,
         )
         return StepOutput(model, self._left_out, self._transforms, self.extras)
 

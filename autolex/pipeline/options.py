@@ -3,7 +3,6 @@
 import argparse
 import atexit
 import logging
-import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -17,7 +16,7 @@ from autolex.base.errors import AutolexError
 from autolex.base.installation import DEFAULTS, __version__
 from autolex.base.watch import note
 from autolex.compute.checkpoints import Checkpoints
-from autolex.compute.jobs import Jobs
+from autolex.compute.jobs import Jobs, usable_cores
 from autolex.graphs.engines import ENGINES, choose_engine
 from autolex.graphs.runtime import Runtime
 from autolex.pipeline.attempt import current_attempt
@@ -36,7 +35,7 @@ def computing_parser(description: str | None) -> Parser:
     parser = Parser(description)
     add_conf_option(parser)
     parser.add_argument("--engine", choices=ENGINES, default="auto", help="who runs the graph searches")
-    parser.add_argument("--nj", type=int, default=os.cpu_count(), help="parallel jobs")
+    parser.add_argument("--nj", type=int, default=usable_cores(), help="parallel jobs")
     parser.add_argument("--scheduler", help="the address of a Dask scheduler whose workers do the jobs")
     parser.add_argument("--seed", type=int, default=0, help="random seed")
     return parser

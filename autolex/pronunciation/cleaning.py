@@ -17,17 +17,18 @@ _MENDED = 0.8  # of its doubt, at most, is left if the spelling was at fault
 _MANY = 0.01  # share of the utterances
 
 
-def find_wrong_transcripts(letters: System, trainer: Trainer, variants: VariantConfig) -> dict[str, str]:
-    """utterance id → reason, judged by a rough system of letters.
+def find_wrong_transcripts(system: System, trainer: Trainer, variants: VariantConfig) -> dict[str, str]:
+    """utterance id → reason, by a rough system of letters, or of an expert's phones.
 
     A word that is not spelled as it sounds fits badly too, and training needs just those recordings. So if many fit
-    badly, the frequent words first learn their pronunciations. And a short, rare word said alone is spared.
+    badly by their letters, the frequent words first learn their pronunciations.
+    A short, rare word said alone is spared.
     """
     data, runtime = trainer.data, trainer.runtime
-    fits = held_out_fits(letters, trainer)
+    fits = held_out_fits(system, trainer)
     poor = poor_fits(fits)
-    if len(poor) > _MANY * len(data):
-        again = held_out_fits(learn_variants(letters, data, variants, runtime), trainer)
+    if system.g2p and len(poor) > _MANY * len(data):
+        again = held_out_fits(learn_variants(system, data, variants, runtime), trainer)
         mended = {id for id in poor.keys() & again.keys() if again[id].doubt < _MENDED * fits[id].doubt}
         excused = mended - poor_fits(again).keys()
         poor = {id: reason for id, reason in poor.items() if id not in excused}

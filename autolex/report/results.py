@@ -14,6 +14,8 @@ from autolex.model.files import read_header
 from autolex.report.markdown import escape, table
 from autolex.scoring.wer import Score, paired_p_value, score
 
+_BASELINES = ("grapheme_gmm", "expert_gmm", "grapheme_dnn", "expert_dnn")
+
 
 @dataclass(frozen=True)
 class Result:
@@ -48,6 +50,11 @@ class Result:
             "outdated": self.changed,
         }
         return "".join(f" ({name})" for name, holds in marks.items() if holds)
+
+    def transcripts(self, name: str) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        """The references and the hypotheses of a set."""
+        folder = self.folder / f"decode_{name}"
+        return read_text_table(folder / "ref.txt"), read_text_table(folder / "hyp.txt")
 
     def columns(self, name: str) -> dict[str, object]:
         wer = self.wer[name]
@@ -115,7 +122,26 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         *(f"# {escape(corpus.name)}", "", *_table(rows), ""),
         *(f"- {escape(note)}" for note in notes),
         *("", "Test words that were missed, by how often training saw them:", "", *_table(bands)),
+        *_paired_tests(results),
     ]
+
+
+def _paired_tests(results: Sequence[Result]) -> list[str]:
+    """Each system against each baseline that is there."""
+    scores = {result.folder.name: score(*result.transcripts("test")) for result in results}
+    baselines = [name for name in _BASELINES if name in scores]
+    if not baselines or len(scores) == 1:
+        return []
+
+    def cell(system: str, baseline: str) -> str:
+        own, other = scores[system], scores[baseline]
+        return "" if system == baseline else f"{own.errors - other.errors:+d} (p {paired_p_value(other, own):.3f})"
+
+    rows: list[dict[str, object]] = [
+        {"System": system, **{baseline: cell(system, baseline) for baseline in baselines}} for system in scores
+    ]
+    title = "Test errors more than each baseline's, with a two-sided paired permutation test over utterances:"
+    return ["", title, "", *_table(rows)]
 
 
 def comparison_page(results: Sequence[Result], name: str) -> list[str]:
@@ -124,9 +150,7 @@ def comparison_page(results: Sequence[Result], name: str) -> list[str]:
     firsts: list[tuple[dict[str, list[str]], Score, str]] = []
     rows = []
     for result, label in zip(results, labels, strict=True):
-        references, hypotheses = (
-            read_text_table(result.folder / f"decode_{name}" / file) for file in ("ref.txt", "hyp.txt")
-        )
+        references, hypotheses = result.transcripts(name)
         own = score(references, hypotheses)
         against, p_value = "", ""
         if first := next((first for first in firsts if first[0] == references), None):

@@ -54,19 +54,24 @@ def mix_up(system: System, mixtures: int, trainer: Trainer) -> System:
 
 
 def letter_monophones(config: BaselineConfig, trainer: Trainer) -> System:
-    """Letters without context, from a flat start on part of the data.
+    system = initial_monophones(spelled_lexicon(trainer.data.vocabulary), config, trainer)
+    return replace(system, g2p=letter_g2p(trainer.data))
 
-    A letter gets as many states as leave it two frames for each: more where letters are named, or stand for syllables.
+
+def initial_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer) -> System:
+    """Letters or phones without context, from a flat start on part of the data.
+
+    A unit gets as many states as leave it two frames for each: more where letters are named, or stand for syllables.
     """
-    lexicon, part = spelled_lexicon(trainer.data.vocabulary), trainer.on(trainer.data.at_most(config.flat_minutes))
+    part = trainer.on(trainer.data.at_most(config.flat_minutes))
     fewest = min(config.letter_states)
     system = flat_start_monophones(lexicon, fewest, part)
     alignments = Aligner(system, trainer.runtime).align(part.data).values()
     frames = np.mean([s.end - s.start for a in alignments for s in a.units(system.hmm) if s.label != SILENCE])
     states = max([fewest, *(states for states in config.letter_states if 2 * states <= frames)])
-    log.info("a letter lasts %.1f frames, and gets %d states", frames, states)
+    log.info("a unit lasts %.1f frames, and gets %d states", frames, states)
     system = system if states == fewest else flat_start_monophones(lexicon, states, part)
-    return replace(mix_up(system, config.alignment_mixtures, part), g2p=letter_g2p(trainer.data))
+    return mix_up(system, config.alignment_mixtures, part)
 
 
 def train_initial_triphones(monophones: System, config: BaselineConfig, trainer: Trainer) -> System:

@@ -14,7 +14,7 @@ from autolex.acoustic.chunks import AugmentConfig
 from autolex.acoustic.tdnn import DnnConfig, Tdnn, TrainingState
 from autolex.base.errors import AutolexError
 from autolex.compute.cluster import local_cluster
-from autolex.compute.jobs import Jobs
+from autolex.compute.jobs import Jobs, usable_cores
 from autolex.compute.spool import read_joined
 from autolex.compute.team import team
 from autolex.graphs.runtime import Runtime
@@ -109,6 +109,15 @@ def test_two_gloo_processes_train_the_network_that_one_does_and_listen_on_loopba
     for before, alone, shared in zip(start.weights, one.weights, two.weights, strict=True):
         assert np.linalg.norm(alone - shared) < 0.05 * np.linalg.norm(alone - before)
     assert addresses == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize(("limit", "cores"), [(None, 3), ("max 100000", 3), ("150000 100000", 2), ("800 100", 3)])
+def test_the_usable_cores_follow_the_affinity_and_a_container_s_limit(monkeypatch, tmp_path, limit, cores):
+    if limit:
+        (tmp_path / "cpu.max").write_text(limit + "\n")
+    monkeypatch.setattr("autolex.compute.jobs._CPU_LIMIT", tmp_path / "cpu.max")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 5, 9}, raising=False)
+    assert usable_cores() == cores
 
 
 def test_the_parallel_wrapper_ends_before_its_process_group(remote):

@@ -72,7 +72,7 @@ def test_each_stage_number_writes_what_it_did(staged):
     work, first = staged
     assert first == {path: stage for stage, paths in STAGES.items() for path in paths}
     systems = [line.split()[1] for line in autolex.compare(work).splitlines()[2:] if line.startswith("|")]
-    assert len(systems) == 15 and {wer_of(work, system)["adapt"] for system in systems} == {"fmllr"}
+    assert len(systems) >= 15 and {wer_of(work, system)["adapt"] for system in systems} == {"fmllr"}
 
 
 @pytest.mark.parametrize("name", OWN_OPTIONS)

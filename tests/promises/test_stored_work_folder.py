@@ -6,7 +6,7 @@ import tarfile
 import pytest
 
 import autolex
-from tests.support import ROOT, recipe, succeeded, wer_of
+from tests.support import ROOT, error_line, recipe, succeeded, wer_of
 
 STORED = ROOT / "tests" / "stored"
 SYSTEMS = ("grapheme_gmm", "joint_gmm")
@@ -43,3 +43,13 @@ def test_stage_11_decodes_it_as_before_and_changes_no_model(work):
 def test_later_stages_train_on_from_its_models(work):
     succeeded(recipe("custom", "--work-dir", work, "--stage", 9, "--systems", "joint_dnn"))
     assert wer_of(work, "joint_dnn")["errors"] <= 1 and wer_of(work, "joint_dnn")["adapt"] == "fmllr"
+
+
+def test_all_systems_do_not_include_those_that_its_release_lacked(work):
+    """expert_gmm stands before phone_gmm in the table, so it would be missed first."""
+    (work / "data" / "expert").mkdir()
+    (work / "data" / "expert" / "lexiconp.txt").write_text("bad 1.0 b a d\n")
+    shutil.copytree(work / "exp" / "grapheme_gmm", work / "exp" / "grapheme_dnn")
+    options = ["--work-dir", work, "--stage", 11, "--systems"]
+    assert "phone_gmm/model.json is missing" in error_line(recipe("custom", *options, "all"))
+    assert "expert_gmm/model.json is missing" in error_line(recipe("custom", *options, "expert_gmm"))

@@ -11,6 +11,7 @@ from lhotse import load_manifest, validate
 from lhotse.dataset import K2SpeechRecognitionDataset, SimpleCutSampler
 from torch.utils.data import DataLoader
 
+import autolex
 from autolex.api.comparison import compare
 from autolex.features.dataset import load_dataset
 from autolex.model.files import read_model
@@ -167,6 +168,33 @@ def test_words_that_training_never_saw_come_from_extra_text_or_from_pieces(tmp_p
     assert missed("--stage", 11, "--vocabulary", "open", "--conf", tmp_path / "conf") < 0.5
     assert missed("--stage", 11, "--extra-text", tmp_path / "words.txt") < 0.2
     assert read_model(work / "exp/grapheme_gmm").system.lexicon.entries["skid"] == {tuple("skid"): 1}
+
+
+def test_the_expert_s_entries_serve_words_that_training_never_saw(tmp_path):
+    """Spelling is no guide to the new word, and the last one has a phone that training lacks."""
+    corpus, work = write_plain_corpus(tmp_path / "corpus", [("train", 8, 8)]), tmp_path / "work"
+    with (corpus / "lexicon.txt").open("a") as file:
+        file.write("ABBA s k i d\nunused b u d\nzoo z u\n")
+    voice = Voice({**LEXICON, "abba": list("skid")}, seed=3)
+    (corpus / "test" / "new").mkdir(parents=True)
+    for number in range(6):
+        speech = voice.say(["abba", *voice.sentence(1, 3)])
+        soundfile.write(corpus / f"test/new/u{number}.wav", speech.samples, voice.rate)
+        (corpus / f"test/new/u{number}.txt").write_text(speech.text)
+    (tmp_path / "words.txt").write_text("abba\nzoo\n")
+    options = ["--work-dir", work, "--systems", "expert_gmm grapheme_gmm", "--adapt", "none"]
+    succeeded(recipe("custom", "--corpus", corpus, "--lexicon", corpus / "lexicon.txt", *options))
+    result = succeeded(recipe("custom", "--stage", 11, "--extra-text", tmp_path / "words.txt", *options))
+
+    assert "expert_gmm: words of the language model with no pronunciation: 1" in result.stderr
+    expert, letters = (wer_of(work, system) for system in ("expert_gmm", "grapheme_gmm"))
+    assert expert["by_frequency"]["never"][0] <= 1 and letters["by_frequency"]["never"][0] >= 5
+    paired = (work / "RESULTS.md").read_text().partition("paired permutation test")[2]
+    assert re.search(rf"expert_gmm +\| {expert['errors'] - letters['errors']} \(p 0\.0", paired)
+    model = work / "exp" / "expert_gmm"
+    assert "abba" in autolex.transcribe(model, corpus / "test/new")[0].text
+    assert autolex.pronounce(model, "Unused") == {"Unused": {("b", "u", "d"): 1.0}}
+    assert (work / "exp" / "best").resolve().name == "grapheme_gmm"
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,7 @@ def test_every_stage_of_the_continuous_task(corpus, tmp_path):
     rows = {
         line.split()[1]: line for line in table.splitlines() if "_gmm " in line or "_dnn " in line if line[0] == "|"
     }
-    assert len(rows) == 15 and "39.05" in rows["aae_dnn"] and "71.11" in rows["phone_gmm"]
+    assert len(rows) == 17 and "39.05" in rows["aae_dnn"] and "71.11" in rows["phone_gmm"]
     for system in rows:
         assert wer_of(tmp_path, system)["wer"] < 25, system
     train, test = (read_transcripts(tmp_path / "data" / name) for name in ("train", "test"))

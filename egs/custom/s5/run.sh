@@ -30,7 +30,7 @@ fi
 if stage 1 "Write and check the manifests"; then
   prepare custom ${lexicon:+--lexicon="$lexicon"} --encoding="$encoding" --tier="$tier" --letters="$letters" \
     --lhotse-recipe="$lhotse_recipe" ${allow_commands:+--allow-commands} \
-    --engine native --nj="$nj" ${settings[@]+"${settings[@]}"}
+    --engine native ${nj:+--nj="$nj"} ${settings[@]+"${settings[@]}"}
 fi
 
 # shellcheck source=utils/stages.sh
