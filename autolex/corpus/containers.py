@@ -27,6 +27,8 @@ _PACKET_MARKS = (slice(0, 752, 188), slice(4, 772, 192))  # of a transport strea
 _RUN_UP = 0.5  # seconds before the wanted ones at which decoding starts, as a frame draws on those before it
 _JITTER = 0.03  # seconds by which a timestamp may be off before it counts as a gap
 _BLOCK = 2**16  # frames
+_FULL_SCALE = {"flt": 1, "s16": 2**15, "s32": 2**31}
+_MOST_PLANES = 7  # PyAV can read past the end of a frame that has more
 
 
 def container_format(path: Path) -> str | None:
@@ -37,6 +39,18 @@ def container_format(path: Path) -> str | None:
         return "mpegts"
     found = next((name for at, mark, name in _SIGNATURES if head.startswith(mark, at)), None)
     return found or ("aac" if head.startswith(b"ID3") and path.suffix.lower() == ".aac" else None)
+
+
+def _is_plain(frame: Any) -> bool:
+    """Such frames need none of FFmpeg's converters, each of which keeps its threads until garbage is collected."""
+    return frame.format.packed.name in _FULL_SCALE and len(frame.layout.channels) <= _MOST_PLANES
+
+
+def _as_floats(frame: Any) -> np.ndarray:
+    """(samples, channels) of float32 in -1 to 1."""
+    raw = frame.to_ndarray()
+    samples = raw.T if frame.format.is_planar else raw.reshape(frame.samples, -1)
+    return samples.astype(np.float32) / _FULL_SCALE[frame.format.packed.name]
 
 
 class Track:
@@ -87,10 +101,13 @@ class Track:
             self._container.seek(int((self._origin + seconds) / self._stream.time_base), stream=self._stream)
         layout, converters = self._stream.codec_context.layout.name, {}
         for frame in self._decode(after_seek=seconds > 0):
+            stated = None if frame.time is None else round((frame.time - self._origin) * self.samplerate)
             kind = frame.format.name, frame.layout.name, frame.sample_rate  # a broadcast can change these midway
+            if kind[1:] == (layout, self.samplerate) and _is_plain(frame):
+                yield stated, _as_floats(frame)
+                continue
             if kind not in converters:
                 converters[kind] = av.AudioResampler("flt", layout, self.samplerate)
-            stated = None if frame.time is None else round((frame.time - self._origin) * self.samplerate)
             for converted in converters[kind].resample(frame):
                 yield stated, converted.to_ndarray().reshape(-1, self.channels)
 

@@ -1,9 +1,11 @@
 """Phone and video files, which FFmpeg's encoders make here."""
 
+import gc
 from fractions import Fraction
 
 import av
 import numpy as np
+import psutil
 import pytest
 import scipy.signal
 
@@ -61,6 +63,24 @@ def best_match(samples, reference):
     products = scipy.signal.correlate(reference, samples, "valid")
     at = products.argmax()
     return at / 8000, np.corrcoef(samples, reference[at : at + len(samples)])[0, 1]
+
+
+@pytest.mark.parametrize("codec", ["pcm_s16le", "pcm_s32le", "pcm_f32le", "pcm_f64le", "pcm_u8", "alac"])
+def test_each_sample_format_keeps_its_scale(tmp_path, codec):
+    samples = read_samples(encode(tmp_path / "a.mov", codec, 16000, "mov"), 16000)
+    np.testing.assert_allclose(samples, sweep(16000), atol=0.01 if codec == "pcm_u8" else 1e-4)
+
+
+def test_reading_many_files_leaves_no_threads_behind(tmp_path):
+    path = encode(tmp_path / "a.mp4", samples=sweep(44100, 1))
+    gc.disable()
+    try:
+        before = psutil.Process().num_threads()
+        for _ in range(30):
+            read_samples(path, 8000)
+        assert psutil.Process().num_threads() < before + 10
+    finally:
+        gc.enable()
 
 
 @pytest.mark.parametrize("name", KINDS)
