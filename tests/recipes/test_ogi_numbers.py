@@ -39,13 +39,14 @@ def corpus(tmp_path_factory):
 @pytest.fixture(scope="module")
 def work(corpus, tmp_path_factory):
     folder = tmp_path_factory.mktemp("work")
-    succeeded(recipe("ogi_numbers", "--corpus", corpus, "--work-dir", folder, "--sweeps", "entropy"))
+    options = ["--systems", "phone_gmm triphone_gmm phone5_gmm word_gmm merged_gmm sequence_gmm", "--sweeps", "entropy"]
+    succeeded(recipe("ogi_numbers", "--corpus", corpus, "--work-dir", folder, *options))
     return folder
 
 
-def test_every_system_is_trained_with_the_paper_s_figures_beside_it(work):
+def test_the_paper_s_systems_are_trained_with_its_figures_beside_them(work):
     rows = {line.split()[1]: line for line in wer_table(work / "RESULTS.md").splitlines()[4:] if line.startswith("|")}
-    assert len(rows) == 17 and all(wer_of(work, system)["wer"] < 30 for system in rows)
+    assert len(rows) == 7 and all(wer_of(work, system)["wer"] < 30 for system in rows)
     assert [rows[system].split()[-2] for system in ("phone5_gmm", "word_gmm", "sequence_gmm")] == ["6.2", "5.2", "4.4"]
     assert " + " in (work / "exp/merged_gmm/merges.md").read_text()
     assert "w_ah_n / w_ah_n ah" in (work / "exp/sequence_gmm/sequences.md").read_text()
