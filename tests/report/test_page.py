@@ -81,7 +81,8 @@ def test_a_model_without_its_data_or_its_audio_says_so(work, tmp_path):
     rows = [{"id": f"train-u{n}", "sources": [{"type": "file", "source": "gone.wav"}]} for n in range(70)]
     manifest.write_text("\n".join(map(json.dumps, rows)))
     data = data_of(write_report(moved))
-    assert "gone.wav" in data["warnings"][0] and data["letterSystem"] is None and data["units"][0]["letters"]
+    assert "is outdated" in data["warnings"][0] and "gone.wav" in data["warnings"][1]
+    assert data["letterSystem"] is None and data["units"][0]["letters"]
 
 
 def test_examples_serve_units_first_and_then_the_commonest_words():

@@ -7,6 +7,7 @@ from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.mllr import MllrConfig
 from autolex.alignment.aligner import Aligner
+from autolex.alignment.mismatch import poor_fits
 from autolex.compute.jobs import Jobs
 from autolex.decoding.decoder import DecodeConfig
 from autolex.decoding.recogniser import Recogniser
@@ -14,7 +15,7 @@ from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.ngram import word_loop
 from autolex.model.system import Model
-from autolex.pronunciation.cleaning import find_wrong_transcripts
+from autolex.pronunciation.cleaning import find_wrong_transcripts, held_out_fits
 from autolex.training.enrolment import for_speaker
 from autolex.training.sat import AdaptationConfig, pdf_labels, supervised_fmllr, train_sat
 from autolex.units.baselines import letter_g2p
@@ -53,10 +54,12 @@ def test_a_speaker_with_a_scrap_of_speech_is_only_projected(model):
 
 
 def test_wrong_transcripts_are_left_out_but_a_rare_word_alone_is_spared(trainer, monophones):
-    first, second, *rest = (u for u in trainer.data if len(u.words) == 3 and "bus" not in u.words)
-    entries = {**monophones.lexicon.entries, "busbus": {tuple("busbus"): 1.0}}
-    data = Dataset([replace(first, words=("bus",) * 3), replace(second, words=("busbus",)), *rest])
+    first, second, *_ = (u for u in trainer.data if len(u.words) == 2 and set(u.words) <= {"bad", "dab"})
+    rest = [u for u in trainer.data if len(u.words) == 3]
+    entries = {**monophones.lexicon.entries, "uku": {tuple("uku"): 1.0}}
+    data = Dataset([replace(first, words=("kid",) * 2), replace(second, words=("uku",)), *rest])
     system = replace(monophones, lexicon=replace(monophones.lexicon, entries=entries), g2p=letter_g2p(trainer.data))
+    assert set(poor_fits(held_out_fits(system, trainer.on(data)))) == {first.id, second.id}
     assert list(find_wrong_transcripts(system, trainer.on(data), config(JointConfig, "joint").variants)) == [first.id]
 
 
