@@ -60,13 +60,14 @@ def prepared(corpus, work, task):
 
 
 def test_the_continuous_task_has_the_papers_figures_beside_its_own(corpus, tmp_path):
-    options = ["--systems", "expert_dnn phone_gmm aae_dnn segment_gmm sss_gmm", "--sweeps", "segments units"]
+    systems = "grapheme_dnn expert_dnn phone_gmm aae_dnn segment_gmm sss_gmm"
+    options = ["--systems", systems, "--sweeps", "segments units"]
     succeeded(recipe("timit", "--corpus", corpus, "--work-dir", tmp_path, *options))
     table = wer_table(tmp_path / "RESULTS.md")
     rows = {
         line.split()[1]: line for line in table.splitlines() if "_gmm " in line or "_dnn " in line if line[0] == "|"
     }
-    assert len(rows) == 8 and "39.05" in rows["aae_dnn"] and "71.11" in rows["phone_gmm"]
+    assert len(rows) == 9 and "39.05" in rows["aae_dnn"] and "71.11" in rows["phone_gmm"]
     for system in rows:
         assert wer_of(tmp_path, system)["wer"] < 25, system
     train, test = (read_transcripts(tmp_path / "data" / name) for name in ("train", "test"))
