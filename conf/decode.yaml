@@ -1,5 +1,7 @@
 beam: 80            # log-likelihood. The search adds the word penalty,
 lm_beam: 5          # and this many times the LM weight
+lattice_beam: 6     # times the LM weight: how far below the best path a lattice reaches
+graph_ngrams: 100000  # besides the 1-grams. A larger model is pruned for the graph, and rescores the lattices
 max_active: 3000    # states kept at each frame
 first_pass_active: 1000  # and in the passes that only label frames for adaptation
 tuning_minutes: 8   # weights are chosen on at most this much of dev,

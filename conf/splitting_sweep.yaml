@@ -10,6 +10,8 @@ interpreter:
 decode:                     # as in decode.yaml, for the phone loop
   beam: 15
   lm_beam: 5
+  lattice_beam: 4
+  graph_ngrams: 100000
   max_active: 1000
   first_pass_active: 1000
   tuning_minutes: 2

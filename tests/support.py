@@ -110,3 +110,14 @@ def all_paths(graph, scores):
                 yield from walk(destination, frame + 1, longer, score + float(scores[frame, label - 1]))
 
     return list(walk(0, 0, [], 0.0))
+
+
+def zipf_text(seed):
+    rng = np.random.default_rng(seed)
+    return [[f"w{i % 40}" for i in rng.zipf(1.5, rng.integers(0, 7))] for _ in range(300)]
+
+
+def ngrams(lm):
+    """{n-gram: (log probability, back-off weight)}"""
+    rows = (row for table in lm.tables() for row in zip(*table, strict=True))
+    return {tuple(lm.vocabulary[word] for word in gram): (log_prob, backoff) for gram, log_prob, backoff in rows}

@@ -3,6 +3,7 @@
 # shellcheck disable=SC2154
 
 python=
+pruned_lm=
 
 environment() {
   if [[ $engine == k2 ]] || { [[ $engine == auto && -f $root/.venv-k2/installed ]] && nvidia-smi &>/dev/null; }; then
@@ -71,12 +72,28 @@ compute() {
   run_script "steps/$1.py" ${nj:+--nj="$nj"} ${scheduler:+--scheduler="$scheduler"} ${settings[@]+"${settings[@]}"} "${@:2}"
 }
 
+# Sets $language to the options that ask for the whole language model.
+whole_lm() {
+  language=(--lm="$lm")
+  if [[ -n $extra_text ]]; then language+=(--extra-text="$extra_text" --encoding="${encoding:-}" --letters="${letters:-}"); fi
+}
+
+# The same for training. A model that may be large is pruned once, before the first step that needs it.
+training_lm() {
+  whole_lm
+  [[ -n $extra_text || ! $lm =~ ^(loop|word|ngram)$ ]] || return 0
+  if [[ -z $pruned_lm ]]; then
+    pruned_lm=$exp/steps/lm/pruned.arpa
+    step_name=train_lm run_script steps/train_lm.py ${settings[@]+"${settings[@]}"} "${language[@]}" "$data" "$pruned_lm"
+  fi
+  language=(--lm="$pruned_lm")
+}
+
 # Usage: experiment SCRIPT ARGUMENT...
-# The same for one that works on the features. It gets no more options than it can use, as a change has it done again.
+# Runs a script that works on the features. It gets no more options than it can use, as a change has it done again.
 experiment() {
-  local options=(--seed "$seed" --engine "$engine" --lm="$lm" --adapt "${adapt/#mllr/none}")
-  if [[ -n $extra_text ]]; then options+=(--extra-text="$extra_text" --encoding="${encoding:-}" --letters="${letters:-}"); fi
-  compute "$1" "${options[@]}" "${@:2}"
+  training_lm
+  compute "$1" --seed "$seed" --engine "$engine" "${language[@]}" --adapt "${adapt/#mllr/none}" "${@:2}"
 }
 
 # Usage: step SCRIPT ARGUMENT... OUT
@@ -91,7 +108,9 @@ step() {
 # Usage: decode NAME...
 decode() {
   local name
+  whole_lm
   for name; do
-    step_name=decode_${name##*/} experiment decode --adapt "$adapt" --vocabulary "$vocabulary" "$data" "$exp/$name"
+    step_name=decode_${name##*/} compute decode --seed "$seed" --engine "$engine" "${language[@]}" --adapt "$adapt" \
+      --vocabulary "$vocabulary" "$data" "$exp/$name"
   done
 }

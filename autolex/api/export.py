@@ -7,9 +7,12 @@ from pathlib import Path
 from tqdm import tqdm
 
 from autolex.api.running import PathLike, open_model
+from autolex.base.config import defaults
 from autolex.base.errors import AutolexError, some
+from autolex.decoding.decoder import DecodeConfig
 from autolex.formats.dictionaries import write_kaldi_dict, write_mfa_dictionary
 from autolex.graphs.compiler import GraphCompiler
+from autolex.lang.entropy_pruning import prune
 from autolex.model.system import Model
 
 FORMATS = {"kaldi": "dict", "mfa": "mfa.dict", "k2": "lang"}  # and what each is called in the folder
@@ -46,5 +49,7 @@ def _write(name: str, model: Model, path: Path) -> None:
         from autolex.graphs.lang import write_lang  # it imports torch
 
         system = system.for_decoding(model.lm.words)  # its word pieces are pronounced by their letters
-        graph = GraphCompiler(system.hmm, system.lexicon).hclg(model.lm)
+        graph = GraphCompiler(system.hmm, system.lexicon).hclg(
+            prune(model.lm, defaults(DecodeConfig, "decode").graph_ngrams)
+        )
         write_lang(path, system.hmm, system.lexicon, graph.reweighted(**vars(system.weights)))

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import io
 import json
 import os
 import re
@@ -49,8 +50,12 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
                 if limit and size > limit:
                     raise _too_large(path, limit)
     except (OSError, EOFError, zlib.error) as error:
-        raise AutolexError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from error
+        raise _unreadable(path, error) from error
     return b"".join(pieces)
+
+
+def _unreadable(path: Path, error: Exception) -> AutolexError:
+    return AutolexError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}")
 
 
 def _too_large(path: Path, limit: int) -> AutolexError:
@@ -84,6 +89,20 @@ def decode(raw: bytes, path: Path, encoding: str | None = None) -> str:
 def read_text(path: Path, encoding: str | None = None, limit: int | None = None) -> str:
     """The text of a file, gzipped or not. ``encoding`` is for a file that is not Unicode."""
     return decode(read_bytes(path, limit), path, encoding)
+
+
+def stream_lines(path: Path) -> Iterator[str]:
+    """The lines of a Unicode file, gzipped or not, that may be too large to hold."""
+    note("file", path)
+    try:
+        with path.open("rb") as file:
+            stream: Any = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            marked = next((name for mark, name in _MARKS.items() if stream.peek(4).startswith(mark)), "utf-8")
+            yield from io.TextIOWrapper(stream, "utf-8-sig" if marked == "utf-8" else marked)
+    except UnicodeError as error:
+        raise AutolexError(f"{path}: is not valid {marked}; save the file as UTF-8") from error
+    except (OSError, EOFError, zlib.error) as error:
+        raise _unreadable(path, error) from error
 
 
 def read_rows(path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -132,8 +151,8 @@ def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
-    with replacing(path) as temporary:
-        temporary.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8") as file:
+        file.writelines(f"{line}\n" for line in lines)
 
 
 def write_json(path: Path, value: Any) -> None:

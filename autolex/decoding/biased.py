@@ -9,7 +9,7 @@ from autolex.decoding.decoder import DecodeConfig, Decoder
 from autolex.decoding.words import timed_words
 from autolex.features.dataset import Dataset, Span, Utterance
 from autolex.graphs.runtime import Runtime
-from autolex.lang.ngram import kneser_ney
+from autolex.lang.kneser_ney import kneser_ney
 from autolex.model.system import System, Weights
 
 _ORDER = 3

@@ -1,4 +1,7 @@
-"""From features to words."""
+"""From features to words.
+
+A language model that is too large for the graph is pruned for it, and the whole one then rescores the lattices.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -13,23 +16,31 @@ from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.engines.base import Path, with_retries
 from autolex.graphs.fsa import NO_WORD, Fsa
+from autolex.graphs.lattices.lattice import Lattice, part_weights
+from autolex.graphs.lattices.rescoring import Rescorer
+from autolex.graphs.lattices.word_pairs import word_lattice
 from autolex.graphs.runtime import Runtime
+from autolex.lang.entropy_pruning import prune
 from autolex.lang.ngram import NgramModel
 from autolex.lang.pieces import joined
 from autolex.model.system import System, Weights
 
 T = TypeVar("T")
+R = TypeVar("R")
 _WIDENINGS = (1, 2, 6)  # of the beam, each tried where the one before found no path
 Scores = Mapping[str, np.ndarray]  # a shard's, by utterance id
 Hypotheses = dict[str, list[str]]  # an utterance that no path survives has no entry
+Search = Callable[[list[np.ndarray], float, int], list[R | None]]  # of scores, a beam, and the most active states
 
 
 @dataclass(frozen=True)
 class DecodeConfig:
     beam: Amount
     lm_beam: Amount
+    lattice_beam: Amount
     max_active: Count
     first_pass_active: Count
+    graph_ngrams: Count
     tuning_minutes: Amount
     judging_minutes: Amount
 
@@ -45,18 +56,15 @@ class Decoder:
     weights: Weights
     config: DecodeConfig
     runtime: Runtime
+    rescorer: Rescorer | None = None  # if the graph holds only part of the language model
 
     @classmethod
     def of(cls, system: System, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> "Decoder":
         compiler = GraphCompiler(system.hmm, system.for_decoding(lm.words).lexicon)
-        return cls(
-            compiler.hclg(lm),
-            compiler.words,
-            system.acoustic.scores,
-            system.weights,
-            config,
-            runtime,
-        )
+        pruned = prune(lm, config.graph_ngrams)
+        graph = compiler.hclg(pruned)
+        rescorer = None if pruned is lm else Rescorer(lm, compiler.words)
+        return cls(graph, compiler.words, system.acoustic.scores, system.weights, config, runtime, rescorer)
 
     def scored_by(self, system: System) -> "Decoder":
         """The same graph, with the acoustic model and weights of a system that has the same states."""
@@ -64,17 +72,24 @@ class Decoder:
 
     def paths(self, data: Dataset) -> Iterator[tuple[str, Path]]:
         """The best path of each utterance that has one, with its id."""
-        return self._paths(self.scores, data.shards, self.weights)
+        return self._paths(self.scores, data.shards)
+
+    def lattices(self, data: Dataset, use: Callable[[Lattice], R]) -> Iterator[tuple[str, R]]:
+        """What ``use`` makes of the lattice of each utterance that has one, within the job that found it."""
+        return self._lattices(self.scores, data.shards, use)
+
+    def spelled(self, ids: Iterable[int]) -> list[str]:
+        return joined(self.words[id] for id in ids)
 
     def words_of(self, path: Path) -> list[str]:
         ids = self.graph.words[path.arcs]
-        return joined(self.words[word] for word in ids[ids != NO_WORD])
+        return self.spelled(ids[ids != NO_WORD])
 
     def scores(self, shard: Shard) -> Scores:
         return {utterance.id: self.score(utterance.features) for utterance in shard.utterances}
 
     def kept_scores(self, data: Dataset) -> list[Scores]:
-        """Each shard's, on disk, to be decoded many times."""
+        """Each shard's, on disk, to be decoded with many graphs."""
         spool, score = self.runtime.jobs.spool(), self.score
 
         def keep(shard: Shard) -> Scores:
@@ -84,32 +99,48 @@ class Decoder:
         return list(self.runtime.jobs.map(keep, data.shards))
 
     def decode(self, data: Dataset) -> Hypotheses:
-        return self._words(self.paths(data))
+        return {id: self.words_of(path) for id, path in self.paths(data)}
 
-    def decode_scores(self, scores: list[Scores], weights: Weights) -> Hypotheses:
-        """Decode shards that are scored already, with other weights."""
-        return self._words(self._paths(lambda shard: shard, scores, weights))
+    def decode_scores(self, scores: list[Scores]) -> Hypotheses:
+        """Decode shards that are scored already."""
+        return {id: self.words_of(path) for id, path in self._paths(lambda shard: shard, scores)}
 
     def frame_pdfs(self, data: Dataset) -> dict[str, np.ndarray]:
-        """The pdf id of each frame on the best path."""
-        return {id: (labels := self.graph.labels[path.arcs])[labels > 0] - 1 for id, path in self.paths(data)}
+        """The pdf id of each frame on the best path. Rescoring would hardly change these."""
+        paths = replace(self, rescorer=None).paths(data)
+        return {id: (labels := self.graph.labels[path.arcs])[labels > 0] - 1 for id, path in paths}
 
-    def _words(self, paths: Iterable[tuple[str, Path]]) -> Hypotheses:
-        return {id: self.words_of(path) for id, path in paths}
+    def _paths(self, score: Callable[[T], Scores], shards: list[T]) -> Iterator[tuple[str, Path]]:
+        if self.rescorer:
+            weights = part_weights(**vars(self.weights))
+            return self._lattices(score, shards, lambda lattice: lattice.best_path(weights))
+        graph, engine = self.graph.reweighted(**vars(self.weights)), self.runtime.engine
+        return self._searched(score, shards, lambda scores, beam, active: engine.decode(graph, scores, beam, active))
 
-    def _paths(self, score: Callable[[T], Scores], shards: list[T], weights: Weights) -> Iterator[tuple[str, Path]]:
-        graph = self.graph.reweighted(weights.lm_weight, weights.word_penalty)
-        beam, config, engine = self.config.beam_for(weights), self.config, self.runtime.engine
+    def _lattices(
+        self, score: Callable[[T], Scores], shards: list[T], use: Callable[[Lattice], R]
+    ) -> Iterator[tuple[str, R]]:
+        plain, graph, engine = self.graph, self.graph.reweighted(**vars(self.weights)), self.runtime.engine
+        weights, rescorer = part_weights(**vars(self.weights)), self.rescorer
+        lattice_beam = self.config.lattice_beam * self.weights.lm_weight
 
-        def decode(shard: T) -> list[tuple[str, Path]]:
+        def search(scores: list[np.ndarray], beam: float, active: int) -> list[R | None]:
+            found = engine.lattices(graph, scores, beam, active, lattice_beam)
+            lattices = (states and word_lattice(states, plain, weights, lattice_beam) for states in found)
+            return [lattice and use(rescorer(lattice) if rescorer else lattice) for lattice in lattices]
+
+        return self._searched(score, shards, search)
+
+    def _searched(self, score: Callable[[T], Scores], shards: list[T], search: Search[R]) -> Iterator[tuple[str, R]]:
+        beam, max_active = self.config.beam_for(self.weights), self.config.max_active
+
+        def work(shard: T) -> list[tuple[str, R]]:
             ids, arrays = zip(*score(shard).items(), strict=True)
 
-            def search(indices: list[int], factor: float) -> list[Path | None]:
-                max_active = round(factor * config.max_active)
-                return engine.decode(graph, [arrays[i] for i in indices], factor * beam, max_active)
+            def attempt(indices: list[int], factor: float) -> list[R | None]:
+                return search([arrays[i] for i in indices], factor * beam, round(factor * max_active))
 
-            return [
-                (id, path) for id, path in zip(ids, with_retries(search, len(ids), _WIDENINGS), strict=True) if path
-            ]
+            results = zip(ids, with_retries(attempt, len(ids), _WIDENINGS), strict=True)
+            return [(id, result) for id, result in results if result is not None]
 
-        return chain.from_iterable(self.runtime.jobs.map(decode, shards))
+        return chain.from_iterable(self.runtime.jobs.map(work, shards))

@@ -1,63 +1,84 @@
-"""Choosing the LM weight and the word penalty on dev.
+"""Choosing the LM weight and the word penalty on dev's lattices.
 
-The search climbs a grid that has no edges. Dev sets are small and their error counts jagged, so a point
-is judged by the mean over itself and its four neighbours. They can also be level over a tenfold range of weights,
-at whose low end any noise becomes words. So each step away from the usual weights has to pay a toll in errors.
+The lattices give the errors at each point of a grid around the weights that they were made with. On a small dev set
+that surface is jagged, or level over a tenfold range of weights, at whose low end any noise becomes words. Its lowest
+point is then a matter of chance. So each point is weighed by
+
+    exp(-errors / temperature) * prior
+
+and the weighted mean is chosen. One error more or less moves that only a little, and on a level surface it is the
+prior's mean. Dev is decoded again only if the choice is far from the lattices' own weights.
 """
 
 import math
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
-from autolex.decoding.decoder import Decoder, Hypotheses
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from autolex.decoding.decoder import Decoder
 from autolex.features.dataset import Dataset
+from autolex.graphs.lattices.lattice import Lattice, part_weights
 from autolex.model.system import Weights
 
-Point = tuple[int, int]
-_RATIO = 1.3  # between neighbouring LM weights
-_MAX_MOVES = 12
+# A point is the logarithm of the LM weight, and the penalty divided by that weight: in the language model's terms.
+_REACH = np.array([math.log(1.7), 3.0])  # of the grid, to each side
+_SPREAD = np.array([math.log(2.0), 3.0])  # the prior's standard deviations
+_STEPS = np.linspace(-1, 1, 9)
+_GRID = _REACH * np.array([(i, j) for i in _STEPS for j in _STEPS])
+_NEAR = 0.45  # of the reach
+_MOST_DECODES = 6
+_NOISE = 0.3  # what neighbouring points differ by, in square roots of the errors
 
 
-def _weights(point: Point) -> Weights:
-    """The penalty moves in steps of the LM weight: one nat in the language model's terms."""
-    lm_weight = round(Weights().lm_weight * _RATIO ** point[0], 2)
-    return Weights(lm_weight, round(point[1] * lm_weight, 2))
+def _point(weights: Weights) -> np.ndarray:
+    return np.array([math.log(weights.lm_weight), weights.word_penalty / weights.lm_weight])
 
 
-def _around(point: Point) -> list[Point]:
-    i, j = point
-    return [point, (i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)]
+def _weights(point: np.ndarray) -> Weights:
+    lm_weight = math.exp(point[0])
+    return Weights(round(lm_weight, 2), round(float(point[1]) * lm_weight, 2))
 
 
-def search_weights(wer: Callable[[Weights], float], start: Weights, toll: float = 0) -> tuple[Weights, float]:
-    """The weights at a local minimum of the smoothed WER plus a ``toll`` a step, and that smoothed WER."""
-
-    @cache
-    def raw(point: Point) -> float:
-        return wer(_weights(point))
-
-    def smoothed(point: Point) -> float:
-        return sum(map(raw, _around(point))) / 5
-
-    def cost(measure: Callable[[Point], float], point: Point) -> float:
-        return measure(point) + toll * (abs(point[0]) + abs(point[1]))
-
-    steps = math.log(start.lm_weight / Weights().lm_weight, _RATIO)
-    point = (round(steps), round(start.word_penalty / start.lm_weight))
-    for _ in range(_MAX_MOVES):
-        # Only a neighbour that is better than the mean here is worth three more decodes.
-        here = cost(smoothed, point)
-        hopeful = sorted((near for near in _around(point)[1:] if cost(raw, near) < here), key=partial(cost, raw))
-        better = next((near for near in hopeful if cost(smoothed, near) < here), None)
-        if better is None:
+def search_weights(errors: Callable[[Weights, list[Weights]], np.ndarray], start: Weights) -> tuple[Weights, float]:
+    """The chosen weights, and the mean of the errors around them. ``errors`` decodes once, and counts for many."""
+    centre = _point(start)
+    for _ in range(_MOST_DECODES):
+        points = centre + _GRID
+        counts = errors(_weights(centre), [_weights(point) for point in points])
+        shares = _shares(points, counts)
+        centre, last = shares @ points, centre
+        if (np.abs(centre - last) <= _NEAR * _REACH).all():
             break
-        point = better
-    return _weights(point), smoothed(point)
+    return _weights(centre), float(shares @ counts)
+
+
+def _shares(points: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    temperature = max(1.0, _NOISE * math.sqrt(errors.min()))
+    costs = errors / temperature + (((points - _point(Weights())) / _SPREAD) ** 2).sum(axis=1) / 2
+    shares = np.exp(costs.min() - costs)
+    return shares / shares.sum()
 
 
 def tune(
-    decoder: Decoder, dev: Dataset, error_rate: Callable[[Hypotheses], float], toll: float = 0
+    decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]], unscored: str = ""
 ) -> tuple[Weights, float]:
-    """``search_weights`` from the decoder's own weights. The acoustic scores are computed once."""
-    scores = decoder.kept_scores(dev)
-    return search_weights(lambda weights: error_rate(decoder.decode_scores(scores, weights)), decoder.weights, toll)
+    """``search_weights`` from the decoder's own, with the WER. The word ``unscored`` is no insertion."""
+
+    def errors(centre: Weights, grid: list[Weights]) -> np.ndarray:
+        rows = np.array([part_weights(**vars(weights)) for weights in grid])
+
+        def winners(lattice: Lattice) -> list[tuple[int, ...]]:
+            return [tuple(lattice.words(arcs)) for arcs in lattice.best_arcs(rows)]
+
+        found = dict(replace(decoder, weights=centre).lattices(dev, winners))
+        return np.sum([counted(references[u.id], found.get(u.id, [()] * len(grid))) for u in dev], axis=0)
+
+    def counted(reference: Sequence[str], hypotheses: list[tuple[int, ...]]) -> list[int]:
+        heard = {ids: [word for word in decoder.spelled(ids) if word != unscored] for ids in set(hypotheses)}
+        distances = {ids: Levenshtein.distance(reference, words) for ids, words in heard.items()}
+        return [distances[ids] for ids in hypotheses]
+
+    weights, mean_errors = search_weights(errors, decoder.weights)
+    return weights, 100 * mean_errors / max(1, sum(len(references[u.id]) for u in dev))

@@ -28,6 +28,19 @@ class EpsilonFree:
                 row = self.runs[row, 1]
         return np.array(arcs[::-1], np.int32)
 
+    def original_links(self, sources: np.ndarray, targets: np.ndarray, arcs: np.ndarray) -> np.ndarray:
+        """(links, 3) source, target and original arc, for a lattice of these arcs. Epsilons follow, on new nodes."""
+        parts, num_nodes = [], targets.max() + 1
+        originals, rows = self.origin[arcs], self.run[arcs]
+        while len(rows):
+            longer = np.flatnonzero(rows >= 0)
+            starts = sources.copy()
+            starts[longer] = num_nodes + np.arange(len(longer))
+            parts.append(np.column_stack([starts, targets, originals]))
+            sources, targets, num_nodes = sources[longer], starts[longer], num_nodes + len(longer)
+            originals, rows = self.runs[rows[longer]].T
+        return np.concatenate(parts).astype(np.int32)
+
 
 def k2_arcs(arcs: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """k2's (arcs, 4) int32 tensor, with the scores' bits last, in its sorted order; and that order."""

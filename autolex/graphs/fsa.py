@@ -28,10 +28,11 @@ class Fsa:
     words: np.ndarray  # (arcs,) int32: the word id put out, or NO_WORD
     marks: np.ndarray  # (arcs,) int32: the token that starts here, or NEXT_STATE or SELF_LOOP
     offsets: np.ndarray  # (states + 1,) int32: each state's first arc
+    grammar_scores: np.ndarray  # (arcs,) float32: the part of the unweighted LM scores that rescoring replaces
 
     @classmethod
     def from_table(cls, table: np.ndarray, num_states: int) -> "Fsa":
-        """Sort (arcs, 7) rows of source, destination, label, score, LM score, word and mark."""
+        """Sort rows of source, destination, label, score, LM score, word, mark and, if there is one, grammar score."""
         return cls(*_sorted(table, num_states))
 
     @property
@@ -44,14 +45,18 @@ class Fsa:
 
     def reweighted(self, lm_weight: float, word_penalty: float) -> "Fsa":
         """Scale the LM scores, and charge the penalty where a word begins."""
-        begins = (self.marks >= 0) & (self.marks & FIRST > 0)
-        scores = self.scores + np.float32(lm_weight - 1) * self.lm_scores - np.float32(word_penalty) * begins
-        return replace(self, scores=scores, lm_scores=np.float32(lm_weight) * self.lm_scores)
+        weight = np.float32(lm_weight)
+        scores = self.scores + (weight - 1) * self.lm_scores - np.float32(word_penalty) * begins_word(self.marks)
+        return replace(self, scores=scores, lm_scores=weight * self.lm_scores)
 
     def compacted(self) -> tuple["Fsa", np.ndarray]:
         """Renumber the labels without gaps. Also returns the old score column of each new one."""
         arcs, used = _compacted(self.arcs)
-        return Fsa(arcs, self.scores, self.lm_scores, self.words, self.marks, self.offsets), used
+        return Fsa(arcs, self.scores, self.lm_scores, self.words, self.marks, self.offsets, self.grammar_scores), used
+
+
+def begins_word(marks: np.ndarray) -> np.ndarray:
+    return (marks >= 0) & (marks & FIRST > 0)
 
 
 @kernel
@@ -65,13 +70,16 @@ def _sorted(table: np.ndarray, num_states: int) -> tuple[np.ndarray, ...]:
     offsets, arcs = places[::2].copy(), np.empty((size, 3), np.int32)
     scores, lm_scores = np.empty(size, np.float32), np.empty(size, np.float32)
     words, marks = np.empty(size, np.int32), np.empty(size, np.int32)
+    grammar_scores = np.zeros(size, np.float32)
     for row in table:
         key = 2 * int(row[0]) + (row[2] > 0)
         arc = places[key]
         arcs[arc, 0], arcs[arc, 1], arcs[arc, 2] = row[0], row[1], row[2]
         scores[arc], lm_scores[arc], words[arc], marks[arc] = row[3], row[4], row[5], row[6]
+        if len(row) > 7:
+            grammar_scores[arc] = row[7]
         places[key] += 1
-    return arcs, scores, lm_scores, words, marks, offsets
+    return arcs, scores, lm_scores, words, marks, offsets, grammar_scores
 
 
 @kernel

@@ -49,6 +49,7 @@ class LexiconTable:
         table, num_states = _compose(
             grammar.arcs,
             grammar.scores,
+            grammar.grammar_scores,
             grammar.offsets,
             self.first_variant,
             self.first_token,
@@ -81,6 +82,7 @@ def _common_prefix(tokens: np.ndarray, first_token: np.ndarray, a: int, b: int) 
 def _compose(
     arcs: np.ndarray,
     scores: np.ndarray,
+    grammar_scores: np.ndarray,
     offsets: np.ndarray,
     first_variant: np.ndarray,
     first_token: np.ndarray,
@@ -90,7 +92,7 @@ def _compose(
 ) -> tuple[np.ndarray, int]:
     num_grammar = len(offsets) - 2  # the final state is numbered at the end
     best = [0.0] * num_grammar  # for each state, the score already paid on reaching it
-    out = [(0, 0, 0, 0.0, 0)][:0]
+    out = [(0, 0, 0, 0.0, 0, 0.0)][:0]  # source, target, label, score, word, grammar score
     tails = {-1: -1}
     path = np.zeros(np.diff(first_token).max() + 1, np.int64)
     for state in range(num_grammar):
@@ -98,7 +100,9 @@ def _compose(
         for arc in range(offsets[state], offsets[state + 1]):
             destination, label = arcs[arc, 1] + 0, arcs[arc, 2] + 0  # + 0 widens to 64 bits
             if label <= 0:
-                out.append((state, destination, label, np.float64(scores[arc]), NO_WORD))
+                out.append(
+                    (state, destination, label, np.float64(scores[arc]), NO_WORD, np.float64(grammar_scores[arc]))
+                )
             else:
                 for variant in range(first_variant[label - 1], first_variant[label]):
                     leaving.append((rank[variant], variant, arc))
@@ -113,11 +117,12 @@ def _compose(
             for depth in range(built, ahead):
                 path[depth + 1] = len(best)
                 best.append(-np.inf)
-                out.append((path[depth], path[depth + 1], tokens[begin + depth] + 1, 0.0, NO_WORD))
+                out.append((path[depth], path[depth + 1], tokens[begin + depth] + 1, 0.0, NO_WORD, 0.0))
             shared, built = max(built, ahead), ahead
             for depth in range(1, shared + 1):
                 best[path[depth]] = max(best[path[depth]], score)
             source, word = path[shared], arcs[arc, 2] - 1 if variant + 1 < len(rank) else NO_WORD
+            of_grammar = np.float64(grammar_scores[arc])
             for index in range(begin + shared, end):
                 key = index * num_grammar + destination
                 known = index + 1 == end or key in tails
@@ -125,13 +130,13 @@ def _compose(
                     tails[key] = len(best)
                     best.append(0.0)
                 target = destination if index + 1 == end else tails[key]
-                out.append((source, target, tokens[index] + 1, score, word))
+                out.append((source, target, tokens[index] + 1, score, word, of_grammar))
                 if known:
                     break
-                source, word, score = target, NO_WORD, 0.0
-    table = np.empty((len(out), 7))
-    for i, (source, target, label, score, word) in enumerate(out):
+                source, word, score, of_grammar = target, NO_WORD, 0.0, 0.0
+    table = np.empty((len(out), 8))
+    for i, (source, target, label, score, word, of_grammar) in enumerate(out):
         table[i, 0], table[i, 1], table[i, 2] = source, len(best) if label == FINAL else target, label
         table[i, 3] = table[i, 4] = score + (0.0 if label == FINAL else best[target]) - best[source]
-        table[i, 5], table[i, 6] = word, NEXT_STATE
+        table[i, 5], table[i, 6], table[i, 7] = word, NEXT_STATE, of_grammar
     return table, len(best) + 1

@@ -26,17 +26,18 @@ def with_pauses(grammar: Fsa, pause: int, chances: np.ndarray | None) -> Fsa:
 
 @kernel
 def _put(row: np.ndarray, source: int, target: int, label: int, score: float) -> None:
-    """Write a row of ``Fsa.from_table``. All of a grammar's score is the language model's."""
+    """Write a row of ``Fsa.from_table``, whose score is all LM score."""
     row[0], row[1], row[2] = source, target, label
     row[3] = row[4] = score
-    row[5], row[6] = NO_WORD, NEXT_STATE
+    row[5], row[6], row[7] = NO_WORD, NEXT_STATE, 0.0
 
 
 @kernel
 def _with_pause_loops(arcs: np.ndarray, scores: np.ndarray, final: int, pause: int) -> np.ndarray:
-    table = np.empty((len(arcs) + final, 7))
+    table = np.empty((len(arcs) + final, 8))
     for arc in range(len(arcs)):
         _put(table[arc], arcs[arc, 0], arcs[arc, 1], arcs[arc, 2], scores[arc])
+        table[arc, 7] = scores[arc]
     for state in range(final):
         _put(table[len(arcs) + state], state, state, pause, PAUSE_SCORE)
     return table
@@ -65,7 +66,7 @@ def _with_pauses_after_words(
     State 0 is a new start, and grammar state s becomes s + 1. Further states are made as they are needed: a *word end*
     for each word and the state that it leads to, and a *pausing* state before each such state. The final state is last.
     """
-    table = np.empty((3 * len(arcs) + 2 * final + 2, 7))
+    table = np.empty((3 * len(arcs) + 2 * final + 2, 8))
     size = len(arcs)  # the grammar's own arcs come first
     start, first = 0, 1
     pausing = np.full(final + 1, -1)  # by the state that follows the pause
@@ -94,6 +95,7 @@ def _with_pauses_after_words(
                 size += 2
             target = word_ends[target, label]
         _put(table[arc], source, target, label, float(scores[arc]))
+        table[arc, 7] = scores[arc]
 
     for arc in range(len(arcs)):
         if arcs[arc, 1] == final:

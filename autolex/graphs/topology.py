@@ -11,16 +11,17 @@ from autolex.compute.kernels import kernel
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, SELF_LOOP, Fsa
 from autolex.lang.hmm import FIRST, LEFT, NUM_POSITIONS, RIGHT, Hmm
 
+f32 = np.float32
 _NONE = -1
 
 
 def compose_hc(units: Fsa, hmm: Hmm) -> Fsa:
     tying = hmm.tying
     chains, num_states = _chains(
-        units.arcs, units.scores, units.words, units.offsets, hmm.first_state, tying.roots, tying.nodes,
-        tying.questions, tying.within_word, hmm.context_unit,
+        units.arcs, units.offsets, hmm.first_state, tying.roots, tying.nodes, tying.questions, tying.within_word,
+        hmm.context_unit,
     )  # fmt: skip
-    return Fsa.from_table(*_with_self_loops(chains, num_states, hmm.self_loop))
+    return Fsa(*_with_self_loops(chains, num_states, hmm.self_loop, units.scores, units.grammar_scores, units.words))
 
 
 @kernel
@@ -36,8 +37,6 @@ def _pdf(root: int, nodes: np.ndarray, questions: np.ndarray, left: int, right: 
 @kernel
 def _chains(
     arcs: np.ndarray,
-    scores: np.ndarray,
-    words: np.ndarray,
     offsets: np.ndarray,
     first_state: np.ndarray,
     roots: np.ndarray,
@@ -46,7 +45,10 @@ def _chains(
     within_word: bool,
     context_unit: np.ndarray,
 ) -> tuple[np.ndarray, int]:
-    """One arc for each HMM state, as rows for ``Fsa.from_table``. Final arcs have no destination yet."""
+    """One arc for each HMM state, and the number of states. Final arcs have no destination yet.
+
+    A row has source, destination, label, mark, and the arc of the unit graph whose scores and word it carries.
+    """
     has_context = len(nodes) > 0
     num_tokens = len(first_state) * NUM_POSITIONS
     finished = len(offsets) - 2  # the unit graph's final state
@@ -56,10 +58,11 @@ def _chains(
     num_states = 1
     out = []
     for source, state, left, held in agenda:  # grows as it is read
+        prefixes.clear()
         if state == finished:
-            out.append((source, _NONE, FINAL, 0.0, NO_WORD, NEXT_STATE))
+            out.append(_row(source, _NONE, FINAL, NEXT_STATE, _NONE))
         for arc in range(offsets[state], offsets[state + 1]):
-            label, score, word = arcs[arc, 2], np.float64(scores[arc]), words[arc] + 0
+            label = arcs[arc, 2]
             right = context_unit[max(label - 1, 0) // NUM_POSITIONS]
             token, next_left, next_held = _NONE, left, held
             if not has_context:
@@ -70,76 +73,112 @@ def _chains(
                 if within_word and (label - 1) & FIRST:
                     right = next_left = 0
             if label == FINAL and token == _NONE:
-                out.append((source, _NONE, FINAL, score, NO_WORD, NEXT_STATE))
+                out.append(_row(source, _NONE, FINAL, NEXT_STATE, arc))
                 continue
             key = (arcs[arc, 1] * num_tokens + next_left) * num_tokens + next_held + 1
-            if key not in known:
-                known[key] = num_states
+            target = known.setdefault(key, num_states)
+            if target == num_states:
                 agenda.append((num_states, arcs[arc, 1] + 0, next_left, next_held))
                 num_states += 1
             if token == _NONE:
-                out.append((source, known[key], EPSILON, score, word, NEXT_STATE))
+                out.append(_row(source, target, EPSILON, NEXT_STATE, arc))
                 continue
             unit, position = token // NUM_POSITIONS, token % NUM_POSITIONS
-            here, mark, last = source, token, first_state[unit + 1] - 1
+            here, mark, carried, last = source, token, arc + 0, first_state[unit + 1] - 1
             for index in range(first_state[unit], last + 1):
                 pdf = _pdf(roots[index], nodes, questions, left, right, position)
                 if index == last:
-                    out.append((here, known[key], pdf + 1, score, word, mark))
+                    out.append(_row(here, target, pdf + 1, mark, carried))
                 elif not has_context:
-                    out.append((here, num_states, pdf + 1, score, word, mark))
-                    here, score, word, num_states = num_states, np.float64(0), NO_WORD, num_states + 1
+                    out.append(_row(here, num_states, pdf + 1, mark, carried))
+                    here, carried, num_states = num_states, _NONE, num_states + 1
                 else:
-                    prefix = (here << 24) + pdf
-                    if prefix not in prefixes:
-                        prefixes[prefix] = num_states
-                        out.append((here, num_states, pdf + 1, 0.0, NO_WORD, mark))
+                    shared = prefixes.setdefault((here << 24) + pdf, num_states)
+                    if shared == num_states:
+                        out.append(_row(here, num_states, pdf + 1, mark, _NONE))
                         num_states += 1
-                    here = prefixes[prefix]
+                    here = shared
                 mark = NEXT_STATE
-    table = np.empty((len(out), 7))
+    table = np.empty((len(out), 5), np.int32)
     for i, row in enumerate(out):
-        table[i, 0], table[i, 1], table[i, 2], table[i, 3], table[i, 5], table[i, 6] = row
-        table[i, 4] = row[3]
+        table[i, 0], table[i, 1], table[i, 2], table[i, 3], table[i, 4] = row
     return table, num_states
 
 
 @kernel
-def _with_self_loops(chains: np.ndarray, num_states: int, self_loop: np.ndarray) -> tuple[np.ndarray, int]:
-    """Give each arc's density a loop at the arc's end, and add the transition scores.
+def _row(source: int, target: int, label: int, mark: int, carried: int) -> tuple[np.int32, ...]:
+    return np.int32(source), np.int32(target), np.int32(label), np.int32(mark), np.int32(carried)
 
-    A state entered with several labels gets a looping state for each, and an epsilon arc from it.
+
+@kernel
+def _looping_states(chains: np.ndarray, num_states: int) -> tuple[np.ndarray, np.ndarray]:
+    """Where each chain's arc is to end. And for each state, the label that it loops on and the state that it leads to.
+
+    A state entered with several labels gets a new looping state for each, from which an epsilon arc leads to it.
     """
-    entered = np.full(num_states, -2)  # the one label that enters, or -1 for several
+    entered = np.full(num_states, -2, np.int32)  # the one label that enters, or -1 for several
     entered[0] = EPSILON
     for row in chains:
         if row[2] != FINAL:
-            state, label = int(row[1]), int(row[2])
-            entered[state] = label if entered[state] in (-2, label) else -1
-    table = np.zeros((3 * len(chains), 7))
-    table[:, 5], table[:, 6] = NO_WORD, NEXT_STATE
-    size = len(chains)
-    looping = {-1: -1}
-    for i in range(len(chains)):
-        for column in range(7):
-            table[i, column] = chains[i, column]
-        state, label = int(chains[i, 1]), int(chains[i, 2])
-        if label <= 0:
-            continue
-        key = (state << 24) + label
-        if key not in looping:
-            here = state
-            if entered[state] != label:
-                here, num_states = num_states, num_states + 1
-                table[size, 0], table[size, 1] = here, state
-                size += 1
-            table[size, 0], table[size, 1], table[size, 2] = here, here, label
-            table[size, 3], table[size, 6] = np.log(self_loop[label - 1]), SELF_LOOP
-            size += 1
-            looping[key] = here
-        table[i, 1] = looping[key]
-        table[i, 3] += np.log1p(-self_loop[label - 1])
-    for i in range(len(chains)):
-        if table[i, 2] == FINAL:
-            table[i, 1] = num_states
-    return table[:size], num_states + 1
+            entered[row[1]] = row[2] if entered[row[1]] == -2 or entered[row[1]] == row[2] else -1
+    loops = np.empty((num_states + len(chains), 2), np.int32)
+    loops[:num_states, 0], loops[:num_states, 1] = entered, _NONE
+    targets, looping = chains[:, 1].copy(), {-1: -1}
+    for i, row in enumerate(chains):
+        if row[2] > 0 and entered[row[1]] != row[2]:
+            targets[i] = looping.setdefault((np.int64(row[1]) << 24) + row[2], num_states)
+            if targets[i] == num_states:
+                loops[num_states, 0], loops[num_states, 1] = row[2], row[1]
+                num_states += 1
+    return targets, loops[:num_states]
+
+
+@kernel
+def _with_self_loops(
+    chains: np.ndarray,
+    num_states: int,
+    self_loop: np.ndarray,
+    unit_scores: np.ndarray,
+    unit_grammar_scores: np.ndarray,
+    unit_words: np.ndarray,
+) -> tuple[np.ndarray, ...]:
+    """The fields of an ``Fsa``, in which each arc's density has a loop at the arc's end, with the transition scores.
+
+    The arcs are written straight to their sorted places, as a table of them would be most of a large graph's memory.
+    """
+    targets, loops = _looping_states(chains, num_states)
+    final = len(loops)
+    places = np.zeros(2 * final + 3, np.int32)  # a state's arcs that take no frame, and then those that take one
+    for row in chains:
+        places[2 * row[0] + (row[2] > 0) + 1] += 1
+    for state in range(final):
+        places[2 * state + 1] += loops[state, 1] != _NONE
+        places[2 * state + 2] += loops[state, 0] > 0
+    for key in range(len(places) - 1):
+        places[key + 1] += places[key]
+    offsets, size = places[::2].copy(), places[-1]
+    arcs = np.empty((size, 3), np.int32)
+    scores, lm_scores, grammar_scores = np.zeros(size, f32), np.zeros(size, f32), np.zeros(size, f32)
+    words, marks = np.full(size, NO_WORD, np.int32), np.full(size, NEXT_STATE, np.int32)
+
+    def add(source: int, target: int, label: int) -> int:
+        key = 2 * source + (label > 0)
+        arc = places[key]
+        arcs[arc, 0], arcs[arc, 1], arcs[arc, 2] = source, target, label
+        places[key] += 1
+        return arc
+
+    for i, (source, _, label, mark, carried) in enumerate(chains):
+        arc = add(source, final if label == FINAL else targets[i], label)
+        marks[arc] = mark
+        if carried != _NONE:
+            lm_scores[arc], grammar_scores[arc] = unit_scores[carried], unit_grammar_scores[carried]
+            words[arc] = unit_words[carried]
+        scores[arc] = lm_scores[arc] + (np.log1p(-self_loop[label - 1]) if label > 0 else 0.0)
+    for state, (label, onward) in enumerate(loops):
+        if onward != _NONE:
+            add(state, onward, EPSILON)
+        if label > 0:
+            arc = add(state, state, label)
+            scores[arc], marks[arc] = np.log(self_loop[label - 1]), SELF_LOOP
+    return arcs, scores, lm_scores, words, marks, offsets, grammar_scores

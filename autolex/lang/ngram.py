@@ -1,20 +1,22 @@
-"""Back-off n-gram language models: the word loop, Kneser-Ney estimation and ARPA files."""
+"""Back-off n-gram language models, held as a trie in arrays. Also the two that need no text: word loop and one word."""
 
 import math
-import re
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from autolex.base.config import Count
-from autolex.base.errors import AutolexError
-from autolex.base.files import read_rows, write_lines
 
 START, END = "<s>", "</s>"
 TIE = "⁀"  # on a word piece, at each side where it joins another
-_NEVER = -99 * math.log(10)  # ARPA's stand-in for the logarithm of zero
-Ngram = tuple[str, ...]
+NEVER = -99 * math.log(10)  # ARPA's stand-in for the logarithm of zero
+ROOT = 0  # the node of the empty history
+UNKNOWN = -1  # in place of a word id
+_NO_MASS = 1e-6
+Text = Sequence[Sequence[str]]  # sentences of words
 
 
 @dataclass(frozen=True)
@@ -22,140 +24,186 @@ class NgramConfig:
     order: Count
 
 
+class Table(NamedTuple):
+    """N-grams of one length."""
+
+    grams: np.ndarray  # (n-grams, length) word ids
+    log_probs: np.ndarray
+    backoffs: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class NgramModel:
-    """Natural logarithms of P(last word | the others), and of each history's back-off weight."""
+    """Each n-gram is a node, whose parent is its history. Word ``i`` alone is node ``i + 1``.
 
-    log_probs: dict[Ngram, float]
-    backoffs: dict[Ngram, float]
+    Nodes are sorted by parent and then by word, so shorter n-grams come first. Logarithms are natural.
+    """
+
+    vocabulary: tuple[str, ...]  # with START and END
+    keys: np.ndarray  # (nodes,) int64: parent * len(vocabulary) + last word, and -1 for the root
+    log_probs: np.ndarray  # (nodes,) of the last word, given the others
+    backoffs: np.ndarray  # (nodes,) of the n-gram as a history
+
+    @classmethod
+    def from_tables(cls, vocabulary: Sequence[str], tables: Sequence[Table]) -> "NgramModel":
+        """In any order. A history that is no n-gram itself gets the probability that backing off gives it."""
+        size = len(vocabulary)
+        levels = [np.array([-1]), np.arange(size)]
+        nodes = [table.grams[:, 0].astype(np.int64) + 1 for table in tables]
+        for depth in range(1, max(table.grams.shape[1] for table in tables)):
+            longer = [index for index, table in enumerate(tables) if table.grams.shape[1] > depth]
+            keys = [nodes[index] * size + tables[index].grams[:, depth] for index in longer]
+            level, places = np.unique(np.concatenate(keys), return_inverse=True)
+            places += sum(map(len, levels))
+            for index, own in zip(longer, np.split(places, np.cumsum(list(map(len, keys)))), strict=False):
+                nodes[index] = own
+            levels.append(level)
+        count = sum(map(len, levels))
+        model = cls(tuple(vocabulary), np.concatenate(levels), np.full(count, np.nan), np.zeros(count))
+        for table, own in zip(tables, nodes, strict=True):
+            model.log_probs[own], model.backoffs[own] = table.log_probs, table.backoffs
+        model._fill_gaps()
+        return model
+
+    def _fill_gaps(self) -> None:
+        unigrams, *longer = self.levels
+        self.log_probs[ROOT] = 0.0
+        self.log_probs[unigrams] = np.nan_to_num(self.log_probs[unigrams], nan=NEVER)
+        self.backoffs[self.levels[-1]] = 0.0
+        for level in longer:
+            gaps = level.start + np.flatnonzero(np.isnan(self.log_probs[level]))
+            if len(gaps):
+                self.log_probs[gaps] = self.backoffs[self.parents[gaps]] + self.lower_order_log_probs(gaps)
 
     @property
     def order(self) -> int:
-        return max(map(len, self.log_probs))
+        return len(self.levels)
 
     @property
-    def words(self) -> list[str]:
-        return sorted(gram[0] for gram in self.log_probs if len(gram) == 1 and gram[0] not in (START, END))
+    def num_ngrams(self) -> int:
+        return len(self.keys) - 1
 
-    def log_prob(self, history: Ngram, word: str) -> float:
-        if (*history, word) in self.log_probs:
-            return self.log_probs[(*history, word)]
-        return self.backoffs.get(history, 0.0) + self.log_prob(history[1:], word) if history else -math.inf
+    @cached_property
+    def words(self) -> list[str]:
+        return sorted(word for word in self.vocabulary if word not in (START, END))
+
+    @cached_property
+    def word_id(self) -> dict[str, int]:
+        return {word: index for index, word in enumerate(self.vocabulary)}
+
+    @cached_property
+    def parents(self) -> np.ndarray:
+        return np.maximum(self.keys // len(self.vocabulary), ROOT).astype(np.int32)
+
+    @cached_property
+    def last_words(self) -> np.ndarray:
+        return (self.keys % len(self.vocabulary)).astype(np.int32)
+
+    @cached_property
+    def levels(self) -> list[slice]:
+        """The nodes of the 1-grams, of the 2-grams, and so on."""
+        levels, start = [], 1
+        while start < len(self.keys):
+            end = int(np.searchsorted(self.keys, start * len(self.vocabulary)))
+            levels.append(slice(start, end))
+            start = end
+        return levels
+
+    @cached_property
+    def suffixes(self) -> np.ndarray:
+        """(nodes,) where each backs off to: the longest n-gram that it ends with."""
+        suffixes = np.full(len(self.keys), ROOT, np.int32)
+        for level in self.levels[1:]:
+            suffixes[level] = self._advance(suffixes[self.parents[level]], self.last_words[level], suffixes)[1]
+        return suffixes
+
+    def ids(self, words: Iterable[str]) -> np.ndarray:
+        return np.array([self.word_id.get(word, UNKNOWN) for word in words], np.int32)
+
+    def advance(self, histories: np.ndarray, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The log probability of each word id after each node, and the node that stands for the two together."""
+        return self._advance(histories, words, self.suffixes)
+
+    def _advance(self, histories: np.ndarray, words: np.ndarray, suffixes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        weights, nodes = np.zeros(len(words)), np.full(len(words), ROOT, np.int32)
+        todo = np.flatnonzero(words != UNKNOWN)
+        histories = histories[todo]
+        while len(todo):
+            keys = histories.astype(np.int64) * len(self.vocabulary) + words[todo]
+            places = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
+            found = self.keys[places] == keys
+            nodes[todo[found]] = places[found]
+            todo, histories = todo[~found], histories[~found]
+            weights[todo] += self.backoffs[histories]
+            histories = suffixes[histories]
+        return np.where(words == UNKNOWN, -np.inf, weights + self.log_probs[nodes]), nodes
+
+    def lower_order_log_probs(self, nodes: np.ndarray | slice) -> np.ndarray:
+        """Of these n-grams' last words, after the histories that theirs back off to."""
+        return self.advance(self.suffixes[self.parents[nodes]], self.last_words[nodes])[0]
+
+    def last_log_probs(self, grams: np.ndarray) -> np.ndarray:
+        """Of the last of each row of word ids, after the others."""
+        nodes = np.full(len(grams), ROOT)
+        for words in grams.T:
+            log_probs, nodes = self.advance(nodes, words)
+        return log_probs
+
+    def log_prob(self, history: Sequence[str], word: str) -> float:
+        return float(self.last_log_probs(self.ids([*history, word])[None])[0])
+
+    def tables(self) -> list[Table]:
+        tables, grams, first = [], np.zeros((1, 0), np.int32), ROOT
+        for level in self.levels:
+            grams, first = np.column_stack([grams[self.parents[level] - first], self.last_words[level]]), level.start
+            tables.append(Table(grams, self.log_probs[level], self.backoffs[level]))
+        return tables
+
+    def spare_mass(self, level: slice) -> tuple[np.ndarray, np.ndarray]:
+        """(nodes,) each: the probability that a level's n-grams leave their history, and that at the order below."""
+        own, lower = (
+            1 - np.bincount(self.parents[level], np.exp(log_probs), len(self.keys))
+            for log_probs in (self.log_probs[level], self.lower_order_log_probs(level))
+        )
+        return own, lower
+
+    def normalised(self) -> "NgramModel":
+        """With the back-off weights by which all adds up to one. A history with nothing to spare keeps its own."""
+        model = replace(self, backoffs=self.backoffs.copy())
+        for histories, level in zip(self.levels, self.levels[1:], strict=False):
+            own, lower = (mass[histories] for mass in model.spare_mass(level))
+            usable = np.minimum(own, lower) > _NO_MASS
+            model.backoffs[histories][usable] = np.log(own[usable] / lower[usable])
+        model.backoffs[self.levels[-1]] = 0.0
+        return model
 
     def respelled(self, vocabulary: Iterable[str]) -> "NgramModel":
         """Give the vocabulary's spelling to words that differ from it in case alone."""
-        own = set(self.words)
-        folded = {word.lower(): word for word in vocabulary if word not in own}
-        spelling = {word: folded.pop(word.lower()) for word in sorted(own) if word.lower() in folded}
+        folded = {word.lower(): word for word in vocabulary if word not in self.word_id}
+        spelling = {word: folded.pop(word.lower()) for word in self.words if word.lower() in folded}
+        return replace(self, vocabulary=tuple(spelling.get(word, word) for word in self.vocabulary))
 
-        def rename(table: dict[Ngram, float]) -> dict[Ngram, float]:
-            return {tuple(spelling.get(word, word) for word in gram): value for gram, value in table.items()}
 
-        return NgramModel(rename(self.log_probs), rename(self.backoffs))
+def vocabulary_of(words: Iterable[str]) -> tuple[str, ...]:
+    return (START, END, *sorted(set(words) - {START, END}))
 
 
 def word_loop(words: Iterable[str]) -> NgramModel:
     """Every word, and the end, is equally likely everywhere."""
-    vocabulary = [*sorted(set(words)), END]
-    return NgramModel({(START,): _NEVER, **{(word,): -math.log(len(vocabulary)) for word in vocabulary}}, {})
+    vocabulary = vocabulary_of(words)
+    ids = np.arange(1, len(vocabulary))
+    unigrams = Table(ids[:, None], np.full(len(ids), -math.log(len(ids))), np.zeros(len(ids)))
+    return NgramModel.from_tables(vocabulary, [unigrams])
 
 
 def one_word(words: Iterable[str]) -> NgramModel:
     """Exactly one word an utterance, each equally likely."""
-    vocabulary = sorted(set(words))
-    return NgramModel(
-        {
-            **{(word,): _NEVER for word in (START, END, *vocabulary)},
-            **{(START, word): -math.log(len(vocabulary)) for word in vocabulary},
-            **{(word, END): 0.0 for word in vocabulary},
-        },
-        {(word,): _NEVER for word in (START, *vocabulary)},
-    )
-
-
-def kneser_ney(sentences: Iterable[Sequence[str]], order: int, words: Iterable[str] = ()) -> NgramModel:
-    """Interpolated modified Kneser-Ney. Those of ``words`` that the sentences lack count as seen once.
-
-    Follows Chen and Goodman, "An Empirical Study of Smoothing Techniques for Language Modeling".
-    """
-    counts: list[Counter[Ngram]] = [Counter() for _ in range(order + 1)]
-    for sentence in sentences:
-        padded = (START, *sentence, END)
-        for end in range(2, len(padded) + 1):
-            gram = padded[max(0, end - order) : end]
-            counts[len(gram)][gram] += 1
-    for size in range(order, 1, -1):  # lower orders count distinct predecessors
-        counts[size - 1].update(gram[1:] for gram in counts[size])
-    counts[1].update({(word,): 1 for word in words if (word,) not in counts[1]})
-
-    probs: dict[Ngram, float] = {(): 1 / len(counts[1])}
-    backoffs: dict[Ngram, float] = {}
-    for table in counts[1:]:
-        discount = _discounts(table.values())
-        total: Counter[Ngram] = Counter()
-        spare: dict[Ngram, float] = defaultdict(float)
-        for gram, count in table.items():
-            total[gram[:-1]] += count
-            spare[gram[:-1]] += discount[min(count, 3)]
-        for gram, count in table.items():
-            kept = count - discount[min(count, 3)]
-            probs[gram] = (kept + spare[gram[:-1]] * probs[gram[1:]]) / total[gram[:-1]]
-        backoffs.update({history: math.log(spare[history] / total[history]) for history in total if history})
-    return NgramModel({(START,): _NEVER, **{gram: math.log(p) for gram, p in probs.items() if gram}}, backoffs)
-
-
-def _discounts(counts: Iterable[int]) -> dict[int, float]:
-    """Discounts for counts of one, two and more. Fixed ones serve a text too small to estimate them."""
-    n = Counter(counts)
-    if all(n[k] for k in (1, 2, 3, 4)):
-        y = n[1] / (n[1] + 2 * n[2])
-        estimate = {k: k - (k + 1) * y * n[k + 1] / n[k] for k in (1, 2, 3)}
-        if all(0 < value < k for k, value in estimate.items()):
-            return estimate
-    return {1: 0.5, 2: 1.0, 3: 1.5}
-
-
-def write_arpa(model: NgramModel, path: Path) -> None:
-    by_size = [sorted(g for g in model.log_probs if len(g) == size) for size in range(1, model.order + 1)]
-    lines = ["\\data\\", *(f"ngram {size}={len(grams)}" for size, grams in enumerate(by_size, start=1))]
-    for size, grams in enumerate(by_size, start=1):
-        lines += ["", f"\\{size}-grams:"]
-        for gram in grams:
-            backoff = f"\t{model.backoffs[gram] / math.log(10):.7f}" if gram in model.backoffs else ""
-            lines.append(f"{model.log_probs[gram] / math.log(10):.7f}\t{' '.join(gram)}{backoff}")
-    write_lines(path, [*lines, "", "\\end\\"])
-
-
-def read_arpa(path: Path) -> NgramModel:
-    """Read any order. Remarks before the data section are passed over."""
-    model = NgramModel({}, {})
-    rows = read_rows(path)
-    if not any(fields == ["\\data\\"] for _, fields in rows):
-        raise AutolexError(f"{path}: not an ARPA file: it has no \\data\\ line")
-    size = 0
-    for number, fields in rows:
-        if fields == ["\\end\\"]:
-            break
-        if heading := re.fullmatch(r"\\(\d+)-grams:", fields[0]):
-            size = int(heading[1])
-        elif size:
-            values = _logarithms([fields[0], *fields[size + 1 :]])
-            if len(fields) - size not in (1, 2) or values is None:
-                raise AutolexError(f"{path}: line {number} is not a {size}-gram entry: {' '.join(fields)}")
-            gram = tuple(word.lower() if word in ("<S>", "</S>") else word for word in fields[1 : size + 1])
-            model.log_probs[gram] = values[0]
-            if len(values) == 2:
-                model.backoffs[gram] = values[1]
-    else:
-        raise AutolexError(f"{path}: the file is cut short: it has no \\end\\ line")
-    if (END,) not in model.log_probs:
-        raise AutolexError(f"{path}: there is no 1-gram for {END}, so no sentence can end")
-    return model
-
-
-def _logarithms(fields: list[str]) -> list[float] | None:
-    try:
-        values = [float(field) * math.log(10) for field in fields]
-    except ValueError:
-        return None
-    return [max(value, _NEVER) for value in values] if all(value < math.inf for value in values) else None
+    vocabulary = vocabulary_of(words)
+    start, end, *others = range(len(vocabulary))
+    zeros, never = np.zeros(len(others)), np.full(len(others) + 1, NEVER)
+    tables = [
+        Table(np.array([start, *others])[:, None], never, never),
+        Table(np.array([(start, word) for word in others]), zeros - math.log(len(others)), zeros),
+        Table(np.array([(word, end) for word in others]), zeros, zeros),
+    ]
+    return NgramModel.from_tables(vocabulary, tables)

@@ -11,9 +11,12 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from autolex.base.config import Count
-from autolex.lang.ngram import TIE, NgramModel, kneser_ney
+from autolex.lang.interpolation import interpolate
+from autolex.lang.kneser_ney import kneser_ney
+from autolex.lang.ngram import TIE, NgramModel, Text
 
 _FIRST_CODE = 0xF0000  # a plane of private characters
 
@@ -34,15 +37,24 @@ def joined(tokens: Iterable[str]) -> list[str]:
     return " ".join(tokens).replace(f"{TIE} {TIE}", "").split()
 
 
-def open_model(sentences: Sequence[Sequence[str]], words: Iterable[str], config: PiecesConfig) -> NgramModel:
-    """An n-gram model of the frequent words and of the rare words' pieces. ``words`` are kept whole too."""
-    counts, listed = Counter(word for sentence in sentences for word in sentence), set(words)
+def open_model(
+    sentences: Text, words: Iterable[str], config: PiecesConfig, extra: Text = (), share: float = 1.0
+) -> NgramModel:
+    """An n-gram model of the frequent words and of the rare words' pieces. ``words`` are kept whole too.
+
+    The model of any ``extra`` text is mixed in, and ``share`` is left to the sentences'.
+    """
+    counts = Counter(chain(*sentences, *extra))
     cuts = cut_words(list(counts), config.pieces)
     cuts = {word: _tied(parts) for word, parts in cuts.items() if counts[word] < config.whole_from}
     letters = sorted({letter for word in counts for letter in _letters(word)})
     spare = [piece for letter in letters for piece in _tied([letter] * 3)]
-    text = [[token for word in sentence for token in cuts.get(word, [word])] for sentence in sentences]
-    return kneser_ney(text, config.order, [*sorted(listed), *spare])
+
+    def in_pieces(text: Text) -> Text:
+        return [[token for word in sentence for token in cuts.get(word, [word])] for sentence in text]
+
+    own = kneser_ney(in_pieces(sentences), config.order, [*words, *spare])
+    return interpolate(own, kneser_ney(in_pieces(extra), config.order), share) if extra else own
 
 
 def cut_words(words: Sequence[str], size: int) -> dict[str, list[str]]:

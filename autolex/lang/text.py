@@ -10,6 +10,7 @@ _BRACKETS = ("[]", "()", "<>", "{}", "（）", "【】")
 _SAME = str.maketrans({**dict.fromkeys("’‘`´", "'"), **dict.fromkeys("\u2010\u2011", "-"), "\u200b": " ", "İ": "i"})
 _JOINERS = "\u200c\u200d"
 _SPOKEN_SIGNS = "%&@#*/§‰"  # Unicode counts these as punctuation
+_ONLY_WORDS = re.compile(r"(?:[^\W_]| |(?<=[^\W_])'(?=[^\W_]))*")  # most of a large text needs no closer look
 _UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]{25}|[\u3040-\u30ff\u4e00-\u9fff]{8}")
 
 
@@ -25,7 +26,8 @@ def normalise(text: str, letters: str = "") -> list[str]:
     Combining marks, tone letters and a hyphen between letters stay. So does an apostrophe, unless it is one of
     two that enclose a quotation. The signs in ``letters`` always stay.
     """
-    return read_words(text, letters).words
+    plain = folded(text)
+    return plain.split() if _ONLY_WORDS.fullmatch(plain) else read_words(text, letters).words
 
 
 def read_words(text: str, letters: str = "") -> Reading:

@@ -15,10 +15,11 @@ from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_arrays, read_json, replacing, write_arrays, write_json
 from autolex.base.watch import watching
 from autolex.features.files import read_front_end, write_front_end
+from autolex.lang.arpa import read_arpa, write_arpa
 from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import Hmm, Tying
 from autolex.lang.lexicon import Lexicon, read_lexicon
-from autolex.lang.ngram import NgramModel, read_arpa, write_arpa
+from autolex.lang.ngram import NgramModel
 from autolex.lang.pieces import is_piece
 from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 

@@ -16,6 +16,7 @@ from autolex.base.files import read_text
 from autolex.decoding.decoder import DecodeConfig
 from autolex.features.dataset import Dataset, load_dataset
 from autolex.features.files import read_front_end
+from autolex.lang.entropy_pruning import prune
 from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.lang.ngram import NgramModel, word_loop
 from autolex.model.files import check_replaceable, read_trained
@@ -99,7 +100,10 @@ class Experiment:
 
     @cached_property
     def lm(self) -> NgramModel:
-        return self.language.closed if self._decodes else word_loop(self._whole_train.vocabulary)
+        """As much of the language model as a graph holds."""
+        if not self._decodes:
+            return word_loop(self._whole_train.vocabulary)
+        return prune(self.language.closed, self.decode_config.graph_ngrams)
 
     @cached_property
     def trainer(self) -> Trainer:

@@ -1,20 +1,27 @@
 """The language models that ``--lm``, ``--extra-text`` and ``--vocabulary`` ask for."""
 
 import argparse
+import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_text
 from autolex.corpus.sets import read_transcripts
 from autolex.features.dataset import Dataset
-from autolex.lang.ngram import NgramConfig, NgramModel, kneser_ney, one_word, read_arpa, word_loop
+from autolex.lang.arpa import read_arpa
+from autolex.lang.interpolation import best_share, interpolate
+from autolex.lang.kneser_ney import kneser_ney
+from autolex.lang.ngram import NgramConfig, NgramModel, Text, one_word, word_loop
 from autolex.lang.pieces import PiecesConfig, open_model
 from autolex.lang.text import normalise
 from autolex.pipeline.options import settings
 
+log = logging.getLogger(__name__)
+_ESTIMATED = ("loop", "word", "ngram")
 _LOW_OOV_RATE = 0.02  # with no more OOV words in dev, an open vocabulary is not tried
 
 
@@ -27,48 +34,80 @@ def add_language_options(parser: argparse.ArgumentParser) -> None:
 
 
 @dataclass(frozen=True, eq=False)
+class ExtraText:
+    sentences: Text
+    listed: list[str]  # the words that stand alone on a line: entries of a word list
+    order: int
+
+    @classmethod
+    def read(cls, args: argparse.Namespace, training: Text) -> "ExtraText":
+        """Its words take training's case."""
+        path = args.extra_text
+        if args.lm not in _ESTIMATED:
+            raise AutolexError(f"{path}: extra text cannot be added to the finished model {args.lm}")
+        spelling = {word.lower(): word for sentence in training for word in sentence}
+        upper = all(word == word.upper() for word in spelling.values())
+
+        def respelled(word: str) -> str:
+            """All uses of a word share one string."""
+            return spelling.get(word) or spelling.setdefault(word, word.upper() if upper else word)
+
+        text = read_text(path, args.encoding or None).split("\n")
+        lines = [tuple(map(respelled, normalise(line, args.letters))) for line in text]
+        if not any(lines):
+            raise AutolexError(f"{path}: the extra text has no words")
+        listed = sorted({line[0] for line in lines if len(line) == 1})
+        return cls([line for line in lines if len(line) > 1], listed, settings(args, NgramConfig, "ngram").order)
+
+    @cached_property
+    def model(self) -> NgramModel:
+        return kneser_ney(self.sentences, self.order)
+
+
+@dataclass(frozen=True, eq=False)
 class Language:
     args: argparse.Namespace
-    sentences: list[list[str]]
-    listed: list[str]  # words with no sentence
+    sentences: Text  # of the corpus
+    extra: ExtraText
+    share: float = 1.0  # of the corpus's own n-gram model, beside the extra text's
 
     @classmethod
     def read(cls, args: argparse.Namespace, data: Path) -> "Language":
-        """In the extra text, a line of one word is an entry of a word list. Its words take training's case."""
-        sentences, path = list(read_transcripts(data / "train").values()), args.extra_text
+        sentences = list(read_transcripts(data / "train").values())
         if args.vocabulary == "open" and args.lm != "ngram":
             raise AutolexError(f"--vocabulary open needs --lm ngram, not {args.lm}")
-        if not path:
-            return cls(args, sentences, [])
-        if args.lm not in ("loop", "word", "ngram"):
-            raise AutolexError(f"{path}: extra text cannot be added to the finished model {args.lm}")
-        own = {word.lower(): word for sentence in sentences for word in sentence}
-        upper = all(word == word.upper() for word in own.values())
-        lines = [normalise(line, args.letters) for line in read_text(path, args.encoding or None).split("\n")]
-        lines = [[own.get(word, word.upper() if upper else word) for word in line] for line in lines if line]
-        if not lines:
-            raise AutolexError(f"{path}: the extra text has no words")
-        listed = sorted({line[0] for line in lines if len(line) == 1})
-        return cls(args, sentences + [line for line in lines if len(line) > 1], listed)
+        extra = ExtraText.read(args, sentences) if args.extra_text else ExtraText([], [], 1)
+        language = cls(args, sentences, extra)
+        if args.lm != "ngram" or not extra.sentences:
+            return language
+        share = best_share(language._own_model, extra.model, list(read_transcripts(data / "dev").values()))
+        log.debug("on dev, the training text gets %.2f of the language model, and the extra text the rest", share)
+        return replace(language, share=share)
 
     def with_sentences(self, sentences: Iterable[Sequence[str]]) -> "Language":
-        """The same kind of language model, from more text."""
-        return replace(self, sentences=[*self.sentences, *map(list, sentences)])
+        """The same kind of language model, from more of the corpus's text."""
+        return replace(self, sentences=[*self.sentences, *sentences])
+
+    @property
+    def _own_model(self) -> NgramModel:
+        return kneser_ney(self.sentences, settings(self.args, NgramConfig, "ngram").order, self.extra.listed)
 
     @cached_property
     def closed(self) -> NgramModel:
-        vocabulary = sorted({word for sentence in self.sentences for word in sentence}.union(self.listed))
+        if self.args.lm == "ngram":
+            own = self._own_model
+            return interpolate(own, self.extra.model, self.share) if self.extra.sentences else own
+        vocabulary = sorted(set(chain(*self.sentences, *self.extra.sentences, self.extra.listed)))
         if self.args.lm == "loop":
             return word_loop(vocabulary)
         if self.args.lm == "word":
             return one_word(vocabulary)
-        if self.args.lm == "ngram":
-            return kneser_ney(self.sentences, settings(self.args, NgramConfig, "ngram").order, self.listed)
         return read_arpa(Path(self.args.lm)).respelled(vocabulary)
 
     @cached_property
     def open(self) -> NgramModel:
-        return open_model(self.sentences, self.listed, settings(self.args, PiecesConfig, "pieces"))
+        config = settings(self.args, PiecesConfig, "pieces")
+        return open_model(self.sentences, self.extra.listed, config, self.extra.sentences, self.share)
 
     def choices(self, has_g2p: bool, dev: Dataset) -> dict[str, NgramModel]:
         """What dev is to choose from, for a system that can pronounce word pieces or one that cannot."""

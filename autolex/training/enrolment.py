@@ -1,7 +1,6 @@
 """Changing a finished model for good: to suit a speaker, and to let it write more words."""
 
 import math
-from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -15,7 +14,7 @@ from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig, Labels, speaker_transforms
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
-from autolex.lang.ngram import END, START, Ngram, NgramModel, one_word
+from autolex.lang.ngram import END, START, NgramModel, Table, one_word
 from autolex.model.system import Model
 
 _PRIOR_FRAMES = 10.0  # weight of a Gaussian's old mean against the speaker's frames
@@ -83,19 +82,10 @@ def with_unigrams(lm: NgramModel, words: Collection[str]) -> NgramModel:
     known = lm.words
     if not (new := sorted(set(words) - set(known))):
         return lm
-    if lm.log_prob((START,), END) < -100 and all(lm.log_probs[(word,)] < -100 for word in known):
+    if lm.log_prob((START,), END) < -100 and (lm.log_probs[lm.levels[0]] < -100).all():
         return one_word([*known, *new])
     share = min(len(new) / (len(known) + 1 + len(new)), _NEW_WORDS_SHARE)
-    log_probs = {gram: p + math.log1p(-share) for gram, p in lm.log_probs.items()}
-    result = NgramModel({**log_probs, **{(word,): math.log(share / len(new)) for word in new}}, dict(lm.backoffs))
-    following: dict[Ngram, list[str]] = defaultdict(list)
-    for gram in log_probs:
-        following[gram[:-1]].append(gram[-1])
-    for history in sorted(filter(None, following), key=len):
-        spare, below = (
-            1 - sum(math.exp(result.log_prob(context, word)) for word in following[history])
-            for context in (history, history[1:])
-        )
-        if min(spare, below) > 1e-6:  # a user's model need not add up
-            result.backoffs[history] = math.log(spare / below)
-    return result
+    tables = [table._replace(log_probs=table.log_probs + math.log1p(-share)) for table in lm.tables()]
+    ids = len(lm.vocabulary) + np.arange(len(new))
+    tables.append(Table(ids[:, None], np.full(len(new), math.log(share / len(new))), np.zeros(len(new))))
+    return NgramModel.from_tables([*lm.vocabulary, *new], tables).normalised()

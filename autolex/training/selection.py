@@ -11,12 +11,9 @@ from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.ngram import NgramModel
 from autolex.model.system import System, Weights
-from autolex.scoring.wer import score
 from autolex.training.em import Trainer
 
 log = logging.getLogger(__name__)
-_AMPLE_WORDS = 2000
-_TOLL = 0.5  # errors that each step away from the usual weights must remove
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +26,7 @@ class Candidate:
 class DevEvaluator:
     """Tunes and scores systems on dev, and keeps a record of them.
 
-    A small dev set's WER is jagged, so each system is tuned, and evaluated by the mean over neighbouring weights. On
-    an ample one, the first system's weights serve for all.
+    A small dev set's WER is jagged, so a system is evaluated by its mean over the weights that do well.
     """
 
     def __init__(
@@ -57,19 +53,7 @@ class DevEvaluator:
         return Candidate(replace(system, weights=self.last_weights), wer, settings)
 
     def _measured(self, system: System) -> tuple[Weights, float]:
-        decoder, weights = Decoder.of(system, self.lm, self.config, self.runtime), self.last_weights
-        ample = sum(map(len, self._references.values())) >= _AMPLE_WORDS
-        if weights is None or not ample:
-            weights, wer = tune_for_wer(decoder, self.dev.at_most(self.config.tuning_minutes))
-        if ample:
-            wer = score(self._references, replace(decoder, weights=weights).decode(self.dev)).wer
-        return weights, wer
-
-
-def tune_for_wer(decoder: Decoder, dev: Dataset) -> tuple[Weights, float]:
-    references = {utterance.id: utterance.words for utterance in dev}
-    toll = 100 * _TOLL / max(1, sum(map(len, references.values())))
-    return tune(decoder, dev, lambda hypotheses: score(references, hypotheses).wer, toll)
+        return tune(Decoder.of(system, self.lm, self.config, self.runtime), self.dev, self._references)
 
 
 def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:

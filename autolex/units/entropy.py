@@ -85,10 +85,12 @@ def one_word_at_a_time(
     results = {}
     for word in ["", *words]:
         own = {word: sequences.lexicon.entries[word]} if word else {}
-        system = replace(sequences, lexicon=Lexicon({**base.system.lexicon.entries, **own}))
+        system = replace(
+            sequences, lexicon=Lexicon({**base.system.lexicon.entries, **own}), weights=base.system.weights
+        )
         decoder = Decoder.of(system, evaluator.lm, evaluator.config, evaluator.runtime)
         scores = scores or decoder.kept_scores(evaluator.dev)
-        results[word] = score(references, decoder.decode_scores(scores, base.system.weights)).wer
+        results[word] = score(references, decoder.decode_scores(scores)).wer
     return results
 
 

@@ -11,7 +11,8 @@ from praatio import textgrid
 
 import autolex
 from autolex.base.errors import AutolexError
-from autolex.lang.ngram import word_loop, write_arpa
+from autolex.lang.arpa import write_arpa
+from autolex.lang.ngram import word_loop
 from tests.commands.recordings import RATE, record, sentences, share_found, triples, voice
 from tests.support import call, error_line, succeeded
 

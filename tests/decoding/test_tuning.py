@@ -1,26 +1,47 @@
 import math
 
+import numpy as np
 import pytest
 
-from autolex.decoding.tuning import search_weights
+from autolex.decoding.decoder import Decoder
+from autolex.decoding.tuning import search_weights, tune
 from autolex.model.system import Weights
+from autolex.scoring.wer import score
 
 
-@pytest.mark.parametrize(("lm_weight", "nats"), [(4.2, 5), (26.4, -3), (12, 0)])
-def test_the_search_reaches_an_optimum_far_from_its_start(lm_weight, nats):
-    def wer(weights):
-        return (
-            20 * math.log(weights.lm_weight / lm_weight) ** 2 + (weights.word_penalty / weights.lm_weight - nats) ** 2
-        )
+def searched(surface, start=None):
+    centres = []
 
-    found, _ = search_weights(wer, Weights())
-    assert (found.lm_weight, found.word_penalty) == pytest.approx((lm_weight, nats * lm_weight), rel=0.01)
+    def errors(centre, grid):
+        centres.append(centre)
+        return np.array([surface(weights) for weights in grid])
+
+    return search_weights(errors, start or Weights())[0], centres
 
 
-def test_a_toll_stops_the_search_on_a_gentle_slope_but_not_on_a_steep_one():
-    def slope(steepness):
-        return lambda weights: steepness * abs(math.log(weights.lm_weight / 2.5, 1.3))
+@pytest.mark.parametrize(("lm_weight", "nats", "decodes"), [(4.2, 5, 3), (26.4, -3, 3), (12, 0, 1), (13, 0.8, 1)])
+def test_a_clear_optimum_is_reached_and_a_near_one_takes_one_decode(lm_weight, nats, decodes):
+    def errors(weights):
+        along = math.log(weights.lm_weight / lm_weight)
+        return 1000 + 2000 * along**2 + 40 * (weights.word_penalty / weights.lm_weight - nats) ** 2
 
-    gentle, steep = (search_weights(slope(steepness), Weights(), toll=0.5)[0] for steepness in (0.3, 3))
-    assert gentle == Weights() and steep.lm_weight == pytest.approx(2.5, rel=0.01)
-    assert search_weights(slope(0.3), Weights())[0] == steep
+    found, centres = searched(errors)
+    assert found.lm_weight == pytest.approx(lm_weight, rel=0.03) and len(centres) == decodes
+    assert found.word_penalty / found.lm_weight == pytest.approx(nats, abs=0.15)
+
+
+def test_on_a_level_surface_noise_does_not_lead_the_choice_away():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        found, _ = searched(lambda _, rng=rng: 40 + rng.integers(4))
+        assert 10.5 < found.lm_weight < 13.5 and abs(found.word_penalty) < 8
+
+
+def test_the_errors_in_the_lattices_are_those_of_decoding_again(monophones, evaluator):
+    references = {utterance.id: utterance.words for utterance in evaluator.dev}
+    decoder = Decoder.of(monophones, evaluator.lm, evaluator.config, evaluator.runtime)
+    shorter = {id: words[1:] for id, words in references.items()}
+    assert score(references, decoder.decode(evaluator.dev)).wer < 3
+    assert tune(decoder, evaluator.dev, references)[1] < 3
+    expected = score(shorter, decoder.decode(evaluator.dev)).wer
+    assert expected > 20 and tune(decoder, evaluator.dev, shorter)[1] == pytest.approx(expected, abs=3)

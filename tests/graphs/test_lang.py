@@ -8,8 +8,8 @@ from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.engines.native import NativeEngine
 from autolex.graphs.lang import write_lang
 from autolex.lang.hmm import Hmm
+from autolex.lang.kneser_ney import kneser_ney
 from autolex.lang.lexicon import Lexicon
-from autolex.lang.ngram import kneser_ney
 from tests.graphs.test_compiler import LEXICON
 
 HMM = Hmm.context_free({"a": 2, "b": 1, "c": 2})

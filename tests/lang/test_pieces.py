@@ -7,8 +7,9 @@ import pytest
 from autolex.graphs.compiler import GraphCompiler
 from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import Hmm
+from autolex.lang.kneser_ney import kneser_ney
 from autolex.lang.lexicon import Lexicon
-from autolex.lang.ngram import END, kneser_ney
+from autolex.lang.ngram import END
 from autolex.lang.pieces import PiecesConfig, cut_words, is_piece, joined, open_model
 
 TEXT = [["ab", "abc"], ["ab", "cab", "ab"], ["bca", "ab"], ["cabc"]]

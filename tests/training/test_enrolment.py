@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from autolex.acoustic.dnn import Dnn
-from autolex.lang.ngram import END, START, kneser_ney, one_word, word_loop
+from autolex.lang.kneser_ney import kneser_ney
+from autolex.lang.ngram import END, START, one_word, word_loop
 from autolex.training.enrolment import reading_transformed, with_unigrams
+from tests.support import ngrams
 
 TEXT = [line.split() for line in ("a b c", "a b", "b b a c", "c")]
 
@@ -14,7 +16,7 @@ TEXT = [line.split() for line in ("a b c", "a b", "b b a c", "c")]
 def test_with_new_words_every_history_still_adds_up_to_one(lm):
     larger = with_unigrams(lm, ["a", "x", "y"])
     assert larger.words == list("abcxy")
-    for history in {gram[:-1] for gram in lm.log_probs}:
+    for history in {gram[:-1] for gram in ngrams(lm)}:
         assert sum(math.exp(larger.log_prob(history, word)) for word in [*larger.words, END]) == pytest.approx(1)
         assert larger.log_prob(history, "x") > -6
 

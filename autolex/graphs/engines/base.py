@@ -28,6 +28,14 @@ class Posteriors:
     score: float  # of all paths together
 
 
+@dataclass(frozen=True, eq=False)
+class StateLattice:
+    """The paths near the best, as links between nodes, in any order. A node is a state of the graph at a frame."""
+
+    links: np.ndarray  # (links, 3) int32: source node, target node, and the graph's arc. Nodes count from 0
+    acoustic: np.ndarray  # (links,) float32: the score of the frame that is taken, or 0
+
+
 class Engine(Protocol):
     """Each utterance has (frames, columns) float32 scores, and label ``c + 1`` reads column ``c``.
 
@@ -42,6 +50,11 @@ class Engine(Protocol):
 
     def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
         """Pruned Viterbi in one large graph."""
+
+    def lattices(
+        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int, lattice_beam: float
+    ) -> list[StateLattice | None]:
+        """The same search, which keeps each arc of a path that ends within ``lattice_beam`` of the best."""
 
 
 def with_retries(

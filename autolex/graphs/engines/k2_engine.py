@@ -12,7 +12,7 @@ import k2
 import numpy as np
 import torch
 
-from autolex.graphs.engines.base import MIN_POSTERIOR, Path, Posteriors
+from autolex.graphs.engines.base import MIN_POSTERIOR, Path, Posteriors, StateLattice
 from autolex.graphs.epsilon import EpsilonFree, k2_arcs, remove_epsilons
 from autolex.graphs.fsa import FINAL, Fsa
 
@@ -80,22 +80,33 @@ class K2Engine:
         return [results.get(index) for index in range(len(graphs))]
 
     def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
+        batch, free, lattices = self._intersect_pruned(graph, scores, beam, max_active, _PATH_BEAM)
+        results = _shortest_paths(lattices, batch, [free] * len(scores))
+        return [results.get(index) for index in range(len(scores))]
+
+    def lattices(
+        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int, lattice_beam: float
+    ) -> list[StateLattice | None]:
+        batch, free, lattices = self._intersect_pruned(graph, scores, beam, max_active, max(lattice_beam, _PATH_BEAM))
+        results: list[StateLattice | None] = [None] * len(scores)
+        if lattices.num_arcs:
+            columns = (_by_utterance(lattices, values) for values in (lattices.arcs.values(), lattices.arc))
+            for index, links, arcs in zip(batch.order, *columns, strict=True):
+                results[index] = _state_lattice(links, arcs, free, scores[index])
+        return results
+
+    def _intersect_pruned(
+        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int, output_beam: float
+    ) -> tuple[_Batch, EpsilonFree, k2.Fsa]:
         with self._lock:
             if graph not in self._decoding_graphs:
                 free = remove_epsilons(graph)
                 self._decoding_graphs[graph] = free, self._to_device([free])
             free, vector = self._decoding_graphs[graph]
         batch = _Batch(scores, range(len(scores)), self.device)
-        lattices = k2.intersect_dense_pruned(
-            vector,
-            batch.dense,
-            min(beam, _MAX_BEAM),
-            _PATH_BEAM,
-            _MIN_ACTIVE,
-            max(max_active, _MIN_ACTIVE + 1),
-        )
-        results = _shortest_paths(lattices, batch, [free] * len(scores))
-        return [results.get(index) for index in range(len(scores))]
+        beams = min(beam, _MAX_BEAM), min(output_beam, _MAX_BEAM)
+        lattices = k2.intersect_dense_pruned(vector, batch.dense, *beams, _MIN_ACTIVE, max(max_active, _MIN_ACTIVE + 1))
+        return batch, free, lattices
 
     def _intersect(
         self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], indices: list[int], output_beam: float
@@ -133,6 +144,21 @@ def _by_utterance(lattices: k2.Fsa, values: torch.Tensor) -> list[np.ndarray]:
     """Cut a value an arc into one array for each lattice."""
     first_arcs = lattices.arcs.row_splits(2)[lattices.arcs.row_splits(1).long()]
     return np.split(values.cpu().numpy(), first_arcs[1:-1].tolist())
+
+
+def _state_lattice(links: np.ndarray, arcs: np.ndarray, graph: EpsilonFree, scores: np.ndarray) -> StateLattice | None:
+    """From the rows of one of k2's lattices, whose states are in the order of their frames, and their graph's arcs."""
+    if not (links[:, 2] == FINAL).any():
+        return None
+    sources, targets, labels = links[:, :3].T
+    first_links = np.searchsorted(sources, np.arange(targets.max() + 2))
+    frames, begin, end = np.zeros(len(links), np.int64), 0, 1
+    for frame in range(len(scores)):  # the states begin to end - 1 lie before this frame
+        own = slice(first_links[begin], first_links[end])
+        frames[own], begin, end = frame, end, targets[own].max() + 1
+    acoustic = np.where(labels > 0, scores[frames, np.maximum(labels, 1) - 1], 0) if len(scores) else 0 * labels
+    restored = graph.original_links(sources, targets, arcs)
+    return StateLattice(restored, np.pad(acoustic.astype(np.float32), (0, len(restored) - len(links))))
 
 
 def _shortest_paths(lattices: k2.Fsa, batch: _Batch, graphs: Sequence[EpsilonFree]) -> dict[int, Path]:

@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from autolex.graphs.engines.base import Path, Posteriors
+from autolex.graphs.engines.base import Path, Posteriors, StateLattice
 from autolex.graphs.engines.forward_backward import forward_backward
-from autolex.graphs.engines.viterbi import viterbi
+from autolex.graphs.engines.links import links_near_best
+from autolex.graphs.engines.viterbi import TICKS, viterbi
 from autolex.graphs.epsilon import remove_epsilons
 from autolex.graphs.fsa import Fsa
 
@@ -33,8 +34,19 @@ class NativeEngine:
     def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
         return _search(graph, scores, beam, min_active(max_active), max_active)
 
+    def lattices(
+        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int, lattice_beam: float
+    ) -> list[StateLattice | None]:
+        slots, tables = np.full(graph.num_states, -1, np.int32), (graph.arcs, graph.scores, graph.offsets)
+        results: list[StateLattice | None] = []
+        for x in scores:
+            _, total, *tokens = viterbi(*tables, x, float(beam), min_active(max_active), max_active, slots, True)
+            found = total > -np.inf and links_near_best(*tables, x, *tokens, TICKS, total - lattice_beam, slots)
+            results.append(StateLattice(*found) if found else None)
+        return results
+
 
 def _search(graph: Fsa, scores: Sequence[np.ndarray], beam: float, fewest: int, most: int) -> list[Path | None]:
-    slots = np.full(graph.num_states, -1, np.int32)
-    found = (viterbi(graph.arcs, graph.scores, graph.offsets, x, float(beam), fewest, most, slots) for x in scores)
-    return [Path(arcs, total) if total > -np.inf else None for arcs, total in found]
+    slots, tables = np.full(graph.num_states, -1, np.int32), (graph.arcs, graph.scores, graph.offsets)
+    found = (viterbi(*tables, x, float(beam), fewest, most, slots, False) for x in scores)
+    return [Path(arcs, total) if total > -np.inf else None for arcs, total, *_ in found]

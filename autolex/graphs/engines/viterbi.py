@@ -10,6 +10,7 @@ from autolex.compute.kernels import kernel
 from autolex.graphs.fsa import EPSILON, FINAL
 
 _TRACE_SIZE = 1 << 18  # entries, few enough to stay in the cache
+TICKS = 1024  # in one unit of score, where a token's is kept as a whole number
 _BINS = 128
 _HUGE = 1e30
 
@@ -24,8 +25,13 @@ def viterbi(
     min_active: int,
     max_active: int,
     slots: np.ndarray,
-) -> tuple[np.ndarray, float]:
-    """The best path's arcs and score, or a score of -inf. ``slots`` (states,) is all -1 before and after."""
+    keeps_tokens: bool,
+) -> tuple[np.ndarray, float, np.ndarray, np.ndarray, np.ndarray]:
+    """The best path's arcs and score, or a score of -inf. ``slots`` (states,) is all -1 before and after.
+
+    If it ``keeps_tokens``, those before each frame and at the end follow, for a lattice: the rows of ``_keep``, where
+    each frame's rows begin, and each frame's best score.
+    """
     num_states = len(slots)
     states, new_states = np.empty(num_states, np.int32), np.empty(num_states, np.int32)
     totals, new_totals = np.empty(num_states), np.empty(num_states)
@@ -34,6 +40,8 @@ def viterbi(
     pending = np.empty(num_states, np.int32)
     queued = np.zeros(num_states, np.bool_)
     new_states[0], new_totals[0], new_links[0, 0], new_links[0, 1], slots[0] = 0, 0.0, -1, -1, 0
+    kept = np.empty((_TRACE_SIZE * keeps_tokens, 2), np.int32)
+    first_kept, bests = np.zeros(len(scores) + 2, np.int64), np.zeros(len(scores) + 1)
     count, used, best, floor = 1, 0, 0.0, -beam
     for frame in range(len(scores) + 1):
         if used + 2 * count > len(trace):
@@ -74,13 +82,18 @@ def viterbi(
         links, new_links = new_links, links
         for token in range(count):
             slots[states[token]] = -1
+        cutoff = _cutoff(totals[:count], best, beam, min_active, max_active) if frame < len(scores) else -_HUGE
+        if keeps_tokens:
+            bests[frame], start = best, first_kept[frame]
+            while start + count > len(kept):
+                kept = _doubled(kept)
+            first_kept[frame + 1] = start + _keep(arcs, offsets, states[:count], totals, cutoff, best, kept[start:])
         if frame == len(scores) or count == 0:
             break
         while used + count > len(trace):
             trace = _doubled(trace)
 
         # Take one frame. The best token's arcs give a first floor, which rises as better ones are found.
-        cutoff = _cutoff(totals[:count], best, beam, min_active, max_active)
         if frame + 1 == len(scores):  # of the last tokens, only some can end a path
             width = _HUGE
         elif cutoff < best - beam:  # too few were within the beam
@@ -116,7 +129,30 @@ def viterbi(
                 if total > best:
                     best, floor = total, total - width
             used += 1
-    return _finish(arcs, weights, offsets, states[:count], totals, links, trace)
+    path, score = _finish(arcs, weights, offsets, states[:count], totals, links, trace)
+    return path, score, kept, first_kept, bests
+
+
+@kernel
+def _keep(
+    arcs: np.ndarray,
+    offsets: np.ndarray,
+    states: np.ndarray,
+    totals: np.ndarray,
+    cutoff: float,
+    best: float,
+    rows: np.ndarray,
+) -> int:
+    """Write each surviving token's state, and how many ``TICKS`` it is below the best. Returns their number.
+
+    A token below the cutoff is kept if it has an epsilon arc, which may have led to a better one.
+    """
+    count = 0
+    for token, state in enumerate(states):
+        rows[count, 0], rows[count, 1] = state, min((best - totals[token]) * TICKS, 2e9)
+        if totals[token] >= cutoff or (offsets[state] < offsets[state + 1] and arcs[offsets[state], 2] == EPSILON):
+            count += 1
+    return count
 
 
 @kernel

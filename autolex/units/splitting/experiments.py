@@ -58,8 +58,12 @@ class Speaker:
 
 
 def score_phones(references: dict[str, list[Span]], hypotheses: Hypotheses) -> Score:
-    spoken = {id: [span.label for span in spans if span.label != SILENCE] for id, spans in references.items()}
-    return score(spoken, {id: [phone for phone in phones if phone != SILENCE] for id, phones in hypotheses.items()})
+    heard = {id: [phone for phone in phones if phone != SILENCE] for id, phones in hypotheses.items()}
+    return score(_spoken(references), heard)
+
+
+def _spoken(times: dict[str, list[Span]]) -> dict[str, list[str]]:
+    return {id: [span.label for span in spans if span.label != SILENCE] for id, spans in times.items()}
 
 
 def phone_times(data: Dataset) -> dict[str, list[Span]]:
@@ -92,8 +96,7 @@ class Study:
         start = self._weights.get(use, Weights(4.2))
         decoder = Decoder(graph, interpreter.phones, scorer, start, self.config.decode, self.runtime)
         dev = dev.at_most(self.config.decode.tuning_minutes)
-        references = phone_times(dev)
-        weights, errors = tune(decoder, dev, lambda hypotheses: score_phones(references, hypotheses).wer)
+        weights, errors = tune(decoder, dev, _spoken(phone_times(dev)), unscored=SILENCE)
         log.info("%s: dev accuracy %.1f%% with %s", use.value, 100 - errors, weights)
         self._weights[use] = weights
         return replace(decoder, weights=weights)

@@ -25,7 +25,8 @@ from autolex.features.dataset import Span
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, Fsa
 from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import FIRST, SILENCE
-from autolex.lang.ngram import NgramModel, kneser_ney
+from autolex.lang.kneser_ney import kneser_ney
+from autolex.lang.ngram import NgramModel
 from autolex.units.splitting.labeller import Labeller
 from autolex.units.splitting.state_merging import Acceptor, first_acceptor, merged_acceptor
 
