@@ -110,17 +110,22 @@ default_corpus() {
   [[ -n $corpus ]] || corpus=$work_dir/download/$1
 }
 
-# Usage: download COMMAND...
-# Unless the corpus is there, calls the command with an empty folder to fill as its last argument.
-download() {
-  local log=$work_dir/log/download.log partial=$corpus.partial
-  [[ -d $corpus ]] && return
+# Usage: download_to FOLDER FAILURE COMMAND...
+# Unless the folder is there, calls the command with an empty folder to fill as its last argument.
+download_to() {
+  local log=$work_dir/log/download.log partial=$1.partial
+  [[ -d $1 ]] && return
   announce
   claim
   rm -rf "$partial"
   mkdir -p "$partial"
-  "$@" "$partial" >"$log" 2>&1 || die "the corpus could not be downloaded; give a copy with --corpus DIR (log: $log)"
-  mv "$partial" "$corpus"
+  "${@:3}" "$partial" >"$log" 2>&1 || die "$2 (log: $log)"
+  mv "$partial" "$1"
+}
+
+# Usage: download COMMAND...
+download() {
+  download_to "$corpus" "the corpus could not be downloaded; give a copy with --corpus DIR" "$@"
 }
 
 require_corpus() {
