@@ -18,7 +18,7 @@ import dask
 import distributed
 from threadpoolctl import threadpool_limits
 
-from autolex.base.errors import AutolexError
+from autolex.base.errors import AutolexError, some
 from autolex.base.installation import __version__
 from autolex.compute.heap import keep_freed_arrays
 
@@ -35,6 +35,7 @@ _unpacking = threading.Lock()
 class Cluster:
     def __init__(self, address: str) -> None:
         self.address = address
+        self._checked: set[str] = set()  # workers that are known to reach one another
         dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"})  # models are meant to travel so
         try:
             distributed.comm.get_address_host_port(address)  # a client would hang over one that is malformed
@@ -53,7 +54,29 @@ class Cluster:
                     self.client.wait_for_workers(count, timeout=_PATIENCE)
                 except distributed.TimeoutError:
                     log.warning("still waiting for %d of the workers of %s", count - len(found), self.address)
+            if not self._checked.issuperset(found):
+                self._refuse_unreachable(list(found))
+                self._checked = set(found)
         return found
+
+    def _refuse_unreachable(self, workers: list[str]) -> None:
+        """Workers fetch from one another, and Dask would try for ever to reach one on another host's loopback."""
+        hidden = [worker for worker in workers if _is_loopback(worker)]
+        if hidden and any(_joins_two_hosts(*ends) for ends in self._connections()):
+            raise AutolexError(
+                f"{self.address}: other hosts cannot reach the workers that listen on loopback: {some(hidden)}; "
+                "start them with --interface, or with a --host that does not resolve to loopback"
+            )
+
+    def _connections(self) -> list[tuple[str, str]]:
+        """Both ends of each worker's connection to the scheduler, which need not have autolex."""
+        return self.client.run_on_scheduler(
+            lambda dask_scheduler: [
+                (stream.comm.local_address, stream.comm.peer_address)
+                for stream in dask_scheduler.stream_comms.values()
+                if stream.comm
+            ]
+        )
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         ahead, name = _AHEAD * sum(self.workers().values()), uuid.uuid4().hex
@@ -78,6 +101,15 @@ class Cluster:
             ) from error
         except (CancelledError, distributed.comm.CommClosedError, distributed.client.ClosedClientError) as error:
             raise AutolexError(f"{self.address}: the scheduler has gone; run the same command to go on") from error
+
+
+def _is_loopback(address: str) -> bool:
+    host = distributed.comm.get_address_host(address)
+    return host.startswith("127.") or host in ("::1", "localhost")
+
+
+def _joins_two_hosts(own: str, peer: str) -> bool:
+    return not _is_loopback(peer) and distributed.comm.get_address_host(own) != distributed.comm.get_address_host(peer)
 
 
 def _work(version: str, name: str, function: bytes, item: bytes) -> bytes:

@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+from contextlib import closing
 from dataclasses import replace
 from unittest import mock
 
@@ -13,7 +14,7 @@ import pytest
 from autolex.acoustic.chunks import AugmentConfig
 from autolex.acoustic.tdnn import DnnConfig, Tdnn, TrainingState
 from autolex.base.errors import AutolexError
-from autolex.compute.cluster import local_cluster
+from autolex.compute.cluster import Cluster, local_cluster
 from autolex.compute.jobs import Jobs, usable_cores
 from autolex.compute.spool import read_joined
 from autolex.compute.team import team
@@ -72,6 +73,22 @@ def test_training_is_the_same_wherever_it_runs(jobs, trainer, monophones):
     elsewhere = Trainer(trainer.data.packed(jobs), trainer.config, Runtime(jobs=jobs))
     a, b = (own.train(monophones, 2, mixtures=2) for own in (trainer, elsewhere))
     assert np.array_equal(a.gmm.means, b.gmm.means) and np.array_equal(a.hmm.self_loop, b.hmm.self_loop)
+
+
+def test_workers_on_loopback_are_refused_once_another_host_has_joined(remote):
+    """The connections are only described: benchmarks/two_hosts.sh makes real ones."""
+
+    def workers_with(own, peer):
+        with closing(Cluster(remote.cluster.address)) as cluster:
+            real = cluster._connections()
+            assert len(real) == 2
+            with mock.patch.object(cluster, "_connections", return_value=[*real, (own, peer)]):
+                return cluster.workers(2)
+
+    assert len(workers_with("tcp://10.0.0.1:8786", "tcp://10.0.0.1:5000")) == 2
+    assert len(workers_with("tcp://127.0.1.1:8786", "tcp://127.0.0.1:5000")) == 2
+    with pytest.raises(AutolexError, match="listen on loopback: .*tcp://127.0.0.1:.*--interface"):
+        workers_with("tcp://10.0.0.1:8786", "tcp://10.0.0.2:5000")
 
 
 def test_the_job_of_a_worker_that_dies_is_done_again(remote, tmp_path):
