@@ -4,6 +4,9 @@ from typing import Protocol
 
 import numpy as np
 
+from autolex.acoustic.gmm import Gmm
+from autolex.compute.simd import DeferredScores
+
 _SAMPLE = 128  # states, evenly spaced, whose median stands for that of all
 
 
@@ -26,6 +29,13 @@ class AcousticModel(Protocol):
         """(frames, pdfs) float32 log-likelihoods, up to a constant a frame. All pdfs by default."""
 
     def arrays(self) -> dict[str, np.ndarray]: ...
+
+
+def search_scores(
+    model: AcousticModel, features: np.ndarray, pdfs: np.ndarray | None = None
+) -> np.ndarray | DeferredScores:
+    """For a graph search. A GMM's are deferred, as a search reads few of them."""
+    return model.deferred_scores(features, pdfs) if isinstance(model, Gmm) else model.scores(features, pdfs)
 
 
 def span_scores(model: AcousticModel, features: np.ndarray, start: int, end: int) -> np.ndarray:

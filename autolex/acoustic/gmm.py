@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from autolex.acoustic.mixture_kernels import accumulate, blend, mixture_scores
+from autolex.acoustic.mixture_kernels import accumulate, blend, expand_to_columns
+from autolex.compute.simd import TILE_FRAMES, TILE_ROWS, DeferredScores
 
 _MIN_OCCUPANCY = 3.0
 _SPLIT_OFFSET = 0.2  # standard deviations
@@ -88,8 +89,19 @@ class Gmm:
     def scores(self, features: np.ndarray, pdfs: np.ndarray | None = None) -> np.ndarray:
         if len(self.weights) == self.num_pdfs:
             return expand(features) @ (self.matrix if pdfs is None else self.matrix[pdfs]).T
-        wanted = np.asarray(np.arange(self.num_pdfs) if pdfs is None else pdfs, np.int64)
-        return mixture_scores(np.ascontiguousarray(features, np.float32), wanted, self.matrix, self.offsets)
+        return np.asarray(self.deferred_scores(features, pdfs))
+
+    def deferred_scores(self, features: np.ndarray, pdfs: np.ndarray | None = None) -> DeferredScores:
+        expanded = expand_to_columns(np.ascontiguousarray(features, np.float32), TILE_FRAMES)
+        return DeferredScores(expanded, self._padded_matrix, self._rows if pdfs is None else self._rows[pdfs])
+
+    @cached_property
+    def _padded_matrix(self) -> np.ndarray:
+        return np.pad(self.matrix, ((0, TILE_ROWS), (0, 0)))
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        return np.column_stack([self.offsets[:-1], self.offsets[1:]]).astype(np.int64)
 
     def moments(
         self,

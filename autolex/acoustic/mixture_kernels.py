@@ -12,7 +12,6 @@ from numba.extending import intrinsic
 from autolex.compute.kernels import vector_kernel
 
 f32 = np.float32
-_TILE_ROWS, _TILE_FRAMES = 256, 384
 _RUN = 128  # frames at a time, to stay in the cache
 
 
@@ -39,17 +38,6 @@ def _exp(x: np.float32) -> np.float32:
 
 
 @vector_kernel
-def _log(x: np.float32) -> np.float32:
-    """log(x) for x from 1 to a few hundred, as a series in its eighth root. This too compiles to SIMD."""
-    root = np.sqrt(np.sqrt(np.sqrt(x)))
-    z = (root - f32(1)) / (root + f32(1))
-    square = z * z
-    return (
-        f32(16) * z * (f32(1) + square * (f32(1 / 3) + square * (f32(1 / 5) + square * (f32(1 / 7) + square / f32(9)))))
-    )
-
-
-@vector_kernel
 def _expand(features: np.ndarray, frames: np.ndarray, out: np.ndarray) -> np.ndarray:
     """These frames as ``[1, x, x²]``, in the first rows of ``out``."""
     dim = features.shape[1]
@@ -62,55 +50,16 @@ def _expand(features: np.ndarray, frames: np.ndarray, out: np.ndarray) -> np.nda
 
 
 @vector_kernel
-def mixture_scores(features: np.ndarray, pdfs: np.ndarray, matrix: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """(frames, pdfs) log densities. They are found a tile of Gaussians and frames at a time, within the cache."""
-    height, width = max(_TILE_ROWS, np.diff(offsets).max()), matrix.shape[1]
-    step = -(-len(features) // max(1, -(-len(features) // _TILE_FRAMES)))
-    scores, own = np.empty((len(features), len(pdfs)), f32), np.empty((step, width), f32)
-    rows, room = np.empty((height, width), f32), np.empty(height * step, f32)
-    peaks, total = np.empty((height, step), f32), np.empty(step, f32)
-    for start in range(0, len(features), max(step, 1)):
-        expanded = _expand(features, np.arange(start, min(start + step, len(features))), own)
-        size, first = len(expanded), 0
-        while first < len(pdfs):
-            last, count = first, 0
-            while last < len(pdfs) and count + offsets[pdfs[last] + 1] - offsets[pdfs[last]] <= height:
-                source = matrix[offsets[pdfs[last]] : offsets[pdfs[last] + 1]].ravel()
-                target = rows[count:].ravel()
-                for i in range(len(source)):
-                    target[i] = source[i]
-                last, count = last + 1, count + len(source) // width
-            values = room[: count * size].reshape(count, size)
-            np.dot(rows[:count], expanded.T, values)
-            count = 0
-            for index in range(first, last):
-                end = count + offsets[pdfs[index] + 1] - offsets[pdfs[index]]
-                _log_sum(values[count:end], peaks[index - first], total)
-                count = end
-            for t in range(size):
-                out = scores[start + t, first:last]
-                for index in range(last - first):
-                    out[index] = peaks[index, t]
-            first = last
-    return scores
-
-
-@vector_kernel
-def _log_sum(values: np.ndarray, out: np.ndarray, total: np.ndarray) -> None:
-    """Of each column's exponentials."""
-    size, first = values.shape[1], values[0]
-    for t in range(size):
-        out[t], total[t] = first[t], f32(0)
-    for k in range(1, len(values)):
-        row = values[k]
-        for t in range(size):
-            out[t] = max(out[t], row[t])
-    for k in range(len(values)):
-        row = values[k]
-        for t in range(size):
-            total[t] += _exp(row[t] - out[t])
-    for t in range(size):
-        out[t] += _log(total[t])
+def expand_to_columns(features: np.ndarray, padding: int) -> np.ndarray:
+    """(1 + 2 dim, frames + padding): each frame as ``[1, x, x²]``, and then zeros."""
+    frames, dim = features.shape
+    out = np.empty((1 + 2 * dim, frames + padding), f32)
+    out[0], out[:, frames:] = 1, 0
+    for start in range(0, frames, _RUN):
+        for d in range(dim):
+            for t in range(start, min(start + _RUN, frames)):
+                out[1 + d, t], out[1 + dim + d, t] = features[t, d], features[t, d] * features[t, d]
+    return out
 
 
 @vector_kernel

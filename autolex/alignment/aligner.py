@@ -7,12 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from autolex.acoustic.base import search_scores
 from autolex.alignment.occupancy import Assignment, Occupancy
 from autolex.base.errors import AutolexError, some
 from autolex.compute.spool import Array, Lazy
 from autolex.features.dataset import Dataset, Shard, Span, Utterance
 from autolex.graphs.compiler import GraphCompiler
-from autolex.graphs.engines.base import with_retries
+from autolex.graphs.engines.base import Scores, with_retries
 from autolex.graphs.fsa import SELF_LOOP, Fsa
 from autolex.graphs.paths import Alignment
 from autolex.graphs.runtime import Runtime
@@ -78,7 +79,7 @@ class Aligner:
         return "no path survives the widest beam"
 
     def _search(
-        self, shard: Shard, method: Callable[[list[Fsa], list[np.ndarray], float], list[T | None]]
+        self, shard: Shard, method: Callable[[list[Fsa], list[Scores], float], list[T | None]]
     ) -> list[tuple[Fsa, T] | None]:
         """Search with the scores of only those pdfs that each graph holds."""
         graphs = {
@@ -90,7 +91,7 @@ class Aligner:
         for index, graph in graphs.items():
             relabelled, pdfs = graph.compacted()
             compact.append(relabelled)
-            scores.append(self.system.acoustic.scores(features[index], pdfs))
+            scores.append(search_scores(self.system.acoustic, features[index], pdfs))
         found = with_retries(
             lambda todo, beam: method([compact[i] for i in todo], [scores[i] for i in todo], beam),
             len(graphs),

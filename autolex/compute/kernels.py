@@ -1,21 +1,29 @@
 """Compiling the inner loops. They release the interpreter's lock, so threads run them side by side."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
+_SIMD_VERSION = zlib.crc32(Path(__file__).with_name("simd.py").read_bytes())
 
 
 def kernel(function: F) -> F:
     """Compile with numba, cached on disk.
 
-    The cache notices changes to the kernel's own file only, so kernels call no kernel from another.
+    The cache notices changes to the kernel's own file and to ``simd`` only, so kernels call no kernel from another.
     """
-    return cast(F, numba.njit(cache=True, nogil=True)(function))
+    return _compiled(function)
 
 
 def vector_kernel(function: F) -> F:
     """A kernel whose sums may be reordered to use SIMD. It must never meet an infinity or a NaN."""
-    return cast(F, numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")(function))
+    return _compiled(function, fastmath=True, error_model="numpy")
+
+
+def _compiled(function: F, **options: Any) -> F:
+    function.__qualname__ += f"_{_SIMD_VERSION:08x}"  # numba names the cache's files after this
+    return cast(F, numba.njit(cache=True, nogil=True, **options)(function))

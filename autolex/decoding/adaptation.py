@@ -20,12 +20,12 @@ def decode_adapted(decoder: Decoder, system: System, data: Dataset, config: Mllr
     def decode(speech: Dataset) -> Hypotheses:
         current = gmm
         for _ in range(config.iterations):
-            pdfs = replace(inner, score=current.scores).frame_pdfs(speech)
+            pdfs = replace(inner, score=current.deferred_scores).frame_pdfs(speech)
             moments = np.zeros((len(gmm.weights), 1 + 2 * gmm.means.shape[1]))
             for u in (u for u in speech if u.id in pdfs):
                 moments += current.moments(u.features, pdfs[u.id])
             current = adapted_gmm(gmm, moments, system.hmm.pdf_unit == 0, config, tree=True)
-        return replace(inner, score=current.scores).decode(speech)
+        return replace(inner, score=current.deferred_scores).decode(speech)
 
     parts = decoder.runtime.jobs.map(decode, speakers) if many else map(decode, speakers)
     return {id: words for part in parts for id, words in part.items()}

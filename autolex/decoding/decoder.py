@@ -5,16 +5,18 @@ A language model that is too large for the graph is pruned for it, and the whole
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
+from autolex.acoustic.base import search_scores
 from autolex.base.config import Amount, Count
 from autolex.compute.spool import Lazy
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.compiler import GraphCompiler
-from autolex.graphs.engines.base import Path, with_retries
+from autolex.graphs.engines.base import Path, Scores, with_retries
 from autolex.graphs.fsa import NO_WORD, Fsa
 from autolex.graphs.lattices.lattice import Lattice, part_weights
 from autolex.graphs.lattices.rescoring import Rescorer
@@ -28,9 +30,9 @@ from autolex.model.system import System, Weights
 T = TypeVar("T")
 R = TypeVar("R")
 _WIDENINGS = (1, 2, 6)  # of the beam, each tried where the one before found no path
-Scores = Mapping[str, np.ndarray]  # a shard's, by utterance id
+ShardScores = Mapping[str, Scores]  # by utterance id
 Hypotheses = dict[str, list[str]]  # an utterance that no path survives has no entry
-Search = Callable[[list[np.ndarray], float, int], list[R | None]]  # of scores, a beam, and the most active states
+Search = Callable[[list[Scores], float, int], list[R | None]]  # of scores, a beam, and the most active states
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class DecodeConfig:
 class Decoder:
     graph: Fsa
     words: list[str]  # by the graph's word ids
-    score: Callable[[np.ndarray], np.ndarray]  # features → acoustic scores
+    score: Callable[[np.ndarray], Scores]  # features → acoustic scores
     weights: Weights
     config: DecodeConfig
     runtime: Runtime
@@ -64,11 +66,12 @@ class Decoder:
         pruned = prune(lm, config.graph_ngrams)
         graph = compiler.hclg(pruned)
         rescorer = None if pruned is lm else Rescorer(lm, compiler.words)
-        return cls(graph, compiler.words, system.acoustic.scores, system.weights, config, runtime, rescorer)
+        score = partial(search_scores, system.acoustic)
+        return cls(graph, compiler.words, score, system.weights, config, runtime, rescorer)
 
     def scored_by(self, system: System) -> "Decoder":
         """The same graph, with the acoustic model and weights of a system that has the same states."""
-        return replace(self, score=system.acoustic.scores, weights=system.weights)
+        return replace(self, score=partial(search_scores, system.acoustic), weights=system.weights)
 
     def paths(self, data: Dataset) -> Iterator[tuple[str, Path]]:
         """The best path of each utterance that has one, with its id."""
@@ -85,15 +88,15 @@ class Decoder:
         ids = self.graph.words[path.arcs]
         return self.spelled(ids[ids != NO_WORD])
 
-    def scores(self, shard: Shard) -> Scores:
+    def scores(self, shard: Shard) -> ShardScores:
         return {utterance.id: self.score(utterance.features) for utterance in shard.utterances}
 
-    def kept_scores(self, data: Dataset) -> list[Scores]:
+    def kept_scores(self, data: Dataset) -> list[ShardScores]:
         """Each shard's, on disk, to be decoded with many graphs."""
         spool, score = self.runtime.jobs.spool(), self.score
 
-        def keep(shard: Shard) -> Scores:
-            kept = spool.keep([score(utterance.features) for utterance in shard.utterances])
+        def keep(shard: Shard) -> ShardScores:
+            kept = spool.keep([np.asarray(score(utterance.features)) for utterance in shard.utterances])
             return Lazy({u.id: scores for u, scores in zip(shard.utterances, kept, strict=True)}, np.asarray)
 
         return list(self.runtime.jobs.map(keep, data.shards))
@@ -101,7 +104,7 @@ class Decoder:
     def decode(self, data: Dataset) -> Hypotheses:
         return {id: self.words_of(path) for id, path in self.paths(data)}
 
-    def decode_scores(self, scores: list[Scores]) -> Hypotheses:
+    def decode_scores(self, scores: list[ShardScores]) -> Hypotheses:
         """Decode shards that are scored already."""
         return {id: self.words_of(path) for id, path in self._paths(lambda shard: shard, scores)}
 
@@ -110,7 +113,7 @@ class Decoder:
         paths = replace(self, rescorer=None).paths(data)
         return {id: (labels := self.graph.labels[path.arcs])[labels > 0] - 1 for id, path in paths}
 
-    def _paths(self, score: Callable[[T], Scores], shards: list[T]) -> Iterator[tuple[str, Path]]:
+    def _paths(self, score: Callable[[T], ShardScores], shards: list[T]) -> Iterator[tuple[str, Path]]:
         if self.rescorer:
             weights = part_weights(**vars(self.weights))
             return self._lattices(score, shards, lambda lattice: lattice.best_path(weights))
@@ -118,20 +121,22 @@ class Decoder:
         return self._searched(score, shards, lambda scores, beam, active: engine.decode(graph, scores, beam, active))
 
     def _lattices(
-        self, score: Callable[[T], Scores], shards: list[T], use: Callable[[Lattice], R]
+        self, score: Callable[[T], ShardScores], shards: list[T], use: Callable[[Lattice], R]
     ) -> Iterator[tuple[str, R]]:
         plain, graph, engine = self.graph, self.graph.reweighted(**vars(self.weights)), self.runtime.engine
         weights, rescorer = part_weights(**vars(self.weights)), self.rescorer
         lattice_beam = self.config.lattice_beam * self.weights.lm_weight
 
-        def search(scores: list[np.ndarray], beam: float, active: int) -> list[R | None]:
+        def search(scores: list[Scores], beam: float, active: int) -> list[R | None]:
             found = engine.lattices(graph, scores, beam, active, lattice_beam)
             lattices = (states and word_lattice(states, plain, weights, lattice_beam) for states in found)
             return [lattice and use(rescorer(lattice) if rescorer else lattice) for lattice in lattices]
 
         return self._searched(score, shards, search)
 
-    def _searched(self, score: Callable[[T], Scores], shards: list[T], search: Search[R]) -> Iterator[tuple[str, R]]:
+    def _searched(
+        self, score: Callable[[T], ShardScores], shards: list[T], search: Search[R]
+    ) -> Iterator[tuple[str, R]]:
         beam, max_active = self.config.beam_for(self.weights), self.config.max_active
 
         def work(shard: T) -> list[tuple[str, R]]:

@@ -37,7 +37,7 @@ class Confidences:
 
     def __call__(self, features: np.ndarray, path: Path) -> list[float]:
         """For each word of the path. One that is made of pieces is as sure as the least sure of them."""
-        graph, scores = self.decoder.graph, self.decoder.score(features)
+        graph, scores = self.decoder.graph, np.asarray(self.decoder.score(features))
         ids, takes = graph.words[path.arcs], graph.labels[path.arcs] > 0
         ids, frames = ids[ids != NO_WORD], (np.cumsum(takes) - takes)[ids != NO_WORD]
         if not len(ids):

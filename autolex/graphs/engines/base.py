@@ -6,9 +6,11 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from autolex.compute.simd import DeferredScores
 from autolex.graphs.fsa import Fsa
 
 T = TypeVar("T")
+Scores = np.ndarray | DeferredScores
 MIN_POSTERIOR = 1e-5
 
 
@@ -42,17 +44,17 @@ class Engine(Protocol):
     A result is ``None`` where no path within the beam reaches the final state.
     """
 
-    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
+    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Path | None]:
         """Viterbi, with a graph for each utterance."""
 
-    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Posteriors | None]:
+    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Posteriors | None]:
         """Forward-backward, with a graph for each utterance."""
 
-    def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
+    def decode(self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int) -> list[Path | None]:
         """Pruned Viterbi in one large graph."""
 
     def lattices(
-        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int, lattice_beam: float
+        self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int, lattice_beam: float
     ) -> list[StateLattice | None]:
         """The same search, which keeps each arc of a path that ends within ``lattice_beam`` of the best."""
 

@@ -12,7 +12,7 @@ import k2
 import numpy as np
 import torch
 
-from autolex.graphs.engines.base import MIN_POSTERIOR, Path, Posteriors, StateLattice
+from autolex.graphs.engines.base import MIN_POSTERIOR, Path, Posteriors, Scores, StateLattice
 from autolex.graphs.epsilon import EpsilonFree, k2_arcs, remove_epsilons
 from autolex.graphs.fsa import FINAL, Fsa
 
@@ -29,14 +29,15 @@ class _Batch:
     Each frame's best score is taken off, which keeps float32 sums precise over long utterances.
     """
 
-    def __init__(self, scores: Sequence[np.ndarray], indices: Sequence[int], device: torch.device) -> None:
+    def __init__(self, scores: Sequence[Scores], indices: Sequence[int], device: torch.device) -> None:
+        self.scores = {index: np.asarray(scores[index]) for index in indices}
         self.order = sorted(indices, key=lambda index: -len(scores[index]))
         lengths = [len(scores[index]) for index in self.order]
         starts = np.cumsum([0, *lengths])
-        table = np.full((1, starts[-1], 1 + max(scores[i].shape[1] for i in indices)), -np.inf, np.float32)
+        table = np.full((1, starts[-1], 1 + max(x.shape[1] for x in self.scores.values())), -np.inf, np.float32)
         self.shifts = []
         for index, start in zip(self.order, starts, strict=False):
-            x, peaks = scores[index], scores[index].max(axis=1, keepdims=True)
+            x, peaks = self.scores[index], self.scores[index].max(axis=1, keepdims=True)
             table[0, start : start + len(x), 1 : 1 + x.shape[1]] = x - peaks
             self.shifts.append(float(peaks.sum(dtype=np.float64)))
         segments = np.column_stack([np.zeros(len(lengths)), starts[:-1], lengths]).astype(np.int32)
@@ -53,7 +54,7 @@ class K2Engine:
         """A worker makes its own, on its own device."""
         return K2Engine, ()
 
-    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
+    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Path | None]:
         """``intersect_dense`` prunes only its output, so the result is exact at any beam."""
         results: dict[int, Path] = {}
         for indices in _batches(graphs, scores):
@@ -61,7 +62,7 @@ class K2Engine:
             results.update(_shortest_paths(lattices, batch, free))
         return [results.get(index) for index in range(len(graphs))]
 
-    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Posteriors | None]:
+    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Posteriors | None]:
         results: dict[int, Posteriors] = {}
         for indices in _batches(graphs, scores):
             batch, free, lattices = self._intersect(graphs, scores, indices, _POSTERIOR_BEAM)
@@ -79,24 +80,24 @@ class K2Engine:
                     )
         return [results.get(index) for index in range(len(graphs))]
 
-    def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
+    def decode(self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int) -> list[Path | None]:
         batch, free, lattices = self._intersect_pruned(graph, scores, beam, max_active, _PATH_BEAM)
         results = _shortest_paths(lattices, batch, [free] * len(scores))
         return [results.get(index) for index in range(len(scores))]
 
     def lattices(
-        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int, lattice_beam: float
+        self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int, lattice_beam: float
     ) -> list[StateLattice | None]:
         batch, free, lattices = self._intersect_pruned(graph, scores, beam, max_active, max(lattice_beam, _PATH_BEAM))
         results: list[StateLattice | None] = [None] * len(scores)
         if lattices.num_arcs:
             columns = (_by_utterance(lattices, values) for values in (lattices.arcs.values(), lattices.arc))
             for index, links, arcs in zip(batch.order, *columns, strict=True):
-                results[index] = _state_lattice(links, arcs, free, scores[index])
+                results[index] = _state_lattice(links, arcs, free, batch.scores[index])
         return results
 
     def _intersect_pruned(
-        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int, output_beam: float
+        self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int, output_beam: float
     ) -> tuple[_Batch, EpsilonFree, k2.Fsa]:
         with self._lock:
             if graph not in self._decoding_graphs:
@@ -109,7 +110,7 @@ class K2Engine:
         return batch, free, lattices
 
     def _intersect(
-        self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], indices: list[int], output_beam: float
+        self, graphs: Sequence[Fsa], scores: Sequence[Scores], indices: list[int], output_beam: float
     ) -> tuple[_Batch, list[EpsilonFree], k2.Fsa]:
         batch = _Batch(scores, indices, self.device)
         free = [remove_epsilons(graphs[index]) for index in batch.order]
@@ -128,7 +129,7 @@ class K2Engine:
         return k2.create_fsa_vec(fsas).to(self.device)
 
 
-def _batches(graphs: Sequence[Fsa], scores: Sequence[np.ndarray]) -> list[list[int]]:
+def _batches(graphs: Sequence[Fsa], scores: Sequence[Scores]) -> list[list[int]]:
     batches: list[list[int]] = []
     cells = _BATCH_CELLS
     for index, (graph, x) in enumerate(zip(graphs, scores, strict=True)):

@@ -5,12 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from autolex.graphs.engines.base import Path, Posteriors, StateLattice
+from autolex.graphs.engines.base import Path, Posteriors, Scores, StateLattice
 from autolex.graphs.engines.forward_backward import forward_backward
 from autolex.graphs.engines.links import links_near_best
-from autolex.graphs.engines.viterbi import TICKS, viterbi
+from autolex.graphs.engines.viterbi import TICKS, UNSCORED, viterbi
 from autolex.graphs.epsilon import remove_epsilons
 from autolex.graphs.fsa import Fsa
+
+_NO_MIXTURES = (np.zeros((0, 0), np.float32), np.zeros((0, 0), np.float32), np.zeros((0, 2), np.int64))
 
 
 def min_active(max_active: int) -> int:
@@ -19,34 +21,43 @@ def min_active(max_active: int) -> int:
 
 
 class NativeEngine:
-    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Path | None]:
+    def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Path | None]:
         return [_search(g, [x], beam, 0, g.num_states)[0] for g, x in zip(graphs, scores, strict=True)]
 
-    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[np.ndarray], beam: float) -> list[Posteriors | None]:
+    def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Posteriors | None]:
         results: list[Posteriors | None] = []
         without_epsilons = lru_cache(1)(remove_epsilons)  # one graph may serve many utterances in a row
-        for graph, x in zip(graphs, scores, strict=True):
+        for graph, x in zip(graphs, map(np.asarray, scores), strict=True):
             free = without_epsilons(graph)
             frames, arcs, weights, total = forward_backward(free.arcs, free.scores, free.offsets, x, float(beam))
             results.append(Posteriors(frames, free.origin[arcs], weights, total) if total > -np.inf else None)
         return results
 
-    def decode(self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int) -> list[Path | None]:
+    def decode(self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int) -> list[Path | None]:
         return _search(graph, scores, beam, min_active(max_active), max_active)
 
     def lattices(
-        self, graph: Fsa, scores: Sequence[np.ndarray], beam: float, max_active: int, lattice_beam: float
+        self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int, lattice_beam: float
     ) -> list[StateLattice | None]:
         slots, tables = np.full(graph.num_states, -1, np.int32), (graph.arcs, graph.scores, graph.offsets)
         results: list[StateLattice | None] = []
-        for x in scores:
-            _, total, *tokens = viterbi(*tables, x, float(beam), min_active(max_active), max_active, slots, True)
+        fewest = min_active(max_active)
+        for x, mixtures in map(_unpacked, scores):
+            _, total, *tokens = viterbi(*tables, x, *mixtures, float(beam), fewest, max_active, slots, True)
             found = total > -np.inf and links_near_best(*tables, x, *tokens, TICKS, total - lattice_beam, slots)
             results.append(StateLattice(*found) if found else None)
         return results
 
 
-def _search(graph: Fsa, scores: Sequence[np.ndarray], beam: float, fewest: int, most: int) -> list[Path | None]:
+def _unpacked(scores: Scores) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
+    """The table that the search reads, and the mixtures from which it fills in what is ``UNSCORED``."""
+    if isinstance(scores, np.ndarray):
+        return scores, _NO_MIXTURES
+    table = np.full((len(scores), len(scores.rows)), UNSCORED, np.float32)
+    return table, (scores.expanded, scores.matrix, scores.rows)
+
+
+def _search(graph: Fsa, scores: Sequence[Scores], beam: float, fewest: int, most: int) -> list[Path | None]:
     slots, tables = np.full(graph.num_states, -1, np.int32), (graph.arcs, graph.scores, graph.offsets)
-    found = (viterbi(*tables, x, float(beam), fewest, most, slots, False) for x in scores)
+    found = (viterbi(*tables, x, *own, float(beam), fewest, most, slots, False) for x, own in map(_unpacked, scores))
     return [Path(arcs, total) if total > -np.inf else None for arcs, total, *_ in found]

@@ -7,9 +7,11 @@ A token is the best path into a state at the current frame. Paths are kept as a 
 import numpy as np
 
 from autolex.compute.kernels import kernel
+from autolex.compute.simd import new_room, score_tile
 from autolex.graphs.fsa import EPSILON, FINAL
 
 _TRACE_SIZE = 1 << 18  # entries, few enough to stay in the cache
+UNSCORED = -np.inf
 TICKS = 1024  # in one unit of score, where a token's is kept as a whole number
 _BINS = 128
 _HUGE = 1e30
@@ -21,6 +23,9 @@ def viterbi(
     weights: np.ndarray,
     offsets: np.ndarray,
     scores: np.ndarray,
+    expanded: np.ndarray,
+    matrix: np.ndarray,
+    rows: np.ndarray,
     beam: float,
     min_active: int,
     max_active: int,
@@ -29,10 +34,11 @@ def viterbi(
 ) -> tuple[np.ndarray, float, np.ndarray, np.ndarray, np.ndarray]:
     """The best path's arcs and score, or a score of -inf. ``slots`` (states,) is all -1 before and after.
 
+    Scores that are ``UNSCORED`` are filled in as they are needed, from the three fields of ``DeferredScores``.
     If it ``keeps_tokens``, those before each frame and at the end follow, for a lattice: the rows of ``_keep``, where
     each frame's rows begin, and each frame's best score.
     """
-    num_states = len(slots)
+    num_states, room = len(slots), new_room(rows)
     states, new_states = np.empty(num_states, np.int32), np.empty(num_states, np.int32)
     totals, new_totals = np.empty(num_states), np.empty(num_states)
     links, new_links = np.empty((num_states, 2), np.int32), np.empty((num_states, 2), np.int32)
@@ -105,6 +111,8 @@ def viterbi(
         row, leader, best = scores[frame], np.argmax(totals[:count]), -np.inf
         for arc in range(offsets[states[leader]], offsets[states[leader] + 1]):
             if arcs[arc, 2] > EPSILON:
+                if row[arcs[arc, 2] - 1] == UNSCORED and len(rows):
+                    score_tile(expanded, matrix, rows, arcs[arc, 2] - 1, frame, scores, room)
                 best = max(best, totals[leader] + weights[arc] + row[arcs[arc, 2] - 1])
         floor, active, count = best - width, count, 0
         for token in range(active):
@@ -116,6 +124,8 @@ def viterbi(
                 label = arcs[arc, 2]
                 if label <= EPSILON:
                     continue
+                if row[label - 1] == UNSCORED and len(rows):
+                    score_tile(expanded, matrix, rows, label - 1, frame, scores, room)
                 total = so_far + weights[arc] + row[label - 1]
                 if total < floor:
                     continue
