@@ -11,6 +11,7 @@ from autolex.base.installation import __version__
 
 __all__ = [
     "AlignedCorpus",
+    "Alternative",
     "AutolexError",
     "Interval",
     "Mismatch",
@@ -44,7 +45,7 @@ _HOMES = {
     "corpus.findings": ["Problem", "ReaderOptions"],
     "corpus.validation": ["Validation", "validate"],
     "formats.output": ["write_transcript"],
-    "formats.transcript": ["Interval", "Segment", "Transcript"],
+    "formats.transcript": ["Alternative", "Interval", "Segment", "Transcript"],
     "pipeline.utterances": ["Mismatch"],
 }
 
@@ -61,7 +62,7 @@ if TYPE_CHECKING:
     from autolex.corpus.findings import Problem, ReaderOptions
     from autolex.corpus.validation import Validation, validate
     from autolex.formats.output import write_transcript
-    from autolex.formats.transcript import Interval, Segment, Transcript
+    from autolex.formats.transcript import Alternative, Interval, Segment, Transcript
     from autolex.pipeline.utterances import Mismatch
 else:
 

@@ -4,5 +4,5 @@ lattice_beam: 6     # times the LM weight: how far below the best path a lattice
 graph_ngrams: 100000  # besides the 1-grams. A larger model is pruned for the graph, and rescores the lattices
 max_active: 3000    # states kept at each frame
 first_pass_active: 1000  # and in the passes that only label frames for adaptation
-tuning_minutes: 8   # weights are chosen on at most this much of dev,
-judging_minutes: 20 # and sizes on this much
+tuning_minutes: 8   # of a dev set twice as long, on which the weights are first sought
+judging_minutes: 20 # weights and sizes are chosen on at most this much of dev

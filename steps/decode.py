@@ -3,10 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from autolex.decoding.recogniser import Recogniser
 from autolex.features.dataset import load_dataset
 from autolex.model.files import write_tuning
-from autolex.pipeline.decoding import choose_adaptation, decode_set, tune_on_dev, write_decoded
+from autolex.pipeline.decoding import adapted_dev, choose_adaptation, choose_language_model, decode_set, write_decoded
 from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.step import run
 
@@ -15,17 +14,19 @@ def main() -> None:
     parser = experiment_parser(__doc__)
     parser.add_argument("model", type=Path, help="the model folder")
     args = parser.parse_args()
-    exp = Experiment(args)
+    exp = Experiment(args, decodes=False)
     model, name = exp.load(args.model), args.model.name
-    adapted_dev = Recogniser(model, exp.decode_config, exp.runtime).adapt(exp.dev) if model.adaptation else exp.dev
-    model, vocabulary = tune_on_dev(model, adapted_dev, name, exp)
-    model, dev_decoded = choose_adaptation(model, adapted_dev, name, exp)
+    model = model.with_dictionary_words(exp.language.closed.words)
+    choice = choose_adaptation(choose_language_model(model, adapted_dev(model, args.model, exp), name, exp), name, exp)
+    model, vocabulary, dev_decoded = choice.model, choice.vocabulary, choice.dev
+    decoder = None if args.lm == "ngram" else choice.decoder
+    del choice  # its graph may be large
     if args.lm == "ngram":  # all is decided, so dev's text can now be learned from too
         language = exp.language.with_sentences(utterance.words for utterance in exp.dev)
         model = replace(model, lm=language.open if vocabulary == "open" else language.closed)
         model = model.with_dictionary_words(model.lm.words)
     test = load_dataset(exp.data / "test")
-    test_decoded = decode_set(model, test, exp)
+    test_decoded = decode_set(model, decoder, test, exp)
 
     write_tuning(model, args.model)
     summary = {

@@ -3,12 +3,14 @@
 import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from tqdm import tqdm
 
 from autolex.api.graph_cache import open_recogniser
+from autolex.api.lattice_folder import LatticeFolder
 from autolex.api.running import PathLike, running
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError
@@ -16,7 +18,7 @@ from autolex.base.progress import advance, progress_bar
 from autolex.corpus.audio import audio_info
 from autolex.corpus.folders import find_audio
 from autolex.decoding.recogniser import Recogniser
-from autolex.decoding.words import Confidences, timed_words
+from autolex.decoding.words import Confidences, nbest_list, timed_words
 from autolex.features.dataset import Dataset, Utterance
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.recordings import LONGEST_WHOLE, Excerpt, Piece, read_pieces
@@ -24,26 +26,44 @@ from autolex.features.turns import find_turns, normalised
 from autolex.features.voices import VoiceConfig
 from autolex.formats.transcript import Interval, Segment, Transcript
 from autolex.graphs.engines.base import Path as BestPath
+from autolex.graphs.lattices.lattice import Lattice, part_weights
 
 Speakers = Literal["folder", "file"]
 Result = Transcript | AutolexError
+_Found = tuple[str, BestPath, Lattice | None]
 log = logging.getLogger(__name__)
+_MOST_ALTERNATIVES = 1000
 _ALONE = 60  # seconds. A recording this long says enough of its speakers, whatever else its folder holds
 _GROUP = 1800  # seconds of a folder's short recordings that are taken together
 _FIRST_PASS = 1  # minutes of a speaker that give the rough transform, from which the next pass starts
 _READING = 0.3  # roughly, the features' share of the time
 
 
+@dataclass(frozen=True)
+class Wanted:
+    """What is worked out besides the words and their times."""
+
+    confidences: bool
+    nbest: int = 0
+    lattices: LatticeFolder | None = None
+
+
 def transcribe(
-    model: PathLike, audio: PathLike | Iterable[PathLike], *, speakers: Speakers = "folder", nj: int | None = None
+    model: PathLike,
+    audio: PathLike | Iterable[PathLike],
+    *,
+    speakers: Speakers = "folder",
+    nj: int | None = None,
+    nbest: int = 0,
 ) -> list[Transcript]:
     """A transcript of each file, and of each audio file below each folder, with word times and confidences.
 
     With ``speakers="folder"``, the recordings in one folder that are shorter than a minute may share speakers.
+    Each segment gets up to ``nbest`` alternatives.
     """
     paths = find_audio(map(Path, [audio] if isinstance(audio, str | os.PathLike) else audio))
     transcripts = []
-    for result in transcribe_each(model, paths, speakers, nj, confidences=True):
+    for result in transcribe_each(model, paths, speakers, nj, Wanted(confidences=True, nbest=nbest)):
         if isinstance(result, AutolexError):
             raise result
         transcripts.append(result)
@@ -51,9 +71,11 @@ def transcribe(
 
 
 def transcribe_each(
-    model: PathLike, paths: Sequence[Path], speakers: Speakers, nj: int | None, confidences: bool
+    model: PathLike, paths: Sequence[Path], speakers: Speakers, nj: int | None, wanted: Wanted
 ) -> Iterator[Result]:
     """In the order of the paths, each as soon as it can be. A file that cannot be read gives its error."""
+    if not 0 <= wanted.nbest <= _MOST_ALTERNATIVES:
+        raise AutolexError(f"nbest: {wanted.nbest} is outside 0 to {_MOST_ALTERNATIVES}")
     if speakers not in ("folder", "file"):
         raise AutolexError(f"speakers: {speakers!r} is neither 'folder' nor 'file'")
     results, excerpts = dict[Path, Result](), []
@@ -64,7 +86,9 @@ def transcribe_each(
             results[path] = error
     with running(nj) as runtime, progress_bar("Transcribing", sum(e.duration for e in excerpts)) as bar:
         recogniser = open_recogniser(model, runtime)
-        transcriber = _Transcriber(recogniser, Confidences(recogniser.decoder) if confidences else None, bar)
+        if wanted.lattices:
+            wanted.lattices.describe(recogniser.decoder)
+        transcriber = _Transcriber(recogniser, wanted, bar)
         groups = iter(_heard_together(excerpts, speakers))
         for path in paths:
             while path not in results:
@@ -99,8 +123,9 @@ class _Turn(NamedTuple):
 
 
 class _Transcriber:
-    def __init__(self, recogniser: Recogniser, confidences: Confidences | None, bar: "tqdm[Any]") -> None:
-        self.recogniser, self.confidences, self.bar = recogniser, confidences, bar
+    def __init__(self, recogniser: Recogniser, wanted: Wanted, bar: "tqdm[Any]") -> None:
+        self.recogniser, self.wanted, self.bar = recogniser, wanted, bar
+        self.confidences = Confidences(recogniser.decoder) if wanted.confidences else None
         self.jobs, self.front_end = recogniser.runtime.jobs, recogniser.model.front_end
         self.voices = defaults(VoiceConfig, "voices")
 
@@ -108,12 +133,12 @@ class _Transcriber:
         read = dict(zip(excerpts, self.jobs.map(self._read, excerpts), strict=True))
         turns = self._turns([(e, piece) for e, pieces in read.items() if isinstance(pieces, list) for piece in pieces])
         segments: dict[Excerpt, list[Segment]] = {excerpt: [] for excerpt in excerpts}
-        for turn, words in zip(turns, self._recognised(turns), strict=True):
-            if words is None:
+        for turn, segment in zip(turns, self._recognised(turns), strict=True):
+            if segment is None:
                 times = turn.times(0, len(turn.piece.frames))
                 log.warning("%s: no path through %.2f to %.2f s, which is left empty", turn.excerpt.audio, *times)
-            elif words:
-                segments[turn.excerpt].append(Segment(turn.voice, tuple(words)))
+            elif segment.words:
+                segments[turn.excerpt].append(segment)
         return {
             e.audio: error
             if isinstance(error := read[e], AutolexError)
@@ -131,7 +156,7 @@ class _Transcriber:
             for voice, piece in turns
         ]
 
-    def _recognised(self, turns: list[_Turn]) -> list[list[Interval] | None]:
+    def _recognised(self, turns: list[_Turn]) -> list[Segment | None]:
         """``None`` for a turn through which there is no path."""
         if not turns:
             return []
@@ -141,19 +166,33 @@ class _Transcriber:
         data = self.recogniser.adapt(data, _FIRST_PASS)
         features = {utterance.id: utterance.features for utterance in data}
 
-        def words(found: tuple[str, BestPath]) -> tuple[str, list[Interval]]:
-            id, path = found
+        def segment(found: _Found) -> tuple[str, Segment, Lattice | None]:
+            id, path, lattice = found
+            turn, decoder = turns[int(id)], self.recogniser.decoder
             sure = [round(c, 3) for c in self.confidences(features[id], path)] if self.confidences else None
-            return id, [
-                Interval(word, *turns[int(id)].times(start, end), sure[i] if sure else None)
-                for i, (word, start, end) in enumerate(timed_words(self.recogniser.decoder, path))
-            ]
+            words = tuple(
+                Interval(word, *turn.times(start, end), sure[i] if sure else None)
+                for i, (word, start, end) in enumerate(timed_words(decoder, path))
+            )
+            alternatives = nbest_list(decoder, lattice, self.wanted.nbest) if lattice and self.wanted.nbest else ()
+            return id, Segment(turn.voice, words, nbest=alternatives), lattice
 
-        results: list[list[Interval] | None] = [None] * len(turns)
-        for id, intervals in self.jobs.map(words, self.recogniser.decoder.paths(data)):
+        results: list[Segment | None] = [None] * len(turns)
+        for id, found, lattice in self.jobs.map(segment, self._decoded(data)):
             advance(self.bar, (1 - _READING) * FRAME_SHIFT * len(features[id]))
-            results[int(id)] = intervals
+            turn, results[int(id)] = turns[int(id)], found
+            if lattice and self.wanted.lattices:
+                times = turn.times(0, len(turn.piece.frames))
+                self.wanted.lattices.add(turn.excerpt.audio, *times, lattice, self.recogniser.decoder)
         return results
+
+    def _decoded(self, data: Dataset) -> Iterator[_Found]:
+        decoder = self.recogniser.decoder
+        if not self.wanted.nbest and not self.wanted.lattices:
+            return ((id, path, None) for id, path in decoder.paths(data))
+        weights = part_weights(**vars(decoder.weights))
+        lattices = decoder.lattices(data, lambda lattice: lattice)
+        return ((id, lattice.best_path(weights), lattice) for id, lattice in lattices)
 
     def _read(self, excerpt: Excerpt) -> list[Piece] | AutolexError:
         pieces, skipped = [], excerpt.duration

@@ -16,7 +16,7 @@ from autolex.base.config import Amount, Count
 from autolex.compute.spool import Lazy
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.compiler import GraphCompiler
-from autolex.graphs.engines.base import Path, Scores, with_retries
+from autolex.graphs.engines.base import Path, Scores, StateLattice, with_retries
 from autolex.graphs.fsa import NO_WORD, Fsa
 from autolex.graphs.lattices.lattice import Lattice, part_weights
 from autolex.graphs.lattices.rescoring import Rescorer
@@ -88,6 +88,10 @@ class Decoder:
         ids = self.graph.words[path.arcs]
         return self.spelled(ids[ids != NO_WORD])
 
+    def pdfs_of(self, path: Path) -> np.ndarray:
+        labels = self.graph.labels[path.arcs]
+        return labels[labels > 0] - 1
+
     def scores(self, shard: Shard) -> ShardScores:
         return {utterance.id: self.score(utterance.features) for utterance in shard.utterances}
 
@@ -111,7 +115,7 @@ class Decoder:
     def frame_pdfs(self, data: Dataset) -> dict[str, np.ndarray]:
         """The pdf id of each frame on the best path. Rescoring would hardly change these."""
         paths = replace(self, rescorer=None).paths(data)
-        return {id: (labels := self.graph.labels[path.arcs])[labels > 0] - 1 for id, path in paths}
+        return {id: self.pdfs_of(path) for id, path in paths}
 
     def _paths(self, score: Callable[[T], ShardScores], shards: list[T]) -> Iterator[tuple[str, Path]]:
         if self.rescorer:
@@ -127,10 +131,13 @@ class Decoder:
         weights, rescorer = part_weights(**vars(self.weights)), self.rescorer
         lattice_beam = self.config.lattice_beam * self.weights.lm_weight
 
+        def finished(states: StateLattice) -> Lattice:
+            lattice = word_lattice(states, plain, weights, lattice_beam)
+            return rescorer(lattice) if rescorer else lattice
+
         def search(scores: list[Scores], beam: float, active: int) -> list[R | None]:
             found = engine.lattices(graph, scores, beam, active, lattice_beam)
-            lattices = (states and word_lattice(states, plain, weights, lattice_beam) for states in found)
-            return [lattice and use(rescorer(lattice) if rescorer else lattice) for lattice in lattices]
+            return [None if states is None else use(finished(states)) for states in found]
 
         return self._searched(score, shards, search)
 

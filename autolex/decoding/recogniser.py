@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from autolex.acoustic.projection import Transforms
 from autolex.acoustic.speakers import Labels, speaker_sample, speaker_transforms
 from autolex.compute.jobs import Jobs
@@ -41,23 +43,29 @@ class Recogniser:
         self.decoder = decoder or Decoder.of(model.system, model.lm, config, runtime)  # of the final pass
         self.first_pass = self.decoder.scored_by(model.unadapted) if model.adaptation else self.decoder
 
-    def transforms(self, data: Dataset, first: float = math.inf) -> Transforms:
-        rough = replace(
-            self.decoder, config=replace(self.decoder.config, max_active=self.decoder.config.first_pass_active)
-        )
+    def transforms(self, data: Dataset, first: float = math.inf, heard: Labels | None = None) -> Transforms:
+        """``heard`` are the first pass's labels, if it has been made already."""
+        config = self.decoder.config
+        rough = replace(self.decoder, config=replace(config, max_active=config.first_pass_active))
 
-        def label(system: System, heard: Dataset) -> Labels:
-            return rough.scored_by(system).frame_pdfs(heard)
+        def label(system: System, speech: Dataset) -> Labels:
+            if heard is not None and system.acoustic is self.model.unadapted.acoustic:
+                return heard
+            return rough.scored_by(system).frame_pdfs(speech)
 
         return self.runtime.checkpoints.once(
             "transforms", lambda: estimate_fmllr(self.model, data, label, self.runtime.jobs, first)
         )
 
-    def adapt(self, data: Dataset, first: float = math.inf) -> Dataset:
+    def adapt(self, data: Dataset, first: float = math.inf, heard: Labels | None = None) -> Dataset:
         """From plain features to those that ``decoder`` scores. The transcripts are not read."""
         if self.model.adaptation is None:
             return data
-        return self.model.adaptation.projection.adapted(data, self.transforms(data, first), self.runtime.jobs)
+        return self.model.adaptation.projection.adapted(data, self.transforms(data, first, heard), self.runtime.jobs)
 
-    def decode(self, data: Dataset) -> Hypotheses:
-        return self.decoder.decode(self.adapt(data))
+    def decode_twice(self, data: Dataset) -> tuple[Hypotheses, Hypotheses]:
+        """Without adaptation, and with it."""
+        first, labels = Hypotheses(), dict[str, np.ndarray]()
+        for id, path in self.first_pass.paths(data):
+            first[id], labels[id] = self.first_pass.words_of(path), self.first_pass.pdfs_of(path)
+        return first, self.decoder.decode(self.adapt(data, heard=labels))

@@ -6,30 +6,37 @@ point is then a matter of chance. So each point is weighed by
 
     exp(-errors / temperature) * prior
 
-and the weighted mean is chosen. One error more or less moves that only a little, and on a level surface it is the
-prior's mean. Dev is decoded again only if the choice is far from the lattices' own weights.
+and the point nearest to the weighted mean is chosen. One error more or less hardly moves that mean, and on a level
+surface it is the prior's. Dev is decoded again only if the choice is far from the lattices' own weights.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from autolex.decoding.decoder import Decoder
+from autolex.decoding.decoder import Decoder, Hypotheses
 from autolex.features.dataset import Dataset
-from autolex.graphs.lattices.lattice import Lattice, part_weights
+from autolex.graphs.lattices.lattice import part_weights
 from autolex.model.system import Weights
 
 # A point is the logarithm of the LM weight, and the penalty divided by that weight: in the language model's terms.
 _REACH = np.array([math.log(1.7), 3.0])  # of the grid, to each side
 _SPREAD = np.array([math.log(2.0), 3.0])  # the prior's standard deviations
-_STEPS = np.linspace(-1, 1, 9)
+_STEPS = np.linspace(-1, 1, 13)
 _GRID = _REACH * np.array([(i, j) for i in _STEPS for j in _STEPS])
-_NEAR = 0.45  # of the reach
+_NEAR = 0.55  # of the reach
 _MOST_DECODES = 6
 _NOISE = 0.3  # what neighbouring points differ by, in square roots of the errors
+
+
+@dataclass(frozen=True)
+class Tuned:
+    weights: Weights
+    wer: float  # the weighted mean
+    hypotheses: Hypotheses  # at the chosen weights
 
 
 def _point(weights: Weights) -> np.ndarray:
@@ -48,8 +55,9 @@ def search_weights(errors: Callable[[Weights, list[Weights]], np.ndarray], start
         points = centre + _GRID
         counts = errors(_weights(centre), [_weights(point) for point in points])
         shares = _shares(points, counts)
-        centre, last = shares @ points, centre
-        if (np.abs(centre - last) <= _NEAR * _REACH).all():
+        step = _GRID[(((_GRID - shares @ _GRID) / _REACH) ** 2).sum(axis=1).argmin()]
+        centre = centre + step
+        if (np.abs(step) <= _NEAR * _REACH).all():
             break
     return _weights(centre), float(shares @ counts)
 
@@ -61,19 +69,16 @@ def _shares(points: np.ndarray, errors: np.ndarray) -> np.ndarray:
     return shares / shares.sum()
 
 
-def tune(
-    decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]], unscored: str = ""
-) -> tuple[Weights, float]:
-    """``search_weights`` from the decoder's own, with the WER. The word ``unscored`` is no insertion."""
+def tune(decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]], unscored: str = "") -> Tuned:
+    """``search_weights`` from the decoder's own. The word ``unscored`` is no insertion."""
+    grid: list[Weights] = []  # the latest
+    winners: dict[str, list[tuple[int, ...]]] = {}  # each utterance's word ids at each of its points
 
-    def errors(centre: Weights, grid: list[Weights]) -> np.ndarray:
-        rows = np.array([part_weights(**vars(weights)) for weights in grid])
-
-        def winners(lattice: Lattice) -> list[tuple[int, ...]]:
-            return [tuple(lattice.words(arcs)) for arcs in lattice.best_arcs(rows)]
-
-        found = dict(replace(decoder, weights=centre).lattices(dev, winners))
-        return np.sum([counted(references[u.id], found.get(u.id, [()] * len(grid))) for u in dev], axis=0)
+    def errors(centre: Weights, points: list[Weights]) -> np.ndarray:
+        nonlocal grid, winners
+        grid, rows = points, np.array([part_weights(**vars(weights)) for weights in points])
+        winners = dict(replace(decoder, weights=centre).lattices(dev, lambda lattice: lattice.best_words(rows)))
+        return np.sum([counted(references[u.id], winners.get(u.id, [()] * len(grid))) for u in dev], axis=0)
 
     def counted(reference: Sequence[str], hypotheses: list[tuple[int, ...]]) -> list[int]:
         heard = {ids: [word for word in decoder.spelled(ids) if word != unscored] for ids in set(hypotheses)}
@@ -81,4 +86,6 @@ def tune(
         return [distances[ids] for ids in hypotheses]
 
     weights, mean_errors = search_weights(errors, decoder.weights)
-    return weights, 100 * mean_errors / max(1, sum(len(references[u.id]) for u in dev))
+    wer = 100 * mean_errors / max(1, sum(len(references[u.id]) for u in dev))
+    chosen = grid.index(weights)
+    return Tuned(weights, wer, {id: decoder.spelled(own[chosen]) for id, own in winners.items()})

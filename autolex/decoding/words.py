@@ -13,9 +13,11 @@ import numpy as np
 from autolex.acoustic.base import shortfalls
 from autolex.decoding.decoder import Decoder
 from autolex.features.dataset import Span
+from autolex.formats.transcript import Alternative
 from autolex.graphs.engines.base import Path
 from autolex.graphs.engines.word_posteriors import PosteriorSearch, WordPosteriors
 from autolex.graphs.fsa import NO_WORD
+from autolex.graphs.lattices.lattice import Lattice, part_weights
 from autolex.graphs.paths import Alignment
 from autolex.lang.ngram import TIE
 
@@ -27,6 +29,17 @@ _BIAS, _ODDS_WEIGHT, _MISFIT_WEIGHT = 0.33, 0.35, -11.5
 
 def timed_words(decoder: Decoder, path: Path) -> list[Span]:
     return Alignment.of(decoder.graph, path).words(decoder.words_of(path))
+
+
+def nbest_list(decoder: Decoder, lattice: Lattice, count: int) -> tuple[Alternative, ...]:
+    """The best different texts. Several sequences of word pieces may spell one."""
+    scores: dict[str, float] = {}
+    for ids, score in lattice.sentences(part_weights(**vars(decoder.weights))):
+        scores.setdefault(" ".join(decoder.spelled(ids)), score / decoder.weights.lm_weight)
+        if len(scores) == count:
+            break
+    best = max(scores.values())
+    return tuple(Alternative(text, round(score - best, 3)) for text, score in scores.items())
 
 
 class Confidences:

@@ -77,19 +77,32 @@ def _correlate(x: np.ndarray, first: int, frames: int, lags: np.ndarray) -> tupl
 @vector_kernel
 def _smoothest(costs: np.ndarray, jumps: np.ndarray) -> np.ndarray:
     """The cheapest track through (frames, candidates) costs, which are overwritten."""
-    size = costs.shape[1]
-    best = np.empty(size, np.float32)
     for frame in range(1, len(costs)):
-        before = costs[frame - 1]
-        least = before.min()
-        best[:] = 1e9
-        for source in range(size):
-            row, so_far = jumps[source], before[source] - least
-            for target in range(size):
-                best[target] = min(best[target], so_far + row[target])
-        costs[frame] += best
+        _add_cheapest_jumps(costs[frame - 1], float(jumps[0, 1]), costs[frame])
     track = np.empty(len(costs), np.int64)
     track[-1] = costs[-1].argmin()
     for frame in range(len(costs) - 2, -1, -1):
         track[frame] = (costs[frame] + jumps[track[frame + 1]]).argmin()
     return track
+
+
+@vector_kernel
+def _add_cheapest_jumps(before: np.ndarray, step_cost: float, costs: np.ndarray) -> None:
+    """A jump costs the square of its length, so the cheapest ones lie on the lower envelope of parabolas.
+
+    Follows Felzenszwalb and Huttenlocher, "Distance Transforms of Sampled Functions".
+    """
+    size, least = len(before), before.min()
+    sources, heights, starts = np.zeros(size, np.int64), np.empty(size), np.empty(size + 1)
+    last, heights[0], starts[0] = 0, before[0] / step_cost, -1e30
+    for source in range(1, size):
+        height = before[source] / step_cost + source * source
+        while (crossing := (height - heights[last]) / (2 * (source - sources[last]))) <= starts[last]:
+            last -= 1
+        last += 1
+        sources[last], heights[last], starts[last] = source, height, crossing
+    starts[last + 1], place = 1e30, 0
+    for target in range(size):
+        while starts[place + 1] < target:
+            place += 1
+        costs[target] += before[sources[place]] - least + step_cost * (target - sources[place]) ** 2

@@ -11,9 +11,13 @@ from autolex.base.files import read_rows
 from autolex.formats.transcript import Interval
 
 
+def in_one_token(name: str) -> str:
+    """Blanks are written as in a URL, so that no two recordings come to share a name."""
+    return re.sub(r"[\s%]|^;", lambda match: "".join(f"%{byte:02X}" for byte in match[0].encode()), name)
+
+
 def ctm(name: str, intervals: Iterable[Interval]) -> str:
-    """Blanks in the name are written as in a URL, so that no two recordings come to share one."""
-    name = re.sub(r"[\s%]|^;", lambda match: "".join(f"%{byte:02X}" for byte in match[0].encode()), name)
+    name = in_one_token(name)
     return "".join(
         f"{name} 1 {i.start:.3f} {i.end - i.start:.3f} {i.label}"
         + ("\n" if i.confidence is None else f" {i.confidence:.3f}\n")

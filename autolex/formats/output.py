@@ -63,6 +63,7 @@ def _json(transcript: Transcript) -> str:
         {"start": s.start, "end": s.end, "text": s.text, "words": entries(s.words)}
         | ({"speaker": s.speaker} if s.speaker or s.units else {})
         | ({"units": entries(s.units)} if s.units else {})
+        | ({"nbest": list(map(vars, s.nbest))} if s.nbest else {})
         for s in transcript.segments
     ]
     record = {"audio": str(transcript.audio), "duration": transcript.duration, "text": transcript.text}

@@ -19,12 +19,21 @@ class Interval:
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """An entry of an n-best list. Its score is the natural logarithm of its odds against the best, so at most 0."""
+
+    text: str
+    score: float
+
+
+@dataclass(frozen=True)
 class Segment:
     """An utterance, or a stretch between pauses. It has at least one word, and units only if it was aligned."""
 
     speaker: str
     words: tuple[Interval, ...]
     units: tuple[Interval, ...] = ()
+    nbest: tuple[Alternative, ...] = ()  # if it was asked for; the first is the segment's own text
 
     @property
     def start(self) -> float:

@@ -1,7 +1,7 @@
 """Acceptors of word sequences: one transcript, or a language model."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -11,10 +11,15 @@ from autolex.lang.ngram import END, ROOT, START, TIE, NgramModel
 _NONE = -1
 
 
+def grammar(arcs: Iterable[tuple[int, int, int, float]], num_states: int) -> Fsa:
+    """From arcs of source, destination, label and score."""
+    rows = [(src, dst, label, score, score, NO_WORD, NEXT_STATE) for src, dst, label, score in arcs]
+    return Fsa.from_table(np.array(rows, np.float64), num_states)
+
+
 def transcript_grammar(word_ids: list[int]) -> Fsa:
     labels = [*(word + 1 for word in word_ids), FINAL]
-    rows = [(i, i + 1, label, 0, 0, NO_WORD, NEXT_STATE) for i, label in enumerate(labels)]
-    return Fsa.from_table(np.array(rows, np.float64), len(labels) + 1)
+    return grammar(((i, i + 1, label, 0.0) for i, label in enumerate(labels)), len(labels) + 1)
 
 
 def ngram_grammar(model: NgramModel, word_id: Mapping[str, int]) -> Fsa:

@@ -4,9 +4,7 @@ Writing them takes torch, but not k2.
 """
 
 import math
-import re
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +13,7 @@ import torch
 
 from autolex.base.errors import AutolexError
 from autolex.base.files import write_lines
+from autolex.formats.kaldi import symbol_table
 from autolex.graphs.epsilon import k2_arcs, remove_epsilons
 from autolex.graphs.fsa import EPSILON, FINAL, NO_WORD, Fsa
 from autolex.graphs.pauses import PAUSE_SCORE
@@ -33,18 +32,12 @@ def write_lang(folder: Path, hmm: Hmm, lexicon: Lexicon, graph: Fsa) -> None:
         entries.append((tokens, word_id[word], math.log(lexicon.entries[word][units])))
     backoff = len(hmm.units) + 1  # the token #0
     distinct, highest = _disambiguated(entries, backoff)
-    _write_symbols(folder / "tokens.txt", hmm.units, [f"#{number}" for number in range(highest + 1)])
-    _write_symbols(folder / "words.txt", word_id, ["#0", "<s>", "</s>"])
-    _write_symbols(folder / "pdfs.txt", (f"{hmm.units[u]}_{pdf}" for pdf, u in enumerate(hmm.pdf_unit)), [])
+    write_lines(folder / "tokens.txt", symbol_table(hmm.units, [f"#{number}" for number in range(highest + 1)]))
+    write_lines(folder / "words.txt", symbol_table(word_id, ["#0", "<s>", "</s>"]))
+    write_lines(folder / "pdfs.txt", symbol_table(f"{hmm.units[u]}_{pdf}" for pdf, u in enumerate(hmm.pdf_unit)))
     torch.save(_lexicon_fsa(entries), folder / "L.pt")
     torch.save(_lexicon_fsa([*distinct, ([backoff], len(word_id) + 1, 0.0)]), folder / "L_disambig.pt")
     torch.save(_decoding_fsa(graph), folder / "HLG.pt")
-
-
-def _write_symbols(path: Path, names: Iterable[str], reserved: list[str]) -> None:
-    """A name that looks like a reserved symbol, or begins with a backslash, gets a backslash before it."""
-    escaped = [re.sub(r"^(?=\\|(<eps>|</?s>|#\d+)$)", r"\\", name) for name in names]
-    write_lines(path, (f"{name} {index}" for index, name in enumerate(["<eps>", *escaped, *reserved])))
 
 
 def _disambiguated(entries: list[Entry], backoff: int) -> tuple[list[Entry], int]:

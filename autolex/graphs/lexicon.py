@@ -100,9 +100,7 @@ def _compose(
         for arc in range(offsets[state], offsets[state + 1]):
             destination, label = arcs[arc, 1] + 0, arcs[arc, 2] + 0  # + 0 widens to 64 bits
             if label <= 0:
-                out.append(
-                    (state, destination, label, np.float64(scores[arc]), NO_WORD, np.float64(grammar_scores[arc]))
-                )
+                out.append((state, destination, label, np.float64(scores[arc]), NO_WORD, grammar_scores[arc] + 0.0))
             else:
                 for variant in range(first_variant[label - 1], first_variant[label]):
                     leaving.append((rank[variant], variant, arc))
@@ -122,7 +120,7 @@ def _compose(
             for depth in range(1, shared + 1):
                 best[path[depth]] = max(best[path[depth]], score)
             source, word = path[shared], arcs[arc, 2] - 1 if variant + 1 < len(rank) else NO_WORD
-            of_grammar = np.float64(grammar_scores[arc])
+            of_grammar = grammar_scores[arc] + 0.0
             for index in range(begin + shared, end):
                 key = index * num_grammar + destination
                 known = index + 1 == end or key in tails

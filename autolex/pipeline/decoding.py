@@ -8,15 +8,16 @@ from pathlib import Path
 from autolex.acoustic.mllr import MllrConfig
 from autolex.base.files import replacing, write_json, write_lines
 from autolex.decoding.adaptation import decode_adapted
-from autolex.decoding.decoder import Hypotheses
+from autolex.decoding.decoder import Decoder, Hypotheses
 from autolex.decoding.long_utterances import join_hypotheses, split_long_utterances
 from autolex.decoding.recogniser import Recogniser
 from autolex.features.dataset import Dataset
 from autolex.formats.kaldi import write_text_table
 from autolex.model.system import Model
 from autolex.pipeline.experiment import Experiment
+from autolex.pipeline.model_folder import SPEAKERS, read_transforms
 from autolex.scoring.wer import score
-from autolex.training.selection import DevEvaluator
+from autolex.training.selection import tune_on_dev
 
 log = logging.getLogger(__name__)
 
@@ -28,57 +29,80 @@ class Decoded:
     first_pass: Hypotheses | None = None  # before adaptation
 
 
-def tune_on_dev(model: Model, dev: Dataset, name: str, exp: Experiment) -> tuple[Model, str]:
-    """With the language model and the weights that do best, and which vocabulary that is.
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A model as dev would have it."""
 
-    ``dev`` has the features that the model's system scores.
-    """
-    system = model.system.for_decoding(exp.lm.words)
-    if oov := [word for word in exp.lm.words if word not in system.lexicon.entries]:
+    model: Model
+    decoder: Decoder  # of its system and language model
+    vocabulary: str
+    dev: Decoded
+
+
+def adapted_dev(model: Model, folder: Path, exp: Experiment) -> Dataset:
+    """In the features that the model's system scores. Training has left its speakers' transforms in the folder."""
+    if model.adaptation is None:
+        return exp.dev
+    if not (folder / SPEAKERS).exists():
+        return Recogniser(replace(model, lm=exp.language.closed), exp.decode_config, exp.runtime).adapt(exp.dev)
+    return model.adaptation.projection.adapted(exp.dev, read_transforms(folder)["dev"], exp.runtime.jobs)
+
+
+def choose_language_model(model: Model, dev: Dataset, name: str, exp: Experiment) -> Choice:
+    """The vocabulary and the weights that do best. ``dev`` has the features that the model's system scores."""
+    words = exp.language.closed.words
+    system = model.system.for_decoding(words)
+    if oov := [word for word in words if word not in system.lexicon.entries]:
         log.warning("%s: words of the language model with no pronunciation: %d", name, len(oov))
-    choices = exp.language.choices(has_g2p=system.g2p is not None, dev=dev)
-    candidates = {}
-    for vocabulary, lm in choices.items():
-        evaluator = DevEvaluator(dev, lm, exp.decode_config, exp.runtime)
-        candidates[vocabulary] = evaluator.evaluate(system, system=name, vocabulary=vocabulary)
-    best = min(candidates, key=lambda vocabulary: candidates[vocabulary].wer)
-    return replace(model.with_weights(candidates[best].system.weights), lm=choices[best]), best
+    sample, candidates = dev.at_most(exp.decode_config.judging_minutes), []
+    for vocabulary, lm in exp.language.choices(has_g2p=system.g2p is not None, dev=dev).items():
+        decoder = Decoder.of(system, lm, exp.decode_config, exp.runtime)
+        tuned = exp.runtime.checkpoints.once("tuning", partial(tune_on_dev, decoder, sample))
+        log.info("system %s, vocabulary %s: dev WER %.1f%%", name, vocabulary, tuned.wer)
+        candidates.append((tuned, vocabulary, lm, decoder))
+    tuned, vocabulary, lm, decoder = min(candidates, key=lambda candidate: candidate[0].wer)
+    decoder = replace(decoder, weights=tuned.weights)
+    rest = decoder.decode(Dataset(utterance for utterance in dev if utterance.id not in tuned.hypotheses))
+    decoded = Decoded("fmllr" if model.adaptation else "none", {**tuned.hypotheses, **rest})
+    return Choice(replace(model.with_weights(tuned.weights), lm=lm), decoder, vocabulary, decoded)
 
 
-def choose_adaptation(model: Model, adapted_dev: Dataset, name: str, exp: Experiment) -> tuple[Model, Decoded]:
-    """The model, with fMLLR turned off if dev has fewer errors without it, and its decoding of dev."""
-    once = exp.runtime.checkpoints.once
-    decoded = once("dev", partial(_decode, model, exp.dev, exp, adapted_dev))
-    if decoded.adapt != "fmllr":
-        return model, decoded
-    unadapted = replace(model, adapts=False)
-    without = once("dev", partial(_decode, unadapted, exp.dev, exp))
+def choose_adaptation(choice: Choice, name: str, exp: Experiment) -> Choice:
+    """With the adaptation that is asked for, but without fMLLR if dev then has fewer errors."""
+
+    def decode_dev(model: Model) -> Choice:
+        decoded = exp.runtime.checkpoints.once("dev", partial(_decode, model, choice.decoder, exp.dev, exp))
+        return replace(choice, model=model, dev=decoded)
+
+    if exp.args.adapt != "fmllr":
+        return choice if exp.args.adapt == choice.dev.adapt else decode_dev(choice.model)
+    if choice.model.adaptation is None:
+        return choice
+    without = decode_dev(replace(choice.model, adapts=False))
     references = {utterance.id: utterance.words for utterance in exp.dev}
-    errors_with, errors_without = (score(references, own.final).errors for own in (decoded, without))
+    errors_with, errors_without = (score(references, own.dev.final).errors for own in (choice, without))
     if errors_with <= errors_without:
-        return model, decoded
+        return choice
     log.info(
         "%s: adaptation is turned off: dev has %d errors with it, and %d without", name, errors_with, errors_without
     )
-    return unadapted, without
+    return without
 
 
-def decode_set(model: Model, data: Dataset, exp: Experiment) -> Decoded:
-    """Its utterances may be whole long recordings."""
+def decode_set(model: Model, decoder: Decoder | None, data: Dataset, exp: Experiment) -> Decoded:
+    """Its utterances may be whole long recordings. ``decoder`` is the model's, if it has been built already."""
     pieces, owners = split_long_utterances(data)
-    decoded = _decode(model, pieces, exp)
+    decoded = _decode(model, decoder, pieces, exp)
     first_pass = None if decoded.first_pass is None else join_hypotheses(decoded.first_pass, owners)
     return Decoded(decoded.adapt, join_hypotheses(decoded.final, owners), first_pass)
 
 
-def _decode(model: Model, plain: Dataset, exp: Experiment, adapted: Dataset | None = None) -> Decoded:
-    """``adapted`` is the same set after fMLLR, if that has been done already."""
-    recogniser = Recogniser(model, exp.decode_config, exp.runtime)
+def _decode(model: Model, decoder: Decoder | None, plain: Dataset, exp: Experiment) -> Decoded:
+    recogniser = Recogniser(model, exp.decode_config, exp.runtime, decoder)
     asked = exp.args.adapt if model.adapts else "none"
-    if asked == "fmllr" and model.adaptation and adapted:
-        return Decoded(asked, recogniser.decoder.decode(adapted))
     if asked == "fmllr" and model.adaptation:
-        return Decoded(asked, recogniser.decode(plain), recogniser.first_pass.decode(plain))
+        first, final = recogniser.decode_twice(plain)
+        return Decoded(asked, final, first)
     if model.adaptation and model.gmm:
         projected = model.adaptation.projection.adapted(plain, {}, exp.runtime.jobs)
         return Decoded("none", recogniser.decoder.decode(projected))

@@ -58,7 +58,7 @@ class Experiment:
     source_gmm: Gmm  # of the model given to ``start_from``: a network keeps it beside itself
 
     def __init__(self, args: argparse.Namespace, decodes: bool = True) -> None:
-        """A step that never ``decodes`` is spared the language model, and its model gets a word loop."""
+        """Unless it ``decodes`` with ``lm``, a step is spared the language model, and its model gets a word loop."""
         self.args, self._decodes = args, decodes
         self.data: Path = args.data
         if "out" in args and (args.out / "model.json").exists():

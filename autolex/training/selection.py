@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from autolex.decoding.decoder import DecodeConfig, Decoder
-from autolex.decoding.tuning import tune
+from autolex.decoding.tuning import Tuned, tune
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.ngram import NgramModel
@@ -39,7 +39,6 @@ class DevEvaluator:
         last_weights: Weights | None = None,
     ) -> None:
         self.dev, self.lm, self.config, self.runtime = dev.at_most(config.judging_minutes), lm, config, runtime
-        self._references = {utterance.id: utterance.words for utterance in self.dev}
         self.history = [] if history is None else history
         self.last_weights = last_weights  # where the last search ended
 
@@ -53,7 +52,18 @@ class DevEvaluator:
         return Candidate(replace(system, weights=self.last_weights), wer, settings)
 
     def _measured(self, system: System) -> tuple[Weights, float]:
-        return tune(Decoder.of(system, self.lm, self.config, self.runtime), self.dev, self._references)
+        decoder = Decoder.of(system, self.lm, self.config, self.runtime)
+        tuned = tune_on_dev(decoder, self.dev, afresh=self.last_weights is None)
+        return tuned.weights, tuned.wer
+
+
+def tune_on_dev(decoder: Decoder, dev: Dataset, afresh: bool = False) -> Tuned:
+    """Weights that may be far off take several decodes, so a search that starts ``afresh`` first has a sample."""
+    references = {utterance.id: utterance.words for utterance in dev}
+    if afresh and dev.minutes > 2 * decoder.config.tuning_minutes:
+        rough = tune(decoder, dev.at_most(decoder.config.tuning_minutes), references)
+        decoder = replace(decoder, weights=rough.weights)
+    return tune(decoder, dev, references)
 
 
 def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:

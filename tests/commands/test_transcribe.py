@@ -12,6 +12,7 @@ from praatio import textgrid
 import autolex
 from autolex.base.errors import AutolexError
 from autolex.lang.arpa import write_arpa
+from autolex.lang.entropy_pruning import prune
 from autolex.lang.ngram import word_loop
 from tests.commands.recordings import RATE, record, sentences, share_found, triples, voice
 from tests.support import call, error_line, succeeded
@@ -104,7 +105,32 @@ def test_with_a_speaker_a_file_the_neighbours_change_nothing(corpus, exp):
     assert together[2] == autolex.transcribe(exp / "joint_gmm", folder / "u2.wav", nj=1)[0]
 
 
+def test_the_n_best_are_the_best_paths_of_the_written_lattice(exp, tmp_path, command):
+    record(tmp_path / "a take.wav", voice(2), sentences(1, 2))
+    model = shutil.copytree(exp / "joint_gmm", tmp_path / "model")
+    (model / "tuned" / "weights.json").write_text('{"lm_weight": 150, "word_penalty": 40}')  # for a wide lattice
+    options = ["--format", "json", "--nbest", 4, "--lattices", tmp_path / "lat"]
+    (segment,) = json.loads(command("transcribe", model, tmp_path / "a take.wav", *options).out)["segments"]
+    assert segment["nbest"][0] == {"text": segment["text"], "score": 0} and len(segment["nbest"]) == 4
+
+    id, *lines, final = (tmp_path / "lat" / "lat.txt").read_text().strip().splitlines()
+    assert (tmp_path / "lat" / "segments").read_text().split()[:2] == [id.strip(), "a%20take"]
+    words = dict(line.split()[::-1] for line in (tmp_path / "lat" / "words.txt").read_text().splitlines())
+    scale, costs = float((tmp_path / "lat" / "acoustic_scale").read_text()), {"0": {(): 0.0}}
+    for source, target, word, weight in map(str.split, lines):
+        graph, acoustic = map(float, weight.split(",")[:2])
+        for text, cost in costs[source].items():
+            own, longer = costs.setdefault(target, {}), (*text, words[word])
+            own[longer] = min(own.get(longer, np.inf), cost + graph + scale * acoustic)
+    best = sorted((cost, " ".join(text[:-1])) for text, cost in costs[final].items())[:4]
+    assert [entry["text"] for entry in segment["nbest"]] == [text for _, text in best]
+    assert [entry["score"] for entry in segment["nbest"]] == pytest.approx([best[0][0] - c for c, _ in best], abs=0.01)
+    with pytest.raises(AutolexError, match="lat: already there"):
+        command("transcribe", model, tmp_path / "a take.wav", *options)
+
+
 def test_a_kept_graph_serves_until_the_model_changes_or_the_file_is_damaged(corpus, exp, tmp_path, monkeypatch):
+    monkeypatch.setattr("autolex.decoding.decoder.prune", lambda lm, _: prune(lm, 1))  # so that lattices are rescored
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr("autolex.api.graph_cache._SMALL", 0)
     model, audio = shutil.copytree(exp / "joint_gmm", tmp_path / "model"), corpus / "test" / "test0"

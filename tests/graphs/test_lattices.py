@@ -1,6 +1,6 @@
 """Lattices against an enumeration of all paths, and of all sentences."""
 
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -81,7 +81,7 @@ def test_after_rescoring_the_n_best_are_those_under_the_whole_model(engine, cont
     assert pruned.num_ngrams < whole.num_ngrams
     hmm, _, scores, lattice = decoded(engine, rng, context, pruned, 20.0)
     sentences = all_sentences(hmm, scores, whole, 1.5, 0.7)
-    found = Rescorer(whole, WORDS)(lattice).nbest(WEIGHTS, 5)
+    found = list(islice(Rescorer(whole, WORDS)(lattice).sentences(WEIGHTS), 5))
     assert [score for _, score in found] == pytest.approx(sorted(sentences.values())[::-1][:5], abs=1e-3)
     for ids, score in found:
         assert sentences[tuple(WORDS[id] for id in ids)] == pytest.approx(score, abs=1e-3)

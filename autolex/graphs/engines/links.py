@@ -20,9 +20,7 @@ def links_near_best(
     weights: np.ndarray,
     offsets: np.ndarray,
     scores: np.ndarray,
-    tokens: np.ndarray,
-    first_token: np.ndarray,
-    bests: np.ndarray,
+    kept: tuple[np.ndarray, np.ndarray, np.ndarray],
     ticks: int,
     floor: float,
     nodes: np.ndarray,
@@ -31,6 +29,7 @@ def links_near_best(
 
     In between it holds each state's node: first at the next frame, and then at this one.
     """
+    tokens, first_token, bests = kept
     floor -= _ROUNDING
     betas, states = [0.0], [_NONE]  # by node
     links = [(np.int32(0), np.int32(0), np.int32(0), np.float32(0))][:0]
@@ -94,6 +93,6 @@ def links_near_best(
     for node in range(first_later, len(betas)):
         nodes[states[node]] = _NONE
     table, acoustics = np.empty((len(links), 3), np.int32), np.empty(len(links), np.float32)
-    for i, (source, target, arc, acoustic) in enumerate(links):
-        table[i, 0], table[i, 1], table[i, 2], acoustics[i] = source, target, arc, acoustic
+    for i, link in enumerate(links):
+        table[i, 0], table[i, 1], table[i, 2], acoustics[i] = link
     return table, acoustics

@@ -8,7 +8,7 @@ import numpy as np
 from autolex.graphs.engines.base import Path, Posteriors, Scores, StateLattice
 from autolex.graphs.engines.forward_backward import forward_backward
 from autolex.graphs.engines.links import links_near_best
-from autolex.graphs.engines.viterbi import TICKS, UNSCORED, viterbi
+from autolex.graphs.engines.viterbi import TICKS, UNSCORED, Mixtures, viterbi
 from autolex.graphs.epsilon import remove_epsilons
 from autolex.graphs.fsa import Fsa
 
@@ -43,13 +43,13 @@ class NativeEngine:
         results: list[StateLattice | None] = []
         fewest = min_active(max_active)
         for x, mixtures in map(_unpacked, scores):
-            _, total, *tokens = viterbi(*tables, x, *mixtures, float(beam), fewest, max_active, slots, True)
-            found = total > -np.inf and links_near_best(*tables, x, *tokens, TICKS, total - lattice_beam, slots)
+            _, total, tokens = viterbi(*tables, x, mixtures, float(beam), fewest, max_active, slots, True)
+            found = total > -np.inf and links_near_best(*tables, x, tokens, TICKS, total - lattice_beam, slots)
             results.append(StateLattice(*found) if found else None)
         return results
 
 
-def _unpacked(scores: Scores) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
+def _unpacked(scores: Scores) -> tuple[np.ndarray, Mixtures]:
     """The table that the search reads, and the mixtures from which it fills in what is ``UNSCORED``."""
     if isinstance(scores, np.ndarray):
         return scores, _NO_MIXTURES
@@ -59,5 +59,5 @@ def _unpacked(scores: Scores) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
 
 def _search(graph: Fsa, scores: Sequence[Scores], beam: float, fewest: int, most: int) -> list[Path | None]:
     slots, tables = np.full(graph.num_states, -1, np.int32), (graph.arcs, graph.scores, graph.offsets)
-    found = (viterbi(*tables, x, *own, float(beam), fewest, most, slots, False) for x, own in map(_unpacked, scores))
-    return [Path(arcs, total) if total > -np.inf else None for arcs, total, *_ in found]
+    found = (viterbi(*tables, x, own, float(beam), fewest, most, slots, False) for x, own in map(_unpacked, scores))
+    return [Path(arcs, total) if total > -np.inf else None for arcs, total, _ in found]

@@ -11,6 +11,7 @@ from autolex.compute.simd import new_room, score_tile
 from autolex.graphs.fsa import EPSILON, FINAL
 
 _TRACE_SIZE = 1 << 18  # entries, few enough to stay in the cache
+Mixtures = tuple[np.ndarray, np.ndarray, np.ndarray]  # the fields of ``DeferredScores``
 UNSCORED = -np.inf
 TICKS = 1024  # in one unit of score, where a token's is kept as a whole number
 _BINS = 128
@@ -23,21 +24,20 @@ def viterbi(
     weights: np.ndarray,
     offsets: np.ndarray,
     scores: np.ndarray,
-    expanded: np.ndarray,
-    matrix: np.ndarray,
-    rows: np.ndarray,
+    mixtures: Mixtures,
     beam: float,
     min_active: int,
     max_active: int,
     slots: np.ndarray,
     keeps_tokens: bool,
-) -> tuple[np.ndarray, float, np.ndarray, np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, float, tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """The best path's arcs and score, or a score of -inf. ``slots`` (states,) is all -1 before and after.
 
-    Scores that are ``UNSCORED`` are filled in as they are needed, from the three fields of ``DeferredScores``.
+    Scores that are ``UNSCORED`` are filled in as they are needed, from the ``mixtures``.
     If it ``keeps_tokens``, those before each frame and at the end follow, for a lattice: the rows of ``_keep``, where
     each frame's rows begin, and each frame's best score.
     """
+    expanded, matrix, rows = mixtures
     num_states, room = len(slots), new_room(rows)
     states, new_states = np.empty(num_states, np.int32), np.empty(num_states, np.int32)
     totals, new_totals = np.empty(num_states), np.empty(num_states)
@@ -140,7 +140,7 @@ def viterbi(
                     best, floor = total, total - width
             used += 1
     path, score = _finish(arcs, weights, offsets, states[:count], totals, links, trace)
-    return path, score, kept, first_kept, bests
+    return path, score, (kept, first_kept, bests)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """A word lattice, and its best paths under any weights."""
 
 import heapq
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from autolex.graphs.engines.base import Path
 from autolex.graphs.fsa import NO_WORD
 
 ACOUSTIC, LEXICON, GRAMMAR, BEGINNINGS = range(4)  # the parts of an arc's score
+_WHOLE = NO_WORD - 1  # before a sequence of words that has reached the start
 
 
 def part_weights(lm_weight: float, word_penalty: float) -> np.ndarray:
@@ -30,23 +32,22 @@ class Lattice:
     spans: np.ndarray  # (arcs, 2) int32: where each arc's stretch of ``graph_arcs`` begins and ends
     graph_arcs: np.ndarray
 
-    def best_arcs(self, weights: np.ndarray) -> list[np.ndarray]:
-        """The best path's arcs, for each row of ``part_weights``."""
+    def best_words(self, weights: np.ndarray) -> list[tuple[int, ...]]:
+        """The best path's word ids, for each row of ``part_weights``. Equal ones are one object."""
         paths, lengths = _best_paths(self.arcs, self.parts, weights)
-        return [path[:length][::-1] for path, length in zip(paths, lengths.tolist(), strict=True)]
-
-    def words(self, arcs: np.ndarray) -> list[int]:
-        """Along a whole path."""
-        return self.arcs[arcs[:-1], 2].tolist()
+        rows = zip(self.arcs[paths[:, : lengths.max()], 2].tolist(), lengths.tolist(), strict=True)
+        seen: dict[tuple[int, ...], tuple[int, ...]] = {}
+        return [seen.setdefault(ids, ids) for ids in (tuple(row[length - 1 : 0 : -1]) for row, length in rows)]
 
     def best_path(self, weights: np.ndarray) -> Path:
         """Through the decoding graph."""
-        [arcs] = self.best_arcs(weights[None])
+        [backwards], [length] = _best_paths(self.arcs, self.parts, weights[None])
+        arcs = backwards[:length][::-1]
         stretches = [self.graph_arcs[begin:end] for begin, end in self.spans[arcs]]
         return Path(np.concatenate(stretches), float(self.parts[arcs].sum(axis=0) @ weights))
 
-    def nbest(self, weights: np.ndarray, count: int) -> list[tuple[list[int], float]]:
-        """The best different sequences of word ids, with their scores.
+    def sentences(self, weights: np.ndarray) -> Iterator[tuple[list[int], float]]:
+        """The different sequences of word ids, with their scores, from the best down.
 
         It is an A* search from the end, over sets of nodes that the same words lead back to (Mohri and Riley, "An
         Efficient Algorithm for the N-Best-Strings Problem").
@@ -56,13 +57,12 @@ class Lattice:
         first_arcs = np.searchsorted(self.arcs[:, 1], np.arange(len(alphas) + 1)).tolist()
         arcs, scores = self.arcs.tolist(), totals.tolist()
         queue: list[tuple[float, tuple[int, ...], dict[int, float]]] = [(0.0, (), {len(alphas) - 1: 0.0})]
-        found: list[tuple[list[int], float]] = []
-        while queue and len(found) < count:
+        while queue:
             cost, words, betas = heapq.heappop(queue)
             if not betas:
-                found.append(([word for word in words[1:] if word != NO_WORD], -cost))
+                yield [word for word in words if word >= 0], -cost
             if 0 in betas:
-                heapq.heappush(queue, (-betas[0], (NO_WORD - 1, *words), {}))
+                heapq.heappush(queue, (-betas[0], (_WHOLE, *words), {}))
             earlier: dict[int, dict[int, float]] = {}
             for node, beta in betas.items():
                 for arc in range(first_arcs[node], first_arcs[node + 1]):
@@ -71,7 +71,6 @@ class Lattice:
                     own[source] = max(own.get(source, -np.inf), beta + scores[arc])
             for word, own in earlier.items():
                 heapq.heappush(queue, (-max(alphas[node] + beta for node, beta in own.items()), (word, *words), own))
-        return found
 
 
 @kernel
@@ -88,7 +87,7 @@ def _alphas(arcs: np.ndarray, totals: np.ndarray) -> np.ndarray:
 def _best_paths(arcs: np.ndarray, parts: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(rows of weights, longest path) arcs from the end backwards, and each path's length."""
     longest = int(_alphas(arcs, np.ones(len(arcs)))[-1])
-    paths, lengths = np.empty((len(weights), longest), np.int32), np.zeros(len(weights), np.int64)
+    paths, lengths = np.zeros((len(weights), longest), np.int32), np.zeros(len(weights), np.int64)
     alphas, entering = np.zeros(arcs[-1, 1] + 1), np.zeros(arcs[-1, 1] + 1, np.int32)
     for row, (a, b, c, d) in enumerate(weights):
         alphas[1:] = -np.inf

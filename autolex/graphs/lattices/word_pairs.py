@@ -97,15 +97,15 @@ def _follow(
             for step in range(first[sources[link]], last[sources[link]]):
                 cost = -(scores[step] + totals[link])
                 if betas[node] - cost >= floor:
-                    _offer(rivals, (cost, kinds[origins[step]], np.int64(words[link]), link, step))
+                    _offer(rivals, (cost, kinds[origins[step]], words[link] + 0, link, step))
         if len(rivals) > 1:
             _sort(rivals)
         first[node], first_new, final = len(steps), len(kinds), _NONE
         for cost, _, word, link, step in rivals:
-            origin, target = np.int64(origins[step]), _NONE
+            origin, target = int(origins[step] + 0), _NONE  # + 0 widens to 64 bits
             is_full = len(steps) - first[node] == _MOST_PATHS
             if word != NO_WORD:
-                kind = kind_of.setdefault((word, last_words[origin], np.int64(graph_states[link])), len(kind_of))
+                kind = kind_of.setdefault((word, last_words[origin], graph_states[link] + 0), len(kind_of))
                 for known in range(first_new, len(kinds)):
                     target = known if kinds[known] == kind else target
                 if target == _NONE and not is_full:

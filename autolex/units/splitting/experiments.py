@@ -96,10 +96,10 @@ class Study:
         start = self._weights.get(use, Weights(4.2))
         decoder = Decoder(graph, interpreter.phones, scorer, start, self.config.decode, self.runtime)
         dev = dev.at_most(self.config.decode.tuning_minutes)
-        weights, errors = tune(decoder, dev, _spoken(phone_times(dev)), unscored=SILENCE)
-        log.info("%s: dev accuracy %.1f%% with %s", use.value, 100 - errors, weights)
-        self._weights[use] = weights
-        return replace(decoder, weights=weights)
+        tuned = tune(decoder, dev, _spoken(phone_times(dev)), unscored=SILENCE)
+        log.info("%s: dev accuracy %.1f%% with %s", use.value, 100 - tuned.wer, tuned.weights)
+        self._weights[use] = tuned.weights
+        return replace(decoder, weights=tuned.weights)
 
     def size_row(self, labeller: Labeller, speaker: Speaker) -> list[float]:
         """Table 1: the composed recogniser's accuracy on F2's own training speech, and then on dev."""
