@@ -97,8 +97,9 @@ def _add_cheapest_jumps(before: np.ndarray, step_cost: float, costs: np.ndarray)
     last, heights[0], starts[0] = 0, before[0] / step_cost, -1e30
     for source in range(1, size):
         height = before[source] / step_cost + source * source
-        while (crossing := (height - heights[last]) / (2 * (source - sources[last]))) <= starts[last]:
+        while height - heights[last] <= 2 * (source - sources[last]) * starts[last]:
             last -= 1
+        crossing = (height - heights[last]) / (2 * (source - sources[last]))
         last += 1
         sources[last], heights[last], starts[last] = source, height, crossing
     starts[last + 1], place = 1e30, 0

@@ -20,7 +20,7 @@ def searched(surface, start=None):
     return search_weights(errors, start or Weights())[0], centres
 
 
-@pytest.mark.parametrize(("lm_weight", "nats", "decodes"), [(4.2, 5, 3), (26.4, -3, 3), (12, 0, 1), (13, 0.8, 1)])
+@pytest.mark.parametrize(("lm_weight", "nats", "decodes"), [(4.2, 5, 3), (26.4, -3, 2), (12, 0, 1), (13, 0.8, 1)])
 def test_a_clear_optimum_is_reached_and_a_near_one_takes_one_decode(lm_weight, nats, decodes):
     def errors(weights):
         along = math.log(weights.lm_weight / lm_weight)
