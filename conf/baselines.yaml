@@ -4,7 +4,7 @@ alignment_mixtures: 4      # size of the systems whose alignments the trees are 
 flat_minutes: 30           # of speech for the letters' flat start
 rough_minutes: 80          # and for their first tree
 tree:
-  frames_per_leaf: [600, 250, 120]  # sizes of tree, tried in turn while dev improves
+  frames_per_leaf: [250, 120]  # sizes of tree, tried in turn while dev improves
   max_leaves: 2500
   min_gain: 50             # log-likelihood that a split must add
   min_occupancy: 50        # frames that a leaf must keep

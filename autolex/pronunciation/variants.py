@@ -24,7 +24,7 @@ from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE_STATES, Hmm, Tying
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.model.system import System
-from autolex.pronunciation.learn import PronunciationConfig, learn_lexicon
+from autolex.pronunciation.learn import PronunciationConfig, WordTimes, learn_lexicon
 from autolex.pronunciation.prune import chosen_variants
 
 
@@ -42,26 +42,33 @@ def learn_variants(
     """Offer a variant to each of ``words``, or of all, that has enough recordings, and weigh their variants again."""
     system = system.with_words(data.vocabulary)
     entries = dict(system.lexicon.entries)
-    for word, units in _heard(system, data, config, runtime, words).items():
+    times = Aligner(system, runtime).word_times(data)
+    for word, units in _heard(system, data, times, config, runtime, words).items():
         entries[word] = {units: 1.0, **entries[word]}
     return reestimate_variant_probs(
         with_lexicon(system, replace(system.lexicon, entries=entries)), data, config, runtime, words
     )
 
 
-def relearn_pronunciations(system: System, data: Dataset, config: VariantConfig, runtime: Runtime) -> System:
+def relearn_pronunciations(
+    system: System, data: Dataset, times: WordTimes, config: VariantConfig, runtime: Runtime
+) -> System:
     """Each word that has enough recordings gets what they say, and nothing else.
 
     This is for training. An old variant that stayed would keep its recordings, as the model was trained on it.
     """
-    heard = {word: {units: 1.0} for word, units in _heard(system, data, config, runtime, None).items()}
+    heard = {word: {units: 1.0} for word, units in _heard(system, data, times, config, runtime, None).items()}
     return with_lexicon(system, replace(system.lexicon, entries={**system.lexicon.entries, **heard}))
 
 
 def _heard(
-    system: System, data: Dataset, config: VariantConfig, runtime: Runtime, words: Collection[str] | None
+    system: System,
+    data: Dataset,
+    times: WordTimes,
+    config: VariantConfig,
+    runtime: Runtime,
+    words: Collection[str] | None,
 ) -> dict[str, Pronunciation]:
-    times = Aligner(system, runtime).word_times(data)
     uses = Counter(span.label for spans in times.values() for span in spans if words is None or span.label in words)
     times = {id: [span for span in spans if uses[span.label] >= config.min_recordings] for id, spans in times.items()}
     if not any(times.values()):

@@ -44,9 +44,10 @@ class ContextTrees:
         self.stats = ContextStats.joined(parts)
         self.questions = questions or questions_from_data(self.stats, system.hmm, trainer.floor)
 
-    def sized(self, config: TreeConfig, frames_per_leaf: int, within_word: bool) -> System:
+    def sized(self, config: TreeConfig, frames_per_leaf: int, within_word: bool, mixtures: int) -> System:
         leaves = min(config.max_leaves, self.trainer.data.num_frames // frames_per_leaf)
-        return self.tie(leaves, config.min_gain, config.min_occupancy, within_word)
+        tying = self._tying(leaves, config.min_gain, config.min_occupancy, within_word)
+        return self._trained(tying, len(tying.roots) + len(tying.nodes), mixtures)
 
     def fine(self, factor: int, config: TreeConfig) -> Leaves:
         """Trees with up to ``factor`` times as many leaves as the system has states."""
@@ -77,7 +78,7 @@ class ContextTrees:
             return ContextStats.pooled(np.column_stack([keys[:, 0], within_words(keys[:, 1:])]), self.stats.moments)
         return self.stats
 
-    def _trained(self, tying: Tying, num_pdfs: int) -> System:
+    def _trained(self, tying: Tying, num_pdfs: int, mixtures: int = 1) -> System:
         hmm = self.system.hmm
 
         def relabel(alignment: Alignment) -> np.ndarray:
@@ -85,7 +86,7 @@ class ContextTrees:
             return tying.lookup(keys[:, 0], keys[:, 1:])
 
         tied = replace(hmm, tying=tying, self_loop=np.full(num_pdfs, 0.5))
-        trained = self.trainer.from_labels(tied, self.system.lexicon, Lazy(self.alignments, relabel))
+        trained = self.trainer.from_labels(tied, self.system.lexicon, Lazy(self.alignments, relabel), mixtures)
         return replace(self.system, hmm=trained.hmm, acoustic=trained.acoustic)
 
 

@@ -1,10 +1,10 @@
 """Expectation-maximisation for GMM-HMMs: flat start, Viterbi and Baum-Welch passes, mixture growth."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,11 @@ class GmmConfig:
     variance_smoothing: Amount
     variance_pool: Literal["state", "unit"]
     patience: Natural
+
+
+class Growth(NamedTuple):
+    sizes: list[int]  # of mixture
+    worth_evaluating: bool  # whether the last is large enough for dev to judge
 
 
 class Trainer:
@@ -99,9 +104,10 @@ class Trainer:
             system = (self if part is self.data else self.on(part)).train(system, 1, soft=True)
         return system
 
-    def from_labels(self, hmm: Hmm, lexicon: Lexicon, labels: Mapping[str, np.ndarray]) -> System:
-        """One Gaussian a state, from a pdf id (or -1) for each frame of some utterances."""
-        return self.update(self.flat(hmm, lexicon), self.labelled(labels, hmm))
+    def from_labels(self, hmm: Hmm, lexicon: Lexicon, labels: Mapping[str, np.ndarray], mixtures: int = 1) -> System:
+        """From a pdf id (or -1) for each frame of some utterances."""
+        assignment = self.labelled(labels, hmm)
+        return self._grown(self.update(self.flat(hmm, lexicon), assignment), assignment, doublings(mixtures)[1:])
 
     def labelled(self, labels: Mapping[str, np.ndarray], hmm: Hmm) -> Assignment:
         def find(shard: Shard) -> tuple[Occupancy, float]:
@@ -110,10 +116,32 @@ class Trainer:
 
         return Assignment.of(find, self.data, hmm.num_pdfs, self.runtime.jobs)
 
-    def train(
-        self, system: System, passes: int, soft: bool | None = None, mixtures: int = 1, updates: int = 0
-    ) -> System:
+    def train(self, system: System, passes: int, soft: bool | None = None, mixtures: int = 1) -> System:
         """Align and update ``passes`` times. After the first alignment, grow to ``mixtures`` a state."""
+
+        def reestimate(number: int, system: System, assignment: Assignment) -> System:
+            if number == 0:
+                system = self._split(system, assignment, mixtures)
+            return self._updated_often(system, assignment, self.config.updates)
+
+        return self._passes(system, passes, soft, reestimate)
+
+    def split_mixtures(self, system: System, sizes: Sequence[int]) -> System:
+        """Grow to each size in turn with one alignment, which costs several times what a re-estimation does."""
+        return self._passes(system, 1, None, lambda _, current, assignment: self._grown(current, assignment, sizes))
+
+    def growth(self, system: System, done: int = 0) -> list[Growth]:
+        """The sizes of mixture after ``done``, two to an alignment."""
+        states, config = system.hmm.num_pdfs, self.config
+        sizes = [size for size in doublings(config.max_mixtures) if size == 1 or size * states <= config.max_gaussians]
+        smallest = min(sizes[-1], self.data.num_frames / config.judged_from / states)
+        sizes = [size for size in sizes if size > done] or sizes[-1:]
+        ends = range(len(sizes), 0, -2)[::-1]
+        return [Growth(sizes[max(end - 2, 0) : end], sizes[end - 1] >= smallest) for end in ends]
+
+    def _passes(
+        self, system: System, passes: int, soft: bool | None, reestimate: Callable[[int, System, Assignment], System]
+    ) -> System:
         all_paths = self.config.method == "baum-welch" if soft is None else soft
 
         def with_estimates(gmm: Gmm, self_loop: np.ndarray) -> System:
@@ -122,28 +150,25 @@ class Trainer:
         def advance(number: int, estimates: tuple[Gmm, np.ndarray]) -> tuple[Gmm, np.ndarray]:
             current = with_estimates(*estimates)
             assignment = Aligner(current, self.runtime).assign(self.data, all_paths)
-            if number == 0 and mixtures > 1:
-                current = self._split(current, assignment, mixtures)
             size, score = len(current.gmm.weights), assignment.score / assignment.counts.sum()
             log.debug("%s pass, %d Gaussians: %.3f a frame", "Baum-Welch" if all_paths else "Viterbi", size, score)
-            for _ in range((updates or self.config.updates) if size > system.hmm.num_pdfs else 1):
-                current = self.update(current, assignment)
+            current = reestimate(number, current, assignment)
             return current.gmm, current.hmm.self_loop
 
         return with_estimates(
             *self.runtime.checkpoints.repeat("passes", passes, (system.gmm, system.hmm.self_loop), advance)
         )
 
-    def growth(self, system: System, done: int = 0) -> list[tuple[int, bool]]:
-        """The sizes of mixture after ``done``, each with whether it is large enough to evaluate on dev."""
-        states, config = system.hmm.num_pdfs, self.config
-        sizes = [size for size in doublings(config.max_mixtures) if size == 1 or size * states <= config.max_gaussians]
-        smallest = min(sizes[-1], self.data.num_frames / config.judged_from / states)
-        return [(size, size >= smallest) for size in [size for size in sizes if size > done] or sizes[-1:]]
+    def _grown(self, system: System, assignment: Assignment, sizes: Sequence[int]) -> System:
+        for size in sizes:
+            system = self._updated_often(self._split(system, assignment, size), assignment, self.config.growth_updates)
+        return system
 
-    def split_mixtures(self, system: System, mixtures: int) -> System:
-        """Grow with one alignment, which costs several times what a re-estimation does."""
-        return self.train(system, 1, mixtures=mixtures, updates=self.config.growth_updates)
+    def _updated_often(self, system: System, assignment: Assignment, updates: int) -> System:
+        """Single Gaussians are done after one update."""
+        for _ in range(updates if len(system.gmm.weights) > system.hmm.num_pdfs else 1):
+            system = self.update(system, assignment)
+        return system
 
     def update(self, system: System, assignment: Assignment) -> System:
         """Re-estimate the Gaussians, and the self-loops with one count of each kind added."""
@@ -179,6 +204,8 @@ class Trainer:
 
     def _split(self, system: System, assignment: Assignment, mixtures: int) -> System:
         """A state gets no more Gaussians than its frames can support."""
+        if mixtures == 1:
+            return system
         wanted = np.where(system.hmm.pdf_unit == 0, mixtures * self.config.silence_factor, mixtures)
         targets = np.minimum(wanted, (assignment.counts.sum(axis=1) / self.config.frames_per_gaussian).astype(int))
         return replace(system, acoustic=system.gmm.split(targets, self.runtime.rng(mixtures)))

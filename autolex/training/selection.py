@@ -83,12 +83,12 @@ def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:
 def grow_mixtures(
     system: System, trainer: Trainer, evaluator: DevEvaluator, mixtures: int = 0, **settings: Any
 ) -> Candidate:
-    """Double the mixtures while dev improves, from the number that the system has had its turn with."""
+    """Enlarge the mixtures while dev improves, from the number that the system has had its turn with."""
 
     def candidates(system: System) -> Iterator[Candidate]:
-        for size, worth_evaluating in trainer.growth(system, mixtures):
-            system = trainer.split_mixtures(system, size)
+        for sizes, worth_evaluating in trainer.growth(system, mixtures):
+            system = trainer.split_mixtures(system, sizes)
             if worth_evaluating:
-                yield evaluator.evaluate(system, **settings, mixtures=size)
+                yield evaluator.evaluate(system, **settings, mixtures=sizes[-1])
 
     return best_of(candidates(system), trainer.config.patience)

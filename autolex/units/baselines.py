@@ -21,6 +21,7 @@ from autolex.training.selection import Candidate, DevEvaluator, best_of, grow_mi
 
 log = logging.getLogger(__name__)
 _CLEARLY_LARGER = 1.3
+_COARSER = 2  # the first tree, than the first that dev judges
 
 
 @dataclass(frozen=True)
@@ -71,37 +72,45 @@ def initial_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Traine
     states = max([fewest, *(states for states in config.letter_states if 2 * states <= frames)])
     log.info("a unit lasts %.1f frames, and gets %d states", frames, states)
     system = system if states == fewest else flat_start_monophones(lexicon, states, part)
-    return mix_up(system, config.alignment_mixtures, part)
+    return _mix_up_for_alignment(system, config, part)
+
+
+def _mix_up_for_alignment(system: System, config: BaselineConfig, trainer: Trainer) -> System:
+    """One alignment for each size will do, as later systems align again."""
+    for size in doublings(config.alignment_mixtures):
+        system = trainer.split_mixtures(system, [size])
+    return system
 
 
 def train_initial_triphones(monophones: System, config: BaselineConfig, trainer: Trainer) -> System:
     """A small tree from part of the data, good enough to align with."""
     part = trainer.on(trainer.data.at_most(config.rough_minutes))
-    system = ContextTrees(monophones, part).sized(config.tree, config.tree.frames_per_leaf[0], within_word=True)
-    return mix_up(system, config.alignment_mixtures, part)
+    frames_per_leaf = _COARSER * config.tree.frames_per_leaf[0]
+    system = ContextTrees(monophones, part).sized(config.tree, frames_per_leaf, within_word=True, mixtures=1)
+    return _mix_up_for_alignment(system, config, part)
 
 
 def train_tied(start: System, config: BaselineConfig, trainer: Trainer, evaluator: DevEvaluator) -> Candidate:
     """Trees cut from ``start``'s alignment. Dev chooses whether contexts cross words, then how far they grow."""
     trees = ContextTrees(start, trainer)
     first_size, *finer_sizes = config.tree.frames_per_leaf
+    mixtures = config.alignment_mixtures
 
-    def with_few_mixtures(frames_per_leaf: int, within_word: bool) -> Candidate:
-        system = trees.sized(config.tree, frames_per_leaf, within_word)
-        for mixtures in doublings(config.alignment_mixtures)[1:]:
-            system = trainer.split_mixtures(system, mixtures)
-        return evaluator.evaluate(
-            system, within_word=within_word, frames_per_leaf=frames_per_leaf, mixtures=config.alignment_mixtures
-        )
+    def first_trees(within_word: bool) -> Candidate:
+        system = trees.sized(config.tree, first_size, within_word, mixtures)
+        return evaluator.evaluate(system, within_word=within_word, frames_per_leaf=first_size, mixtures=mixtures)
 
     def candidates() -> Iterator[Candidate]:
-        last = best_of(with_few_mixtures(first_size, within_word) for within_word in (False, True))
+        last = best_of(map(first_trees, (False, True)))
         yield grow_mixtures(last.system, trainer, evaluator, **last.settings)
         for size in finer_sizes:
             if not _can_grow(last, size, trainer.data.num_frames, config.tree):
                 return
-            last = with_few_mixtures(size, last.settings["within_word"])
-            yield grow_mixtures(last.system, trainer, evaluator, **last.settings)
+            system = trees.sized(config.tree, size, last.settings["within_word"], mixtures)
+            last = grow_mixtures(
+                system, trainer, evaluator, **{**last.settings, "frames_per_leaf": size, "mixtures": mixtures}
+            )
+            yield last
 
     return best_of(candidates(), patience=1)
 

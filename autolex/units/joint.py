@@ -14,19 +14,23 @@ Last, each word gets its chance of a pause after it. With little speech, learned
 words that sound alike, so dev may still prefer the spellings alone.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from autolex.alignment.aligner import Aligner
 from autolex.base.config import Count
+from autolex.features.dataset import Dataset
 from autolex.model.system import System
 from autolex.pronunciation.pauses import learn_pauses
 from autolex.pronunciation.variants import VariantConfig, relearn_pronunciations, with_trees
 from autolex.training.context import ContextTrees, TreeConfig
-from autolex.training.em import Trainer
+from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of
 
 _CLEARLY = 0.9  # of the letters' dev WER. A smaller gain is within a dev set's noise, and new words would pay for it
+_NEARLY_ALL = 0.95  # of dev's words
 _BACK_TO_SPELLING = 0.95  # of the learned lexicon's dev WER
 
 
@@ -40,27 +44,45 @@ class JointConfig:
 def learn_units(
     letters: System, tree: TreeConfig, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
 ) -> System:
-    """A system of new units, or the letters themselves unless the new ones are clearly better on dev."""
-    data, runtime = trainer.data, trainer.runtime
+    """A system of new units, or the letters themselves."""
     trees = ContextTrees(letters, trainer)
-    leaves = trees.fine(config.leaves_per_unit, tree)
-
-    def candidates(system: System, new_units: bool) -> Iterator[Candidate]:
-        for mixtures, worth_evaluating in trainer.growth(system):
-            if new_units:
-                system = relearn_pronunciations(
-                    with_trees(system, leaves.led_to(system.gmm)), data, config.variants, runtime
-                )
-            system = trainer.split_mixtures(system, mixtures)
-            if worth_evaluating:
-                yield evaluator.evaluate(system, new_units=new_units, mixtures=mixtures)
-
-    kept = next(candidates(replace(letters, acoustic=letters.gmm.collapsed()), new_units=False))
-    anew = candidates(trees.shared(leaves), new_units=True)
+    anew = _new_units(trees, tree, config, trainer, evaluator)
     first = next(anew)
-    if first.wer >= _CLEARLY * kept.wer:
-        return letters
+    if share_learned_by_ear(trainer.data, evaluator.dev, config.variants) < _NEARLY_ALL:
+        kept = trainer.split_mixtures(
+            replace(letters, acoustic=letters.gmm.collapsed()), doublings(first.settings["mixtures"])
+        )
+        if first.wer >= _CLEARLY * evaluator.evaluate(kept, new_units=False, mixtures=first.settings["mixtures"]).wer:
+            return letters
     return best_of(chain([first], anew), trainer.config.patience).system
+
+
+def _new_units(
+    trees: ContextTrees, tree: TreeConfig, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
+) -> Iterator[Candidate]:
+    """Ever larger systems. The words choose again before each alignment."""
+    leaves = trees.fine(config.leaves_per_unit, tree)
+    system = trees.shared(leaves)
+    times = {u.id: trees.alignments[u.id].words(u.words) for u in trainer.data if u.id in trees.alignments}
+    import os
+
+    X = os.environ.get("X", "")
+    for n, (sizes, worth_evaluating) in enumerate(trainer.growth(system)):
+        if n and "t" in X:
+            times = Aligner(system, trainer.runtime).word_times(trainer.data)
+        for part in [[s] for s in sizes] if ("e" in X and n < 2) or ("f" in X and n < 1) else [sizes]:
+            system = with_trees(system, leaves.led_to(system.gmm))
+            system = relearn_pronunciations(system, trainer.data, times, config.variants, trainer.runtime)
+            system = trainer.split_mixtures(system, part)
+        if worth_evaluating:
+            yield evaluator.evaluate(system, new_units=True, mixtures=sizes[-1])
+
+
+def share_learned_by_ear(train: Dataset, dev: Dataset, config: VariantConfig) -> float:
+    """Of dev's words, those that have enough recordings in training."""
+    uses = Counter(word for utterance in train for word in utterance.words)
+    heard = [uses[word] >= config.min_recordings for utterance in dev for word in utterance.words]
+    return sum(heard) / max(1, len(heard))
 
 
 def finish_with_pauses(
