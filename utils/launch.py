@@ -3,8 +3,8 @@
 import argparse
 import importlib.util
 import os
+import resource
 import sys
-import threading
 import time
 from pathlib import Path
 
@@ -13,16 +13,13 @@ from autolex.base.installation import DEFAULTS
 from autolex.base.watch import note
 from autolex.pipeline.attempt import Attempt
 from autolex.pipeline.records import Records
-from autolex.pipeline.step import Parser, log, run
+from autolex.pipeline.step import Parser, log
 
 _HOW = ("--nj", "--scheduler", "--conf")  # these say how, not what; and settings are compared by their values
 
 
-def end_with_the_recipe(parent: int) -> None:
-    """A step that outlived a killed recipe would keep the work folder from the next run."""
-    while os.getppid() == parent:
-        time.sleep(0.1)
-    os._exit(1)
+def peak_megabytes() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
 
 
 def run_script(script: Path, arguments: list[str]) -> None:
@@ -44,7 +41,6 @@ def main() -> None:
     parser.add_argument("script", type=Path)
     parser.add_argument("arguments", nargs=argparse.REMAINDER)
     args = parser.parse_args()
-    threading.Thread(target=end_with_the_recipe, args=[os.getppid()], daemon=True).start()
     conf = [Path(a.partition("=")[2]) for a in args.arguments if a.startswith("--conf=")]
     command = [args.script.name, *(a for a in args.arguments if a.partition("=")[0] not in _HOW)]
     records = Records(args.work, [DEFAULTS, *conf])
@@ -64,9 +60,6 @@ def main() -> None:
         if args.reads:
             note("media", args.reads)
         run_script(args.script, args.arguments)
+    log.debug("%.1f CPU seconds, and at most %d MB", time.process_time(), peak_megabytes())
     if not args.always and records.outdated("score"):
         remove(args.work / "RESULTS.md")
-
-
-if __name__ == "__main__":
-    run(main)

@@ -3,6 +3,8 @@
 # shellcheck disable=SC2154
 
 python=
+step_server=
+cluster_server=
 pruned_lm=
 
 environment() {
@@ -27,17 +29,48 @@ claim() {
   export PYTHONPATH=$root${PYTHONPATH:+:$PYTHONPATH}
 }
 
+# Each ends when its pipe is closed.
+stop_servers() {
+  local server
+  exec 7>&- 8>&-
+  for server in $step_server $cluster_server; do wait "$server" || true; done
+}
+
+# The process that starts the steps takes its requests from file descriptor 7, and answers on 6.
+start_step_server() {
+  local pipes
+  pipes=$(mktemp -d)
+  mkfifo "$pipes/in" "$pipes/out"
+  "$python" "$root/utils/serve_steps.py" 3<"$pipes/in" 4>"$pipes/out" 8>&- &
+  step_server=$!
+  exec 7>"$pipes/in" 6<"$pipes/out"
+  trap stop_servers EXIT
+  rm -r "$pipes"
+}
+
+# Usage: launch LOG ARGUMENT...
+# Has utils/launch.py run with these arguments, and returns its exit status. On Ctrl-C, the step ends first.
+launch() {
+  local answer=1 interrupted=false
+  [[ -n $step_server ]] || start_step_server
+  trap 'interrupted=true' INT
+  (printf '%s\0' "$#" "$@" >&7) || true
+  until read -r answer <&6; do (($? > 128)) || break; done
+  trap - INT
+  if $interrupted; then return 130; fi
+  return "${answer:-1}"
+}
+
 # Sets $scheduler to one whose workers come from the batch system. It lasts as long as file descriptor 8 is open.
 start_cluster() {
-  local pipes server
+  local pipes
   pipes=$(mktemp -d)
   mkfifo "$pipes/in" "$pipes/out"
   AUTOLEX_LOG=$work_dir/log/cluster.log "$python" "$root/steps/serve_cluster.py" ${settings[@]+"${settings[@]}"} \
-    ${nj:+--nj="$nj"} "$cluster" "$work_dir/log/workers" <"$pipes/in" >"$pipes/out" 9>&- &
-  server=$!
+    ${nj:+--nj="$nj"} "$cluster" "$work_dir/log/workers" <"$pipes/in" >"$pipes/out" 6<&- 7>&- 9>&- &
+  cluster_server=$!
   exec 8>"$pipes/in"
-  # shellcheck disable=SC2064
-  trap "exec 8>&-; wait $server || true" EXIT
+  trap stop_servers EXIT
   read -r scheduler <"$pipes/out" || true
   rm -r "$pipes"
   [[ -n $scheduler ]] || exit 2
@@ -53,8 +86,7 @@ run_script() {
   log=$work_dir/log/$name.log
   announce
   claim
-  AUTOLEX_LOG=$log "$python" "$root/utils/launch.py" ${options[@]+"${options[@]}"} "$work_dir" "$name" "$root/$1" \
-    "${@:2}" 8>&- || status=$?
+  launch "$log" ${options[@]+"${options[@]}"} "$work_dir" "$name" "$root/$1" "${@:2}" || status=$?
   ((status == 0 || status == 2 || status == 130)) || echo "error: $1 ended with status $status (log: $log)" >&2
   ((status == 0)) || exit "$status"
 }
