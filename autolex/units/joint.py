@@ -1,12 +1,13 @@
 """The joint system: units and pronunciations learned from sound, with spelling as their prior.
 
 It starts from letters tied in context, whose states become units that any word may use (``variants``). There are two
-ways on, and dev chooses between them as soon as their mixtures are large enough to evaluate.
+ways on. Dev's WER chooses between them as soon as their mixtures are large enough to evaluate. But where nearly all of
+dev's words have enough recordings to be learned by ear, spelling matters little, and the second is taken untried.
 
 - Where spelling is sound, the states stay as they are, and the words choose their pronunciations once.
 - Where it misleads, a large mixture would only confirm the spelling that it was trained on. So the units are made anew:
   the letters' trees are cut much finer, and their leaves clustered by sound, whatever letter they came from. Words then
-  choose at each size of mixture from one Gaussian up, and the units drift to what the words need. The leaves follow
+  choose again as the mixtures grow from one Gaussian, and the units drift to what the words need. The leaves follow
   them, so that spelling still leads to the right sounds. With sound spelling all this does harm,
   as it blurs letters that differ little, such as a vowel's tones.
 
@@ -19,7 +20,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from autolex.alignment.aligner import Aligner
 from autolex.base.config import Count
 from autolex.features.dataset import Dataset
 from autolex.model.system import System
@@ -64,16 +64,10 @@ def _new_units(
     leaves = trees.fine(config.leaves_per_unit, tree)
     system = trees.shared(leaves)
     times = {u.id: trees.alignments[u.id].words(u.words) for u in trainer.data if u.id in trees.alignments}
-    import os
-
-    X = os.environ.get("X", "")
-    for n, (sizes, worth_evaluating) in enumerate(trainer.growth(system)):
-        if n and "t" in X:
-            times = Aligner(system, trainer.runtime).word_times(trainer.data)
-        for part in [[s] for s in sizes] if ("e" in X and n < 2) or ("f" in X and n < 1) else [sizes]:
-            system = with_trees(system, leaves.led_to(system.gmm))
-            system = relearn_pronunciations(system, trainer.data, times, config.variants, trainer.runtime)
-            system = trainer.split_mixtures(system, part)
+    for sizes, worth_evaluating in trainer.growth(system):
+        system = with_trees(system, leaves.led_to(system.gmm))
+        system = relearn_pronunciations(system, trainer.data, times, config.variants, trainer.runtime)
+        system = trainer.split_mixtures(system, sizes)
         if worth_evaluating:
             yield evaluator.evaluate(system, new_units=True, mixtures=sizes[-1])
 

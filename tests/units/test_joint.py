@@ -22,6 +22,7 @@ from tests.support import config
 
 # Two words are written with one sign that says nothing of their sound, and is the same in both.
 LEXICON = {**synthetic.LEXICON, "7": list("sukiba"), "77": list("di")}
+WITH_NEW_WORDS = {**LEXICON, "skid": list("skid"), "busk": list("busk")}
 DECODE = config(DecodeConfig, "decode")
 
 
@@ -31,8 +32,8 @@ BASELINE, JOINT = config(BaselineConfig, "baselines"), config(JointConfig, "join
 class ScriptedDev:
     """Gives a candidate the dev WER that goes with the value of one of its settings."""
 
-    def __init__(self, setting, wers):
-        self.setting, self.wers = setting, wers
+    def __init__(self, setting, wers, dev=None):
+        self.setting, self.wers, self.dev = setting, wers, dev
 
     def evaluate(self, system, **settings):
         return Candidate(system, self.wers[settings[self.setting]], settings)
@@ -44,11 +45,10 @@ def start(trainer):
     return train_initial_triphones(letter_monophones(BASELINE, trainer), BASELINE, trainer), trainer
 
 
-def units_for(start, letters_wer, new_wer):
+def units_for(start, letters_wer, new_wer, dev_lexicon=WITH_NEW_WORDS):
     letters, trainer = start
-    return learn_units(
-        letters, BASELINE.tree, JOINT, trainer, ScriptedDev("new_units", {False: letters_wer, True: new_wer})
-    )
+    dev = ScriptedDev("new_units", {False: letters_wer, True: new_wer}, synthetic.dataset(25, 1, dev_lexicon))
+    return learn_units(letters, BASELINE.tree, JOINT, trainer, dev)
 
 
 @pytest.fixture(scope="module", params=[20, 10], ids=["letters kept", "new units"])
@@ -63,6 +63,10 @@ def systems(start, request):
 @pytest.mark.parametrize(("new_wer", "kept"), [(25, True), (18.2, True), (17.8, False)])
 def test_letters_are_kept_unless_new_units_remove_a_tenth_of_the_errors(start, new_wer, kept):
     assert (units_for(start, 20, new_wer) is start[0]) == kept
+
+
+def test_new_units_need_no_trial_where_all_of_devs_words_are_often_heard(start):
+    assert units_for(start, 20, 25, LEXICON) is not start[0]
 
 
 @pytest.mark.parametrize(("spelled_wer", "variants"), [(25, True), (19.1, True), (18.9, False)])
@@ -86,7 +90,7 @@ def test_a_frequent_word_is_learned_where_its_spelling_says_nothing(systems):
 
 
 def test_a_word_that_was_never_heard_is_recognised_from_its_spelling(systems):
-    assert missed(systems[1], {**LEXICON, "skid": list("skid"), "busk": list("busk")}, "never") < 0.5
+    assert missed(systems[1], WITH_NEW_WORDS, "never") < 0.5
 
 
 def test_the_more_recordings_a_word_has_the_more_they_decide(systems):
