@@ -9,7 +9,7 @@ long        the training set joined into a few recordings, each with one transcr
 Options that are not named here go to the recipe.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -77,6 +77,14 @@ def joined(takes: list[Take], count: int) -> Iterator[Take]:
         yield Take("all", np.concatenate([t.samples for t in own]), own[0].rate, " ".join(t.text for t in own))
 
 
+def write_takes(takes: Iterable[Take], folder: Path) -> None:
+    for number, take in enumerate(takes):
+        path = folder / take.speaker / f"{number:05d}.wav"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        soundfile.write(path, take.samples, take.rate)
+        path.with_suffix(".txt").write_text(take.text, "utf-8")
+
+
 def write_copy(data: Path, corpus: Path, changes: Collection[str], recordings: int) -> None:
     for name in SETS:
         takes = [degraded(take, changes, number) for number, take in enumerate(read_takes(data / name))]
@@ -84,11 +92,7 @@ def write_copy(data: Path, corpus: Path, changes: Collection[str], recordings: i
             takes = [takes[place]._replace(speaker="all") for place in np.random.default_rng(0).permutation(len(takes))]
         if "long" in changes and name == "train":
             takes = list(joined(takes, recordings))
-        for number, take in enumerate(takes):
-            path = corpus / name / take.speaker / f"{number:05d}.wav"
-            path.parent.mkdir(parents=True, exist_ok=True)
-            soundfile.write(path, take.samples, take.rate)
-            path.with_suffix(".txt").write_text(take.text, "utf-8")
+        write_takes(takes, corpus / name)
 
 
 def main() -> None:

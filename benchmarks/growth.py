@@ -8,16 +8,14 @@ the start of one training word and the end of another. Dev and test stay as they
 import argparse
 import gzip
 import json
-import os
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
+from costs import Cost, cost_of
 
-from autolex.api.recipes import environment, recipe_command
-from autolex.base.errors import AutolexError
+from autolex.api.recipes import recipe_command
 from autolex.base.files import write_lines
 from autolex.corpus.sets import read_manifest, read_transcripts
 from autolex.pipeline.step import Parser, run
@@ -45,19 +43,14 @@ def new_words(train: Path) -> list[str]:
     return sorted(words - set(known))
 
 
-def measure(case: str, source: Path, work: Path, options: list[str]) -> tuple[float, float]:
-    """CPU seconds, and the megabytes of the largest step."""
+def measure(case: str, source: Path, work: Path, options: list[str]) -> Cost:
     shutil.copytree(source / "data", work / "data", ignore=shutil.ignore_patterns("feats", "cuts.*", "fingerprint"))
     if case == "audio":
         repeat_speakers(work / "data" / "train" / "supervisions.jsonl.gz")
     if case == "vocabulary":
         write_lines(work / "words.txt", new_words(work / "data" / "train"))
         options = [*options, f"--extra-text={work / 'words.txt'}"]
-    command = recipe_command("custom", work, ["--stage=2", "--nj=1", *options])
-    _, status, usage = os.wait4(os.posix_spawn(command[0], command, environment()), 0)
-    if status:
-        raise AutolexError(f"the recipe failed on the case {case}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return cost_of(recipe_command("custom", work, ["--stage=2", "--nj=1", *options]), work / "recipe.log")
 
 
 def main() -> None:

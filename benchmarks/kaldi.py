@@ -10,21 +10,19 @@ Options that are not named here go to the recipe, written as --name=value.
 import argparse
 import os
 import re
-import resource
-import subprocess
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
+from costs import cost_of
 from kaldi_inputs import write_inputs
 
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_json, read_text, refuse_filled
 from autolex.base.installation import ROOT
 from autolex.corpus.sets import read_transcripts
-from autolex.pipeline.step import Parser, log, run
+from autolex.pipeline.step import Parser, run
 from autolex.report.markdown import table
 
 EXAMPLES = """\
@@ -45,21 +43,6 @@ class Result(NamedTuple):
         return 100 * self.errors / self.words
 
 
-def timed(command: list[object], output: Path) -> float:
-    """User and system seconds of the command and all its children."""
-    log.info("running; the log is %s", output)
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])  # Kaldi's scripts call python3
-    environment = {"AUTOLEX_PYTHON": sys.executable, **os.environ, "PATH": path}
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    with output.open("w") as file:
-        status = subprocess.call(list(map(str, command)), stdout=file, stderr=file, env=environment)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    if status:
-        last = "".join(output.read_text(errors="replace").strip().splitlines()[-1:]).removeprefix("error: ")
-        raise AutolexError(f"{output}: {Path(str(command[0])).name} ended with status {status}: {last}")
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def kaldi_errors(system: Path, words: int) -> int:
     """Kaldi's scorer passes over an utterance that it could not decode, so the words are checked."""
     path = system / "decode" / "scoring_kaldi" / "best_wer"
@@ -73,21 +56,23 @@ def run_kaldi(args: argparse.Namespace, recipe: list[object]) -> Iterator[Result
     """The top rung comes last. Only its time is from audio to WER, so the others have none."""
     data, folder = args.out / "manifests" / "data", args.out / "kaldi"
     system = "grapheme_gmm" if args.units == "letters" else "expert_gmm"
-    timed([*recipe, "--work-dir", data.parent, "--systems", system, "--stop-stage", 1], args.out / "manifests.log")
+    cost_of([*recipe, "--work-dir", data.parent, "--systems", system, "--stop-stage", 1], args.out / "manifests.log")
     write_inputs(data, folder, args.units == "letters", None if args.lm == "loop" else Path(args.lm))
     words = sum(map(len, read_transcripts(data / "test").values()))
     ladder = [Path(__file__).with_name("kaldi_ladder.sh"), args.kaldi.resolve(), args.scripts.resolve(), folder]
-    training = timed([*ladder, "train", args.top], args.out / "kaldi_train.log")
+    training, _ = cost_of([*ladder, "train", args.top], args.out / "kaldi_train.log")
     rungs = list(RUNGS)[: list(RUNGS).index(args.top) + 1] if args.rungs else [args.top]
     for rung in rungs:
-        decoding = timed([*ladder, "evaluate", rung], args.out / f"kaldi_{rung}.log")
+        decoding, _ = cost_of([*ladder, "evaluate", rung], args.out / f"kaldi_{rung}.log")
         seconds = training + decoding if rung == args.top else None
         yield Result(f"Kaldi, {args.units}, {RUNGS[rung]}", seconds, kaldi_errors(folder / "exp" / rung, words), words)
 
 
 def run_autolex(args: argparse.Namespace, recipe: list[object], seed: int) -> Result:
     work = args.out / f"seed{seed}"
-    seconds = timed([*recipe, "--work-dir", work, "--systems", args.system, "--seed", seed], work.with_suffix(".log"))
+    seconds, _ = cost_of(
+        [*recipe, "--work-dir", work, "--systems", args.system, "--seed", seed], work.with_suffix(".log")
+    )
     score = read_json(work / "exp" / args.system / "decode_test" / "wer.json")
     return Result(f"{args.system}, seed {seed}", seconds, score["errors"], score["words"])
 

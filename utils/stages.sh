@@ -10,6 +10,7 @@ with_table=${table:+--table=$table}
 
 if stage 2 "Find the speech and the voices, and compute features"; then
   need "$data/corpus.json" 1
+  ((stop_stage == 2)) || training_lm # a bad text or ARPA file is refused before the long work
   compute compute_features --engine native ${features:+--kind "$features"} ${pretrained:+--pretrained="$pretrained"} "$data"
 fi
 

@@ -1,9 +1,11 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
 from autolex.base.errors import AutolexError
 from autolex.features.mfcc import mfcc
-from autolex.features.pitch import pitch_features, track_pitch
+from autolex.features.pitch import _smoothest, pitch_features, track_pitch
 
 
 @pytest.mark.parametrize(("rate", "window"), [(16000, 25), (8000, 25), (11000, 20)])
@@ -33,3 +35,12 @@ def test_noise_is_less_voiced_than_a_tone_and_silence_is_finite():
     noise, tone = np.random.default_rng(0).normal(0, 1000, 8000), 1000 * np.sin(np.arange(8000) * 0.15)
     assert pitch_features(noise, 8000, 100)[:, 0].mean() < 0.3 * pitch_features(tone, 8000, 100)[:, 0].mean()
     assert np.isfinite(pitch_features(np.zeros(80), 8000, 1)).all()
+
+
+@pytest.mark.parametrize("jump_cost", [0.001, 0.1, 10])
+def test_the_smoothest_track_is_the_cheapest_of_all(jump_cost):
+    costs, places = np.random.default_rng(0).random((5, 6), np.float32), np.arange(6)
+    jumps = (jump_cost * (places[:, None] - places) ** 2).astype(np.float32)
+    tracks = np.array(list(product(places, repeat=5)))
+    totals = costs[range(5), tracks].sum(axis=1) + jumps[tracks[:, :-1], tracks[:, 1:]].sum(axis=1)
+    assert _smoothest(costs, jumps).tolist() == tracks[totals.argmin()].tolist()

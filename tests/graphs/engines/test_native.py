@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from autolex.acoustic.gmm import Gmm
 from autolex.graphs.engines.native import NativeEngine
 from tests.graphs.engines.test_engines import chain
+from tests.support import random_fsa
 
 
 def test_a_search_that_overflows_the_trace_equals_plain_dynamic_programming():
@@ -18,3 +20,15 @@ def test_a_search_that_overflows_the_trace_equals_plain_dynamic_programming():
     assert path.score == pytest.approx(best[-1])
     assert (graph.arcs[path.arcs[1:], 0] == graph.arcs[path.arcs[:-1], 1]).all()
     assert scores[np.arange(frames), graph.labels[path.arcs[:-1]] - 1].sum() == pytest.approx(best[-1], rel=1e-5)
+
+
+@pytest.mark.parametrize("frames", [1, 15, 16, 17, 100])
+def test_a_search_in_deferred_scores_equals_one_in_all_scores(frames):
+    rng, engine = np.random.default_rng(frames), NativeEngine()
+    gmm = Gmm(np.array([0, 1, 6, 15]), rng.uniform(0.1, 1, 15), rng.normal(size=(15, 4)), rng.uniform(0.5, 2, (15, 4)))
+    features, graphs = rng.normal(size=(frames, 4)).astype(np.float32), [random_fsa(rng, arcs=25) for _ in range(8)]
+    deferred, whole = (
+        engine.best_paths(graphs, [scores] * 8, 10) for scores in (gmm.deferred_scores(features), gmm.scores(features))
+    )
+    assert any(whole)
+    assert [path and path.score for path in deferred] == pytest.approx([path and path.score for path in whole])
