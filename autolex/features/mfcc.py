@@ -5,7 +5,7 @@ import numpy as np
 
 from autolex.base.errors import AutolexError
 
-_BLOCK = 1 << 18  # samples at a time, as the library takes them as a list
+_BLOCK = 1 << 18  # samples at a time, as the library copies them
 
 
 def mfcc(
@@ -26,7 +26,7 @@ def mfcc(
         settings = f"{cepstra} cepstra from {mel_bins} mel bins at {sampling_rate} Hz"
         raise AutolexError(f"features.yaml: there cannot be {settings}: {error}") from error
     for start in range(0, len(wave), _BLOCK):
-        computer.accept_waveform(sampling_rate, wave[start : start + _BLOCK].tolist())
+        computer.accept_waveform(sampling_rate, wave[start : start + _BLOCK].data)  # it reads a view fastest
     computer.input_finished()
     frames = [computer.get_frame(frame) for frame in range(computer.num_frames_ready)]
     return np.array(frames, np.float32).reshape(-1, cepstra)
