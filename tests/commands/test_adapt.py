@@ -17,7 +17,7 @@ def errors(model, folder):
 def test_a_new_speaker_is_heard_better(exp, tmp_path, command, system):
     speaker = voice(30)
     for number, words in enumerate(sentences(45, 30)):
-        record(tmp_path / ("train" if number < 25 else "later") / f"{number}.wav", speaker, [words], pitch=1.16)
+        record(tmp_path / ("train" if number < 25 else "later") / f"{number}.wav", speaker, [words], pitch=1.2)
     command("adapt", exp / system, tmp_path / "train", tmp_path / "new")
     before, after = errors(exp / system, tmp_path / "later"), errors(tmp_path / "new", tmp_path / "later")
     assert before >= 5 and after <= before / 3

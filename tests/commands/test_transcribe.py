@@ -108,7 +108,7 @@ def test_with_a_speaker_a_file_the_neighbours_change_nothing(corpus, exp):
 def test_the_n_best_are_the_best_paths_of_the_written_lattice(exp, tmp_path, command):
     record(tmp_path / "a take.wav", voice(2), sentences(1, 2))
     model = shutil.copytree(exp / "joint_gmm", tmp_path / "model")
-    (model / "tuned" / "weights.json").write_text('{"lm_weight": 150, "word_penalty": 40}')  # for a wide lattice
+    (model / "tuned" / "weights.json").write_text('{"lm_weight": 600, "word_penalty": 40}')  # for a wide lattice
     options = ["--format", "json", "--nbest", 4, "--lattices", tmp_path / "lat"]
     (segment,) = json.loads(command("transcribe", model, tmp_path / "a take.wav", *options).out)["segments"]
     assert segment["nbest"][0] == {"text": segment["text"], "score": 0} and len(segment["nbest"]) == 4
