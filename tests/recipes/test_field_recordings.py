@@ -107,9 +107,8 @@ def test_adaptation_that_harms_dev_is_turned_off(paused, tmp_path):
     work, audio = shutil.copytree(paused, tmp_path / "work", symlinks=True), paused.parent / "corpus" / "test"
     model = work / "exp" / "grapheme_gmm"
     assert wer_of(work, "grapheme_gmm")["adapt"] == "fmllr"
-    header = json.loads((model / "model.json").read_text())
-    header["adaptation"]["fmllr"].update(prior_frames=0.001, min_frames=1, max_minutes=0.001)  # wild transforms
-    (model / "model.json").write_text(json.dumps(header))
+    transforms = dict(np.load(model / "speakers.npz"))
+    np.savez(model / "speakers.npz", **{**transforms, "dev": transforms["dev"][:, ::-1]})  # the features in reverse
     assert "adaptation is turned off" in succeeded(step("decode", "--nj", 1, work / "data", model)).stderr
     assert json.loads((model / "decode_test" / "decode.json").read_text())["adapt"] == "none"
     heard = [transcript.text for transcript in autolex.transcribe(model, audio, nj=1)]
