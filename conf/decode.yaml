@@ -1,5 +1,6 @@
 beam: 80            # log-likelihood. The search adds the word penalty,
 lm_beam: 5          # and this many times the LM weight
+rescoring_beam: 3   # and this many more where the graph's language model is pruned, and so a rough guide
 lattice_beam: 6     # times the LM weight: how far below the best path a lattice reaches
 graph_ngrams: 100000  # besides the 1-grams. A larger model is pruned for the graph, and rescores the lattices
 max_active: 3000    # states kept at each frame

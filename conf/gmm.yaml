@@ -10,6 +10,6 @@ growth_updates: 4        # re-estimations in place of the passes, where dev choo
 judged_from: 250         # dev judges every other size, of those that leave at most this many frames for each Gaussian
 silence_factor: 2        # silence may have this many times the Gaussians
 variance_floor: 0.01     # as a share of the variance of all the data
-variance_smoothing: 20   # frames' worth of the pooled variance in each Gaussian's own; .inf ties them
+variance_smoothing: 5    # frames' worth of the pooled variance in each Gaussian's own; .inf ties them
 variance_pool: state     # pool over the Gaussians of a state, or of a unit
 patience: 2              # sizes without a gain on dev that end the growth; 0 never ends it

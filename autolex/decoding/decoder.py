@@ -39,6 +39,7 @@ Search = Callable[[list[Scores], float, int], list[R | None]]  # of scores, a be
 class DecodeConfig:
     beam: Amount
     lm_beam: Amount
+    rescoring_beam: Amount
     lattice_beam: Amount
     max_active: Count
     first_pass_active: Count
@@ -46,8 +47,9 @@ class DecodeConfig:
     tuning_minutes: Amount
     judging_minutes: Amount
 
-    def beam_for(self, weights: Weights) -> float:
-        return self.beam + self.lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
+    def beam_for(self, weights: Weights, rescored: bool = False) -> float:
+        lm_beam = self.lm_beam + (self.rescoring_beam if rescored else 0)
+        return self.beam + lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +146,7 @@ class Decoder:
     def _searched(
         self, score: Callable[[T], ShardScores], shards: list[T], search: Search[R]
     ) -> Iterator[tuple[str, R]]:
-        beam, max_active = self.config.beam_for(self.weights), self.config.max_active
+        beam, max_active = self.config.beam_for(self.weights, self.rescorer is not None), self.config.max_active
 
         def work(shard: T) -> list[tuple[str, R]]:
             ids, arrays = zip(*score(shard).items(), strict=True)
