@@ -9,8 +9,9 @@ from autolex.base.errors import AutolexError
 from autolex.base.files import read_text, write_lines
 from autolex.corpus.clips import read_clips, read_pairs
 from autolex.corpus.sets import read_transcripts
+from autolex.lang.arpa import read_arpa
 from autolex.lang.lexicon import Lexicon, read_lexicon
-from autolex.lang.ngram import END, START, read_arpa
+from autolex.lang.ngram import END, START
 from autolex.lang.text import spell
 
 _WIDE_BAND = 16000  # Hz; autolex's features use no more either

@@ -118,7 +118,7 @@ def em_pass(system: System, exp: Experiment) -> Row:
         for x in expanded:
             bare_product(gmm.matrix, x)
 
-    times, _ = race(lambda: trainer.train(system, 1, updates=1), products, every_state)
+    times, _ = race(lambda: trainer.with_settings(updates=1).train(system, 1), products, every_state)
     remark = f"{trainer.data.minutes:.0f} minutes; {times[0] / times[2]:.2f} over the product with all Gaussians"
     return "One EM pass", "ours over the bare products'", times[0] / times[1], remark
 
