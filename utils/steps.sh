@@ -104,10 +104,10 @@ compute() {
   run_script "steps/$1.py" ${nj:+--nj="$nj"} ${scheduler:+--scheduler="$scheduler"} ${settings[@]+"${settings[@]}"} "${@:2}"
 }
 
-# Sets $language to the options that ask for the whole language model.
+# Sets $lm_options to the options that ask for the whole language model.
 whole_lm() {
-  language=(--lm="$lm")
-  if [[ -n $extra_text ]]; then language+=(--extra-text="$extra_text" --encoding="${encoding:-}" --letters="${letters:-}"); fi
+  lm_options=(--lm="$lm")
+  if [[ -n $extra_text ]]; then lm_options+=(--extra-text="$extra_text" --encoding="${encoding:-}" --letters="${letters:-}"); fi
 }
 
 # The same for training. A model that may be large is pruned once, before the first step that needs it.
@@ -116,16 +116,16 @@ training_lm() {
   [[ -n $extra_text || ! $lm =~ ^(loop|word|ngram)$ ]] || return 0
   if [[ -z $pruned_lm ]]; then
     pruned_lm=$exp/steps/lm/pruned.arpa
-    step_name=train_lm run_script steps/train_lm.py ${settings[@]+"${settings[@]}"} "${language[@]}" "$data" "$pruned_lm"
+    step_name=train_lm run_script steps/train_lm.py ${settings[@]+"${settings[@]}"} "${lm_options[@]}" "$data" "$pruned_lm"
   fi
-  language=(--lm="$pruned_lm")
+  lm_options=(--lm="$pruned_lm")
 }
 
 # Usage: experiment SCRIPT ARGUMENT...
 # Runs a script that works on the features. It gets no more options than it can use, as a change has it done again.
 experiment() {
   training_lm
-  compute "$1" --seed "$seed" --engine "$engine" "${language[@]}" --adapt "${adapt/#mllr/none}" "${@:2}"
+  compute "$1" --seed "$seed" --engine "$engine" "${lm_options[@]}" --adapt "${adapt/#mllr/none}" "${@:2}"
 }
 
 # Usage: step SCRIPT ARGUMENT... OUT
@@ -142,7 +142,7 @@ decode() {
   local name
   whole_lm
   for name; do
-    step_name=decode_${name##*/} compute decode --seed "$seed" --engine "$engine" "${language[@]}" --adapt "$adapt" \
+    step_name=decode_${name##*/} compute decode --seed "$seed" --engine "$engine" "${lm_options[@]}" --adapt "$adapt" \
       --vocabulary "$vocabulary" "$data" "$exp/$name"
   done
 }
