@@ -10,6 +10,7 @@ interpreter:
 decode:                     # as in decode.yaml, for the phone loop
   beam: 15
   lm_beam: 5
+  rescoring_beam: 3
   lattice_beam: 4
   graph_ngrams: 100000
   max_active: 1000
