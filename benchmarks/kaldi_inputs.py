@@ -1,6 +1,5 @@
 """What Kaldi starts from, made of a recipe's manifests: data folders, a dictionary folder and an ARPA file."""
 
-import math
 from pathlib import Path
 
 import soundfile
@@ -9,10 +8,10 @@ from autolex.base.errors import AutolexError
 from autolex.base.files import read_text, write_lines
 from autolex.corpus.clips import read_clips, read_pairs
 from autolex.corpus.sets import read_transcripts
-from autolex.lang.arpa import read_arpa
+from autolex.lang.arpa import read_arpa, write_arpa
 from autolex.lang.lexicon import Lexicon, read_lexicon
-from autolex.lang.ngram import END, START
-from autolex.lang.text import spell
+from autolex.lang.ngram import END, START, word_loop
+from autolex.units.baselines import spelled_lexicon
 
 _WIDE_BAND = 16000  # Hz; autolex's features use no more either
 _UNKNOWN = "<unk>"
@@ -23,7 +22,10 @@ def write_inputs(data: Path, out: Path, letters: bool, arpa: Path | None) -> Non
     spoken = {word for words in read_transcripts(data / "train").values() for word in words}
     vocabulary = sorted(spoken.union(read_arpa(arpa).words if arpa else []) - {START, END, _UNKNOWN})
     write_dictionary(lexicon_of(data, vocabulary, spoken, letters), out / "data" / "dict")
-    write_lines(out / "data" / "lm.arpa", [read_text(arpa)] if arpa else word_loop(vocabulary))
+    if arpa:
+        write_lines(out / "data" / "lm.arpa", [read_text(arpa)])
+    else:
+        write_arpa(word_loop(vocabulary), out / "data" / "lm.arpa")
     rate = min(_WIDE_BAND, *(recording["sampling_rate"] for recording, _ in read_pairs(data / "train")))
     write_lines(out / "conf" / "mfcc.conf", ["--use-energy=false", f"--sample-frequency={rate}"])
     for name in ("train", "test"):
@@ -34,7 +36,7 @@ def lexicon_of(data: Path, vocabulary: list[str], spoken: set[str], letters: boo
     """In the units of the ``spoken`` words, as no others can be trained."""
     expert = data / "expert" / "lexiconp.txt"
     if letters:
-        lexicon = Lexicon.from_pairs((word, spell(word)) for word in vocabulary)
+        lexicon = spelled_lexicon(vocabulary)
     elif expert.exists():
         lexicon = Lexicon({}).extended(read_lexicon(expert), vocabulary)
     else:
@@ -50,11 +52,6 @@ def write_dictionary(lexicon: Lexicon, folder: Path) -> None:
     write_lines(folder / "nonsilence_phones.txt", names.values())
     write_lines(folder / "silence_phones.txt", ["sil"])
     write_lines(folder / "optional_silence.txt", ["sil"])
-
-
-def word_loop(words: list[str]) -> list[str]:
-    unigrams = [f"-99 {START}", *(f"{-math.log10(len(words) + 1):.6f} {word}" for word in [END, *words])]
-    return ["\\data\\", f"ngram 1={len(unigrams)}", "", "\\1-grams:", *unigrams, "", "\\end\\"]
 
 
 def write_set(manifests: Path, out: Path, name: str, rate: int) -> None:

@@ -21,6 +21,7 @@ from autolex.graphs.fsa import NO_WORD, Fsa
 from autolex.graphs.lattices.lattice import Lattice, part_weights
 from autolex.graphs.lattices.rescoring import Rescorer
 from autolex.graphs.lattices.word_pairs import word_lattice
+from autolex.graphs.paths import Alignment
 from autolex.graphs.runtime import Runtime
 from autolex.lang.entropy_pruning import prune
 from autolex.lang.ngram import NgramModel
@@ -91,8 +92,7 @@ class Decoder:
         return self.spelled(ids[ids != NO_WORD])
 
     def pdfs_of(self, path: Path) -> np.ndarray:
-        labels = self.graph.labels[path.arcs]
-        return labels[labels > 0] - 1
+        return Alignment.of(self.graph, path).pdfs
 
     def scores(self, shard: Shard) -> ShardScores:
         return {utterance.id: self.score(utterance.features) for utterance in shard.utterances}

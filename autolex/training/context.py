@@ -46,8 +46,7 @@ class ContextTrees:
 
     def sized(self, config: TreeConfig, frames_per_leaf: int, within_word: bool, mixtures: int) -> System:
         leaves = min(config.max_leaves, self.trainer.data.num_frames // frames_per_leaf)
-        tying = self._tying(leaves, config.min_gain, config.min_occupancy, within_word)
-        return self._trained(tying, len(tying.roots) + len(tying.nodes), mixtures)
+        return self.tie(leaves, config.min_gain, config.min_occupancy, within_word, mixtures)
 
     def fine(self, factor: int, config: TreeConfig) -> Leaves:
         """Trees with up to ``factor`` times as many leaves as the system has states."""
@@ -60,10 +59,12 @@ class ContextTrees:
         clusters = leaves.clusters(self.system.hmm.tying, self.trainer.floor)
         return self._trained(leaves.tying.renumbered(clusters), clusters.max() + 1)
 
-    def tie(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False) -> System:
-        """A system with one Gaussian a tied state."""
+    def tie(
+        self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool = False, mixtures: int = 1
+    ) -> System:
+        """A system with up to ``mixtures`` Gaussians a tied state."""
         tying = self._tying(max_leaves, min_gain, min_occupancy, within_word)
-        return self._trained(tying, len(tying.roots) + len(tying.nodes))
+        return self._trained(tying, len(tying.roots) + len(tying.nodes), mixtures)
 
     def _tying(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool) -> Tying:
         def build() -> Tying:
