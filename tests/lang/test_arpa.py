@@ -32,7 +32,7 @@ def test_round_trip(tmp_path, encoding, pack):
         (b"\\data\\\n\\1-grams:\n-1 a\n\\end\\\n", "no sentence can end"),
         (b"\\data\\\n\\end\\\n", "no sentence can end"),
         (b"\\data\\\n\\1-grams:\n-1 \xe9\n\\end\\\n", "not valid utf-8"),
-        (gzip.compress(b"\\data\\\n\\1-grams:\n" + b"-1 a\n" * 9)[:-12], "cannot be read"),
+        (gzip.compress(b"\\data\\\n\\1-grams:\n" + b"-1 a\n" * 9, mtime=0)[:-12], "cannot be read"),
     ],
 )
 def test_a_bad_file_is_named(tmp_path, content, cause):
