@@ -1,4 +1,5 @@
 # Sized for a CPU. The network of Takahashi et al. is in takahashi/dnn.yaml.
+criterion: lfmmi      # or cross_entropy
 context: 2            # frames to each side that the first layer reads
 hidden: [256]         # plain layers
 wider_from: 60        # minutes of speech. With more, the layers widen by the fifth root of the ratio
@@ -21,3 +22,13 @@ augment:
   mixing: 0.3           # size of a random linear change to an example's features
   masked_features: 0.1  # share of the features that are zero throughout an example
   masked_frames: 10     # the longest run of frames that is zero
+lfmmi:
+  frames_per_leaf: 1400
+  max_leaves: 1000
+  loops_apart: true
+  trigram_states: 0
+  tolerance: 2
+  bottleneck: 96
+  cross_entropy: 0.1
+  unadapted: 0.0
+  tuned_layers: 0

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from autolex.acoustic.blend import Blend
-from autolex.acoustic.tdnn import DnnConfig
+from autolex.acoustic.network import DnnConfig
 from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.step import run
 from autolex.training.hybrid import interpolate_with_gmm, train_hybrid

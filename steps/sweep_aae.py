@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from autolex.acoustic.tdnn import DnnConfig
+from autolex.acoustic.network import DnnConfig
 from autolex.base.config import Count
 from autolex.base.files import write_lines
 from autolex.pipeline.experiment import Experiment, experiment_parser

@@ -11,6 +11,7 @@ from autolex.compute.spool import Array
 
 Labelled = Sequence[tuple[Array, Array]]  # an utterance's (frames, dim) features and (frames,) pdfs
 UNLABELLED = -100  # torch's cross-entropy passes over it
+_FRAMES_IN_MASK = 75  # a longer chunk gets more runs of masked frames
 
 
 @dataclass(frozen=True)
@@ -36,29 +37,45 @@ class Chunks:
             labels[begin:end] = np.asarray(pdfs)
         self.features, self.labels = torch.from_numpy(features).to(device), torch.from_numpy(labels).to(device)
         self.offsets = torch.arange(-pad, stride * (size - 1) + pad + 1, device=device)
-        self.width = features.shape[1] * (2 * splice + 1)
 
     def shuffled(self, rng: np.random.Generator) -> torch.Tensor:
-        """The first frames of chunks that cover the data once."""
-        span = self.stride * self.size
-        starts = np.arange(0, len(self.labels), span) + rng.integers(span)
-        return torch.from_numpy(rng.permutation(starts)).to(self.labels.device)
+        return shuffled_starts(len(self.labels), self.stride * self.size, rng).to(self.labels.device)
 
     def batch(self, starts: torch.Tensor, config: AugmentConfig) -> tuple[torch.Tensor, torch.Tensor]:
         """(steps, chunks, width) inputs and (size, chunks) labels."""
-        count, dim, device = len(starts), self.features.shape[1], starts.device
-        tempo = 1 + config.tempo * (2 * torch.rand(count, 1, device=device) - 1)
-        rows = (starts[:, None] + (self.offsets * tempo).round().long()) % len(self.labels)
-        x = self.features.index_select(0, rows.flatten()).view(count, -1, dim)
-        if config.mixing:  # as another speaker, or a poor fMLLR transform, would mix the features
-            noise = torch.randn(count, dim + 1, dim, device=device) * (config.mixing / dim**0.5)
-            x = x + torch.baddbmm(noise[:, dim:], x, noise[:, :dim])
-        if config.masked_features:
-            x = x * (torch.rand(count, 1, dim, device=device) >= config.masked_features)
-        if config.masked_frames:
-            steps = torch.arange(x.shape[1], device=device) - torch.randint(x.shape[1], (count, 1), device=device)
-            lengths = torch.randint(config.masked_frames + 1, (count, 1), device=device)
-            x = x * ((steps < 0) | (steps >= lengths))[:, :, None]
-        inputs = x.unfold(1, 2 * self.splice + 1, self.stride).permute(1, 0, 3, 2).reshape(-1, count, self.width)
+        rows = (starts[:, None] + (self.offsets * tempos(starts, config)).round().long()) % len(self.labels)
+        inputs = spliced(distorted(self.features, rows, config), self.splice, self.stride)
         first = self.splice + self.stride * self.margin
         return inputs, self.labels[rows[:, first :: self.stride][:, : self.size]].T
+
+
+def shuffled_starts(frames: int, span: int, rng: np.random.Generator) -> torch.Tensor:
+    """The first frames of chunks that cover all once. The last chunk goes on from the beginning."""
+    starts = np.arange(0, frames, span) + rng.integers(span)
+    return torch.from_numpy(rng.permutation(starts))
+
+
+def tempos(starts: torch.Tensor, config: AugmentConfig) -> torch.Tensor:
+    """(chunks, 1) frames of the recording in each frame of the chunk."""
+    return 1 + config.tempo * (2 * torch.rand(len(starts), 1, device=starts.device) - 1)
+
+
+def distorted(features: torch.Tensor, rows: torch.Tensor, config: AugmentConfig) -> torch.Tensor:
+    """(chunks, frames, dim): the (chunks, frames) rows of the features, mixed and masked."""
+    count, dim, device = len(rows), features.shape[1], rows.device
+    x = features.index_select(0, rows.flatten()).view(count, -1, dim)
+    if config.mixing:  # as another speaker, or a poor fMLLR transform, would mix the features
+        noise = torch.randn(count, dim + 1, dim, device=device) * (config.mixing / dim**0.5)
+        x = x + torch.baddbmm(noise[:, dim:], x, noise[:, :dim])
+    if config.masked_features:
+        x = x * (torch.rand(count, 1, dim, device=device) >= config.masked_features)
+    for _ in range(max(1, x.shape[1] // _FRAMES_IN_MASK) if config.masked_frames else 0):
+        steps = torch.arange(x.shape[1], device=device) - torch.randint(x.shape[1], (count, 1), device=device)
+        lengths = torch.randint(config.masked_frames + 1, (count, 1), device=device)
+        x = x * ((steps < 0) | (steps >= lengths))[:, :, None]
+    return x
+
+
+def spliced(x: torch.Tensor, splice: int, stride: int) -> torch.Tensor:
+    """From (chunks, frames, dim) to (steps, chunks, width): every ``stride``-th frame with its neighbours."""
+    return x.unfold(1, 2 * splice + 1, stride).permute(1, 0, 3, 2).flatten(2)

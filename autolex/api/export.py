@@ -40,7 +40,7 @@ def export(
 
 
 def _write(name: str, model: Model, path: Path) -> None:
-    system = model.system
+    system = model.gmm_system if model.gmm_hmm else model.system  # k2's graphs have no room for two words on an arc
     if name == "kaldi":
         write_kaldi_dict(path, system.lexicon)
     elif name == "mfa":

@@ -22,19 +22,16 @@ from autolex.decoding.words import Confidences, nbest_list, timed_words
 from autolex.features.dataset import Dataset, Utterance
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.recordings import LONGEST_WHOLE, Excerpt, Piece, read_pieces
-from autolex.features.turns import find_turns, normalised
+from autolex.features.speech import Speakers, Turn, as_utterances, heard_together, turns_of
 from autolex.features.voices import VoiceConfig
 from autolex.formats.transcript import Interval, Segment, Transcript
 from autolex.graphs.engines.base import Path as BestPath
 from autolex.graphs.lattices.lattice import Lattice, part_weights
 
-Speakers = Literal["folder", "file"]
 Result = Transcript | AutolexError
 _Found = tuple[str, BestPath, Lattice | None]
 log = logging.getLogger(__name__)
 _MOST_ALTERNATIVES = 1000
-_ALONE = 60  # seconds. A recording this long says enough of its speakers, whatever else its folder holds
-_GROUP = 1800  # seconds of a folder's short recordings that are taken together
 _FIRST_PASS = 1  # minutes of a speaker that give the rough transform, from which the next pass starts
 _READING = 0.3  # roughly, the features' share of the time
 
@@ -89,37 +86,11 @@ def transcribe_each(
         if wanted.lattices:
             wanted.lattices.describe(recogniser.decoder)
         transcriber = _Transcriber(recogniser, wanted, bar)
-        groups = iter(_heard_together(excerpts, speakers))
+        groups = iter(heard_together(excerpts, speakers))
         for path in paths:
             while path not in results:
                 results.update(transcriber(next(groups)))
             yield results.pop(path)
-
-
-def _heard_together(excerpts: list[Excerpt], speakers: Speakers) -> list[list[Excerpt]]:
-    """In the order of each group's first."""
-    groups: list[list[Excerpt]] = []
-    filling: dict[Path, tuple[list[Excerpt], float]] = {}
-    for excerpt in excerpts:
-        alone = speakers == "file" or excerpt.duration >= _ALONE
-        key = excerpt.audio if alone else excerpt.audio.parent.resolve()
-        group, seconds = filling.pop(key, ([], 0.0))
-        if not group:
-            groups.append(group)
-        group.append(excerpt)
-        if seconds + excerpt.duration < _GROUP:
-            filling[key] = group, seconds + excerpt.duration
-    return groups
-
-
-class _Turn(NamedTuple):
-    excerpt: Excerpt
-    voice: str  # empty where there is only one
-    piece: Piece
-
-    def times(self, start: int, end: int) -> tuple[float, float]:
-        frames = self.piece.frames
-        return self.excerpt.time(int(frames[start])), self.excerpt.time(int(frames[end - 1]) + 1)
 
 
 class _Transcriber:
@@ -131,7 +102,8 @@ class _Transcriber:
 
     def __call__(self, excerpts: list[Excerpt]) -> dict[Path, Result]:
         read = dict(zip(excerpts, self.jobs.map(self._read, excerpts), strict=True))
-        turns = self._turns([(e, piece) for e, pieces in read.items() if isinstance(pieces, list) for piece in pieces])
+        places = [(e, piece) for e, pieces in read.items() if isinstance(pieces, list) for piece in pieces]
+        turns = turns_of(places, self.front_end, self.voices, self.jobs)
         segments: dict[Excerpt, list[Segment]] = {excerpt: [] for excerpt in excerpts}
         for turn, segment in zip(turns, self._recognised(turns), strict=True):
             if segment is None:
@@ -146,24 +118,13 @@ class _Transcriber:
             for e, own in segments.items()
         }
 
-    def _turns(self, places: list[tuple[Excerpt, Piece]]) -> list[_Turn]:
-        pieces, may_change = [piece for _, piece in places], [e.duration > LONGEST_WHOLE for e, _ in places]
-        found = find_turns(pieces, may_change, self.front_end, self.voices, self.jobs)
-        several = any(voice for turns in found for voice, _ in turns)
-        return [
-            _Turn(excerpt, f"voice {voice + 1}" if several else "", piece)
-            for (excerpt, _), turns in zip(places, found, strict=True)
-            for voice, piece in turns
-        ]
-
-    def _recognised(self, turns: list[_Turn]) -> list[Segment | None]:
+    def _recognised(self, turns: list[Turn]) -> list[Segment | None]:
         """``None`` for a turn through which there is no path."""
         if not turns:
             return []
-        voices = [turn.voice for turn in turns]
-        plain = normalised([turn.piece for turn in turns], voices, self.front_end)
-        data = Dataset(Utterance(str(i), voices[i], (), features) for i, features in enumerate(plain))
-        data = self.recogniser.adapt(data, _FIRST_PASS)
+        mixer = self.recogniser.model.mixer
+        plain = as_utterances(turns, self.front_end, mixer and mixer.layers, self.jobs)
+        data = self.recogniser.adapt(plain, _FIRST_PASS)
         features = {utterance.id: utterance.features for utterance in data}
 
         def segment(found: _Found) -> tuple[str, Segment, Lattice | None]:
@@ -172,7 +133,7 @@ class _Transcriber:
             sure = [round(c, 3) for c in self.confidences(features[id], path)] if self.confidences else None
             words = tuple(
                 Interval(word, *turn.times(start, end), sure[i] if sure else None)
-                for i, (word, start, end) in enumerate(timed_words(decoder, path))
+                for i, (word, start, end) in enumerate(timed_words(decoder, path, len(features[id])))
             )
             alternatives = nbest_list(decoder, lattice, self.wanted.nbest) if lattice and self.wanted.nbest else ()
             return id, Segment(turn.voice, words, nbest=alternatives), lattice

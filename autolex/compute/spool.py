@@ -10,7 +10,7 @@ import tempfile
 import uuid
 import weakref
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -65,6 +65,14 @@ class Rows:
 
 
 Array = np.ndarray | Stored | Rows
+
+
+def rows_of(array: Array, start: int, end: int) -> Array:
+    """They are read without the others."""
+    if not isinstance(array, Stored):
+        return Rows(array, ((start, end),))
+    offset = array.offset + array.nbytes // len(array) * start
+    return replace(array, offset=offset, shape=(end - start, *array.shape[1:]))
 
 
 def read_joined(parts: Sequence[Array]) -> np.ndarray:

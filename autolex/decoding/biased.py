@@ -25,4 +25,5 @@ def decode_biased(
         offsets = np.cumsum([0, *map(len, pieces)]).tolist()
         for id, path in decoder.paths(Dataset(Utterance(str(i), "", (), x) for i, x in enumerate(pieces))):
             offset = offsets[int(id)]
-            yield [Span(word, offset + start, offset + end) for word, start, end in timed_words(decoder, path)]
+            heard = timed_words(decoder, path, len(pieces[int(id)]))
+            yield [Span(word, offset + start, offset + end) for word, start, end in heard]

@@ -62,6 +62,7 @@ class Decoder:
     config: DecodeConfig
     runtime: Runtime
     rescorer: Rescorer | None = None  # if the graph holds only part of the language model
+    stride: int = 1  # frames of features for each frame of scores
 
     @classmethod
     def of(cls, system: System, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> "Decoder":
@@ -70,7 +71,7 @@ class Decoder:
         graph = compiler.hclg(pruned)
         rescorer = None if pruned is lm else Rescorer(lm, compiler.words)
         score = partial(search_scores, system.acoustic)
-        return cls(graph, compiler.words, score, system.weights, config, runtime, rescorer)
+        return cls(graph, compiler.words, score, system.weights, config, runtime, rescorer, system.hmm.stride)
 
     def scored_by(self, system: System) -> "Decoder":
         """The same graph, with the acoustic model and weights of a system that has the same states."""
@@ -87,9 +88,13 @@ class Decoder:
     def spelled(self, ids: Iterable[int]) -> list[str]:
         return joined(self.words[id] for id in ids)
 
-    def words_of(self, path: Path) -> list[str]:
+    def symbols_of(self, path: Path) -> list[str]:
+        """Its words and word pieces."""
         ids = self.graph.words[path.arcs]
-        return self.spelled(ids[ids != NO_WORD])
+        return [self.words[id] for id in ids[ids != NO_WORD]]
+
+    def words_of(self, path: Path) -> list[str]:
+        return joined(self.symbols_of(path))
 
     def pdfs_of(self, path: Path) -> np.ndarray:
         return Alignment.of(self.graph, path).pdfs

@@ -1,18 +1,26 @@
 """A whole model at work: a first pass, each speaker's transform fitted to what it heard, and the final pass."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
+from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.projection import Transforms
 from autolex.acoustic.speakers import Labels, speaker_sample, speaker_transforms
 from autolex.compute.jobs import Jobs
 from autolex.decoding.decoder import DecodeConfig, Decoder, Hypotheses
-from autolex.features.dataset import Dataset
+from autolex.features.dataset import Dataset, Shard
+from autolex.graphs.compiler import GraphCompiler
+from autolex.graphs.engines.base import Path
+from autolex.graphs.paths import Alignment
 from autolex.graphs.runtime import Runtime
 from autolex.model.system import Model, System
+
+Paths = Mapping[str, Path]  # by utterance id
+_FORCED_BEAM = 400.0
 
 
 def estimate_fmllr(
@@ -37,35 +45,72 @@ def estimate_fmllr(
 
 
 class Recogniser:
+    """The first pass is the GMM's, unless that has HMMs of its own and would need a second graph.
+
+    Then the network makes every pass, and the GMM labels the frames by aligning the words that were heard.
+    """
+
     def __init__(self, model: Model, config: DecodeConfig, runtime: Runtime, decoder: Decoder | None = None) -> None:
         """``decoder`` is that of the model's system and language model, if it has been built already."""
         self.model, self.runtime = model, runtime
         self.decoder = decoder or Decoder.of(model.system, model.lm, config, runtime)  # of the final pass
-        self.first_pass = self.decoder.scored_by(model.unadapted) if model.adaptation else self.decoder
+        by_gmm = model.adaptation and not model.gmm_hmm
+        self.first_pass = self.decoder.scored_by(model.unadapted) if by_gmm else self.decoder
 
-    def transforms(self, data: Dataset, first: float = math.inf, heard: Labels | None = None) -> Transforms:
-        """``heard`` are the first pass's labels, if it has been made already."""
-        config = self.decoder.config
-        rough = replace(self.decoder, config=replace(config, max_active=config.first_pass_active))
+    def transforms(self, data: Dataset, first: float = math.inf, heard: Paths | None = None) -> Transforms:
+        """``heard`` are the first pass's paths, if it has been made already."""
+        model, config = self.model, self.decoder.config
+        rough = replace(self.decoder, config=replace(config, max_active=config.first_pass_active), rescorer=None)
 
         def label(system: System, speech: Dataset) -> Labels:
-            if heard is not None and system.acoustic is self.model.unadapted.acoustic:
-                return heard
-            return rough.scored_by(system).frame_pdfs(speech)
+            plain = system.acoustic is model.unadapted.acoustic
+            if heard is not None and plain:
+                return self._labels(system, speech, heard)
+            if not model.gmm_hmm:
+                return rough.scored_by(system).frame_pdfs(speech)
+            return self._labels(system, speech, dict(rough.paths(self.inputs(speech, {} if plain else None))))
 
         return self.runtime.checkpoints.once(
-            "transforms", lambda: estimate_fmllr(self.model, data, label, self.runtime.jobs, first)
+            "transforms", lambda: estimate_fmllr(model, data, label, self.runtime.jobs, first)
         )
 
-    def adapt(self, data: Dataset, first: float = math.inf, heard: Labels | None = None) -> Dataset:
+    def inputs(self, data: Dataset, transforms: Transforms | None) -> Dataset:
+        """What ``decoder`` scores: from plain features and their transforms, or with ``None`` from adapted ones."""
+        model, jobs = self.model, self.runtime.jobs
+        if model.adaptation and transforms is not None:
+            data = model.adaptation.projection.adapted(data, transforms, jobs)
+        return model.mixer.appended(data, jobs) if model.mixer else data
+
+    def adapt(self, data: Dataset, first: float = math.inf, heard: Paths | None = None) -> Dataset:
         """From plain features to those that ``decoder`` scores. The transcripts are not read."""
-        if self.model.adaptation is None:
-            return data
-        return self.model.adaptation.projection.adapted(data, self.transforms(data, first, heard), self.runtime.jobs)
+        return self.inputs(data, self.transforms(data, first, heard) if self.model.adaptation else None)
 
     def decode_twice(self, data: Dataset) -> tuple[Hypotheses, Hypotheses]:
         """Without adaptation, and with it."""
-        first, labels = Hypotheses(), dict[str, np.ndarray]()
-        for id, path in self.first_pass.paths(data):
-            first[id], labels[id] = self.first_pass.words_of(path), self.first_pass.pdfs_of(path)
-        return first, self.decoder.decode(self.adapt(data, heard=labels))
+        paths = dict(self.first_pass.paths(self.inputs(data, {}) if self.model.gmm_hmm else data))
+        first = {id: self.decoder.words_of(path) for id, path in paths.items()}
+        return first, self.decoder.decode(self.adapt(data, heard=paths))
+
+    def _labels(self, system: System, speech: Dataset, paths: Paths) -> Labels:
+        """In the pdfs of the GMM ``system``, whose features ``speech`` has."""
+        if not self.model.gmm_hmm:
+            return {u.id: self.decoder.pdfs_of(paths[u.id]) for u in speech if u.id in paths}
+        texts = {u.id: self.decoder.symbols_of(paths[u.id]) for u in speech if u.id in paths}
+        words = sorted(set(chain.from_iterable(texts.values())))
+        lexicon = self.model.with_dictionary_words(words).system.with_words(words).lexicon
+        compiler = GraphCompiler(system.hmm, replace(lexicon, entries={word: lexicon.entries[word] for word in words}))
+        return _forced_labels(compiler, system.gmm, speech, texts, self.runtime)
+
+
+def _forced_labels(
+    compiler: GraphCompiler, gmm: Gmm, speech: Dataset, texts: Mapping[str, list[str]], runtime: Runtime
+) -> Labels:
+    """An utterance that is hard to align is left out, as its words are likely to be wrong."""
+
+    def align(shard: Shard) -> list[tuple[str, np.ndarray]]:
+        heard = [utterance for utterance in shard.utterances if texts.get(utterance.id)]
+        graphs = [compiler.training_graph(texts[utterance.id]) for utterance in heard]
+        paths = runtime.engine.best_paths(graphs, [gmm.deferred_scores(u.features) for u in heard], _FORCED_BEAM)
+        return [(u.id, Alignment.of(g, path).pdfs) for u, g, path in zip(heard, graphs, paths, strict=True) if path]
+
+    return dict(chain.from_iterable(runtime.jobs.map(align, speech.shards)))

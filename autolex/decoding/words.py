@@ -27,8 +27,10 @@ _FLOOR = 1e-4  # of a posterior, and of its complement
 _BIAS, _ODDS_WEIGHT, _MISFIT_WEIGHT = 0.33, 0.35, -11.5
 
 
-def timed_words(decoder: Decoder, path: Path) -> list[Span]:
-    return Alignment.of(decoder.graph, path).words(decoder.words_of(path))
+def timed_words(decoder: Decoder, path: Path, frames: int) -> list[Span]:
+    """In the features' frames, of which there are so many."""
+    words = Alignment.of(decoder.graph, path).words(decoder.words_of(path))
+    return [Span(word, decoder.stride * start, min(decoder.stride * end, frames)) for word, start, end in words]
 
 
 def nbest_list(decoder: Decoder, lattice: Lattice, count: int) -> tuple[Alternative, ...]:
@@ -58,18 +60,19 @@ class Confidences:
         beam, active = self.decoder.config.beam_for(self.decoder.weights), self.decoder.config.max_active
         tries = (self.search(scores, factor * beam, round(factor * active)) for factor in _WIDENINGS)
         found = next(filter(None, tries), None)
-        shares = _shares(found, ids, frames) if found else np.zeros(len(ids))
+        shares = _shares(found, ids, frames, _NEARBY // self.decoder.stride) if found else np.zeros(len(ids))
         firsts = [index for index, id in enumerate(ids) if not self.decoder.words[id].startswith(TIE)]
         posteriors = np.clip(np.minimum.reduceat(shares, firsts), _FLOOR, 1 - _FLOOR)
         own, median = shortfalls(scores, graph.labels[path.arcs[takes]] - 1)
-        misfits = np.array([own[a:b].sum() / (median[a:b].sum() or 1) for _, a, b in timed_words(self.decoder, path)])
+        words = Alignment.of(graph, path).words(self.decoder.words_of(path))
+        misfits = np.array([own[a:b].sum() / (median[a:b].sum() or 1) for _, a, b in words])
         odds = _BIAS + _ODDS_WEIGHT * np.log(posteriors / (1 - posteriors)) + _MISFIT_WEIGHT * misfits
         return ((1 + np.tanh(odds / 2)) / 2).tolist()
 
 
-def _shares(found: WordPosteriors, ids: np.ndarray, frames: np.ndarray) -> np.ndarray:
+def _shares(found: WordPosteriors, ids: np.ndarray, frames: np.ndarray, nearby: int) -> np.ndarray:
     """Each posterior goes to the nearest place at which the path has the same word."""
     own = np.isin(found.words, ids)
-    distances = np.where(found.words[own, None] == ids, np.abs(found.frames[own, None] - frames), _NEARBY + 1)
-    near = distances.min(axis=1) <= _NEARBY
+    distances = np.where(found.words[own, None] == ids, np.abs(found.frames[own, None] - frames), nearby + 1)
+    near = distances.min(axis=1) <= nearby
     return np.bincount(distances.argmin(axis=1)[near], found.weights[own][near], len(ids))

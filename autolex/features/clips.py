@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 from tqdm import tqdm
@@ -19,6 +20,7 @@ from autolex.features.pretrained import principal_components
 from autolex.features.vad import Runs, heard_frames, true_runs
 from autolex.features.voices import VoiceConfig, name_voices
 
+T = TypeVar("T")
 _REDUCTION_UTTERANCES = 150
 _JOB_SECONDS = 30  # of audio
 _JOBS_IN_CHECKPOINT = 64  # or more where there are workers for more
@@ -54,7 +56,7 @@ def analyse_training(
     reduction = None
     if config.pretrained:
         reduction = checkpoints.once("reduction", lambda: _reduction(clips, config, rate, vad, jobs))
-    found = _in_batches(partial(_analyse, config, rate, reduction, vad), clips, jobs, checkpoints)
+    found = in_batches(partial(_analyse, config, rate, reduction, vad), clips, jobs, checkpoints)
     if not any(clip.speech for clip in found):
         raise AutolexError(f"{clips[0].audio}: no speech is found in it, or in any other recording for training")
     found = _with_voices(found, config, voices, jobs)
@@ -66,7 +68,7 @@ def analyse(
     clips: Sequence[Clip], front_end: FrontEnd, jobs: Jobs, checkpoints: Checkpoints, voices: VoiceConfig | None = None
 ) -> list[Analysed]:
     work = partial(_analyse, front_end.config, front_end.sampling_rate, front_end.reduction, front_end.vad)
-    return _with_voices(_in_batches(work, clips, jobs, checkpoints), front_end.config, voices, jobs)
+    return _with_voices(in_batches(work, clips, jobs, checkpoints), front_end.config, voices, jobs)
 
 
 def speaker_cmvns(clips: Sequence[Analysed], front_end: FrontEnd, jobs: Jobs) -> dict[str, Cmvn]:
@@ -92,17 +94,18 @@ def _with_voices(
     return [replace(clip, speaker=name) for clip, name in zip(clips, names, strict=True)]
 
 
-def _in_batches(
-    work: Callable[[Spool, Sequence[Clip]], list[Analysed]], clips: Sequence[Clip], jobs: Jobs, checkpoints: Checkpoints
-) -> list[Analysed]:
+def in_batches(
+    work: Callable[[Spool, Sequence[Clip]], list[T]], clips: Sequence[Clip], jobs: Jobs, checkpoints: Checkpoints
+) -> list[T]:
+    """What ``work`` makes of each clip, with checkpoints on the way."""
     spool = checkpoints.spool() if checkpoints.folder else jobs.spool()
     ends = np.cumsum([clip.duration for clip in clips]) // _JOB_SECONDS
     batches = [
         clips[own[0] : own[-1] + 1] for own in np.split(np.arange(len(clips)), np.flatnonzero(np.diff(ends)) + 1)
     ]
-    size, found = max(_JOBS_IN_CHECKPOINT, len(batches) // 50), list[Analysed]()
+    size, found = max(_JOBS_IN_CHECKPOINT, len(batches) // 50), list[T]()
 
-    def entry(first: int) -> list[Analysed]:
+    def entry(first: int) -> list[T]:
         return list(chain.from_iterable(jobs.map(partial(work, spool), batches[first : first + size])))
 
     for first in tqdm(range(0, len(batches), size), disable=None, leave=False):

@@ -43,6 +43,7 @@ class Utterance:
     source: Array  # (frames, dim) features, which may be on disk
     times: dict[str, list[Span]] = field(default_factory=dict)  # the corpus's "word" and "phone" times, and SPEECH
     kept: Runs | None = None  # the frames of its audio that the features are of, if long pauses are left out
+    layers: Array | None = None  # (steps, layers, width) of a speech model, at every second frame of the features
 
     @property
     def num_frames(self) -> int:

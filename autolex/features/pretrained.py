@@ -1,7 +1,7 @@
-"""A hidden layer of a speech model as features: wav2vec 2.0 and its kin, or the encoder of Whisper."""
+"""Hidden layers of a speech model as features: wav2vec 2.0 and its kin, or the encoder of Whisper."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -10,9 +10,10 @@ import numpy as np
 from autolex.base.errors import AutolexError
 
 DEFAULT_MODEL = "facebook/wav2vec2-xls-r-300m"  # 128 languages, tuned to none, under the Apache licence
+FRAMES_IN_STEP = 2  # the model's frames, its *steps*, are 20 ms apart
 _RATE = 16000
-_STEP, _SPAN = 320, 400  # samples between the model's frames, and in each
-_PIECE, _OVERLAP = 1000, 100  # of its frames at a time, since attention is quadratic; and the context for each piece
+_STEP, _SPAN = 320, 400  # samples between the steps, and in each
+_PIECE, _OVERLAP = 1000, 100  # steps at a time, since attention is quadratic; and the context for each piece
 _WHISPER_LEVEL = 0.05  # of full scale: about that of the speech that it learned from
 _loading = threading.Lock()
 
@@ -20,32 +21,65 @@ _loading = threading.Lock()
 def hidden_layer(name: str, depth: float, wave: np.ndarray, sampling_rate: int, frames: int) -> np.ndarray:
     """(frames, width) at 10 ms, from the layer ``depth`` of the way up the model with this id or folder."""
     with _loading:
-        layer = _load(name, depth)
+        encode = _top_layer(name, depth)
+    hidden = _in_pieces(encode, wave, sampling_rate, frames)
+    places = np.clip(np.arange(frames) / 2 - 0.25, 0, len(hidden) - 1)
+    below, share = places.astype(int), (places % 1).astype(np.float32)[:, None]
+    return (1 - share) * hidden[below] + share * hidden[np.minimum(below + 1, len(hidden) - 1)]
+
+
+def hidden_layers(
+    name: str, depths: Sequence[float], wave: np.ndarray, sampling_rate: int, frames: np.ndarray
+) -> np.ndarray:
+    """(steps, layers, width) in half precision: the outputs of whole layers, at every second one of these frames."""
+    with _loading:
+        encode = _whole_layers(name, tuple(depths))
+    hidden = _in_pieces(encode, wave, sampling_rate, int(frames[-1]) + 1)[frames[::FRAMES_IN_STEP] // FRAMES_IN_STEP]
+    largest = np.finfo(np.float16).max
+    return hidden.clip(-largest, largest).astype(np.float16)
+
+
+def layers_above(name: str, depth: float, count: int) -> list[Any]:
+    """New copies of the ``count`` torch modules that follow the layer at ``depth``, for ``through_layer``."""
+    layers = _load(name).encoder.layers
+    first = _layer_number(depth, layers)
+    if first + count > len(layers):
+        raise AutolexError(f"{name}: has {len(layers) - first} layers above those that are read, not {count}")
+    if hasattr(getattr(layers[0], "attention", None), "rel_attn_embed"):
+        raise AutolexError(f"{name}: its layers share a position bias, so they cannot be fine-tuned on their own")
+    return list(layers[first : first + count])
+
+
+def through_layer(layer: Any, x: Any) -> Any:
+    """(sequences, steps, width) in and out."""
+    if not hasattr(layer, "self_attn"):
+        result = layer(x)
+        return result[0] if isinstance(result, tuple) else result
+    x = x + layer.self_attn(layer.self_attn_layer_norm(x))[0]
+    return x + layer.fc2(layer.activation_fn(layer.fc1(layer.final_layer_norm(x))))
+
+
+def _in_pieces(encode: Callable[[np.ndarray], Any], wave: np.ndarray, sampling_rate: int, frames: int) -> np.ndarray:
+    """The steps that cover so many frames. Step i is centred on (i + 0.5) * 20 ms."""
     import scipy.signal
     import torch
 
     wave = scipy.signal.resample_poly(wave, _RATE, sampling_rate)
-    count, edge = frames // 2 + 1, (_SPAN - _STEP) // 2  # its frame i is then centred on (i + 0.5) * 20 ms
+    count, edge = frames // FRAMES_IN_STEP + 1, (_SPAN - _STEP) // 2
     wave = np.pad((wave - wave.mean()) / (wave.std() + 1e-5), (edge, _SPAN + _STEP))
     pieces = []
     for start in range(0, count, _PIECE):
         first, last = max(0, start - _OVERLAP), min(count, start + _PIECE + _OVERLAP)
         with torch.inference_mode():
-            frames_of_piece = layer(wave[first * _STEP : (last - 1) * _STEP + _SPAN])
-        pieces.append(frames_of_piece[start - first :][:_PIECE].float().cpu().numpy())
-    hidden, places = np.concatenate(pieces), np.clip(np.arange(frames) / 2 - 0.25, 0, count - 1)
-    below, share = places.astype(int), (places % 1).astype(np.float32)[:, None]
-    return (1 - share) * hidden[below] + share * hidden[np.minimum(below + 1, count - 1)]
+            steps = encode(wave[first * _STEP : (last - 1) * _STEP + _SPAN])
+        pieces.append(steps[start - first :][:_PIECE].float().cpu().numpy())
+    return np.concatenate(pieces)[:count]
 
 
-@cache
-def _load(name: str, depth: float) -> Callable[[np.ndarray], Any]:
-    """From samples to the layer's frames. Only weights are read: no code that comes with a model is run."""
+def _load(name: str) -> Any:
+    """Only weights are read: no code that comes with a model is run."""
     try:
-        import torch
         import transformers
-
-        from autolex.compute.devices import has_bfloat16
     except ImportError as error:
         raise AutolexError(f"the features of {name} need transformers: install the extra 'pretrained'") from error
     transformers.logging.set_verbosity_error()
@@ -54,31 +88,74 @@ def _load(name: str, depth: float) -> Callable[[np.ndarray], Any]:
         config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
         if config.model_type != "whisper" and getattr(config, "inputs_to_logits_ratio", None) != _STEP:
             raise AutolexError(f"{name}: not a speech model that gives a frame every 20 ms")
-        model = transformers.AutoModel.from_pretrained(name, trust_remote_code=False).eval()
+        return transformers.AutoModel.from_pretrained(name, trust_remote_code=False).float().eval()
     except (OSError, ValueError) as error:
         raise AutolexError(f"{name}: cannot be loaded as a speech model: {str(error).splitlines()[0]}") from error
-    model.encoder.layers = model.encoder.layers[: max(1, round(depth * len(model.encoder.layers)))]
+
+
+def _layer_number(depth: float, layers: Sequence[Any]) -> int:
+    return max(1, round(depth * len(layers)))
+
+
+def _cut_at(model: Any, depth: float) -> Callable[[np.ndarray], list[Any]]:
+    """From samples to the output of each layer up to that depth, and last the model's own. The model loses the rest."""
+    import torch
+    import transformers
+
+    from autolex.compute.devices import has_bfloat16
+
+    model.encoder.layers = model.encoder.layers[: _layer_number(depth, model.encoder.layers)]
     torch.set_num_threads(1)  # the jobs are the parallelism
     cpu_type = torch.bfloat16 if has_bfloat16(torch.device("cpu")) else torch.float32
     place = "cuda" if torch.cuda.is_available() else cpu_type
-    if config.model_type == "whisper":
-        return partial(_whisper, model.encoder.to(place), transformers.WhisperFeatureExtractor(config.num_mel_bins))
-    model.to(place)
-    return lambda wave: model(torch.from_numpy(wave).to(model.device, model.dtype)[None]).last_hidden_state[0]
+    if model.config.model_type == "whisper":
+        spectra = transformers.WhisperFeatureExtractor(model.config.num_mel_bins)
+        return partial(_whisper, model.encoder.to(place), spectra)
+    seen = threading.local()  # the library's own list of hidden states may have its last one normalised
+    for layer in model.to(place).encoder.layers:
+        layer.register_forward_hook(lambda _, __, out: seen.layers.append(out[0] if isinstance(out, tuple) else out))
+
+    def encode(wave: np.ndarray) -> list[Any]:
+        seen.layers = []
+        last = model(torch.from_numpy(wave).to(model.device, model.dtype)[None]).last_hidden_state
+        return [x[0] for x in (*seen.layers, last)]
+
+    return encode
 
 
-def _whisper(encoder: Any, spectra: Any, wave: np.ndarray) -> Any:
+@cache
+def _top_layer(name: str, depth: float) -> Callable[[np.ndarray], Any]:
+    encode = _cut_at(_load(name), depth)
+    return lambda wave: encode(wave)[-1]
+
+
+@cache
+def _whole_layers(name: str, depths: tuple[float, ...]) -> Callable[[np.ndarray], Any]:
+    import torch
+
+    model = _load(name)
+    numbers = [_layer_number(depth, model.encoder.layers) for depth in depths]
+    encode = _cut_at(model, max(depths))
+
+    def stacked(wave: np.ndarray) -> Any:
+        outputs = encode(wave)
+        return torch.stack([outputs[number - 1] for number in numbers], dim=1)
+
+    return stacked
+
+
+def _whisper(encoder: Any, spectra: Any, wave: np.ndarray) -> list[Any]:
     """The encoder's own ``forward`` takes only 30 s, so that a short utterance would cost ten times as much."""
     from torch.nn.functional import gelu
 
     wave = np.pad(_WHISPER_LEVEL * wave[_SPAN // 2 :], (0, _SPAN // 4))  # its first frame is centred on sample 0
     x = spectra(wave, sampling_rate=_RATE, padding="longest", return_tensors="pt").input_features
     x = gelu(encoder.conv2(gelu(encoder.conv1(x.to(encoder.device, encoder.dtype))))).transpose(1, 2)
-    x = x + encoder.embed_positions.weight[: x.shape[1]]
+    x, outputs = x + encoder.embed_positions.weight[: x.shape[1]], []
     for layer in encoder.layers:
-        x = x + layer.self_attn(layer.self_attn_layer_norm(x))[0]
-        x = x + layer.fc2(layer.activation_fn(layer.fc1(layer.final_layer_norm(x))))
-    return x[0]
+        x = through_layer(layer, x)
+        outputs.append(x[0])
+    return [*outputs, x[0]]
 
 
 def principal_components(sample: np.ndarray, dim: int) -> np.ndarray:

@@ -7,6 +7,7 @@ unit at a position in its word: ``unit * NUM_POSITIONS + position``.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -61,6 +62,9 @@ class Hmm:
     tying: Tying
     self_loop: np.ndarray  # (pdfs,) probability of staying
     origins: np.ndarray | None = None  # (units,) the unit whose densities each one shares, if any do
+    stride: int = 1  # frames of features in each frame of the HMM
+    loops_apart: bool = False  # a state's self-loop has a pdf of its own, half of all pdfs further on
+    lengths: np.ndarray | None = None  # (units,) by which units that are too short for the stride are ``grouped``
 
     @classmethod
     def context_free(cls, num_states: Mapping[str, int]) -> "Hmm":
@@ -73,6 +77,10 @@ class Hmm:
     @property
     def num_pdfs(self) -> int:
         return len(self.self_loop)
+
+    @property
+    def loop_offset(self) -> int:
+        return self.num_pdfs // 2 * self.loops_apart
 
     @property
     def has_context(self) -> bool:
@@ -102,11 +110,30 @@ class Hmm:
             leaf = references < 0
             owner[~references[leaf]] = units[leaf]
             references, units = self.tying.nodes[references[~leaf], 2:].ravel(), np.repeat(units[~leaf], 2)
-        return owner
+        return np.tile(owner[: self.loop_offset], 2) if self.loops_apart else owner
+
+    def grouped(self, units: Sequence[int]) -> list[tuple[int, int]]:
+        """The units that a word keeps at this frame rate: where in the word each group begins, and its longest unit.
+
+        A group ends once its ``lengths`` add up to 1, or to a half before a unit that is long enough alone. Less than a
+        half at the end of the word joins the group before it.
+        """
+        if self.lengths is None or not units:
+            return list(enumerate(units))
+        lengths, firsts, total = self.lengths[list(units)], [0], 0.0
+        for index, length in enumerate(lengths.tolist()):
+            if total >= (0.5 if length >= 1 else 1):
+                firsts.append(index)
+                total = 0.0
+            total += length
+        if len(firsts) > 1 and total < 0.5:
+            firsts.pop()
+        return [(a, units[a + int(lengths[a:b].argmax())]) for a, b in pairwise([*firsts, len(units)])]
 
     def tokens(self, pronunciation: Sequence[str], begins: bool = True, ends: bool = True) -> list[int]:
         """A word piece may neither begin nor end its word."""
-        tokens = [self.unit_id[unit] * NUM_POSITIONS for unit in pronunciation]
+        units = [self.unit_id[unit] for unit in pronunciation]
+        tokens = [unit * NUM_POSITIONS for _, unit in self.grouped(units)]
         tokens[0] |= FIRST * begins
         tokens[-1] |= LAST * ends
         return tokens

@@ -8,6 +8,7 @@ import numpy as np
 
 from autolex.acoustic.base import AcousticModel
 from autolex.acoustic.gmm import Gmm
+from autolex.acoustic.mixer import LayerMixer
 from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig
 from autolex.base.errors import AutolexError
@@ -82,7 +83,7 @@ class Adaptation:
     """How a speaker's plain features become those that a system scores."""
 
     projection: Projection
-    first_pass: Gmm  # for the system's states, over plain features
+    first_pass: Gmm  # for the GMM's states, over plain features
     weights: Weights  # of the GMM passes
     config: FmllrConfig
 
@@ -96,10 +97,12 @@ class Model:
     lm: NgramModel
     provenance: Provenance
     adaptation: Adaptation | None = None  # if the system scores adapted features
-    gmm: Gmm | None = None  # beside a network: for the same states and features
+    gmm: Gmm | None = None  # beside a network: for the same features, and the same states unless it has its own
     monophones: System | None = None  # letters without context, over plain features: they help to place boundaries
     adapts: bool = True  # whether fMLLR helps to recognise, as dev has found
     dictionary: Lexicon | None = None  # an expert's, for any word: to this model what the G2P is to one of letters
+    gmm_hmm: Hmm | None = None  # the GMM's own, of the same units, beside a network of a lower frame rate
+    mixer: LayerMixer | None = None  # if the network also reads whole layers of a speech model
 
     def with_dictionary_words(self, words: Iterable[str]) -> "Model":
         """Add those OOV words that the expert's dictionary has, if there is one."""
@@ -113,16 +116,15 @@ class Model:
         """It scores the same features as ``system``, and is more exact in time than a network."""
         if self.gmm is None:
             return self.system
-        return replace(
-            self.system, acoustic=self.gmm, weights=self.adaptation.weights if self.adaptation else Weights()
-        )
+        weights = self.adaptation.weights if self.adaptation else Weights()
+        return replace(self.system, hmm=self.gmm_hmm or self.system.hmm, acoustic=self.gmm, weights=weights)
 
     @property
     def unadapted(self) -> System:
         """A GMM system of the plain features."""
         if self.adaptation is None:
             return self.gmm_system
-        return replace(self.system, acoustic=self.adaptation.first_pass, weights=self.adaptation.weights)
+        return replace(self.gmm_system, acoustic=self.adaptation.first_pass, weights=self.adaptation.weights)
 
     def for_recognition(self) -> "Model":
         """If adaptation does not help, a GMM's first pass is final, and a network reads features without fMLLR."""
@@ -133,6 +135,6 @@ class Model:
         return replace(self, adaptation=replace(self.adaptation, config=replace(self.adaptation.config, passes=0)))
 
     def with_weights(self, weights: Weights) -> "Model":
-        """A GMM's first pass shares them. A network's is made by its GMM, which keeps its own."""
+        """A GMM's first pass shares them. The GMM beside a network keeps its own."""
         adaptation = replace(self.adaptation, weights=weights) if self.adaptation and not self.gmm else self.adaptation
         return replace(self, system=replace(self.system, weights=weights), adaptation=adaptation)

@@ -36,12 +36,7 @@ class ContextTrees:
         """Without ``questions`` (sets of unit ids), they are found from the data."""
         self.system, self.trainer = system, trainer
         self.alignments = Aligner(system, trainer.runtime).align(trainer.data)
-        parts: list[ContextStats] = []
-        for part in trainer.runtime.jobs.map(partial(_statistics, system.hmm, self.alignments), trainer.data.shards):
-            parts += part
-            if sum(len(own.keys) for own in parts[1:]) > sum(len(own.keys) for own in parts[:1]) + _UNPOOLED:
-                parts = [ContextStats.joined(parts)]
-        self.stats = ContextStats.joined(parts)
+        self.stats = context_statistics(system.hmm, self.alignments, trainer)
         self.questions = questions or questions_from_data(self.stats, system.hmm, trainer.floor)
 
     def sized(self, config: TreeConfig, frames_per_leaf: int, within_word: bool, mixtures: int) -> System:
@@ -89,6 +84,15 @@ class ContextTrees:
         tied = replace(hmm, tying=tying, self_loop=np.full(num_pdfs, 0.5))
         trained = self.trainer.from_labels(tied, self.system.lexicon, Lazy(self.alignments, relabel), mixtures)
         return replace(self.system, hmm=trained.hmm, acoustic=trained.acoustic)
+
+
+def context_statistics(hmm: Hmm, alignments: Mapping[str, Alignment], trainer: Trainer) -> ContextStats:
+    parts: list[ContextStats] = []
+    for part in trainer.runtime.jobs.map(partial(_statistics, hmm, alignments), trainer.data.shards):
+        parts += part
+        if sum(len(own.keys) for own in parts[1:]) > sum(len(own.keys) for own in parts[:1]) + _UNPOOLED:
+            parts = [ContextStats.joined(parts)]
+    return ContextStats.joined(parts)
 
 
 def _statistics(hmm: Hmm, alignments: Mapping[str, Alignment], shard: Shard) -> list[ContextStats]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.gmm import Gmm
-from autolex.acoustic.tdnn import DnnConfig
+from autolex.acoustic.network import DnnConfig
 from autolex.alignment.aligner import Aligner
 from autolex.base.errors import AutolexError
 from autolex.compute.spool import Array

@@ -1,6 +1,6 @@
 import pytest
 
-from autolex.acoustic.tdnn import DnnConfig
+from autolex.acoustic.network import DnnConfig
 from autolex.base.config import load_config
 from autolex.base.errors import AutolexError
 from autolex.units.aae import AaeConfig

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from autolex.acoustic.chunks import AugmentConfig
-from autolex.acoustic.tdnn import DnnConfig, Tdnn, TrainingState
+from autolex.acoustic.network import DnnConfig, Tdnn, TrainingState
 from autolex.base.errors import AutolexError
 from autolex.compute.cluster import Cluster, local_cluster
 from autolex.compute.jobs import Jobs, usable_cores

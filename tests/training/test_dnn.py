@@ -7,7 +7,7 @@ from autolex.acoustic.base import span_scores
 from autolex.acoustic.chunks import UNLABELLED, AugmentConfig, Chunks
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.muon import HAS_MUON, muon, step_precision
-from autolex.acoustic.tdnn import DnnConfig
+from autolex.acoustic.network import DnnConfig
 from autolex.graphs.runtime import Runtime
 from autolex.training.dnn import train_dnn
 from tests.support import config

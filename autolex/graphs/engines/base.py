@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import numpy as np
 
 from autolex.compute.simd import DeferredScores
 from autolex.graphs.fsa import Fsa
+
+if TYPE_CHECKING:
+    from torch import Tensor
 
 T = TypeVar("T")
 Scores = np.ndarray | DeferredScores
@@ -57,6 +60,13 @@ class Engine(Protocol):
         self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int, lattice_beam: float
     ) -> list[StateLattice | None]:
         """The same search, which keeps each arc of a path that ends within ``lattice_beam`` of the best."""
+
+    def occupancies(self, graphs: Fsa | Sequence[Fsa], scores: "Tensor", threads: int) -> tuple["Tensor", "Tensor"]:
+        """Unpruned forward-backward over a network's (frames, sequences, columns) scores, in one graph or one each.
+
+        It gives each sequence's total score, and that total's gradient: how probable each column is at each frame.
+        Graphs have no epsilon arcs, no arc into their start, and a path of that many frames.
+        """
 
 
 def with_retries(

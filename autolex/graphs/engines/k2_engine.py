@@ -18,6 +18,7 @@ from autolex.graphs.fsa import FINAL, Fsa
 
 _PATH_BEAM = 2.0  # of a lattice that serves only to find the best path
 _POSTERIOR_BEAM = 30.0
+_OCCUPANCY_BEAM = 20.0  # k2 keeps the arcs whose best path is within this of the best of all
 _MAX_BEAM = 1e6
 _MIN_ACTIVE = 1
 _BATCH_CELLS = 20_000_000  # frames times states in one unpruned intersection
@@ -95,6 +96,24 @@ class K2Engine:
             for index, links, arcs in zip(batch.order, *columns, strict=True):
                 results[index] = _state_lattice(links, arcs, free, batch.scores[index])
         return results
+
+    def occupancies(
+        self, graphs: Fsa | Sequence[Fsa], scores: torch.Tensor, threads: int
+    ) -> tuple[torch.Tensor, torch.Tensor]:
+        """The scores stay on their device, if this k2 can work there."""
+        frames, count, _ = scores.shape
+        device = scores.device if k2.with_cuda else torch.device("cpu")
+        own = [graphs] if isinstance(graphs, Fsa) else graphs
+        vector = k2.create_fsa_vec([k2.Fsa(torch.from_numpy(k2_arcs(g.arcs, g.scores)[0])) for g in own]).to(device)
+        which = torch.arange(count, dtype=torch.int32, device=device) % len(own)
+        segments = torch.tensor([[index, 0, frames] for index in range(count)], dtype=torch.int32)
+        table = scores.detach().to(device).requires_grad_()
+        with torch.enable_grad():
+            dense = k2.DenseFsaVec(torch.nn.functional.pad(table.transpose(0, 1), (1, 0), value=-np.inf), segments)
+            lattices = k2.intersect_dense(k2.index_fsa(vector, which), dense, _OCCUPANCY_BEAM, max_states=2**30)
+            totals = lattices.get_tot_scores(use_double_scores=True, log_semiring=True)
+            (gradient,) = torch.autograd.grad(totals.sum(), table)
+        return totals.detach().float().to(scores.device), gradient.to(scores.device)
 
     def _intersect_pruned(
         self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int, output_beam: float

@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from autolex.graphs.engines.base import Path, Posteriors, Scores, StateLattice
 from autolex.graphs.engines.forward_backward import forward_backward
+from autolex.graphs.engines.lanes import LOWEST, in_lanes
 from autolex.graphs.engines.links import links_near_best
 from autolex.graphs.engines.viterbi import TICKS, UNSCORED, Mixtures, viterbi
 from autolex.graphs.epsilon import remove_epsilons
 from autolex.graphs.fsa import Fsa
+
+if TYPE_CHECKING:
+    from torch import Tensor
 
 _NO_MIXTURES = (np.zeros((0, 0), np.float32), np.zeros((0, 0), np.float32), np.zeros((0, 2), np.int64))
 
@@ -47,6 +52,26 @@ class NativeEngine:
             found = total > -np.inf and links_near_best(*tables, x, tokens, TICKS, total - lattice_beam, slots)
             results.append(StateLattice(*found) if found else None)
         return results
+
+    def occupancies(self, graphs: Fsa | Sequence[Fsa], scores: "Tensor", threads: int) -> tuple["Tensor", "Tensor"]:
+        import torch
+
+        table = scores.detach().cpu()
+        if isinstance(graphs, Fsa):
+            peaks = table.amax(dim=2, keepdim=True)
+            totals, found = in_lanes(graphs, (table - peaks).clamp_(min=LOWEST).exp_().numpy(), threads)
+            totals += peaks.sum(dim=0, dtype=torch.float64)[:, 0].numpy()
+        else:
+            totals, found = _one_by_one(graphs, table.numpy())
+        return torch.from_numpy(totals).float().to(scores.device), torch.from_numpy(found).to(scores.device)
+
+
+def _one_by_one(graphs: Sequence[Fsa], scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    totals, found = np.zeros(len(graphs)), np.zeros_like(scores)
+    for i, graph in enumerate(graphs):
+        frames, arcs, weights, totals[i] = forward_backward(graph.arcs, graph.scores, graph.offsets, scores[:, i], np.inf)
+        np.add.at(found[:, i], (frames, graph.labels[arcs] - 1), weights.astype(np.float32))
+    return totals, found
 
 
 def _unpacked(scores: Scores) -> tuple[np.ndarray, Mixtures]:

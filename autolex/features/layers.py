@@ -1,0 +1,84 @@
+"""Whole layers of a speech model for a set's utterances. They are costly, so they are stored for all networks to read."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from autolex.base.config import Share
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_json, write_json, writing
+from autolex.compute.checkpoints import Checkpoints
+from autolex.compute.jobs import Jobs
+from autolex.compute.spool import Array, Spool, Stored
+from autolex.corpus.clips import Clip
+from autolex.features.clips import in_batches
+from autolex.features.dataset import Dataset
+from autolex.features.pretrained import hidden_layers
+
+_INDEX = "layers.json"
+_TYPE = "<f2"
+
+
+@dataclass(frozen=True)
+class LayersConfig:
+    depths: tuple[Share, ...]
+
+
+@dataclass(frozen=True)
+class Layers:
+    """Which they are."""
+
+    model: str  # its Hugging Face id or folder
+    depths: tuple[float, ...]  # how far up it each is, in rising order
+
+    def compute(self, samples: np.ndarray, sampling_rate: int, frames: np.ndarray) -> np.ndarray:
+        """``Utterance.layers``, for features of these frames of the samples."""
+        return hidden_layers(self.model, self.depths, samples, sampling_rate, frames)
+
+
+def compute_layers(
+    layers: Layers, data: Dataset, clips: Sequence[Clip], sampling_rate: int, jobs: Jobs, checkpoints: Checkpoints
+) -> Dataset:
+    """``clips`` are the audio of the utterances, in their order."""
+    utterances = {utterance.id: utterance for utterance in data}
+
+    def work(spool: Spool, batch: Sequence[Clip]) -> list[Array]:
+        frames = (utterances[clip.id].audio_frames for clip in batch)
+        samples = (clip.samples(sampling_rate) for clip in batch)
+        return spool.keep([layers.compute(x, sampling_rate, own) for x, own in zip(samples, frames, strict=True)])
+
+    found = in_batches(work, clips, jobs, checkpoints)
+    return Dataset(replace(utterance, layers=own) for utterance, own in zip(data, found, strict=True))
+
+
+def write_layers(layers: Layers, sets: dict[str, Dataset], fingerprint: str, folder: Path) -> None:
+    """Each set's arrays end to end in a file, and an index of their shapes."""
+    shapes: dict[str, dict[str, tuple[int, ...]]] = {name: {} for name in sets}
+    folder.mkdir(parents=True)
+    for name, data in sets.items():
+        with writing(folder / name), (folder / name).open("wb") as file:
+            for utterance in data:
+                array = np.ascontiguousarray(utterance.layers, _TYPE)
+                shapes[name][utterance.id] = array.shape
+                file.write(array.data)
+    write_json(folder / _INDEX, {**asdict(layers), "fingerprint": fingerprint, "shapes": shapes})
+
+
+def stored_layers(folder: Path, fingerprint: str) -> Layers:
+    index = read_json(folder / _INDEX)
+    if index["fingerprint"] != fingerprint:
+        raise AutolexError(f"{folder}: computed from other data or features; run stage 10 again")
+    return Layers(index["model"], tuple(index["depths"]))
+
+
+def with_stored_layers(data: Dataset, folder: Path, name: str) -> Dataset:
+    """``data`` is the set with this name, or part of it."""
+    path, arrays, offset = folder.absolute() / name, {}, 0
+    for id, shape in read_json(folder / _INDEX)["shapes"][name].items():
+        arrays[id] = Stored(str(path), offset, tuple(shape), _TYPE)
+        offset += arrays[id].nbytes
+    if not path.is_file() or path.stat().st_size != offset:
+        raise AutolexError(f"{path}: missing or damaged; remove its folder, and run stage 10 again")
+    return Dataset(replace(utterance, layers=arrays[utterance.id]) for utterance in data)

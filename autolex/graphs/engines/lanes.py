@@ -1,0 +1,118 @@
+"""Forward-backward of many sequences through one graph, in probabilities, with a sequence in each SIMD lane.
+
+Each frame's forward and backward probabilities are scaled to add up to 1. In single precision a state far behind would
+then be lost for good, or crawl through denormal numbers. So every state gets a floor at each frame: the leaky HMM of
+Povey et al., with a leak so small that it changes only what would underflow.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from autolex.compute.kernels import vector_kernel
+from autolex.graphs.fsa import FINAL, Fsa
+
+LOWEST = -28.0  # a score further below its frame's best counts as this
+_LANES = 32
+_FLOOR = np.float32(1e-12)
+
+
+def in_lanes(graph: Fsa, likelihoods: np.ndarray, threads: int) -> tuple[np.ndarray, np.ndarray]:
+    """From (frames, sequences, columns) likelihoods, each sequence's log total, and the columns' posteriors."""
+    ending = graph.labels == FINAL
+    arcs, weights = graph.arcs[~ending].astype(np.uint32), np.exp(graph.scores[~ending])
+    finals = np.bincount(graph.arcs[ending, 0], np.exp(graph.scores[ending]), graph.num_states).astype(np.float32)
+    starting, count = int((arcs[:, 0] == 0).sum()), likelihoods.shape[1]
+    totals, posteriors = np.empty(count), np.empty_like(likelihoods)
+
+    def work(first: int) -> None:
+        _forward_backward(arcs, weights, starting, finals, likelihoods, first, totals, posteriors)
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(work, range(0, count, _LANES)))
+    return totals, posteriors
+
+
+@vector_kernel
+def _load(likelihoods: np.ndarray, first: int, lanes: np.ndarray) -> None:
+    """One frame's (sequences, columns), into (columns, lanes). Spare lanes repeat the last sequence."""
+    for lane in range(_LANES):
+        row = likelihoods[min(first + lane, len(likelihoods) - 1)]
+        for column in range(len(row)):
+            lanes[column, lane] = row[column]
+
+
+@vector_kernel
+def _normalise(values: np.ndarray, sums: np.ndarray) -> None:
+    """Scale each lane of (states, lanes) to 1, and add the floor. ``sums`` gets what they added up to."""
+    sums[:] = np.float32(1e-37)
+    for state in range(len(values)):
+        for lane in range(_LANES):
+            sums[lane] += values[state, lane]
+    factors = np.float32(1) / sums
+    for state in range(len(values)):
+        for lane in range(_LANES):
+            values[state, lane] = values[state, lane] * factors[lane] + _FLOOR
+
+
+@vector_kernel
+def _forward(arcs: np.ndarray, weights: np.ndarray, x: np.ndarray, before: np.ndarray, after: np.ndarray) -> None:
+    for arc in range(len(arcs)):
+        source, target, column, weight = arcs[arc, 0], arcs[arc, 1], arcs[arc, 2] - np.uint32(1), weights[arc]
+        for lane in range(_LANES):
+            after[target, lane] += before[source, lane] * weight * x[column, lane]
+
+
+@vector_kernel
+def _backward(
+    arcs: np.ndarray,
+    weights: np.ndarray,
+    x: np.ndarray,
+    alpha: np.ndarray,
+    later: np.ndarray,
+    beta: np.ndarray,
+    shares: np.ndarray,
+) -> None:
+    """One frame back from ``later`` to ``beta``. ``shares`` gets each column's mass, still without its likelihood."""
+    for arc in range(len(arcs)):
+        source, target, column, weight = arcs[arc, 0], arcs[arc, 1], arcs[arc, 2] - np.uint32(1), weights[arc]
+        for lane in range(_LANES):
+            onward = weight * later[target, lane]
+            beta[source, lane] += onward * x[column, lane]
+            shares[column, lane] += onward * alpha[source, lane]
+
+
+@vector_kernel
+def _forward_backward(
+    arcs: np.ndarray,
+    weights: np.ndarray,
+    starting: int,
+    finals: np.ndarray,
+    likelihoods: np.ndarray,
+    first: int,
+    totals: np.ndarray,
+    posteriors: np.ndarray,
+) -> None:
+    """Fill in the results of the sequences from ``first`` on. The first ``starting`` arcs leave the start."""
+    frames, count, columns = likelihoods.shape
+    used, sums, logs = min(_LANES, count - first), np.empty(_LANES, np.float32), np.zeros(_LANES)
+    x, alpha = np.empty((frames, columns, _LANES), np.float32), np.zeros((frames + 1, len(finals), _LANES), np.float32)
+    alpha[0, 0] = 1
+    for frame in range(frames):
+        own = slice(starting, len(arcs)) if frame else slice(0, starting)
+        _load(likelihoods[frame], first, x[frame])
+        _forward(arcs[own], weights[own], x[frame], alpha[frame], alpha[frame + 1])
+        _normalise(alpha[frame + 1], sums)
+        logs += np.log(sums)
+    beta, shares = np.outer(finals, np.ones(_LANES, np.float32)), np.empty((columns, _LANES), np.float32)
+    totals[first : first + used] = (logs + np.log((alpha[frames] * beta).sum(axis=0)))[:used]
+    for frame in range(frames - 1, -1, -1):
+        own = slice(starting, len(arcs)) if frame else slice(0, starting)
+        later, beta, shares[:] = beta, np.zeros_like(beta), 0
+        _backward(arcs[own], weights[own], x[frame], alpha[frame], later, beta, shares)
+        _normalise(beta, sums)
+        shares *= x[frame]
+        _normalise(shares, sums)
+        for lane in range(used):
+            for column in range(columns):
+                posteriors[frame, first + lane, column] = shares[column, lane]

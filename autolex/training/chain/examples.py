@@ -1,0 +1,108 @@
+"""The utterances that LF-MMI trains on, in chunks with their numerators, and its loss."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from autolex.acoustic.chunks import distorted, shuffled_starts, spliced, tempos
+from autolex.acoustic.network import DnnConfig
+from autolex.compute.spool import Array
+from autolex.features.pretrained import FRAMES_IN_STEP
+from autolex.graphs.engines.base import Engine
+from autolex.graphs.fsa import Fsa
+from autolex.graphs.mmi import numerator_graph
+
+_OUTPUT_PENALTY = 2.5e-5  # times the squared scores, which nothing else would keep from drifting
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    features: Array  # (frames, dim)
+    units: Array  # (2, units): each one's leaf, and its first frame
+    unadapted: Array | None = None  # the features without the speaker's fMLLR
+    layers: Array | None = None  # as an utterance has them
+    weights: Array | None = None  # (frames,) how sure the units are, if they are a recogniser's
+
+
+@dataclass(frozen=True, eq=False)
+class Criterion:
+    denominator: Fsa
+    loop_offset: int
+    engine: Engine
+    config: DnnConfig
+
+    def loss(
+        self, scores: torch.Tensor, logits: torch.Tensor | None, numerators: list[Fsa], weights: torch.Tensor
+    ) -> torch.Tensor:
+        """Minus the MMI objective of (steps, chunks, pdfs) scores, with each step's gradient scaled by its weight.
+
+        The ``logits`` of a second head learn the numerator's posteriors, which steadies training. That, and the
+        penalty on large scores, is in the gradient but not in the value.
+        """
+        threads = torch.get_num_threads()
+        said, wanted = self.engine.occupancies(numerators, scores, threads)
+        anything, gradient = self.engine.occupancies(self.denominator, scores, threads)
+        gradient.sub_(wanted).mul_(weights[:, :, None]).add_(scores.detach(), alpha=2 * _OUTPUT_PENALTY)
+        surrogate = torch.dot(scores.flatten(), gradient.flatten())
+        if logits is not None:
+            leaves = wanted.unflatten(2, (-1, logits.shape[2])).sum(dim=2).mul_(weights[:, :, None])
+            entropy = -torch.dot(functional.log_softmax(logits, dim=2).flatten(), leaves.flatten())
+            surrogate = surrogate + self.config.lfmmi.cross_entropy * entropy
+        return surrogate - surrogate.detach() + torch.dot(anything - said, weights.mean(dim=0))
+
+
+class Sequences:
+    """Utterances end to end. A chunk may run from one into the next, so that no frame is computed for context alone."""
+
+    def __init__(self, criterion: Criterion, examples: Sequence[Example], device: torch.device) -> None:
+        self.criterion, self.config, self.device = criterion, criterion.config, device
+        lengths = np.array([len(example.features) for example in examples])
+        firsts, self.frames = np.cumsum(lengths) - lengths, int(lengths.sum())
+        plain = (torch.rand(len(examples)) < self.config.lfmmi.unadapted).tolist()
+        self.features = self._joined(
+            [e.unadapted if own and e.unadapted is not None else e.features for e, own in zip(examples, plain, strict=True)]
+        )
+        self.weights = self._joined(
+            [np.ones(len(e.features), np.float32) if e.weights is None else e.weights for e in examples]
+        )
+        units = [np.asarray(e.units) + np.array([[0], [first]]) for e, first in zip(examples, firsts, strict=True)]
+        self.leaves, self.starts = np.concatenate(units, axis=1)
+        stored = [example.layers for example in examples if example.layers is not None]
+        self.layers = self._joined(stored) if stored else None
+        if stored:
+            steps = np.cumsum([0, *map(len, stored)])
+            self.steps = self._joined([step + np.arange(n) // FRAMES_IN_STEP for step, n in zip(steps, lengths, strict=False)])
+
+    def _joined(self, arrays: Sequence[Array]) -> torch.Tensor:
+        joined = np.empty((sum(map(len, arrays)), *arrays[0].shape[1:]), np.asarray(arrays[0]).dtype)
+        for array, end in zip(arrays, np.cumsum(list(map(len, arrays))), strict=True):
+            joined[end - len(array) : end] = array
+        return torch.from_numpy(joined).to(self.device)
+
+    def shuffled(self, rng: np.random.Generator) -> torch.Tensor:
+        return shuffled_starts(self.frames, self.config.stride * self.config.chunk, rng).to(self.device)
+
+    def loss(self, network: Callable[..., Any], starts: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        config, stride = self.config, self.config.stride
+        tempo = tempos(starts, config.augment)
+        offsets = stride // 2 + torch.arange(-config.context, stride * (config.chunk - 1) + config.context + 1)
+        rows = (starts[:, None] + (offsets.to(self.device) * tempo).round().long()) % self.frames
+        centres = rows[:, config.context :: stride][:, : config.chunk].T
+        inputs = spliced(distorted(self.features, rows, config.augment), config.context, stride)
+        scores, logits = network(inputs, None if self.layers is None else self.layers[self.steps[centres]])
+        numerators = list(map(self._numerator, starts.tolist(), (stride * tempo[:, 0]).tolist()))
+        weights = self.weights[centres]
+        return self.criterion.loss(scores, logits, numerators, weights), weights.sum()
+
+    def _numerator(self, start: int, step: float) -> Fsa:
+        """Of the chunk from this frame on, whose steps are so many frames apart."""
+        size, tolerance, count = self.config.chunk, self.config.lfmmi.tolerance, len(self.starts)
+        laps, frames = np.divmod(start + np.array([-tolerance, size + tolerance]) * step, self.frames)
+        first, last = laps.astype(int) * count + np.searchsorted(self.starts, frames, "right") - 1
+        laps, places = np.divmod(np.arange(first, last + 1), count)
+        starts = np.round((self.starts[places] + laps * self.frames - start) / step).astype(np.int64)
+        return numerator_graph(self.leaves[places], starts, size, tolerance, self.criterion.loop_offset)

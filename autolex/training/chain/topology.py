@@ -1,0 +1,83 @@
+"""From a GMM system's HMMs and alignments to those of the lower frame rate: one state a unit, and a tree of its own."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from autolex.acoustic.tree import build_tying, questions_from_data
+from autolex.graphs.fsa import SELF_LOOP
+from autolex.graphs.paths import Alignment
+from autolex.lang.hmm import FIRST, LAST, NUM_POSITIONS, Hmm, Tying
+from autolex.compute.spool import Lazy
+from autolex.training.context import context_statistics
+from autolex.training.em import Trainer
+
+_SHORTEST = 1.7  # frames of the lower rate that a unit is to last on average
+_MIN_OCCUPANCY = 100  # frames of features in a leaf
+
+
+def one_state_hmm(hmm: Hmm, stride: int) -> Hmm:
+    """The same units without context. Those of a single state, as pronunciations learned by ear have, are grouped."""
+    count, roots = len(hmm.units), hmm.tying.roots[hmm.first_state[:-1]]
+    single = (np.diff(hmm.first_state) == 1) & (roots < 0)
+    frames = 1 / (1 - hmm.self_loop[~np.minimum(roots, -1)])
+    lengths = np.where(single, frames / (_SHORTEST * stride), 1.0) if single.any() and stride > 1 else None
+    first_state = np.arange(count + 1, dtype=np.int32)
+    return Hmm(hmm.units, first_state, Tying.untied(count), np.full(count, 0.5), hmm.origins, stride, lengths=lengths)
+
+
+def regrouped(alignment: Alignment, hmm: Hmm) -> Alignment:
+    """An alignment with other HMMs of the same units, in those of ``hmm``. Its frames stay, and its pdfs are unset."""
+    tokens, bounds = alignment.tokens()
+    marks = np.full(len(alignment.marks), SELF_LOOP, np.int32)
+    marks[bounds[:-1]] = tokens
+    if hmm.lengths is not None:
+        for first, last in zip(np.flatnonzero(tokens & FIRST), np.flatnonzero(tokens & LAST), strict=True):
+            places, units = np.array(hmm.grouped((tokens[first : last + 1] // NUM_POSITIONS).tolist())).T
+            starts = bounds[first + places]
+            marks[bounds[first] : bounds[last + 1]] = SELF_LOOP
+            marks[starts] = units * NUM_POSITIONS
+            marks[starts[0]] |= FIRST
+            marks[starts[-1]] |= LAST
+    return Alignment(np.zeros_like(marks), marks, alignment.score)
+
+
+def tied_hmm(
+    untied: Hmm, alignments: Mapping[str, Alignment], leaves: int, loops_apart: bool, trainer: Trainer
+) -> Hmm:
+    """``one_state_hmm`` with a tree that adds context until there are that many leaves, besides those learned by ear.
+
+    A unit that the alignments never keep takes the tree of the letter that it was cut from.
+    """
+    stats = context_statistics(untied, Lazy(alignments, partial(regrouped, hmm=untied)), trainer)
+    origins = untied.context_unit
+    count = int((origins == np.arange(len(origins))).sum())
+    letters = Hmm(untied.units[:count], untied.first_state[: count + 1], Tying.untied(count), np.zeros(count))
+    by_letter = replace(stats, keys=np.column_stack([origins[stats.keys[:, 0]], stats.keys[:, 1:]]))
+    questions = questions_from_data(by_letter, letters, trainer.floor)
+    most = max(leaves, count) + len(origins) - count
+    tying = build_tying(stats, untied, questions, trainer.floor, most, 0.0, _MIN_OCCUPANCY)
+    heard = np.isin(np.arange(len(origins)), stats.keys[:, 0])
+    tying = replace(tying, roots=np.where(heard, tying.roots, tying.roots[origins]))
+    references = np.concatenate([tying.roots, tying.nodes[:, 2:].ravel()])
+    used = np.isin(np.arange(len(origins) + len(tying.nodes)), ~references)
+    tying = tying.renumbered(np.cumsum(used) - 1)
+    pdfs = int(used.sum()) * (1 + loops_apart)
+    return replace(untied, tying=tying, self_loop=np.full(pdfs, 0.5), loops_apart=loops_apart)
+
+
+def with_units_of(hmm: Hmm, source: Hmm) -> Hmm:
+    """The lower rate's ``hmm``, once the GMM's has gained or lost units. A new one takes the tree of its letter."""
+    untied = one_state_hmm(source, hmm.stride)
+    names = (unit if unit in hmm.unit_id else source.units[origin] for unit, origin in zip(source.units, source.context_unit, strict=True))
+    tying = replace(hmm.tying, roots=hmm.tying.roots[[hmm.unit_id[name] for name in names]])
+    return replace(untied, tying=tying, self_loop=hmm.self_loop, loops_apart=hmm.loops_apart)
+
+
+def leaf_sequence(alignment: Alignment, hmm: Hmm) -> np.ndarray:
+    """(2, units) of an alignment in the units of ``hmm``: each one's leaf, and its first frame."""
+    starts = alignment.tokens()[1][:-1]
+    keys = alignment.contexts(hmm)[starts]
+    return np.stack([hmm.tying.lookup(keys[:, 0], keys[:, 1:]), starts]).astype(np.int32)

@@ -1,0 +1,184 @@
+"""Training a network, whatever its criterion: the learning rate, the epochs, and the processes that share them.
+
+The learning rate rises briefly, then falls in a straight line to zero. The loss is the mean over a batch, plus
+``l1 * |W|`` (Takahashi et al., equation 5).
+
+An epoch depends only on the state before it and on the seed, so it can be resumed, or done again by other workers. It
+shuffles the utterances, and reads them a block at a time. Several processes each take a share of every batch, and
+torch's distributed data parallel adds up their gradients, so the settings mean the same with any number of them.
+"""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import partial
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+import torch
+from torch import distributed
+
+from autolex.acoustic.muon import HAS_MUON, step_precision
+from autolex.acoustic.network import DnnConfig, Network, TrainingState
+from autolex.base.errors import AutolexError
+from autolex.compute.devices import has_bfloat16
+from autolex.compute.team import Member, team
+from autolex.graphs.runtime import Runtime
+
+U = TypeVar("U")
+log = logging.getLogger(__name__)
+_WARM_UP = 0.05  # share of the steps
+_PATIENCE = timedelta(minutes=5)  # for another member of the team
+
+
+class Block(Protocol):
+    """Utterances in memory."""
+
+    def shuffled(self, rng: np.random.Generator) -> torch.Tensor:
+        """The first frames of chunks that cover them once."""
+
+    def loss(self, network: Callable[..., Any], starts: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        """The sum over these chunks, and the number of frames that count in it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task(Generic[U]):
+    criterion: str  # for the log
+    utterances: Sequence[U]
+    frames: np.ndarray  # (utterances,) that each takes up in a block
+    block_frames: int  # in memory at a time
+    new_network: Callable[[], Network]
+    read_block: Callable[[Sequence[U], torch.device], Block]
+
+
+def train_network(task: Task[Any], config: DnnConfig, runtime: Runtime) -> list[np.ndarray]:
+    """The parameters of a new network."""
+    torch.manual_seed(runtime.seed)
+    first = TrainingState.of(task.new_network(), [])
+    epochs = max(config.epochs, round(config.min_steps / _batches(task.frames, config)))
+    return _run(_Plan(task, config, epochs, config.learning_rate, runtime.seed), first, runtime)
+
+
+def continue_network(
+    task: Task[Any], parameters: list[np.ndarray], epochs: int, rate: float, config: DnnConfig, runtime: Runtime
+) -> list[np.ndarray]:
+    return _run(_Plan(task, config, epochs, rate, runtime.seed), TrainingState(parameters, []), runtime)
+
+
+def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> list[np.ndarray]:
+    config = plan.config
+    if config.optimiser == "muon" and not HAS_MUON:
+        log.warning("torch %s has no Muon, so the network is trained with Adam", torch.__version__)
+    size = config.processes or (1 if runtime.jobs.cluster else max(1, torch.cuda.device_count()))
+    with team(runtime.jobs, size) as run:
+
+        def advance(epoch: int, before: TrainingState) -> TrainingState:
+            after, loss = run(partial(plan.epoch, epoch, before))
+            if not np.isfinite(loss):
+                raise AutolexError(f"the network diverged; lower learning_rate ({config.learning_rate}) in dnn.yaml")
+            level = logging.INFO if (epoch + 1) % max(1, plan.epochs // 5) == 0 else logging.DEBUG
+            log.log(level, "epoch %d of %d: %s %.3f", epoch + 1, plan.epochs, plan.task.criterion, loss)
+            return after
+
+        return runtime.checkpoints.repeat("epochs", plan.epochs, first, advance).parameters
+
+
+def _batches(frames: np.ndarray, config: DnnConfig) -> int:
+    return -(-int(frames.sum()) // (config.stride * config.chunk * config.batch_size))
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    task: Task[Any]
+    config: DnnConfig
+    epochs: int
+    peak: float  # learning rate
+    seed: int
+
+    def epoch(self, epoch: int, before: TrainingState, member: Member) -> tuple[TrainingState, float]:
+        """The state after it, and its mean loss."""
+        gpus = torch.cuda.device_count()
+        device = torch.device("cuda", member.place % gpus) if gpus else torch.device("cpu")
+        half = has_bfloat16(device)
+        network = self.task.new_network()
+        torch.set_num_threads(member.threads)
+        optimisers = before.restore(network, device)
+        torch.manual_seed(int(np.random.default_rng([self.seed, epoch, member.rank, 1]).integers(1 << 62)))
+        network.draw_masks(torch.empty(0, dtype=torch.bfloat16 if half else torch.float32, device=device))
+        losses = []
+        with _joined(network, member, device) as (model, add_up):
+
+            def forward(*inputs: Any) -> Any:
+                with torch.autocast(device.type, torch.bfloat16, enabled=half):
+                    return model(*inputs)
+
+            for progress, block, starts in self._batches(epoch, member, device):
+                loss, frames = block.loss(forward, starts)
+                del block  # before the next is read
+                loss = loss * member.size / add_up(frames).clamp(min=1)
+                done = (epoch + progress) / self.epochs
+                _backward(network, loss)
+                _step(optimisers, self.peak * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP)), half)
+                losses.append(loss.detach())
+            mean = float(add_up(torch.stack(losses).mean())) / member.size
+        return TrainingState.of(network, optimisers), mean
+
+    def _batches(self, epoch: int, member: Member, device: torch.device) -> Iterator[tuple[float, Block, torch.Tensor]]:
+        """The member's share of each batch, after how far through the epoch that is."""
+        task, rng = self.task, np.random.default_rng([self.seed, epoch])
+        count = min(-(-int(task.frames.sum()) // task.block_frames), len(task.frames))
+        for number, indices in enumerate(np.array_split(rng.permutation(len(task.frames)), count)):
+            block = task.read_block([task.utterances[index] for index in indices], device)
+            batches = block.shuffled(rng).tensor_split(_batches(task.frames[indices], self.config))
+            for index, starts in enumerate(batches):
+                own = starts[torch.arange(member.rank, max(len(starts), member.size), member.size) % len(starts)]
+                yield (number + (index + 0.5) / len(batches)) / count, block, own
+            del block
+
+
+@contextmanager
+def _joined(network: Network, member: Member, device: torch.device) -> Iterator[tuple[Any, Any]]:
+    """The network with its gradients averaged over the team, and a function that adds a tensor up over it."""
+    if member.size == 1:
+        yield network, lambda value: value
+        return
+    os.environ["GLOO_SOCKET_IFNAME"] = os.environ["NCCL_SOCKET_IFNAME"] = member.interface
+    if device.type == "cuda":
+        torch.cuda.set_device(device)
+    store = distributed.FileStore(member.meeting, member.size)
+    backend = "nccl" if device.type == "cuda" else "gloo"
+    distributed.init_process_group(backend, store=store, rank=member.rank, world_size=member.size, timeout=_PATIENCE)
+
+    def add_up(value: torch.Tensor) -> torch.Tensor:
+        distributed.all_reduce(value)
+        return value
+
+    # The wrapper must go before the group. As its last owner, it would wait for gloo's threads while it holds the
+    # interpreter's lock, and they may be waiting for that lock.
+    wrapper = []
+    try:
+        wrapper.append(torch.nn.parallel.DistributedDataParallel(network))
+        yield lambda *inputs: wrapper[0](*inputs), add_up
+    finally:
+        wrapper.clear()
+        distributed.destroy_process_group()
+
+
+def _backward(network: Network, loss: torch.Tensor) -> None:
+    """The gradients of the loss and of the L1 penalty."""
+    network.zero_grad(set_to_none=True)
+    loss.backward()
+    for weight in network.parameters() if network.config.l1 else ():
+        if weight.ndim == 2 and weight.grad is not None:
+            weight.grad.add_(weight.detach().sign(), alpha=network.config.l1)
+
+
+def _step(optimisers: list[torch.optim.Optimizer], rate: float, bfloat16: bool) -> None:
+    with step_precision(bfloat16):
+        for optimiser in optimisers:
+            for group in optimiser.param_groups:
+                group["lr"] = rate * group.get("share", 1)
+            optimiser.step()

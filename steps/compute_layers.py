@@ -1,0 +1,35 @@
+"""Store whole layers of a pretrained speech model for the train, dev and test sets. The LF-MMI networks read them."""
+
+from pathlib import Path
+
+from autolex.base.errors import AutolexError
+from autolex.base.files import read_text, replacing
+from autolex.corpus.clips import read_clips
+from autolex.corpus.sets import SETS
+from autolex.features.dataset import load_dataset
+from autolex.features.files import read_front_end
+from autolex.features.layers import Layers, LayersConfig, compute_layers, write_layers
+from autolex.pipeline.options import computing_parser, settings, start_runtime
+from autolex.pipeline.step import run
+
+
+def main() -> None:
+    parser = computing_parser(__doc__)
+    parser.add_argument("--pretrained", help="a Hugging Face id or a folder; by default the model of the features")
+    parser.add_argument("data", type=Path, help="the folder of manifests and features")
+    parser.add_argument("out", type=Path, help="the folder to write")
+    args = parser.parse_args()
+    runtime, front_end = start_runtime(args), read_front_end(args.data)
+    if not (model := args.pretrained or front_end.config.pretrained):
+        raise AutolexError(f"{args.data}: its features have no pretrained model; name one with --pretrained")
+    layers = Layers(model, tuple(sorted(settings(args, LayersConfig, "layers").depths)))
+    sets = {}
+    for name in SETS:
+        data, clips = load_dataset(args.data / name), read_clips(args.data / name)
+        sets[name] = compute_layers(layers, data, clips, front_end.sampling_rate, runtime.jobs, runtime.checkpoints)
+    with replacing(args.out) as new:
+        write_layers(layers, sets, read_text(args.data / "fingerprint").strip(), new)
+
+
+if __name__ == "__main__":
+    run(main)
