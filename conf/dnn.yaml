@@ -1,5 +1,6 @@
-# Sized for a CPU. The network of Takahashi et al. is in takahashi/dnn.yaml.
-criterion: lfmmi      # or cross_entropy
+# Sized for a CPU. For LF-MMI, lfmmi/dnn.yaml changes some of these.
+# The network of Takahashi et al. is in takahashi/dnn.yaml.
+criterion: lfmmi      # or cross_entropy, which aae_dnn and phone_dnn always have
 context: 2            # frames to each side that the first layer reads
 hidden: [256]         # plain layers
 wider_from: 60        # minutes of speech. With more, the layers widen by the fifth root of the ratio
@@ -23,12 +24,13 @@ augment:
   masked_features: 0.1  # share of the features that are zero throughout an example
   masked_frames: 10     # the longest run of frames that is zero
 lfmmi:
-  frames_per_leaf: 1400
-  max_leaves: 1000
-  loops_apart: true
-  trigram_states: 0
-  tolerance: 2
-  bottleneck: 96
-  cross_entropy: 0.1
-  unadapted: 0.0
-  tuned_layers: 0
+  frames_per_leaf: 600  # of 10 ms, for each leaf of the tree
+  max_leaves: 1000      # besides one for each unit that is learned by ear
+  tolerance: 2          # steps by which a unit may differ from the GMM's times
+  bottleneck: 64        # of a time-delay layer
+  recurrent_layers: 1   # bidirectional LSTMs above those
+  cross_entropy: 0.1    # weight of a second head, which learns the numerator's posteriors
+  frame_share: 0.3      # of the scores that come from that head, if dev prefers that
+  unadapted: 0.15       # share of the utterances that an epoch hears without fMLLR, as a first pass does
+  tuned_layers: 0       # of a pretrained model, above those of layers.yaml, to fine-tune. That wants a GPU
+  further_epochs: 10    # with extra audio, and for the final model

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from autolex.acoustic.network import DnnConfig
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_text, replacing
 from autolex.corpus.clips import read_clips
@@ -10,7 +11,7 @@ from autolex.features.dataset import load_dataset
 from autolex.features.files import read_front_end
 from autolex.features.layers import Layers, LayersConfig, compute_layers, write_layers
 from autolex.pipeline.options import computing_parser, settings, start_runtime
-from autolex.pipeline.step import run
+from autolex.pipeline.step import log, run
 
 
 def main() -> None:
@@ -19,6 +20,9 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder of manifests and features")
     parser.add_argument("out", type=Path, help="the folder to write")
     args = parser.parse_args()
+    if settings(args, DnnConfig, "dnn").criterion != "lfmmi":
+        log.debug("a cross-entropy network reads no layers")
+        return
     runtime, front_end = start_runtime(args), read_front_end(args.data)
     if not (model := args.pretrained or front_end.config.pretrained):
         raise AutolexError(f"{args.data}: its features have no pretrained model; name one with --pretrained")

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from autolex.features.dataset import load_dataset
 from autolex.model.files import write_tuning
 from autolex.pipeline.decoding import adapted_dev, choose_adaptation, choose_language_model, decode_set, write_decoded
 from autolex.pipeline.experiment import Experiment, experiment_parser
@@ -25,7 +24,7 @@ def main() -> None:
         language = exp.language.with_sentences(utterance.words for utterance in exp.dev)
         model = replace(model, lm=language.open if vocabulary == "open" else language.closed)
         model = model.with_dictionary_words(model.lm.words)
-    test = load_dataset(exp.data / "test")
+    test = exp.plain("test")
     test_decoded = decode_set(model, decoder, test, exp)
 
     write_tuning(model, args.model)

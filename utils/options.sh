@@ -10,10 +10,11 @@ work_dir=      #: where all output goes; by default the recipe's folder
 systems=       #: train only these, and what they are built from
 lm=ngram       #: loop, ngram, word (exactly one), or an ARPA file
 extra_text=    #: sentences or words, one a line, that enlarge the vocabulary and the language model
+extra_audio=   #: a folder of recordings without transcripts, which the LF-MMI networks learn from too
 vocabulary=auto #: closed, open (word pieces can form new words), or auto: dev chooses
 adapt=fmllr    #: speaker adaptation: fmllr, none, or mllr in decoding the GMM systems
 features=      #: the front end of stage 2: mfcc_pitch, mfcc, bark or torchaudio
-pretrained=    #: add a speech model's hidden layer to the features: its Hugging Face id, a folder, or default
+pretrained=    #: use a speech model's hidden layers: its Hugging Face id, a folder, or default, which is untried
 engine=auto    #: native, k2, or auto: k2 where it is installed and has a GPU
 nj=            #: parallel jobs; by default one for each core that this process may use
 scheduler=     #: the address of a running Dask scheduler, whose workers then do the jobs
@@ -23,7 +24,8 @@ conf=          #: a folder of YAML files that override those in conf/
 table=         #: the lexicon's phonetic table; without one, its phones must be IPA symbols
 references=    #: other languages' phone_gmm folders that seed triphone_gmm, with colons between
 inventory=     #: the system whose units merged_gmm and sequence_gmm start from: phone5_gmm, or else grapheme_gmm
-sweeps=        #: the sweeps that the last stage runs
+sweeps=        #: the sweeps that stage 13 runs
+final_model=   #: best, or a system: stage 14 trains it on dev and test too, as exp/final, which is not scored
 
 die() {
   echo "error: $*" >&2

@@ -18,7 +18,6 @@ default_systems=all
 has_lexicon=false
 no_lexicon="this corpus has none"
 wanted=
-last_stage=0
 settings=()
 
 title=
@@ -49,6 +48,7 @@ start() {
   work_dir=$(absolute "${work_dir:-$recipe${pretrained:+/pretrained}}")
   data=$work_dir/data
   exp=$work_dir/exp
+  layers=$exp/steps/layers
   expert_lexicon=$data/expert/lexiconp.txt
   if $help; then
     print_options
@@ -66,6 +66,8 @@ start() {
   for name in ${sweep_names[@]+"${sweep_names[@]}"}; do one_of --sweeps "$name" "${all_sweeps[@]}"; done
   [[ $lm == loop || $lm == word || $lm == ngram || -f $lm ]] || die "--lm: $lm is not loop, ngram, word or an existing ARPA file"
   [[ -z $extra_text || -f $extra_text ]] || die "--extra-text: $extra_text is not a file"
+  [[ -z $extra_audio || -d $extra_audio ]] || die "--extra-audio: $extra_audio is not a folder"
+  [[ -z $final_model ]] || one_of --final-model "$final_model" best "${all_systems[@]}"
   [[ -z $table || -f $table ]] || die "--table: $table is not a file"
   [[ -z $conf || -d $conf ]] || die "--conf: $conf is not a folder"
   [[ -z $corpus || -e $corpus ]] || die "--corpus: $corpus does not exist"
@@ -80,13 +82,18 @@ start() {
   fi
   if ((stage > 1)) && [[ -f $expert_lexicon ]]; then has_lexicon=true; fi
   choose_systems
+  if [[ -n $extra_audio ]]; then
+    extra_audio=$(resolved "$(absolute "$extra_audio")")
+    want grapheme_dnn || want expert_dnn || want joint_dnn ||
+      die "--extra-audio needs grapheme_dnn, expert_dnn or joint_dnn among the systems"
+  fi
+  [[ ${final_model:-best} == best ]] || want "$final_model" || die "--final-model: $final_model is not among the systems"
   if [[ -d $recipe/conf ]]; then settings+=(--conf="$recipe/conf"); fi
   if [[ -n $conf ]]; then settings+=(--conf="$(absolute "$conf")"); fi
 }
 
 # Usage: if stage NUMBER TITLE; then ...
 stage() {
-  last_stage=$1
   if $help; then
     printf '  %2d  %s\n' "$1" "$2"
     return 1

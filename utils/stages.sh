@@ -103,13 +103,22 @@ if stage 9 "Learn units and pronunciations with spelling as the prior"; then
 fi
 
 if stage 10 "Train the networks"; then
-  for name in grapheme expert phone joint; do
-    if system "${name}_dnn"; then
-      step train_dnn "$data" "$exp/${name}_gmm" "$exp/${name}_dnn"
+  for name in grapheme expert joint; do
+    system "${name}_dnn" || continue
+    pretrained_layers
+    if [[ -z $extra_audio ]]; then
+      step train_dnn "$data" ${with_layers:+"$with_layers"} "$exp/${name}_gmm" "$exp/${name}_dnn"
+    else
+      step train_dnn            "$data" ${with_layers:+"$with_layers"} "$exp/${name}_gmm" "$dir/transcribed"
+      step train_on_extra_audio "$data" ${with_layers:+"$with_layers"} --vocabulary "$vocabulary" \
+        "$extra_audio" "$dir/transcribed" "$exp/${name}_dnn"
     fi
   done
+  if system phone_dnn; then
+    step train_dnn "$data" --cross-entropy "$exp/phone_gmm" "$exp/phone_dnn"
+  fi
   if system aae_dnn; then
-    step train_dnn       "$data" "$exp/aae_gmm" "$dir/first"
+    step train_dnn       "$data" --cross-entropy "$exp/aae_gmm" "$dir/first"
     step relearn_lexicon "$data" "$dir/first" "$exp/aae_dnn"
   fi
 fi
@@ -128,5 +137,11 @@ if stage 13 "Run the sweeps that --sweeps names"; then
   for name in ${sweep_names[@]+"${sweep_names[@]}"}; do "sweep_$name"; done
 fi
 
-$help || ((stage < last_stage)) || { ((stage == last_stage)) && [[ -n $sweeps ]]; } ||
+if stage 14 "With --final-model, train that system on dev and test too" && [[ -n $final_model ]]; then
+  need "$exp/$final_model/decode_test/wer.json" 11
+  with_whole_lm train_on_everything final "$(resolved "$exp/$final_model")" "$exp/final"
+  say "$exp/final has learned from all the sets, so it has no WER"
+fi
+
+$help || ((stage < 13)) || { ((stage == 13)) && [[ -n $sweeps ]]; } || { ((stage <= 14)) && [[ -n $final_model ]]; } ||
   die "--stage $stage leaves nothing to run; --help lists the stages"

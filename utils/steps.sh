@@ -6,6 +6,7 @@ python=
 step_server=
 cluster_server=
 pruned_lm=
+with_layers=
 
 environment() {
   if [[ $engine == k2 ]] || { [[ $engine == auto && -f $root/.venv-k2/installed ]] && nvidia-smi &>/dev/null; }; then
@@ -137,12 +138,27 @@ step() {
   step_name=${name//\//-} experiment "$@"
 }
 
+# Where the features have a pretrained model, stores its layers, and sets $with_layers to the option that reads them.
+pretrained_layers() {
+  if [[ -n $with_layers ]] || grep -q '"pretrained": ""' "$data/frontend.json"; then return; fi
+  compute compute_layers --engine native "$data" "$layers"
+  if [[ -d $layers ]]; then with_layers=--layers=$layers; fi
+}
+
+# Usage: with_whole_lm SCRIPT NAME MODEL [OUT]
+# Runs a script that puts a finished model to use. Its log and record get that name.
+with_whole_lm() {
+  local options=(--seed "$seed" --engine "$engine" --adapt "$adapt" --vocabulary "$vocabulary")
+  whole_lm
+  if [[ -e $3/mixer.npz ]]; then
+    need "$layers/layers.json" 10
+    options+=(--layers="$layers")
+  fi
+  step_name=$2 compute "$1" "${options[@]}" "${lm_options[@]}" "$data" "${@:3}"
+}
+
 # Usage: decode NAME...
 decode() {
   local name
-  whole_lm
-  for name; do
-    step_name=decode_${name##*/} compute decode --seed "$seed" --engine "$engine" "${lm_options[@]}" --adapt "$adapt" \
-      --vocabulary "$vocabulary" "$data" "$exp/$name"
-  done
+  for name; do with_whole_lm decode "decode_${name##*/}" "$exp/$name"; done
 }

@@ -1,4 +1,4 @@
-"""What the networks share as torch trains them: settings, dropout and optimisers. Between epochs, all is plain arrays."""
+"""What the networks share as torch trains them: settings, dropout and optimisers. Between epochs, all is arrays."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -19,13 +19,14 @@ _PRETRAINED_RATE = 0.02  # of the learning rate
 class LfmmiConfig:
     frames_per_leaf: Count
     max_leaves: Count
-    loops_apart: bool
-    trigram_states: Natural
     tolerance: Natural
     bottleneck: Count
+    recurrent_layers: Natural
     cross_entropy: Amount
+    frame_share: Share
     unadapted: Share
     tuned_layers: Natural
+    further_epochs: Count
 
 
 @dataclass(frozen=True)

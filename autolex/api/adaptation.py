@@ -24,6 +24,7 @@ from autolex.model.system import Model, System
 from autolex.pipeline.utterances import READING, PartReader, warn_of_losses
 from autolex.pronunciation.oov import with_oov_words
 from autolex.pronunciation.variants import learn_variants
+from autolex.training.chain.topology import with_units_of
 from autolex.training.enrolment import for_speaker, with_unigrams
 from autolex.training.sat import AdaptationConfig, pdf_labels
 from autolex.units.joint import JointConfig
@@ -75,8 +76,7 @@ def adapt(
             system, data = _with_new_words(loaded, plain, runtime)
         new = sorted(set(plain.vocabulary) - set(loaded.lm.words))
         result = replace(
-            loaded,
-            system=replace(loaded.system, hmm=system.hmm, lexicon=system.lexicon),
+            _with_lexicon_of(loaded, system),
             lm=with_unigrams(loaded.lm, new),
             provenance=replace(loaded.provenance, fingerprint=f"{loaded.provenance.fingerprint}+adapted"),
         )
@@ -88,6 +88,13 @@ def adapt(
         write_model(result, temporary)
     log.info("%s: learned from %.0f s of audio; new words: %s", out, 60 * plain.minutes, some(new) or "none")
     return out
+
+
+def _with_lexicon_of(model: Model, gmm_system: System) -> Model:
+    """And with the units that this needs."""
+    hmm = with_units_of(model.system.hmm, gmm_system.hmm) if model.gmm_hmm else gmm_system.hmm
+    system = replace(model.system, hmm=hmm, lexicon=gmm_system.lexicon)
+    return replace(model, system=system, gmm_hmm=model.gmm_hmm and gmm_system.hmm)
 
 
 def _with_new_words(model: Model, plain: Dataset, runtime: Runtime) -> tuple[System, Dataset]:

@@ -37,7 +37,9 @@ def open_recogniser(model: PathLike, runtime: Runtime) -> Recogniser:
         graph, words, lm = kept
         loaded = read_model(folder, word_loop([])).for_recognition()  # the graph holds the language model
         score, rescorer = partial(search_scores, loaded.system.acoustic), Rescorer(lm, words) if lm else None
-        decoder = Decoder(graph, words, score, loaded.system.weights, config, runtime, rescorer, loaded.system.hmm.stride)
+        decoder = Decoder(
+            graph, words, score, loaded.system.weights, config, runtime, rescorer, loaded.system.hmm.stride
+        )
         return Recogniser(loaded, config, runtime, decoder)
     recogniser = Recogniser(read_model(folder).for_recognition(), config, runtime)
     if path and len(recogniser.decoder.graph.arcs) > _SMALL:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 from tqdm import tqdm
 
@@ -19,9 +19,9 @@ from autolex.corpus.audio import audio_info
 from autolex.corpus.folders import find_audio
 from autolex.decoding.recogniser import Recogniser
 from autolex.decoding.words import Confidences, nbest_list, timed_words
-from autolex.features.dataset import Dataset, Utterance
+from autolex.features.dataset import Dataset
 from autolex.features.frontend import FRAME_SHIFT
-from autolex.features.recordings import LONGEST_WHOLE, Excerpt, Piece, read_pieces
+from autolex.features.recordings import Excerpt, Piece, read_pieces
 from autolex.features.speech import Speakers, Turn, as_utterances, heard_together, turns_of
 from autolex.features.voices import VoiceConfig
 from autolex.formats.transcript import Interval, Segment, Transcript
@@ -122,8 +122,7 @@ class _Transcriber:
         """``None`` for a turn through which there is no path."""
         if not turns:
             return []
-        mixer = self.recogniser.model.mixer
-        plain = as_utterances(turns, self.front_end, mixer and mixer.layers, self.jobs)
+        plain = as_utterances(turns, self.front_end, self.recogniser.model.layers, self.jobs)
         data = self.recogniser.adapt(plain, _FIRST_PASS)
         features = {utterance.id: utterance.features for utterance in data}
 

@@ -26,11 +26,19 @@ Share = Annotated[float, 0, 1]
 def load_config(kind: type[T], folders: Sequence[Path], name: str) -> T:
     """Read ``<name>.yaml`` from each folder that has it. Later folders override earlier ones."""
     note("settings", Path(f"{name}.yaml"))
-    paths = [path for folder in folders if (path := folder / f"{name}.yaml").is_file()]
+    paths = settings_files(folders, Path(f"{name}.yaml"))
     if not paths:
         raise AutolexError(f"no {name}.yaml in {some(folders)}")
     # Each layer is checked as it is added, so that an error names the file at fault.
     return [build(kind, merged_settings(paths[: index + 1]), str(path)) for index, path in enumerate(paths)][-1]
+
+
+def settings_files(folders: Sequence[Path], name: Path) -> list[Path]:
+    """A name such as ``lfmmi/dnn.yaml`` is of other defaults, which lie between the first folder's and the user's."""
+    paths = [folder / name.name for folder in folders]
+    if name.parent.name:
+        paths.insert(1, folders[0] / name)
+    return [path for path in paths if path.is_file()]
 
 
 def merged_settings(paths: Sequence[Path]) -> dict[str, Any]:

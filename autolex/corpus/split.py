@@ -1,13 +1,14 @@
-"""Holding a set out of training. The choice rests on names alone, so that it never changes with the seed."""
+"""Holding a set out of training. The choice rests on names and durations, so that it never changes with the seed."""
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
 from autolex.base.errors import AutolexError
 
 MIN_SPEAKERS = 8  # with fewer, losing a whole speaker costs training too much
+_LEAST, _MOST = 0.5, 1.3  # of the time that is wanted
 
 
 class Spoken(Protocol):
@@ -27,31 +28,65 @@ def shuffle_key(name: str) -> bytes:
 
 
 def hold_out(
-    items: Sequence[Item], share: float, keep_vocabulary: bool = False, by_place: bool = False
+    items: Sequence[Item], share: float, keep_vocabulary: bool = False, seconds: Callable[[Item], float] | None = None
 ) -> tuple[list[Item], list[Item], str]:
-    """What stays, about ``share`` of the utterances held out, and "speaker" or "utterance" for how.
+    """What stays, about ``share`` held out, and "speaker" or "utterance" for how.
 
-    With ``keep_vocabulary``, speakers who take no word away from training go first.
-    That reads the transcripts, so it is for dev only. With ``by_place``, utterances are chosen by their
-    place in ``items`` and not by their ids.
+    With ``keep_vocabulary``, speakers who take no word away from training go first. That reads the transcripts, so it
+    is for dev only.
+
+    Given each utterance's ``seconds``, the share is of the time, and utterances are known by their place in ``items``,
+    as ids differ with the form of a corpus. Otherwise it is of their number, and they are known by their ids: the
+    standard corpora's tables rest on those sets.
     """
     if len(items) < 2:
         raise AutolexError(f"too few utterances to hold a set out of training: {len(items)}")
-    by_speaker = len({item.speaker for item in items}) >= MIN_SPEAKERS
+    held, how = list[Item](), "speaker"
+
+    def take(groups: list[list[Item]]) -> list[Item]:
+        return _by_time(groups, share, seconds) if seconds else _by_number(groups, share)
+
+    if len({item.speaker for item in items}) >= MIN_SPEAKERS:
+        groups = _shuffled(items, [item.speaker for item in items])
+        if keep_vocabulary:
+            first = {group[0].id for group in spare(groups)}
+            groups.sort(key=lambda group: group[0].id not in first)
+        held = take(groups)
+    if not held:
+        groups = _shuffled(items, [str(place) if seconds else item.id for place, item in enumerate(items)])
+        held, how = take(groups) or groups[0], "utterance"
+    ids = {item.id for item in held}
+    return [item for item in items if item.id not in ids], held, how
+
+
+def _shuffled(items: Sequence[Item], names: Sequence[str]) -> list[list[Item]]:
+    """In a group for each name."""
     groups = defaultdict(list)
-    for place, item in enumerate(items):
-        groups[item.speaker if by_speaker else str(place) if by_place else item.id].append(item)
-    order = [groups[name] for name in sorted(groups, key=shuffle_key)]
-    if keep_vocabulary and by_speaker:
-        first = {group[0].id for group in spare(order)}
-        order.sort(key=lambda group: group[0].id not in first)
-    held: list[Item] = []
-    for group in order[:-1]:
-        if held and len(held) + len(group) / 2 > share * len(items):
+    for item, name in zip(items, names, strict=True):
+        groups[name].append(item)
+    return [groups[name] for name in sorted(groups, key=shuffle_key)]
+
+
+def _by_number(groups: list[list[Item]], share: float) -> list[Item]:
+    held, wanted = list[Item](), share * sum(map(len, groups))
+    for group in groups[:-1]:
+        if held and len(held) + len(group) / 2 > wanted:
             break
         held += group
-    ids = {item.id for item in held}
-    return [item for item in items if item.id not in ids], held, "speaker" if by_speaker else "utterance"
+    return held
+
+
+def _by_time(groups: list[list[Item]], share: float, seconds: Callable[[Item], float]) -> list[Item]:
+    """A group that would take too much is passed over. Nothing is held if the rest come to too little."""
+    times = [sum(map(seconds, group)) for group in groups]
+    held, total, wanted = list[Item](), 0.0, share * sum(times)
+    for group, time in zip(groups, times, strict=True):
+        if total + time > _MOST * wanted:
+            continue
+        if total + time / 2 > wanted:
+            break
+        held, total = held + group, total + time
+    return held if total >= _LEAST * wanted else []
 
 
 def spare(groups: Sequence[Sequence[Item]]) -> list[Sequence[Item]]:
@@ -66,11 +101,13 @@ def spare(groups: Sequence[Sequence[Item]]) -> list[Sequence[Item]]:
     return leaving
 
 
-def complete_sets(sets: dict[str, list[Item]], share: float = 0.12, by_place: bool = False) -> list[str]:
+def complete_sets(
+    sets: dict[str, list[Item]], share: float = 0.12, seconds: Callable[[Item], float] | None = None
+) -> list[str]:
     """Hold the missing test and dev sets out of ``sets["train"]``. Returns notes for the results table."""
     notes = []
     for name in ("test", "dev"):
         if name not in sets:
-            sets["train"], sets[name], how = hold_out(sets["train"], share, name == "dev", by_place)
+            sets["train"], sets[name], how = hold_out(sets["train"], share, name == "dev", seconds)
             notes.append(f"The {name} set is held out of training, by {how}.")
     return notes

@@ -28,7 +28,7 @@ def for_training(corpus: Corpus) -> Corpus:
     missing = [name for name in SETS if name not in sets]
     notes = []
     if len(sets["train"]) > len(missing):
-        notes = complete_sets(sets, by_place=True)  # ids differ with the form of the source, and order does not
+        notes = complete_sets(sets, seconds=lambda segment: segment.duration)
         _note_low_rates(sets["train"], found)
     if not all(any(segment.words for segment in sets.get(name, [])) for name in SETS):
         lost = next((f"; the first loss: {problem}" for problem in found.problems if problem.lost), "")

@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from autolex.acoustic.blend import unblended
 from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.projection import Transforms
 from autolex.acoustic.speakers import Labels, speaker_sample, speaker_transforms
@@ -61,6 +62,7 @@ class Recogniser:
         """``heard`` are the first pass's paths, if it has been made already."""
         model, config = self.model, self.decoder.config
         rough = replace(self.decoder, config=replace(config, max_active=config.first_pass_active), rescorer=None)
+        rough = rough.scored_by(replace(model.system, acoustic=unblended(model.system.acoustic)))
 
         def label(system: System, speech: Dataset) -> Labels:
             plain = system.acoustic is model.unadapted.acoustic
@@ -68,22 +70,20 @@ class Recogniser:
                 return self._labels(system, speech, heard)
             if not model.gmm_hmm:
                 return rough.scored_by(system).frame_pdfs(speech)
-            return self._labels(system, speech, dict(rough.paths(self.inputs(speech, {} if plain else None))))
+            inputs = self.inputs(speech, {}) if plain else model.with_mixture(speech, self.runtime.jobs)
+            return self._labels(system, speech, dict(rough.paths(inputs)))
 
         return self.runtime.checkpoints.once(
             "transforms", lambda: estimate_fmllr(model, data, label, self.runtime.jobs, first)
         )
 
-    def inputs(self, data: Dataset, transforms: Transforms | None) -> Dataset:
-        """What ``decoder`` scores: from plain features and their transforms, or with ``None`` from adapted ones."""
-        model, jobs = self.model, self.runtime.jobs
-        if model.adaptation and transforms is not None:
-            data = model.adaptation.projection.adapted(data, transforms, jobs)
-        return model.mixer.appended(data, jobs) if model.mixer else data
+    def inputs(self, plain: Dataset, transforms: Transforms) -> Dataset:
+        """What ``decoder`` scores."""
+        return self.model.with_mixture(self.model.adapted(plain, transforms, self.runtime.jobs), self.runtime.jobs)
 
     def adapt(self, data: Dataset, first: float = math.inf, heard: Paths | None = None) -> Dataset:
         """From plain features to those that ``decoder`` scores. The transcripts are not read."""
-        return self.inputs(data, self.transforms(data, first, heard) if self.model.adaptation else None)
+        return self.inputs(data, self.transforms(data, first, heard) if self.model.adaptation else {})
 
     def decode_twice(self, data: Dataset) -> tuple[Hypotheses, Hypotheses]:
         """Without adaptation, and with it."""

@@ -18,7 +18,7 @@ from autolex.features.vad import Runs, frames_in
 
 SHARD_FRAMES = 6000  # fixed, so that sums over shards do not depend on the number of jobs
 SPEECH = "speech"  # the tier of times that VAD has found
-_NPY_HEADER = 128  # bytes, for any two-dimensional array
+NPY_HEADER = 128  # bytes, for any array of up to three dimensions
 
 
 class Span(NamedTuple):
@@ -166,8 +166,8 @@ def load_dataset(folder: Path) -> Dataset:
 def _utterance(cut: dict[str, Any], folder: Path) -> Utterance:
     row = cut["features"]
     path = folder.absolute() / "feats" / row["storage_key"]  # not storage_path: the folder may have moved
-    features = Stored(str(path), _NPY_HEADER, (row["num_frames"], row["num_features"]), "<f4")
-    if not path.is_file() or path.stat().st_size != _NPY_HEADER + features.nbytes:
+    features = Stored(str(path), NPY_HEADER, (row["num_frames"], row["num_features"]), "<f4")
+    if not path.is_file() or path.stat().st_size != NPY_HEADER + features.nbytes:
         raise AutolexError(f"{path}: the features of {cut['id']} are missing or damaged; run stage 2 again")
     supervision = cut["supervisions"][0]
     times = _times(supervision, cut["start"], len(features))

@@ -1,4 +1,4 @@
-"""Whole layers of a speech model for a set's utterances. They are costly, so they are stored for all networks to read."""
+"""Whole layers of a speech model for a set's utterances. They are costly, so they are stored once for all networks."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -14,7 +14,7 @@ from autolex.compute.jobs import Jobs
 from autolex.compute.spool import Array, Spool, Stored
 from autolex.corpus.clips import Clip
 from autolex.features.clips import in_batches
-from autolex.features.dataset import Dataset
+from autolex.features.dataset import NPY_HEADER, Dataset
 from autolex.features.pretrained import hidden_layers
 
 _INDEX = "layers.json"
@@ -54,16 +54,18 @@ def compute_layers(
 
 
 def write_layers(layers: Layers, sets: dict[str, Dataset], fingerprint: str, folder: Path) -> None:
-    """Each set's arrays end to end in a file, and an index of their shapes."""
-    shapes: dict[str, dict[str, tuple[int, ...]]] = {name: {} for name in sets}
+    """Each set's steps end to end in one array, and an index of how many each utterance has."""
     folder.mkdir(parents=True)
+    steps, shape = dict[str, dict[str, int]](), tuple[int, ...]()
     for name, data in sets.items():
-        with writing(folder / name), (folder / name).open("wb") as file:
-            for utterance in data:
-                array = np.ascontiguousarray(utterance.layers, _TYPE)
-                shapes[name][utterance.id] = array.shape
-                file.write(array.data)
-    write_json(folder / _INDEX, {**asdict(layers), "fingerprint": fingerprint, "shapes": shapes})
+        arrays = {utterance.id: utterance.layers for utterance in data if utterance.layers is not None}
+        steps[name], shape = {id: len(array) for id, array in arrays.items()}, next(iter(arrays.values())).shape[1:]
+        header = {"descr": _TYPE, "fortran_order": False, "shape": (sum(steps[name].values()), *shape)}
+        with writing(path := folder / f"{name}.npy"), path.open("wb") as file:
+            np.lib.format.write_array_header_1_0(file, header)
+            for array in arrays.values():
+                file.write(np.ascontiguousarray(array, _TYPE).data)
+    write_json(folder / _INDEX, {**asdict(layers), "fingerprint": fingerprint, "shape": shape, "steps": steps})
 
 
 def stored_layers(folder: Path, fingerprint: str) -> Layers:
@@ -75,9 +77,9 @@ def stored_layers(folder: Path, fingerprint: str) -> Layers:
 
 def with_stored_layers(data: Dataset, folder: Path, name: str) -> Dataset:
     """``data`` is the set with this name, or part of it."""
-    path, arrays, offset = folder.absolute() / name, {}, 0
-    for id, shape in read_json(folder / _INDEX)["shapes"][name].items():
-        arrays[id] = Stored(str(path), offset, tuple(shape), _TYPE)
+    index, path, arrays, offset = read_json(folder / _INDEX), folder.absolute() / f"{name}.npy", {}, NPY_HEADER
+    for id, steps in index["steps"][name].items():
+        arrays[id] = Stored(str(path), offset, (steps, *index["shape"]), _TYPE)
         offset += arrays[id].nbytes
     if not path.is_file() or path.stat().st_size != offset:
         raise AutolexError(f"{path}: missing or damaged; remove its folder, and run stage 10 again")

@@ -45,7 +45,9 @@ class Turn(NamedTuple):
         return self.excerpt.time(int(frames[start])), self.excerpt.time(int(frames[end - 1]) + 1)
 
 
-def turns_of(places: Sequence[tuple[Excerpt, Piece]], front_end: FrontEnd, config: VoiceConfig, jobs: Jobs) -> list[Turn]:
+def turns_of(
+    places: Sequence[tuple[Excerpt, Piece]], front_end: FrontEnd, config: VoiceConfig, jobs: Jobs
+) -> list[Turn]:
     """Of the pieces of recordings that are heard together."""
     pieces, may_change = [piece for _, piece in places], [e.duration > LONGEST_WHOLE for e, _ in places]
     found = find_turns(pieces, may_change, front_end, config, jobs)

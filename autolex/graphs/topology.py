@@ -21,8 +21,7 @@ def compose_hc(units: Fsa, hmm: Hmm) -> Fsa:
         units.arcs, units.offsets, hmm.first_state, tying.roots, tying.nodes, tying.questions, tying.within_word,
         hmm.context_unit,
     )  # fmt: skip
-    carried = units.scores, units.grammar_scores, units.words
-    return Fsa(*_with_self_loops(chains, num_states, hmm.self_loop, hmm.loop_offset, *carried))
+    return Fsa(*_with_self_loops(chains, num_states, hmm.self_loop, units.scores, units.grammar_scores, units.words))
 
 
 @kernel
@@ -139,7 +138,6 @@ def _with_self_loops(
     chains: np.ndarray,
     num_states: int,
     self_loop: np.ndarray,
-    loop_offset: int,
     unit_scores: np.ndarray,
     unit_grammar_scores: np.ndarray,
     unit_words: np.ndarray,
@@ -181,6 +179,6 @@ def _with_self_loops(
         if onward != _NONE:
             add(state, onward, EPSILON)
         if label > 0:
-            arc = add(state, state, label + loop_offset)
+            arc = add(state, state, label)
             scores[arc], marks[arc] = np.log(self_loop[label - 1]), SELF_LOOP
     return arcs, scores, lm_scores, words, marks, offsets, grammar_scores

@@ -63,7 +63,6 @@ class Hmm:
     self_loop: np.ndarray  # (pdfs,) probability of staying
     origins: np.ndarray | None = None  # (units,) the unit whose densities each one shares, if any do
     stride: int = 1  # frames of features in each frame of the HMM
-    loops_apart: bool = False  # a state's self-loop has a pdf of its own, half of all pdfs further on
     lengths: np.ndarray | None = None  # (units,) by which units that are too short for the stride are ``grouped``
 
     @classmethod
@@ -77,10 +76,6 @@ class Hmm:
     @property
     def num_pdfs(self) -> int:
         return len(self.self_loop)
-
-    @property
-    def loop_offset(self) -> int:
-        return self.num_pdfs // 2 * self.loops_apart
 
     @property
     def has_context(self) -> bool:
@@ -110,7 +105,7 @@ class Hmm:
             leaf = references < 0
             owner[~references[leaf]] = units[leaf]
             references, units = self.tying.nodes[references[~leaf], 2:].ravel(), np.repeat(units[~leaf], 2)
-        return np.tile(owner[: self.loop_offset], 2) if self.loops_apart else owner
+        return owner
 
     def grouped(self, units: Sequence[int]) -> list[tuple[int, int]]:
         """The units that a word keeps at this frame rate: where in the word each group begins, and its longest unit.

@@ -1,13 +1,16 @@
 """The model folder. Training writes it whole, and decoding adds ``tuned/``: no file has two writers."""
 
+import math
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from autolex.acoustic.base import AcousticModel
 from autolex.acoustic.blend import Blend
+from autolex.acoustic.chain import Chain
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.gmm import Gmm
+from autolex.acoustic.mixer import LayerMixer
 from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig
 from autolex.base.config import build
@@ -15,6 +18,7 @@ from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_arrays, read_json, replacing, write_arrays, write_json
 from autolex.base.watch import watching
 from autolex.features.files import read_front_end, write_front_end
+from autolex.features.layers import Layers
 from autolex.lang.arpa import read_arpa, write_arpa
 from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import Hmm, Tying
@@ -23,13 +27,14 @@ from autolex.lang.ngram import NgramModel
 from autolex.lang.pieces import is_piece
 from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 
-FORMAT = 2
+FORMAT = 3
 TUNED = "tuned"
 _MONOPHONES = "monophones.npz"
+_GMM_HMM, _MIXER = "gmm_hmm.npz", "mixer.npz"
 _DICTIONARY = "dictionary"
 MODEL_FILES = (
     *("model.json", "words.json", "frontend.json", "lexicon.txt", "lexiconp.txt", "lm.arpa"),
-    *("hmm.npz", "acoustic.npz", "gmm.npz", "adaptation.npz", _MONOPHONES),
+    *("hmm.npz", "acoustic.npz", "gmm.npz", "adaptation.npz", _MONOPHONES, _GMM_HMM, _MIXER),
 )
 
 
@@ -37,8 +42,9 @@ def write_model(model: Model, folder: Path) -> None:
     system = model.system
     hmm, acoustic = system.hmm, system.acoustic
     system.lexicon.write(folder)
-    states = {"first_state": hmm.first_state, "self_loop": hmm.self_loop, "origins": hmm.context_unit}
-    write_arrays(folder / "hmm.npz", {**states, **vars(hmm.tying)})
+    _write_hmm(hmm, folder / "hmm.npz")
+    if model.gmm_hmm:
+        _write_hmm(model.gmm_hmm, folder / _GMM_HMM)
     if model.gmm:
         write_arrays(folder / "gmm.npz", model.gmm.arrays())
     if model.monophones:
@@ -61,6 +67,7 @@ def write_model(model: Model, folder: Path) -> None:
         "adapts": model.adapts,
         "monophones": model.monophones and model.monophones.hmm.units,
         "dictionary": model.dictionary is not None,
+        "mixer": model.mixer and _write_mixer(model.mixer, folder),
         "provenance": asdict(model.provenance),
     }
     write_json(folder / "model.json", header)
@@ -94,6 +101,31 @@ def _check_format(header: Any, folder: Path) -> None:
         advice = "; upgrade autolex" if isinstance(version, int) and version > FORMAT else ""
         path = folder / "model.json"
         raise AutolexError(f"{path}: model format {version}, but this autolex reads formats 1 to {FORMAT}{advice}")
+
+
+def _write_hmm(hmm: Hmm, path: Path) -> None:
+    states = {"first_state": hmm.first_state, "self_loop": hmm.self_loop, "origins": hmm.context_unit}
+    rate = {"stride": hmm.stride} if hmm.stride > 1 else {}
+    lengths = {} if hmm.lengths is None else {"lengths": hmm.lengths}
+    write_arrays(path, {**states, **vars(hmm.tying), **rate, **lengths})
+
+
+def _read_hmm(units: list[str], path: Path) -> Hmm:
+    arrays = read_arrays(path)
+    tying = Tying(arrays["roots"], arrays["nodes"], arrays["questions"], bool(arrays["within_word"]))
+    hmm = Hmm(tuple(units), arrays["first_state"], tying, arrays["self_loop"], arrays["origins"])
+    return replace(hmm, stride=int(arrays.get("stride", 1)), lengths=arrays.get("lengths"))
+
+
+def _write_mixer(mixer: LayerMixer, folder: Path) -> dict[str, Any]:
+    """Returns the part that goes in ``model.json``."""
+    write_arrays(folder / _MIXER, mixer.parameters)
+    return {**asdict(mixer.layers), "tuned_layers": mixer.tuned_layers, "stride": mixer.stride, "chunk": mixer.chunk}
+
+
+def _read_mixer(fields: dict[str, Any], folder: Path) -> LayerMixer:
+    layers = Layers(fields["model"], tuple(fields["depths"]))
+    return LayerMixer(layers, fields["tuned_layers"], fields["stride"], fields["chunk"], read_arrays(folder / _MIXER))
 
 
 def _write_adaptation(adaptation: Adaptation, folder: Path) -> dict[str, Any]:
@@ -130,8 +162,9 @@ def _read_acoustic(kind: str, folder: Path) -> tuple[AcousticModel, Gmm | None]:
     if kind == "gmm":
         return Gmm(**arrays), None
     share, gmm = float(arrays.pop("gmm_share", 0)), Gmm(**read_arrays(folder / "gmm.npz"))
-    network = Dnn.from_arrays(**arrays)
-    return Blend(network, gmm, share) if share else network, gmm
+    pooling = arrays.pop("pooling", None)
+    network = Chain.from_arrays(arrays) if kind == Chain.kind else Dnn.from_arrays(**arrays)
+    return Blend.from_arrays(network, gmm, share, pooling) if share else network, gmm
 
 
 def read_header(folder: Path) -> dict[str, Any]:
@@ -149,7 +182,7 @@ def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
     if not tuned.is_dir():
         return read_trained(folder, lm)
     read_header(folder)
-    model = read_trained(folder, lm or read_arpa(tuned / "lm.arpa"))
+    model = read_trained(folder, lm or _read_lm(tuned / "lm.arpa"))
     model = model.with_weights(build(Weights, read_json(tuned / "weights.json"), str(tuned / "weights.json")))
     if (tuned / "adapts.json").exists():
         model = replace(model, adapts=build(bool, read_json(tuned / "adapts.json"), str(tuned / "adapts.json")))
@@ -161,9 +194,7 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
     """As training left it. Later stages build on this, so they do not depend on what has been decoded."""
     header = read_header(folder)
     try:
-        arrays = read_arrays(folder / "hmm.npz")
-        tying = Tying(arrays["roots"], arrays["nodes"], arrays["questions"], bool(arrays["within_word"]))
-        hmm = Hmm(tuple(header["units"]), arrays["first_state"], tying, arrays["self_loop"], arrays["origins"])
+        hmm = _read_hmm(header["units"], folder / "hmm.npz")
         acoustic, gmm = _read_acoustic(header["acoustic"], folder)
         words = read_json(folder / "words.json")
         lexicon = replace(read_lexicon(folder / "lexiconp.txt"), pauses=words["pauses"])
@@ -171,22 +202,34 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
         system = System(hmm, lexicon, acoustic, Weights(**header["weights"]), g2p)
         adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
         provenance = Provenance(**header["provenance"])
-        model = Model(system, read_front_end(folder), lm or read_arpa(folder / "lm.arpa"), provenance, adaptation, gmm)
+        model = Model(system, read_front_end(folder), lm or _read_lm(folder / "lm.arpa"), provenance, adaptation, gmm)
         if header["format"] > 1:
             units = header["monophones"]
             monophones = units and _read_monophones(units, g2p, folder / _MONOPHONES)
             model = replace(model, monophones=monophones, adapts=header["adapts"])
         if header.get("dictionary"):
             model = replace(model, dictionary=read_lexicon(folder / _DICTIONARY / "lexiconp.txt"))
+        if acoustic.kind == Chain.kind:
+            mixer = header["mixer"] and _read_mixer(header["mixer"], folder)
+            model = replace(model, gmm_hmm=_read_hmm(header["units"], folder / _GMM_HMM), mixer=mixer)
     except (KeyError, TypeError) as error:
         raise AutolexError(f"{folder}: the model is damaged: {error!r}") from error
-    sizes = {part.acoustic.num_pdfs for part in (system, model.gmm_system, model.unadapted)}
-    if sizes != {hmm.num_pdfs} or len(hmm.first_state) != len(hmm.units) + 1:
+    if not all(map(_is_whole, (system, model.gmm_system, model.unadapted))):
         raise AutolexError(f"{folder}: model.json and the .npz files are from different models")
     _check_units(system.lexicon, hmm, folder / "lexiconp.txt")
     if model.dictionary:
         _check_units(model.dictionary, hmm, folder / _DICTIONARY / "lexiconp.txt")
     return model
+
+
+def _is_whole(system: System) -> bool:
+    hmm = system.hmm
+    return system.acoustic.num_pdfs == hmm.num_pdfs and len(hmm.first_state) == len(hmm.units) + 1
+
+
+def _read_lm(path: Path) -> NgramModel:
+    """Training has held this one in memory, so it is not refused for its size."""
+    return read_arpa(path, limit=math.inf)
 
 
 def _check_units(lexicon: Lexicon, hmm: Hmm, path: Path) -> None:

@@ -9,10 +9,13 @@ import numpy as np
 from autolex.acoustic.base import AcousticModel
 from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.mixer import LayerMixer
-from autolex.acoustic.projection import Projection
+from autolex.acoustic.projection import Projection, Transforms
 from autolex.acoustic.speakers import FmllrConfig
 from autolex.base.errors import AutolexError
+from autolex.compute.jobs import Jobs
+from autolex.features.dataset import Dataset
 from autolex.features.frontend import FrontEnd
+from autolex.features.layers import Layers
 from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
@@ -125,6 +128,19 @@ class Model:
         if self.adaptation is None:
             return self.gmm_system
         return replace(self.gmm_system, acoustic=self.adaptation.first_pass, weights=self.adaptation.weights)
+
+    @property
+    def layers(self) -> Layers | None:
+        """Those that its utterances must have."""
+        return self.mixer.layers if self.mixer else None
+
+    def adapted(self, plain: Dataset, transforms: Transforms, jobs: Jobs) -> Dataset:
+        """The features that the GMM scores. A speaker who has no transform is only projected."""
+        return self.adaptation.projection.adapted(plain, transforms, jobs) if self.adaptation else plain
+
+    def with_mixture(self, adapted: Dataset, jobs: Jobs) -> Dataset:
+        """From those to what ``system`` scores."""
+        return self.mixer.appended(adapted, jobs) if self.mixer else adapted
 
     def for_recognition(self) -> "Model":
         """If adaptation does not help, a GMM's first pass is final, and a network reads features without fMLLR."""

@@ -81,7 +81,7 @@ class Attempt:
         if kind == "written":
             self._written.append(path.absolute())
             return
-        key = f"{kind}:{path.name if kind == 'settings' else self.records.portable(str(path.absolute()))}"
+        key = f"{kind}:{path if kind == 'settings' else self.records.portable(str(path.absolute()))}"
         if key not in self.record.inputs:
             self.record.inputs[key] = self.records.digest(key)
 

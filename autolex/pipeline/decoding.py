@@ -41,11 +41,10 @@ class Choice:
 
 def adapted_dev(model: Model, folder: Path, exp: Experiment) -> Dataset:
     """In the features that the model's system scores. Training has left its speakers' transforms in the folder."""
-    if model.adaptation is None:
-        return exp.dev
-    if not (folder / SPEAKERS).exists():
+    if model.adaptation and not (folder / SPEAKERS).exists():
         return Recogniser(replace(model, lm=exp.language.closed), exp.decode_config, exp.runtime).adapt(exp.dev)
-    return model.adaptation.projection.adapted(exp.dev, read_transforms(folder)["dev"], exp.runtime.jobs)
+    transforms = read_transforms(folder)["dev"] if model.adaptation else {}
+    return model.with_mixture(model.adapted(exp.dev, transforms, exp.runtime.jobs), exp.runtime.jobs)
 
 
 def choose_language_model(model: Model, dev: Dataset, name: str, exp: Experiment) -> Choice:
@@ -71,7 +70,7 @@ def choose_adaptation(choice: Choice, name: str, exp: Experiment) -> Choice:
     """With the adaptation that is asked for, but without fMLLR if dev then has fewer errors."""
 
     def decode_dev(model: Model) -> Choice:
-        decoded = exp.runtime.checkpoints.once("dev", partial(_decode, model, choice.decoder, exp.dev, exp))
+        decoded = exp.runtime.checkpoints.once("dev", partial(_decode, model, choice.decoder, exp.plain("dev"), exp))
         return replace(choice, model=model, dev=decoded)
 
     if exp.args.adapt != "fmllr":
@@ -103,11 +102,10 @@ def _decode(model: Model, decoder: Decoder | None, plain: Dataset, exp: Experime
     if asked == "fmllr" and model.adaptation:
         first, final = recogniser.decode_twice(plain)
         return Decoded(asked, final, first)
-    if model.adaptation and model.gmm:
-        projected = model.adaptation.projection.adapted(plain, {}, exp.runtime.jobs)
-        return Decoded("none", recogniser.decoder.decode(projected))
+    if model.gmm:
+        return Decoded("none", recogniser.decoder.decode(recogniser.inputs(plain, {})))
     first = recogniser.first_pass.decode(plain)
-    if asked == "mllr" and not model.gmm:
+    if asked == "mllr":
         final = decode_adapted(recogniser.first_pass, model.unadapted, plain, exp.config(MllrConfig, "mllr"))
         return Decoded(asked, final, first)
     return Decoded("none", first)

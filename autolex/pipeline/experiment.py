@@ -16,10 +16,12 @@ from autolex.base.files import read_text
 from autolex.decoding.decoder import DecodeConfig
 from autolex.features.dataset import Dataset, load_dataset
 from autolex.features.files import read_front_end
+from autolex.features.layers import Layers, stored_layers, with_stored_layers
+from autolex.graphs.paths import Alignment
 from autolex.lang.entropy_pruning import prune
 from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.lang.ngram import NgramModel, word_loop
-from autolex.model.files import check_replaceable, read_trained
+from autolex.model.files import check_replaceable, read_model, read_trained
 from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 from autolex.pipeline.language import Language, add_language_options
 from autolex.pipeline.model_folder import StepOutput, read_extras, read_left_out, read_transforms
@@ -39,6 +41,7 @@ def experiment_parser(description: str | None) -> Parser:
     add_language_options(parser)
     parser.add_argument("--adapt", choices=["fmllr", "mllr", "none"], default="fmllr", help="speaker adaptation")
     parser.add_argument("--minutes", type=float, help="train on at most this much; the vocabulary stays whole")
+    parser.add_argument("--layers", type=Path, help="the output of compute_layers, for an LF-MMI network to read")
     parser.add_argument("data", type=Path, help="the folder of manifests and features")
     return parser
 
@@ -82,8 +85,23 @@ class Experiment:
         return settings(self.args, kind, name)
 
     @cached_property
+    def layers(self) -> Layers | None:
+        """Those of a speech model that the utterances have."""
+        return stored_layers(self.args.layers, self.fingerprint) if self.args.layers else None
+
+    def _load(self, name: str) -> Dataset:
+        data = load_dataset(self.data / name)
+        return with_stored_layers(data, self.args.layers, name) if self.layers else data
+
+    def plain(self, name: str) -> Dataset:
+        """A set in its plain features. Of train, only the utterances that are in use."""
+        if name != "train":
+            return self._load(name)
+        return self._plain_trainer.data if self._plain_trainer else self.train
+
+    @cached_property
     def _whole_train(self) -> Dataset:
-        return load_dataset(self.data / "train")
+        return self._load("train")
 
     @cached_property
     def train(self) -> Dataset:
@@ -92,7 +110,7 @@ class Experiment:
 
     @cached_property
     def dev(self) -> Dataset:
-        return load_dataset(self.data / "dev")
+        return self._load("dev")
 
     @cached_property
     def language(self) -> Language:
@@ -116,21 +134,35 @@ class Experiment:
     def new_evaluator(self) -> DevEvaluator:
         return DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime)
 
+    def evaluator_on(self, dev: Dataset, lm: NgramModel) -> DevEvaluator:
+        """One that adds to the same record."""
+        return DevEvaluator(dev, lm, self.decode_config, self.runtime, self._history, self._last_weights)
+
     def expert_lexicon(self, path: Path) -> Lexicon:
         """A lexicon file's entries for the training words."""
         self._expert_lexicon = True
         return read_lexicon(path).covering(self._whole_train.vocabulary, path)
 
     def load(self, folder: Path) -> Model:
-        model = read_trained(folder, self.lm)
-        if model.provenance.fingerprint != self.fingerprint:
-            raise AutolexError(f"{folder}: trained on other data or features than {self.data}; train it again")
+        model = self._checked(read_trained(folder, self.lm), folder)
         self._expert_lexicon |= model.provenance.expert_lexicon
         return model.with_dictionary_words(self.lm.words)
 
+    def load_tuned(self, folder: Path) -> Model:
+        return self._checked(read_model(folder), folder)
+
+    def _checked(self, model: Model, folder: Path) -> Model:
+        if model.provenance.fingerprint != self.fingerprint:
+            raise AutolexError(f"{folder}: trained on other data or features than {self.data}; train it again")
+        if model.layers and model.layers != self.layers:
+            raise AutolexError(f"{folder}: reads other layers of a speech model than --layers has; run stage 10 again")
+        return model
+
     def system_of(self, model: Model) -> System:
-        """The model's system for the features that ``train`` now has."""
-        return model.unadapted if model.adaptation and not self._adaptation else model.system
+        """The model's system for the features that ``train`` now has, and at their frame rate."""
+        if model.adaptation and not self._adaptation:
+            return model.unadapted
+        return model.gmm_system if model.gmm_hmm else model.system
 
     def start_from(self, folder: Path) -> System:
         """Load a system to build another on, and work from here on with the utterances and features that it had."""
@@ -181,6 +213,12 @@ class Experiment:
         self.dev = adaptation.projection.adapted(self.dev, transforms["dev"], self.runtime.jobs)
         self.trainer = self.trainer.on(self.train)
 
+    def use_dev_transforms(self, transforms: Transforms) -> None:
+        """In place of those that ``use_adapted_features`` was given."""
+        assert self._adaptation
+        self._transforms = {**self._transforms, "dev": transforms}
+        self.dev = self._adaptation.projection.adapted(self.plain("dev"), transforms, self.runtime.jobs)
+
     def output(self, system: System) -> StepOutput:
         """The system as a model. In adapted features, its states must be those of the one that it started from."""
         last_weights = self.evaluator.last_weights if "evaluator" in vars(self) else self._last_weights
@@ -198,12 +236,23 @@ class Experiment:
         )
         return StepOutput(model, self._left_out, self._transforms, self.extras)
 
+    def chain_output(self, model: Model) -> StepOutput:
+        """``realigned_output`` for an LF-MMI model."""
+        output = self.output(model.system)
+        model = replace(output.model, gmm=model.gmm, gmm_hmm=model.gmm_hmm, mixer=model.mixer)
+        return replace(output, model=model, skipped=self._realigned(model.gmm_system)[1])
+
+    def _realigned(self, system: System) -> tuple[Mapping[str, Alignment], dict[str, str]]:
+        """The training set's alignments, and why each other utterance has none."""
+        aligner = Aligner(system, self.runtime)
+        aligned = aligner.align(self.train)
+        return aligned, {u.id: aligner.why_skipped(u) for u in self.train if u.id not in aligned}
+
     def realigned_output(self, system: System) -> StepOutput:
         """``output`` after one more alignment, which finds the utterances to skip and retrains a GMM's first pass."""
         output = self.output(system)
-        aligner = Aligner(replace(system, acoustic=output.model.gmm or system.acoustic), self.runtime)
-        aligned = aligner.align(self.train)
-        output = replace(output, skipped={u.id: aligner.why_skipped(u) for u in self.train if u.id not in aligned})
+        aligned, skipped = self._realigned(replace(system, acoustic=output.model.gmm or system.acoustic))
+        output = replace(output, skipped=skipped)
         if self._adaptation is None or self._plain_trainer is None or output.model.gmm:
             return output
         fmllr, projection = self.config(AdaptationConfig, "adaptation").fmllr, self._adaptation.projection

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from autolex.base.config import merged_settings
+from autolex.base.config import merged_settings, settings_files
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_bytes, read_json, visible_files, write_json
 from autolex.base.watch import watching
@@ -77,7 +77,7 @@ class Records:
                     content = read_bytes(path)
                     content = _HOME.sub(b"", content) if path.name == "cuts.jsonl.gz" else content
                 else:
-                    content = json.dumps(self._settings(path.name) if kind == "settings" else _listing(path)).encode()
+                    content = json.dumps(self._settings(path) if kind == "settings" else _listing(path)).encode()
         except (AutolexError, OSError, TypeError):
             return _MISSING
         return hashlib.sha256(content).hexdigest()[:20]
@@ -113,9 +113,9 @@ class Records:
             agenda += sorted({writers[key] for key in own if key in writers} - set(agenda))
         return None
 
-    def _settings(self, name: str) -> object:
-        paths = [folder / name for folder in self.conf if (folder / name).is_file()]
-        if name.endswith(".yaml"):
+    def _settings(self, name: Path) -> object:
+        paths = settings_files(self.conf, name)
+        if name.suffix == ".yaml":
             return merged_settings(paths)
         return [read_bytes(path).hex() for path in paths[-1:]]
 

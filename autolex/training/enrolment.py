@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from autolex.acoustic.blend import Blend
+from autolex.acoustic.blend import Blend, unblended
+from autolex.acoustic.chain import Chain
 from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.mllr import MllrConfig, adapted_gmm
@@ -37,7 +38,7 @@ def for_speaker(
     rotation, offset = transform[:, :-1], transform[:, -1]
 
     def moved(gmm: Gmm, data: Dataset) -> Gmm:
-        return _moved(gmm, data, labels, model.system.hmm.pdf_unit == 0, mllr)
+        return _moved(gmm, data, labels, model.gmm_system.hmm.pdf_unit == 0, mllr)
 
     if adaptation:  # a projection has no offset, so the models take that part
         projection = replace(projection, matrix=rotation @ projection.matrix)
@@ -48,21 +49,26 @@ def for_speaker(
             np.eye(dim),
         )
     gmm = moved(gmm, data)
-    if isinstance(acoustic, Blend):
-        acoustic = replace(acoustic, network=reading_transformed(acoustic.network, rotation, offset), gmm=gmm)
-    elif isinstance(acoustic, Dnn):
-        acoustic = reading_transformed(acoustic, rotation, offset)
-    else:
+    if not isinstance(network := unblended(acoustic), Dnn | Chain):
         return replace(model, system=replace(model.system, acoustic=gmm), adaptation=adaptation)
+    network = reading_transformed(network, rotation, offset)
+    acoustic = replace(acoustic, network=network, gmm=gmm) if isinstance(acoustic, Blend) else network
     return replace(model, system=replace(model.system, acoustic=acoustic), adaptation=adaptation, gmm=gmm)
 
 
-def reading_transformed(network: Dnn, rotation: np.ndarray, offset: np.ndarray) -> Dnn:
+def reading_transformed(network: Dnn | Chain, rotation: np.ndarray, offset: np.ndarray) -> Dnn | Chain:
     """The network that gives for ``x`` what this one gives for ``rotation @ x + offset``."""
-    first = network.weights[0].reshape(len(network.weights[0]), -1, len(offset))  # (outputs, frames, dim)
-    weight = (first @ rotation).reshape(len(first), -1).astype(np.float32)
-    bias = (network.biases[0] + first.sum(axis=1) @ offset).astype(np.float32)
+    if isinstance(network, Chain):
+        return network.with_first_layer(*_folded(*network.first_layer, rotation, offset))
+    weight, bias = _folded(network.weights[0], network.biases[0], rotation, offset)
     return replace(network, weights=[weight, *network.weights[1:]], biases=[bias, *network.biases[1:]])
+
+
+def _folded(weight: np.ndarray, bias: np.ndarray, rotation: np.ndarray, offset: np.ndarray) -> tuple[np.ndarray, ...]:
+    """A layer that reads spliced frames, with the transform of each frame within it."""
+    by_frame = weight.reshape(len(weight), -1, len(offset))  # (outputs, frames, dim)
+    weight, bias = (by_frame @ rotation).reshape(len(weight), -1), bias + by_frame.sum(axis=1) @ offset
+    return weight.astype(np.float32), bias.astype(np.float32)
 
 
 def _moved(gmm: Gmm, data: Dataset, labels: Labels, silent: np.ndarray, config: MllrConfig) -> Gmm:

@@ -1,5 +1,6 @@
-hidden: [256]
-delayed_layers: 8
+# Where an LF-MMI network's defaults differ from those of ../dnn.yaml. A dnn.yaml of your own overrides both.
+hidden: [192]
+learning_rate: 0.008
 chunk: 64
 batch_size: 32
-learning_rate: 0.004
+epochs: 24

@@ -1,5 +1,6 @@
 # The network of Takahashi, Naghibi and Pfister. Use it with --conf conf/takahashi, on a GPU.
 # The paper gives no learning rate or number of epochs.
+criterion: cross_entropy
 context: 5
 hidden: [2048, 1024, 1024, 1024, 1024, 1024]
 delayed_layers: 0

@@ -12,15 +12,17 @@ import psutil
 import pytest
 
 from autolex.acoustic.chunks import AugmentConfig
-from autolex.acoustic.network import DnnConfig, Tdnn, TrainingState
+from autolex.acoustic.network import DnnConfig
+from autolex.acoustic.tdnn import Tdnn
 from autolex.base.errors import AutolexError
 from autolex.compute.cluster import Cluster, local_cluster
 from autolex.compute.jobs import Jobs, usable_cores
 from autolex.compute.spool import read_joined
 from autolex.compute.team import team
 from autolex.graphs.runtime import Runtime
-from autolex.training.dnn import _Plan, train_dnn
+from autolex.training.dnn import train_dnn
 from autolex.training.em import Trainer
+from autolex.training.epochs import _joined
 from tests.support import config, listening
 from tests.training.test_dnn import labelled
 
@@ -150,10 +152,12 @@ def test_the_parallel_wrapper_ends_before_its_process_group(remote):
             left.append(sum(type(thing) is torch.nn.parallel.DistributedDataParallel for thing in gc.get_objects()))
             destroy()
 
-        start = TrainingState.of(Tdnn(4 * (2 * settings.context + 1), 2, settings), [])
         gc.collect()
-        with mock.patch("torch.distributed.destroy_process_group", count_and_destroy):
-            _Plan(labelled(0), settings, 1, 0.001, 0).epoch(0, start, member)
+        with (
+            mock.patch("torch.distributed.destroy_process_group", count_and_destroy),
+            _joined(Tdnn(4, 2, settings).eval(), member, torch.device("cpu")) as (model, _),
+        ):
+            model(torch.ones(5, 2, 4)).sum().backward()
         return left
 
     with team(remote, 2) as run:

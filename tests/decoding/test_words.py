@@ -36,7 +36,7 @@ def test_a_word_of_pieces_has_one_span_and_one_confidence_and_homophones_share_t
     decoder = decoder_of(replace(monophones, lexicon=replace(monophones.lexicon, entries=entries)), entries)
     data, confidences, values = synthetic.dataset(15, seed=4), Confidences(decoder), {}
     for utterance, (_, path) in zip(data, decoder.paths(data), strict=True):
-        spans, truth = timed_words(decoder, path), utterance.times["true word"]
+        spans, truth = timed_words(decoder, path, utterance.num_frames), utterance.times["true word"]
         assert [span.label.replace("skee", "ski") for span in spans] == list(utterance.words)
         assert np.abs(np.array([s[1:] for s in spans]) - [s[1:] for s in truth]).max() <= 4
         values.update(zip(utterance.words, confidences(utterance.features, path), strict=True))

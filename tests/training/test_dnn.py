@@ -66,7 +66,7 @@ def test_without_bfloat16_muon_takes_the_same_step_in_single_precision():
 
 
 def test_a_torch_without_muon_falls_back_to_adam(monkeypatch, caplog):
-    for module in ("acoustic.tdnn", "training.dnn"):
+    for module in ("acoustic.network", "training.epochs"):
         monkeypatch.setattr(f"autolex.{module}.HAS_MUON", False)
     fallback, adam = (train(optimiser=name, epochs=2).weights[0] for name in ("muon", "adam"))
     assert (fallback == adam).all() and "has no Muon" in caplog.text

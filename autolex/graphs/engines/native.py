@@ -69,7 +69,9 @@ class NativeEngine:
 def _one_by_one(graphs: Sequence[Fsa], scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     totals, found = np.zeros(len(graphs)), np.zeros_like(scores)
     for i, graph in enumerate(graphs):
-        frames, arcs, weights, totals[i] = forward_backward(graph.arcs, graph.scores, graph.offsets, scores[:, i], np.inf)
+        frames, arcs, weights, totals[i] = forward_backward(
+            graph.arcs, graph.scores, graph.offsets, scores[:, i], np.inf
+        )
         np.add.at(found[:, i], (frames, graph.labels[arcs] - 1), weights.astype(np.float32))
     return totals, found
 

@@ -31,12 +31,11 @@ class Example:
 @dataclass(frozen=True, eq=False)
 class Criterion:
     denominator: Fsa
-    loop_offset: int
     engine: Engine
     config: DnnConfig
 
     def loss(
-        self, scores: torch.Tensor, logits: torch.Tensor | None, numerators: list[Fsa], weights: torch.Tensor
+        self, scores: torch.Tensor, logits: torch.Tensor, numerators: list[Fsa], weights: torch.Tensor
     ) -> torch.Tensor:
         """Minus the MMI objective of (steps, chunks, pdfs) scores, with each step's gradient scaled by its weight.
 
@@ -46,12 +45,10 @@ class Criterion:
         threads = torch.get_num_threads()
         said, wanted = self.engine.occupancies(numerators, scores, threads)
         anything, gradient = self.engine.occupancies(self.denominator, scores, threads)
-        gradient.sub_(wanted).mul_(weights[:, :, None]).add_(scores.detach(), alpha=2 * _OUTPUT_PENALTY)
-        surrogate = torch.dot(scores.flatten(), gradient.flatten())
-        if logits is not None:
-            leaves = wanted.unflatten(2, (-1, logits.shape[2])).sum(dim=2).mul_(weights[:, :, None])
-            entropy = -torch.dot(functional.log_softmax(logits, dim=2).flatten(), leaves.flatten())
-            surrogate = surrogate + self.config.lfmmi.cross_entropy * entropy
+        weighted = weights[:, :, None]
+        gradient.sub_(wanted).mul_(weighted).add_(scores.detach(), alpha=2 * _OUTPUT_PENALTY)
+        entropy = -torch.dot(functional.log_softmax(logits, dim=2).flatten(), wanted.mul_(weighted).flatten())
+        surrogate = torch.dot(scores.flatten(), gradient.flatten()) + self.config.lfmmi.cross_entropy * entropy
         return surrogate - surrogate.detach() + torch.dot(anything - said, weights.mean(dim=0))
 
 
@@ -64,7 +61,10 @@ class Sequences:
         firsts, self.frames = np.cumsum(lengths) - lengths, int(lengths.sum())
         plain = (torch.rand(len(examples)) < self.config.lfmmi.unadapted).tolist()
         self.features = self._joined(
-            [e.unadapted if own and e.unadapted is not None else e.features for e, own in zip(examples, plain, strict=True)]
+            [
+                e.unadapted if own and e.unadapted is not None else e.features
+                for e, own in zip(examples, plain, strict=True)
+            ]
         )
         self.weights = self._joined(
             [np.ones(len(e.features), np.float32) if e.weights is None else e.weights for e in examples]
@@ -75,7 +75,9 @@ class Sequences:
         self.layers = self._joined(stored) if stored else None
         if stored:
             steps = np.cumsum([0, *map(len, stored)])
-            self.steps = self._joined([step + np.arange(n) // FRAMES_IN_STEP for step, n in zip(steps, lengths, strict=False)])
+            self.steps = self._joined(
+                [step + np.arange(n) // FRAMES_IN_STEP for step, n in zip(steps, lengths, strict=False)]
+            )
 
     def _joined(self, arrays: Sequence[Array]) -> torch.Tensor:
         joined = np.empty((sum(map(len, arrays)), *arrays[0].shape[1:]), np.asarray(arrays[0]).dtype)
@@ -105,4 +107,4 @@ class Sequences:
         first, last = laps.astype(int) * count + np.searchsorted(self.starts, frames, "right") - 1
         laps, places = np.divmod(np.arange(first, last + 1), count)
         starts = np.round((self.starts[places] + laps * self.frames - start) / step).astype(np.int64)
-        return numerator_graph(self.leaves[places], starts, size, tolerance, self.criterion.loop_offset)
+        return numerator_graph(self.leaves[places], starts, size, tolerance)

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from autolex.acoustic.tree import build_tying, questions_from_data
+from autolex.compute.spool import Lazy
 from autolex.graphs.fsa import SELF_LOOP
 from autolex.graphs.paths import Alignment
 from autolex.lang.hmm import FIRST, LAST, NUM_POSITIONS, Hmm, Tying
-from autolex.compute.spool import Lazy
 from autolex.training.context import context_statistics
 from autolex.training.em import Trainer
 
-_SHORTEST = 1.7  # frames of the lower rate that a unit is to last on average
+_SHORTEST = 2.2  # frames of the lower rate that a unit is to last on average
 _MIN_OCCUPANCY = 100  # frames of features in a leaf
 
 
@@ -44,9 +44,7 @@ def regrouped(alignment: Alignment, hmm: Hmm) -> Alignment:
     return Alignment(np.zeros_like(marks), marks, alignment.score)
 
 
-def tied_hmm(
-    untied: Hmm, alignments: Mapping[str, Alignment], leaves: int, loops_apart: bool, trainer: Trainer
-) -> Hmm:
+def tied_hmm(untied: Hmm, alignments: Mapping[str, Alignment], leaves: int, trainer: Trainer) -> Hmm:
     """``one_state_hmm`` with a tree that adds context until there are that many leaves, besides those learned by ear.
 
     A unit that the alignments never keep takes the tree of the letter that it was cut from.
@@ -64,16 +62,18 @@ def tied_hmm(
     references = np.concatenate([tying.roots, tying.nodes[:, 2:].ravel()])
     used = np.isin(np.arange(len(origins) + len(tying.nodes)), ~references)
     tying = tying.renumbered(np.cumsum(used) - 1)
-    pdfs = int(used.sum()) * (1 + loops_apart)
-    return replace(untied, tying=tying, self_loop=np.full(pdfs, 0.5), loops_apart=loops_apart)
+    return replace(untied, tying=tying, self_loop=np.full(used.sum(), 0.5))
 
 
 def with_units_of(hmm: Hmm, source: Hmm) -> Hmm:
     """The lower rate's ``hmm``, once the GMM's has gained or lost units. A new one takes the tree of its letter."""
     untied = one_state_hmm(source, hmm.stride)
-    names = (unit if unit in hmm.unit_id else source.units[origin] for unit, origin in zip(source.units, source.context_unit, strict=True))
+    names = (
+        unit if unit in hmm.unit_id else source.units[origin]
+        for unit, origin in zip(source.units, source.context_unit, strict=True)
+    )
     tying = replace(hmm.tying, roots=hmm.tying.roots[[hmm.unit_id[name] for name in names]])
-    return replace(untied, tying=tying, self_loop=hmm.self_loop, loops_apart=hmm.loops_apart)
+    return replace(untied, tying=tying, self_loop=hmm.self_loop)
 
 
 def leaf_sequence(alignment: Alignment, hmm: Hmm) -> np.ndarray:

@@ -1,0 +1,45 @@
+"""How sure the recogniser is of each frame of its best path, from the lattice.
+
+A frame's posterior is that of its unit, whatever the word or the context: a hypothesis that only divides the same
+sounds into other words is as good to learn from.
+"""
+
+import numpy as np
+
+from autolex.decoding.decoder import Decoder
+from autolex.graphs.engines.base import StateLattice
+from autolex.graphs.fsa import FINAL, Fsa
+from autolex.graphs.paths import Alignment
+from autolex.lang.hmm import Hmm
+
+
+class FramePosteriors:
+    def __init__(self, decoder: Decoder, hmm: Hmm) -> None:
+        self.decoder, self.hmm = decoder, hmm
+        self.graph = decoder.graph.reweighted(**vars(decoder.weights))
+
+    def __call__(self, features: np.ndarray) -> tuple[Alignment, np.ndarray] | None:
+        """The best path, if there is one, and (frames,) posteriors. Both are at the frame rate of the scores."""
+        config, weights, engine = self.decoder.config, self.decoder.weights, self.decoder.runtime.engine
+        scores, beams = np.asarray(self.decoder.score(features)), (config.beam_for(weights), config.first_pass_active)
+        [states] = engine.lattices(self.graph, [scores], *beams, config.lattice_beam * weights.lm_weight)
+        if states is None:
+            return None
+        lattice, scores = _as_graph(states, self.graph, 1 / weights.lm_weight), scores / np.float32(weights.lm_weight)
+        [path], [found] = engine.best_paths([lattice], [scores], np.inf), engine.posteriors([lattice], [scores], np.inf)
+        if path is None or found is None:
+            return None
+        best, unit = Alignment.of(lattice, path), self.hmm.pdf_unit
+        agrees = unit[lattice.labels[found.arcs] - 1] == unit[best.pdfs][found.frames]
+        return best, np.bincount(found.frames, found.weights * agrees, len(scores)).astype(np.float32)
+
+
+def _as_graph(lattice: StateLattice, graph: Fsa, scale: float) -> Fsa:
+    """With the graph's scores scaled, and without the acoustic ones."""
+    sources, targets, arcs = lattice.links.T
+    labels, count = graph.labels[arcs], int(lattice.links[:, :2].max()) + 1
+    [start] = np.setdiff1d(sources, targets)
+    state = (np.arange(count) - start) % count
+    ends = np.where(labels == FINAL, count, state[targets])
+    columns = state[sources], ends, labels, scale * graph.scores[arcs], 0 * arcs, graph.words[arcs], graph.marks[arcs]
+    return Fsa.from_table(np.column_stack(columns), count + 1)

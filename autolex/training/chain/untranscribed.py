@@ -1,0 +1,58 @@
+"""Learning from recordings without transcripts: the best path of a first model's lattice stands for what was said.
+
+Each frame's gradient is weighed by its posterior in that lattice, as in Manohar, Hadian, Povey and Khudanpur,
+"Semi-Supervised Training of Acoustic Models Using Lattice-Free MMI". The first model hears the recording as it is, and
+the second hears it distorted, so it has something to learn even where the first is sure.
+
+Departure: the paper's best numerator is the whole lattice, which would tie each frame to its time. One path can be
+stretched to any tempo.
+"""
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+
+from autolex.decoding.frame_posteriors import FramePosteriors
+from autolex.decoding.recogniser import Recogniser
+from autolex.features.dataset import Dataset, Shard, Utterance
+from autolex.training.chain.examples import Example
+
+_FIRST_PASS = 1  # minutes of a speaker that give the rough transform
+_LEAST_SURE = 0.5  # an utterance's mean posterior, below which it is likely to be music or another language
+_MOST_UNTRANSCRIBED = 2  # frames of an epoch for each transcribed one
+
+
+def recognised_examples(recogniser: Recogniser, plain: Dataset) -> list[Example]:
+    """Of the utterances that the LF-MMI model is fairly sure of."""
+    model, jobs = recogniser.model, recogniser.runtime.jobs
+    transforms = recogniser.transforms(plain, _FIRST_PASS)
+    adapted, unadapted = model.adapted(plain, transforms, jobs), model.adapted(plain, {}, jobs)
+    posteriors, spool, stride = (
+        FramePosteriors(recogniser.decoder, model.system.hmm),
+        jobs.spool(),
+        model.system.hmm.stride,
+    )
+
+    def example(heard: Utterance, own: Utterance, projected: Utterance) -> Example | None:
+        found = posteriors(heard.features)
+        if found is None or found[1].mean() < _LEAST_SURE:
+            return None
+        best, sure = found
+        starts = best.tokens()[1][:-1]
+        units, weights = spool.keep(
+            [np.stack([best.pdfs[starts], stride * starts]), sure.repeat(stride)[: own.num_frames]]
+        )
+        return Example(own.source, units, projected.source, own.layers, weights)
+
+    def examples(shards: Sequence[Shard]) -> list[Example]:
+        return list(filter(None, map(example, *(shard.utterances for shard in shards))))
+
+    views = (model.with_mixture(adapted, jobs), adapted, unadapted)
+    return list(chain.from_iterable(jobs.map(examples, zip(*(view.shards for view in views), strict=True))))
+
+
+def balanced(transcribed: Sequence[Example], recognised: Sequence[Example]) -> list[Example]:
+    """Both, with the transcribed ones repeated so that they are not drowned."""
+    own, extra = (sum(len(example.features) for example in part) for part in (transcribed, recognised))
+    return [*transcribed] * max(1, round(extra / (_MOST_UNTRANSCRIBED * own))) + [*recognised]
