@@ -3,4 +3,3 @@ hidden: [192]
 learning_rate: 0.008
 chunk: 64
 batch_size: 32
-epochs: 24

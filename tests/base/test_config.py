@@ -4,6 +4,7 @@ from autolex.acoustic.network import DnnConfig
 from autolex.base.config import load_config
 from autolex.base.errors import AutolexError
 from autolex.units.aae import AaeConfig
+from autolex.pipeline.records import Records
 from tests.support import ROOT
 
 
@@ -34,3 +35,14 @@ def test_bad_settings_name_the_file(tmp_path, content, cause):
 def test_the_paper_s_network_is_a_config():
     config = load_config(DnnConfig, [ROOT / "conf", ROOT / "conf" / "takahashi"], "dnn")
     assert (config.hidden[0], config.dropout, config.l1, config.batch_size) == (2048, 0.5, 1e-6, 128)
+
+
+def test_lf_mmi_has_defaults_of_its_own_and_a_user_s_settings_lie_over_those(tmp_path):
+    frames, sequences = (load_config(DnnConfig, [ROOT / "conf"], name) for name in ("dnn", "lfmmi/dnn"))
+    assert frames.chunk != sequences.chunk and frames.stride == sequences.stride
+    (tmp_path / "dnn.yaml").write_text(f"chunk: {frames.chunk}")
+    assert load_config(DnnConfig, [ROOT / "conf", tmp_path], "lfmmi/dnn").chunk == frames.chunk
+    before, after = (
+        Records(tmp_path, [ROOT / "conf", *own]).digest("settings:lfmmi/dnn.yaml") for own in ([], [tmp_path])
+    )
+    assert before != after

@@ -1,12 +1,15 @@
 """With a tiny model of random weights, so that nothing is downloaded."""
 
+import shutil
+
 import numpy as np
 import pytest
 import torch
 
+import autolex
 from autolex.base.errors import AutolexError
 from autolex.features import pretrained
-from tests.support import error_line, recipe, succeeded, wer_of
+from tests.support import SMALL, error_line, recipe, succeeded, wer_of
 from tests.synthetic import write_plain_corpus
 
 transformers = pytest.importorskip("transformers")
@@ -59,14 +62,57 @@ def test_any_length_gives_a_row_a_frame(folder, tmp_path, samples, frames):
         assert found.shape == (frames, 16) and np.isfinite(found).all()
 
 
+def xls_r_folder(path):
+    """The design of the default model: layers that normalise their input, and a normalised feature extractor."""
+    torch.manual_seed(0)
+    sizes = {"hidden_size": 16, "num_hidden_layers": 4, "num_attention_heads": 2, "intermediate_size": 16}
+    design = {"do_stable_layer_norm": True, "feat_extract_norm": "layer", "conv_bias": True, "initializer_range": 0.2}
+    settings = transformers.Wav2Vec2Config(**sizes, **design, conv_dim=[8] * 7, num_conv_pos_embedding_groups=2)
+    transformers.Wav2Vec2ForPreTraining(settings).save_pretrained(path)
+    return path
+
+
+def test_whole_layers_of_the_default_s_design_are_the_library_s_own(tmp_path):
+    wave, frames = np.random.default_rng(0).normal(size=16000).astype(np.float32), np.r_[0:40, 70:99]
+    samples = torch.from_numpy(np.pad((wave - wave.mean()) / wave.std(), (40, 40)))[None]
+    with torch.no_grad():
+        model = transformers.AutoModel.from_pretrained(xls_r_folder(tmp_path)).eval()
+        expected = torch.stack(model(samples, output_hidden_states=True).hidden_states[1:4:2], dim=2)[0].numpy()
+    found = pretrained.hidden_layers(str(tmp_path), [0.25, 0.75], wave, 16000, frames)
+    np.testing.assert_allclose(found, expected[frames[::2] // 2], atol=0.02, rtol=0.01)
+
+
+@pytest.mark.parametrize("write", [xls_r_folder, lambda path: whisper_folder(path, 1500)], ids=["XLS-R", "Whisper"])
+def test_the_layer_to_fine_tune_goes_on_from_the_stored_one(tmp_path, write):
+    name, wave = str(write(tmp_path)), np.random.default_rng(0).normal(size=16000).astype(np.float32)
+    stored = torch.tensor(pretrained.hidden_layers(name, [0.5, 0.75], wave, 16000, np.arange(99))).float()
+    [layer] = pretrained.layers_above(name, 0.5, 1)
+    torch.testing.assert_close(
+        pretrained.through_layer(layer, stored[None, :, 0])[0], stored[:, 1], atol=0.05, rtol=0.02
+    )
+    with pytest.raises(AutolexError, match="has 2 layers above those that are read, not 3"):
+        pretrained.layers_above(name, 0.5, 3)
+
+
 def test_a_model_of_text_is_refused(tmp_path):
     transformers.BertConfig().save_pretrained(tmp_path)
     with pytest.raises(AutolexError, match="not a speech model"):
         pretrained.hidden_layer(str(tmp_path), 0.5, np.zeros(800, np.float32), 8000, 10)
 
 
-def test_a_recipe_marks_its_rows_and_keeps_the_work_folder_to_those_features(folder, tmp_path):
-    options = ["--corpus", write_plain_corpus(tmp_path / "corpus"), "--work-dir", tmp_path / "work"]
-    table = succeeded(recipe("custom", *options, "--systems", "grapheme_gmm", "--pretrained", folder)).stdout
-    assert "| grapheme_gmm (pretrained features) |" in table and wer_of(tmp_path / "work", "grapheme_gmm")["wer"] < 10
+def test_a_recipe_marks_its_rows_trains_on_whole_layers_and_keeps_the_work_folder_to_them(tmp_path):
+    folder, corpus, work = xls_r_folder(tmp_path / "model"), write_plain_corpus(tmp_path / "corpus"), tmp_path / "work"
+    conf = shutil.copytree(SMALL, tmp_path / "conf")
+    (conf / "dnn.yaml").write_text((SMALL / "dnn.yaml").read_text() + "lfmmi: {tuned_layers: 1, further_epochs: 1}")
+    options = ["--corpus", corpus, "--work-dir", work, "--conf", conf, "--systems", "grapheme_dnn"]
+    table = succeeded(recipe("custom", *options, "--pretrained", folder, "--final-model", "grapheme_dnn")).stdout
+    for system in ("grapheme_gmm", "grapheme_dnn"):
+        assert f"| {system} (pretrained features) |" in table and wer_of(work, system)["wer"] < 10
+    mixer = np.load(work / "exp/grapheme_dnn/mixer.npz")
+    before = pretrained.layers_above(str(folder), 0.75, 1)[0].attention.q_proj.weight.detach().numpy()
+    assert len(mixer["shares"]) == 4 and np.ptp(mixer["shares"]) > 0
+    assert 0 < np.abs(mixer["tuned.0.attention.q_proj.weight"] - before).max() < 0.05
+    audio = corpus / "test/test0/u0.wav"
+    said = audio.with_suffix(".txt").read_text().lower().strip(".\n")
+    assert [autolex.transcribe(work / "exp" / name, audio)[0].text for name in ("grapheme_dnn", "final")] == [said] * 2
     assert "another --work-dir" in error_line(recipe("custom", *options, "--stage", 2))
