@@ -4,12 +4,10 @@ import contextlib
 import hashlib
 import os
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from autolex.acoustic.base import search_scores
 from autolex.api.running import PathLike, model_folder, warn_if_failed
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError
@@ -36,10 +34,7 @@ def open_recogniser(model: PathLike, runtime: Runtime) -> Recogniser:
     if path and (kept := _read(path)):
         graph, words, lm = kept
         loaded = read_model(folder, word_loop([])).for_recognition()  # the graph holds the language model
-        score, rescorer = partial(search_scores, loaded.system.acoustic), Rescorer(lm, words) if lm else None
-        decoder = Decoder(
-            graph, words, score, loaded.system.weights, config, runtime, rescorer, loaded.system.hmm.stride
-        )
+        decoder = Decoder.in_graph(graph, words, Rescorer(lm, words) if lm else None, loaded.system, config, runtime)
         return Recogniser(loaded, config, runtime, decoder)
     recogniser = Recogniser(read_model(folder).for_recognition(), config, runtime)
     if path and len(recogniser.decoder.graph.arcs) > _SMALL:

@@ -48,6 +48,11 @@ class DecodeConfig:
     tuning_minutes: Amount
     judging_minutes: Amount
 
+    def at_stride(self, stride: int) -> "DecodeConfig":
+        """For scores of so many frames each. A state then stands for several, and a word shows within fewer scores."""
+        most, first = (-(-states // stride) for states in (self.max_active, self.first_pass_active))
+        return replace(self, beam=self.beam / stride, max_active=most, first_pass_active=first)
+
     def beam_for(self, weights: Weights, rescored: bool = False) -> float:
         lm_beam = self.lm_beam + (self.rescoring_beam if rescored else 0)
         return self.beam + lm_beam * weights.lm_weight + max(weights.word_penalty, 0)
@@ -70,8 +75,20 @@ class Decoder:
         pruned = prune(lm, config.graph_ngrams)
         graph = compiler.hclg(pruned)
         rescorer = None if pruned is lm else Rescorer(lm, compiler.words)
-        score = partial(search_scores, system.acoustic)
-        return cls(graph, compiler.words, score, system.weights, config, runtime, rescorer, system.hmm.stride)
+        return cls.in_graph(graph, compiler.words, rescorer, system, config, runtime)
+
+    @classmethod
+    def in_graph(
+        cls,
+        graph: Fsa,
+        words: list[str],
+        rescorer: Rescorer | None,
+        system: System,
+        config: DecodeConfig,
+        runtime: Runtime,
+    ) -> "Decoder":
+        score, stride = partial(search_scores, system.acoustic), system.hmm.stride
+        return cls(graph, words, score, system.weights, config.at_stride(stride), runtime, rescorer, stride)
 
     def scored_by(self, system: System) -> "Decoder":
         """The same graph, with the acoustic model and weights of a system that has the same states."""

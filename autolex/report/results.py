@@ -106,7 +106,7 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
     notes = [
         *result_warnings(results),
         "WER and CER are in percent. Sizes and weights were chosen on dev.",
-        "The first pass is the test WER before speaker adaptation. A network's first pass is made by its GMM.",
+        "The first pass is the test WER before speaker adaptation. A cross-entropy network's is its GMM's.",
         *corpus.notes,
     ]
     if any(result.wer["test"]["lm"] == "ngram" for result in results):

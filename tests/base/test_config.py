@@ -3,8 +3,8 @@ import pytest
 from autolex.acoustic.network import DnnConfig
 from autolex.base.config import load_config
 from autolex.base.errors import AutolexError
-from autolex.units.aae import AaeConfig
 from autolex.pipeline.records import Records
+from autolex.units.aae import AaeConfig
 from tests.support import ROOT
 
 
