@@ -15,13 +15,14 @@ from autolex.decoding.decoder import Decoder
 from autolex.decoding.frame_posteriors import FramePosteriors
 from autolex.decoding.words import timed_words
 from autolex.graphs.runtime import Runtime
+from autolex.model.files import read_model, write_model
 from autolex.model.system import Model
 from autolex.training.chain.examples import Example
 from autolex.training.chain.trainer import train_chain
 from autolex.training.chain.untranscribed import balanced
 from autolex.training.em import Trainer
 from autolex.training.enrolment import reading_transformed
-from tests.support import config
+from tests.support import ROOT, config
 
 
 def train(system, trainer, runtime, **changes):
@@ -73,6 +74,21 @@ def test_a_blend_scores_a_leaf_by_the_mixture_of_its_pdfs(model, trainer):
     frames = np.logaddexp.reduce(model.gmm.scores(x[np.minimum(np.arange(33), 30)])[:, :, None] + np.log(shares), 1)
     expected = 0.75 * network.scores(x) + 0.25 * frames.reshape(11, 3, -1).sum(axis=1)
     assert np.ptp(Blend.from_arrays(network, model.gmm, 0.25, stored).scores(x) - expected, axis=1).max() < 0.01
+
+
+def test_a_blended_model_with_grouped_units_is_read_as_it_was_written(model, evaluator, tmp_path):
+    stored = read_model(ROOT / "tests" / "stored" / "format3")
+    network, hmm = replace(model.system.acoustic, frame_share=0.3), model.system.hmm
+    shares = np.eye(model.gmm.num_pdfs, network.num_pdfs, dtype=np.float32)
+    hmm = replace(hmm, lengths=np.linspace(0.2, 1, len(hmm.units)))
+    system = replace(model.system, hmm=hmm, acoustic=Blend(network, model.gmm, 0.25, shares))
+    write_model(
+        replace(model, system=system, front_end=stored.front_end, lm=stored.lm, provenance=stored.provenance), tmp_path
+    )
+    read, x = read_model(tmp_path), next(iter(evaluator.dev)).features
+    assert np.array_equal(read.system.acoustic.scores(x), system.acoustic.scores(x))
+    assert (read.system.hmm.stride, read.gmm_system.hmm.stride) == (3, 1)
+    assert np.array_equal(read.system.hmm.lengths, hmm.lengths)
 
 
 def test_a_stopped_training_goes_on_to_the_same_network(model, monophones, trainer, tmp_path):
