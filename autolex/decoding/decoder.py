@@ -49,9 +49,9 @@ class DecodeConfig:
     judging_minutes: Amount
 
     def at_stride(self, stride: int) -> "DecodeConfig":
-        """For scores of so many frames each. A state then stands for several, and a word shows within fewer scores."""
+        """For scores of so many frames each. A state then stands for several, and has their arcs."""
         most, first = (-(-states // stride) for states in (self.max_active, self.first_pass_active))
-        return replace(self, beam=self.beam / stride, max_active=most, first_pass_active=first)
+        return replace(self, max_active=most, first_pass_active=first)
 
     def beam_for(self, weights: Weights, rescored: bool = False) -> float:
         lm_beam = self.lm_beam + (self.rescoring_beam if rescored else 0)

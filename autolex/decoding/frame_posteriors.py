@@ -8,7 +8,7 @@ import numpy as np
 
 from autolex.decoding.decoder import Decoder
 from autolex.graphs.engines.base import StateLattice
-from autolex.graphs.fsa import FINAL, Fsa
+from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, Fsa
 from autolex.graphs.paths import Alignment
 from autolex.lang.hmm import Hmm
 
@@ -35,11 +35,14 @@ class FramePosteriors:
 
 
 def _as_graph(lattice: StateLattice, graph: Fsa, scale: float) -> Fsa:
-    """With the graph's scores scaled, and without the acoustic ones."""
-    sources, targets, arcs = lattice.links.T
-    labels, count = graph.labels[arcs], int(lattice.links[:, :2].max()) + 1
-    [start] = np.setdiff1d(sources, targets)
-    state = (np.arange(count) - start) % count
-    ends = np.where(labels == FINAL, count, state[targets])
-    columns = state[sources], ends, labels, scale * graph.scores[arcs], 0 * arcs, graph.words[arcs], graph.marks[arcs]
-    return Fsa.from_table(np.column_stack(columns), count + 1)
+    """With the graph's scores scaled, and without the acoustic ones.
+
+    Rounding at the edge of the beam leaves nodes that nothing leads to. So a new start leads to each node of the
+    graph's start, of which only the first frame's has a path through all frames.
+    """
+    sources, targets, arcs = (lattice.links + np.array([1, 1, 0])).T
+    labels, final = graph.labels[arcs], int(max(sources.max(), targets.max())) + 1
+    ends = np.where(labels == FINAL, final, targets)
+    columns = sources, ends, labels, scale * graph.scores[arcs], 0 * arcs, graph.words[arcs], graph.marks[arcs]
+    entries = [(0, node, EPSILON, 0, 0, NO_WORD, NEXT_STATE) for node in np.unique(sources[graph.arcs[arcs, 0] == 0])]
+    return Fsa.from_table(np.vstack([entries, np.column_stack(columns)]), final + 1)

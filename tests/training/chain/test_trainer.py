@@ -14,6 +14,7 @@ from autolex.compute.checkpoints import Checkpoints
 from autolex.decoding.decoder import Decoder
 from autolex.decoding.frame_posteriors import FramePosteriors
 from autolex.decoding.words import timed_words
+from autolex.graphs.engines.native import NativeEngine
 from autolex.graphs.runtime import Runtime
 from autolex.model.files import read_model, write_model
 from autolex.model.system import Model
@@ -126,6 +127,20 @@ def test_frame_posteriors_are_those_of_the_whole_graph(model, evaluator, engine)
     np.add.at(units, (whole.frames, hmm.pdf_unit[graph.labels[whole.arcs] - 1]), whole.weights)
     assert found.min() < 0.9
     np.testing.assert_allclose(found, units[np.arange(15), hmm.pdf_unit[best.pdfs]], atol=0.01)
+
+
+def test_a_lattice_node_that_nothing_leads_to_is_no_start(model, evaluator):
+    class Rounding(NativeEngine):
+        def lattices(self, *arguments):
+            [whole] = super().lattices(*arguments)
+            orphan = [whole.links.max() + 1, *whole.links[len(whole.links) // 2, 1:]]
+            return [replace(whole, links=np.vstack([whole.links, orphan]))]
+
+    decoders = (
+        Decoder.of(model.system, evaluator.lm, evaluator.config, Runtime(e)) for e in (NativeEngine(), Rounding())
+    )
+    whole, ragged = (FramePosteriors(d, model.system.hmm)(next(iter(evaluator.dev)).features) for d in decoders)
+    assert np.array_equal(whole[0].pdfs, ragged[0].pdfs) and np.allclose(whole[1], ragged[1])
 
 
 @pytest.mark.parametrize(("extra", "repeats"), [(1, 1), (2, 1), (20, 10)])
