@@ -30,7 +30,7 @@ def test_the_figures_of_a_sound_corpus(corpus, capsys):
         ("[silence]", limits.TRAINING_SECONDS + 1, 1, "too long to train on"),
         ("ab ab ab", 0.03, 1, "too short"),
         (b"\xe9", 1, 1, "--encoding"),
-        ("ab", 1, 0, "taken down to that rate"),
+        ("ab", 3, 0, "taken down to that rate"),
     ],
 )
 def test_the_status_is_1_only_if_training_would_lose_something(corpus, capsys, text, seconds, status, cause):
