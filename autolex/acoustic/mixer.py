@@ -23,10 +23,6 @@ class LayerMixer:
     chunk: int  # steps that the tuned layers heard at a time
     parameters: dict[str, np.ndarray]  # of the torch module, by name
 
-    @property
-    def num_parameters(self) -> int:
-        return sum(array.size for array in self.parameters.values())
-
     @cached_property
     def _module(self) -> "LayerMix":
         from autolex.acoustic.layer_mix import LayerMix  # the speech model needs torch anyway

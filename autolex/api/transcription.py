@@ -17,7 +17,7 @@ from autolex.base.errors import AutolexError
 from autolex.base.progress import advance, progress_bar
 from autolex.corpus.audio import audio_info
 from autolex.corpus.folders import find_audio
-from autolex.decoding.recogniser import Recogniser
+from autolex.decoding.recogniser import ROUGH_MINUTES, Recogniser
 from autolex.decoding.words import Confidences, nbest_list, timed_words
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FRAME_SHIFT
@@ -32,7 +32,6 @@ Result = Transcript | AutolexError
 _Found = tuple[str, BestPath, Lattice | None]
 log = logging.getLogger(__name__)
 _MOST_ALTERNATIVES = 1000
-_FIRST_PASS = 1  # minutes of a speaker that give the rough transform, from which the next pass starts
 _READING = 0.3  # roughly, the features' share of the time
 
 
@@ -123,7 +122,7 @@ class _Transcriber:
         if not turns:
             return []
         plain = as_utterances(turns, self.front_end, self.recogniser.model.layers, self.jobs)
-        data = self.recogniser.adapt(plain, _FIRST_PASS)
+        data = self.recogniser.adapt(plain, ROUGH_MINUTES)
         features = {utterance.id: utterance.features for utterance in data}
 
         def segment(found: _Found) -> tuple[str, Segment, Lattice | None]:

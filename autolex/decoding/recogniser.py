@@ -21,6 +21,7 @@ from autolex.graphs.runtime import Runtime
 from autolex.model.system import Model, System
 
 Paths = Mapping[str, Path]  # by utterance id
+ROUGH_MINUTES = 1  # of a new speaker that give the rough transform, from which the next pass starts
 _FORCED_BEAM = 400.0
 
 

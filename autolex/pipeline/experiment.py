@@ -129,7 +129,7 @@ class Experiment:
 
     @cached_property
     def evaluator(self) -> DevEvaluator:
-        return DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime, self._history, self._last_weights)
+        return self.evaluator_on(self.dev, self.lm)
 
     def new_evaluator(self) -> DevEvaluator:
         return DevEvaluator(self.dev, self.lm, self.decode_config, self.runtime)

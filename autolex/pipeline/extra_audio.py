@@ -1,7 +1,7 @@
 """Reading the recordings of ``--extra-audio``, as ``transcribe`` would."""
 
 import logging
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from autolex.base.errors import AutolexError
@@ -38,7 +38,7 @@ def extra_recordings(folder: Path, data: Path) -> list[Excerpt]:
     return excerpts
 
 
-def read_groups(excerpts: Collection[Excerpt], model: Model, voices: VoiceConfig, jobs: Jobs) -> Iterator[Dataset]:
+def read_groups(excerpts: list[Excerpt], model: Model, voices: VoiceConfig, jobs: Jobs) -> Iterator[Dataset]:
     """Utterances with plain features, for each group of recordings whose speakers are found together."""
     front_end = model.front_end
 
@@ -48,7 +48,7 @@ def read_groups(excerpts: Collection[Excerpt], model: Model, voices: VoiceConfig
         except AutolexError as error:
             return error
 
-    for group in heard_together(list(excerpts), "folder"):
+    for group in heard_together(excerpts, "folder"):
         places: list[tuple[Excerpt, Piece]] = []
         for excerpt, pieces in zip(group, jobs.map(read, group), strict=True):
             if isinstance(pieces, AutolexError):

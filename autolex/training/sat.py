@@ -73,10 +73,8 @@ def with_first_pass(
 
 def supervised_fmllr(model: Model, data: Dataset, runtime: Runtime) -> Dataset:
     """The features that ``model.system`` scores, with each speaker's transform fitted to what they said."""
-    if model.adaptation is None:
-        return data
     transforms = estimate_fmllr(model, data, lambda system, heard: pdf_labels(system, heard, runtime), runtime.jobs)
-    return model.adaptation.projection.adapted(data, transforms, runtime.jobs)
+    return model.adapted(data, transforms, runtime.jobs)
 
 
 def pdf_labels(system: System, data: Dataset, runtime: Runtime) -> Labels:

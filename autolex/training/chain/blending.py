@@ -22,14 +22,16 @@ def best_blend(
 ) -> Candidate:
     """``alignments`` are the GMM's."""
     system, gmm, share = model.system, model.gmm_system.gmm, config.lfmmi.frame_share
-    assert isinstance(network := system.acoustic, Chain)
+    network = system.acoustic
+    assert isinstance(network, Chain)
     best = evaluator.evaluate(system)
     if share and config.lfmmi.cross_entropy:
         both_heads = replace(system, acoustic=replace(network, frame_share=share))
         best = best_of([best, evaluator.evaluate(both_heads, frame_share=share)])
     if not config.gmm_share:
         return best
-    assert isinstance(network := best.system.acoustic, Chain)
+    network = best.system.acoustic
+    assert isinstance(network, Chain)
     blend = Blend(network, gmm, config.gmm_share, pooling(alignments, gmm.num_pdfs, system.hmm))
     blended = evaluator.evaluate(replace(system, acoustic=blend), **best.settings, gmm_share=config.gmm_share)
     return blended if blended.wer < _WORTH_THE_TIME * best.wer else best

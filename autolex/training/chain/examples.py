@@ -10,7 +10,7 @@ from torch.nn import functional
 
 from autolex.acoustic.chunks import distorted, shuffled_starts, spliced, tempos
 from autolex.acoustic.network import DnnConfig
-from autolex.compute.spool import Array
+from autolex.compute.spool import Array, read_joined
 from autolex.features.pretrained import FRAMES_IN_STEP
 from autolex.graphs.engines.base import Engine
 from autolex.graphs.fsa import Fsa
@@ -80,10 +80,7 @@ class Sequences:
             )
 
     def _joined(self, arrays: Sequence[Array]) -> torch.Tensor:
-        joined = np.empty((sum(map(len, arrays)), *arrays[0].shape[1:]), np.asarray(arrays[0]).dtype)
-        for array, end in zip(arrays, np.cumsum(list(map(len, arrays))), strict=True):
-            joined[end - len(array) : end] = array
-        return torch.from_numpy(joined).to(self.device)
+        return torch.from_numpy(read_joined(arrays)).to(self.device)
 
     def shuffled(self, rng: np.random.Generator) -> torch.Tensor:
         return shuffled_starts(self.frames, self.config.stride * self.config.chunk, rng).to(self.device)

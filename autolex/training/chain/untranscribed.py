@@ -14,11 +14,10 @@ from itertools import chain
 import numpy as np
 
 from autolex.decoding.frame_posteriors import FramePosteriors
-from autolex.decoding.recogniser import Recogniser
+from autolex.decoding.recogniser import ROUGH_MINUTES, Recogniser
 from autolex.features.dataset import Dataset, Shard, Utterance
 from autolex.training.chain.examples import Example
 
-_FIRST_PASS = 1  # minutes of a speaker that give the rough transform
 _LEAST_SURE = 0.5  # an utterance's mean posterior, below which it is likely to be music or another language
 _MOST_UNTRANSCRIBED = 2  # frames of an epoch for each transcribed one
 
@@ -26,13 +25,10 @@ _MOST_UNTRANSCRIBED = 2  # frames of an epoch for each transcribed one
 def recognised_examples(recogniser: Recogniser, plain: Dataset) -> list[Example]:
     """Of the utterances that the LF-MMI model is fairly sure of."""
     model, jobs = recogniser.model, recogniser.runtime.jobs
-    transforms = recogniser.transforms(plain, _FIRST_PASS)
+    transforms = recogniser.transforms(plain, ROUGH_MINUTES)
     adapted, unadapted = model.adapted(plain, transforms, jobs), model.adapted(plain, {}, jobs)
-    posteriors, spool, stride = (
-        FramePosteriors(recogniser.decoder, model.system.hmm),
-        jobs.spool(),
-        model.system.hmm.stride,
-    )
+    posteriors = FramePosteriors(recogniser.decoder, model.system.hmm)
+    spool, stride = jobs.spool(), model.system.hmm.stride
 
     def example(heard: Utterance, own: Utterance, projected: Utterance) -> Example | None:
         found = posteriors(heard.features)
