@@ -14,10 +14,10 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args)
-    letters = exp.start_from(args.source)
+    letters = exp.continue_from(args.source)
     tree = exp.config(BaselineConfig, "baselines").tree
     system = learn_units(letters, tree, exp.config(JointConfig, "joint"), exp.trainer, exp.evaluator)
-    exp.realigned_output(system).save(args.out)
+    (exp.output(system) if system is letters else exp.realigned_output(system)).save(args.out)
 
 
 if __name__ == "__main__":

@@ -12,11 +12,12 @@ from autolex.training.sat import AdaptationConfig, train_sat
 
 def main() -> None:
     parser = experiment_parser(__doc__)
+    parser.add_argument("--anew", action="store_true", help="even if the system is adapted already")
     parser.add_argument("source", type=Path, help="a GMM system")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args)
-    system = exp.continue_from(args.source)
+    system = exp.continue_from(args.source, plain=args.anew)
     if args.adapt == "fmllr" and not exp.is_adapted:
         train = partial(
             train_sat, system, exp.front_end.statics, exp.config(AdaptationConfig, "adaptation"), exp.trainer

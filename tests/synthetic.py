@@ -21,6 +21,20 @@ LEXICON = {
 _TONES = list(combinations([300, 550, 850, 1200, 1600, 2100, 2700, 3400], 2))
 
 
+def deep_spelling(count):
+    """Words in which c is s before i and otherwise k, x is k s, sh is one sound, and a final e is silent."""
+    rng, words = np.random.default_rng(0), {}
+    sounds = {"c": ["k"], "x": ["k", "s"]}
+    while len(words) < count:
+        onsets = rng.choice(["b", "d", "k", "s", "c", "c", "sh", "x"], 3, p=[0.14] * 7 + [0.02]).tolist()
+        spelled, phones = "", []
+        for onset, vowel in zip(onsets, [*rng.choice(list("aiu"), 2).tolist(), rng.choice(["", "e"])], strict=True):
+            spelled += onset + vowel
+            phones += (["s"] if onset + vowel == "ci" else sounds.get(onset, [onset])) + list(vowel.strip("e"))
+        words[spelled] = phones
+    return words
+
+
 @dataclass
 class Speech:
     samples: np.ndarray

@@ -11,6 +11,7 @@ systems=       #: train only these, and what they are built from
 lm=ngram       #: loop, ngram, word (exactly one), or an ARPA file
 extra_text=    #: sentences or words, one a line, that enlarge the vocabulary and the language model
 extra_audio=   #: a folder of recordings without transcripts, which the LF-MMI networks learn from too
+corrections=   #: entries that replace those of joint_gmm's lexicon.txt, and that it is trained again with
 vocabulary=auto #: closed, open (word pieces can form new words), or auto: dev chooses
 adapt=fmllr    #: speaker adaptation: fmllr, none, or mllr in decoding the GMM systems
 features=      #: the front end of stage 2: mfcc_pitch, mfcc, bark or torchaudio

@@ -68,6 +68,7 @@ start() {
   [[ -z $extra_text || -f $extra_text ]] || die "--extra-text: $extra_text is not a file"
   [[ -z $extra_audio || -d $extra_audio ]] || die "--extra-audio: $extra_audio is not a folder"
   [[ -z $final_model ]] || one_of --final-model "$final_model" best "${all_systems[@]}"
+  [[ -z $corrections || -f $corrections ]] || die "--corrections: $corrections is not a file"
   [[ -z $table || -f $table ]] || die "--table: $table is not a file"
   [[ -z $conf || -d $conf ]] || die "--conf: $conf is not a folder"
   [[ -z $corpus || -e $corpus ]] || die "--corpus: $corpus does not exist"
@@ -86,6 +87,11 @@ start() {
     extra_audio=$(resolved "$(absolute "$extra_audio")")
     want grapheme_dnn || want expert_dnn || want joint_dnn ||
       die "--extra-audio needs grapheme_dnn, expert_dnn or joint_dnn among the systems"
+  fi
+  if [[ -n $corrections ]]; then
+    corrections=$(absolute "$corrections")
+    want joint_gmm || die "--corrections needs joint_gmm or joint_dnn among the systems"
+    [[ $(resolved "$corrections") != "$(resolved "$exp")"/* ]] || die "--corrections: training replaces $exp; keep your file elsewhere"
   fi
   [[ ${final_model:-best} == best ]] || want "$final_model" || die "--final-model: $final_model is not among the systems"
   if [[ -d $recipe/conf ]]; then settings+=(--conf="$recipe/conf"); fi

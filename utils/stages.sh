@@ -96,9 +96,22 @@ fi
 
 if stage 9 "Learn units and pronunciations with spelling as the prior"; then
   if system joint_gmm; then
-    step learn_units    "$data" "$graphemes" "$dir/units"
+    step learn_g2p "$data" "$graphemes" "$dir/g2p"
+    if [[ -e $dir/g2p/g2p.npz ]]; then # dev prefers the learned phones, which now get what an expert's get
+      step train_sat  "$data" --anew "$dir/g2p" "$dir/sat"
+      step tie_states "$data" "$dir/sat" "$dir/units"
+      spelled=$dir/units
+    else
+      step learn_units "$data" "$dir/g2p" "$dir/units"
+      spelled=$dir/g2p
+    fi
     step learn_variants "$data" "$dir/units" "$dir/variants"
-    step learn_pauses   "$data" "$graphemes" "$dir/variants" "$exp/joint_gmm"
+    if [[ -z $corrections ]]; then
+      step learn_pauses "$data" "$spelled" "$dir/variants" "$exp/joint_gmm"
+    else
+      step learn_pauses    "$data" "$spelled" "$dir/variants" "$dir/uncorrected"
+      step correct_lexicon "$data" "$corrections" "$dir/uncorrected" "$exp/joint_gmm"
+    fi
   fi
 fi
 

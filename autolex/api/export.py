@@ -48,7 +48,7 @@ def _write(name: str, model: Model, path: Path) -> None:
     else:
         from autolex.graphs.lang import write_lang  # it imports torch
 
-        system = system.for_decoding(model.lm.words)  # its word pieces are pronounced by their letters
+        system = system.for_decoding(model.lm.words)  # the G2P pronounces its word pieces
         graph = GraphCompiler(system.hmm, system.lexicon).hclg(
             prune(model.lm, defaults(DecodeConfig, "decode").graph_ngrams)
         )

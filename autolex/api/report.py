@@ -84,6 +84,7 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
         "systems": content.systems(results),
         "words": content.words(lexicon, tokens),
         "units": content.units(lexicon, tokens),
+        "rules": list(content.rules(model.system, tokens).items()),
         "clips": clips,
         "worst": worst,
     }

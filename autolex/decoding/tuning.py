@@ -37,6 +37,7 @@ class Tuned:
     weights: Weights
     wer: float  # the weighted mean
     hypotheses: Hypotheses  # at the chosen weights
+    errors: np.ndarray  # (utterances,) the same mean of each one's
 
 
 def _point(weights: Weights) -> np.ndarray:
@@ -73,12 +74,14 @@ def tune(decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]]
     """``search_weights`` from the decoder's own. The word ``unscored`` is no insertion."""
     grid: list[Weights] = []  # the latest
     winners: dict[str, list[tuple[int, ...]]] = {}  # each utterance's word ids at each of its points
+    counts = np.zeros(0)  # (utterances, points)
 
     def errors(centre: Weights, points: list[Weights]) -> np.ndarray:
-        nonlocal grid, winners
+        nonlocal grid, winners, counts
         grid, rows = points, np.array([part_weights(**vars(weights)) for weights in points])
         winners = dict(replace(decoder, weights=centre).lattices(dev, lambda lattice: lattice.best_words(rows)))
-        return np.sum([counted(references[u.id], winners.get(u.id, [()] * len(grid))) for u in dev], axis=0)
+        counts = np.array([counted(references[u.id], winners.get(u.id, [()] * len(grid))) for u in dev])
+        return counts.sum(axis=0)
 
     def counted(reference: Sequence[str], hypotheses: list[tuple[int, ...]]) -> list[int]:
         heard = {ids: [word for word in decoder.spelled(ids) if word != unscored] for ids in set(hypotheses)}
@@ -87,5 +90,5 @@ def tune(decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]]
 
     weights, mean_errors = search_weights(errors, decoder.weights)
     wer = 100 * mean_errors / max(1, sum(len(references[u.id]) for u in dev))
-    chosen = grid.index(weights)
-    return Tuned(weights, wer, {id: decoder.spelled(own[chosen]) for id, own in winners.items()})
+    chosen, shares = grid.index(weights), _shares(np.array(list(map(_point, grid))), counts.sum(axis=0))
+    return Tuned(weights, wer, {id: decoder.spelled(own[chosen]) for id, own in winners.items()}, counts @ shares)

@@ -1,4 +1,4 @@
-"""The numerator and the denominator of lattice-free MMI, for units of one state each, known by their tree's *leaves*.
+"""The numerator and the denominator of lattice-free MMI, for states that are known by their tree's *leaves*.
 
 A leaf has the label ``leaf + 1``. Staying and moving on are equally likely, so the graphs carry no transition scores.
 A chunk may begin and end anywhere in a sequence.

@@ -20,21 +20,21 @@ from autolex.base.watch import watching
 from autolex.features.files import read_front_end, write_front_end
 from autolex.features.layers import Layers
 from autolex.lang.arpa import read_arpa, write_arpa
-from autolex.lang.g2p import LetterG2p
+from autolex.lang.g2p import LearnedG2p, LetterG2p
 from autolex.lang.hmm import Hmm, Tying
 from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.lang.ngram import NgramModel
 from autolex.lang.pieces import is_piece
 from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 
-FORMAT = 3
+FORMAT = 4
 TUNED = "tuned"
 _MONOPHONES = "monophones.npz"
-_GMM_HMM, _MIXER = "gmm_hmm.npz", "mixer.npz"
+_GMM_HMM, _MIXER, _G2P = "gmm_hmm.npz", "mixer.npz", "g2p.npz"
 _DICTIONARY = "dictionary"
 MODEL_FILES = (
     *("model.json", "words.json", "frontend.json", "lexicon.txt", "lexiconp.txt", "lm.arpa"),
-    *("hmm.npz", "acoustic.npz", "gmm.npz", "adaptation.npz", _MONOPHONES, _GMM_HMM, _MIXER),
+    *("hmm.npz", "acoustic.npz", "gmm.npz", "adaptation.npz", _MONOPHONES, _GMM_HMM, _MIXER, _G2P),
 )
 
 
@@ -51,7 +51,7 @@ def write_model(model: Model, folder: Path) -> None:
         _write_monophones(model.monophones, folder / _MONOPHONES)
     if model.dictionary:
         model.dictionary.write(folder / _DICTIONARY)
-    g2p = system.g2p and asdict(system.g2p)
+    g2p = system.g2p and _write_g2p(system.g2p, folder)
     write_json(folder / "words.json", {"spelling": g2p, "pauses": system.lexicon.pauses})
     write_arrays(folder / "acoustic.npz", acoustic.arrays())
     write_front_end(model.front_end, folder)
@@ -117,6 +117,21 @@ def _read_hmm(units: list[str], path: Path) -> Hmm:
     return replace(hmm, stride=int(arrays.get("stride", 1)), lengths=arrays.get("lengths"))
 
 
+def _write_g2p(g2p: LetterG2p, folder: Path) -> dict[str, Any]:
+    """Returns the part that goes in ``words.json``."""
+    if not isinstance(g2p, LearnedG2p):
+        return {"letters": g2p.letters}
+    write_arrays(folder / _G2P, g2p.parameters)
+    return {"letters": g2p.letters, "units": g2p.units, "min_probability": g2p.min_probability}
+
+
+def _read_g2p(fields: dict[str, Any], folder: Path) -> LetterG2p:
+    letters = tuple(fields["letters"])
+    if "units" not in fields:
+        return LetterG2p(letters)
+    return LearnedG2p(letters, tuple(fields["units"]), read_arrays(folder / _G2P), fields["min_probability"])
+
+
 def _write_mixer(mixer: LayerMixer, folder: Path) -> dict[str, Any]:
     """Returns the part that goes in ``model.json``."""
     write_arrays(folder / _MIXER, mixer.parameters)
@@ -154,7 +169,7 @@ def _read_monophones(units: list[str], g2p: LetterG2p, path: Path) -> System:
     arrays = read_arrays(path)
     first_state, self_loop = arrays.pop("first_state"), arrays.pop("self_loop")
     hmm = Hmm(tuple(units), first_state, Tying.untied(len(self_loop)), self_loop)
-    return System(hmm, Lexicon({}), Gmm(**arrays), g2p=g2p)
+    return System(hmm, Lexicon({}), Gmm(**arrays), g2p=LetterG2p(g2p.letters))
 
 
 def _read_acoustic(kind: str, folder: Path) -> tuple[AcousticModel, Gmm | None]:
@@ -198,7 +213,7 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
         acoustic, gmm = _read_acoustic(header["acoustic"], folder)
         words = read_json(folder / "words.json")
         lexicon = replace(read_lexicon(folder / "lexiconp.txt"), pauses=words["pauses"])
-        g2p = words["spelling"] and LetterG2p(tuple(words["spelling"]["letters"]))
+        g2p = words["spelling"] and _read_g2p(words["spelling"], folder)
         system = System(hmm, lexicon, acoustic, Weights(**header["weights"]), g2p)
         adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
         provenance = Provenance(**header["provenance"])

@@ -36,7 +36,7 @@ class System:
     lexicon: Lexicon
     acoustic: AcousticModel
     weights: Weights = Weights()
-    g2p: LetterG2p | None = None  # if the units include letters
+    g2p: LetterG2p | None = None  # if the units are letters, or were learned from them
 
     @property
     def gmm(self) -> Gmm:
@@ -50,8 +50,7 @@ class System:
         oov = [word for word in words if word not in entries]
         if self.g2p is None or not oov:
             return self
-        new = {word: {self.g2p.pronounce(word): 1.0} for word in oov}
-        merged = dict(sorted({**entries, **new}.items()))
+        merged = dict(sorted({**entries, **self.g2p.variants(oov)}.items()))
         return replace(self, lexicon=replace(self.lexicon, entries=merged))
 
     def for_decoding(self, words: Iterable[str]) -> "System":

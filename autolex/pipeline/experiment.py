@@ -171,21 +171,24 @@ class Experiment:
             log.warning("%s was trained without SAT, and so is what is built on it", folder)
         return self.system_of(model)
 
-    def continue_from(self, folder: Path) -> System:
-        """The same for a later part of one method, whose record of dev and further files go on too."""
-        model = self._adopt(folder)
+    def continue_from(self, folder: Path, plain: bool = False) -> System:
+        """The same for a later part of one method, whose record of dev and further files go on too.
+
+        With ``plain``, an adapted system gives its first pass, and the features stay as they are.
+        """
+        model = self._adopt(folder, plain)
         last_weights = model.provenance.last_weights
         self._history = list(model.provenance.history)
         self._last_weights = Weights(**last_weights) if last_weights else None
         self.extras = read_extras(folder)
         return self.system_of(model)
 
-    def _adopt(self, folder: Path) -> Model:
+    def _adopt(self, folder: Path, plain: bool = False) -> Model:
         model = self.load(folder)
         self.monophones, self.source_gmm = model.monophones, model.gmm_system.gmm
         self.dictionary = model.dictionary
         self.leave_out(read_left_out(folder))
-        if model.adaptation and self.args.adapt == "fmllr":
+        if model.adaptation and self.args.adapt == "fmllr" and not plain:
             self.use_adapted_features(model.adaptation, read_transforms(folder))
         elif model.adaptation:
             self.source_gmm = model.unadapted.gmm

@@ -1,10 +1,10 @@
 """Pronunciations with spelling as the prior and sound as the evidence.
 
-Every density that the letters' trees lead to is also a one-state unit, an *element*. A word with
+Every density that the trees lead to is also a one-state unit, an *element*. A word with
 enough recordings is offered the sequence of elements that best explains them (the joint Viterbi search). Forced
 alignment then counts how often each variant v of word w is used, and
 
-    P(v | w) = (count(v) + prior_uses * [v is the spelling of w]) / (count(w) + prior_uses)
+    P(v | w) = (count(v) + prior_uses * P(v | spelling of w)) / (count(w) + prior_uses)
 
 So an unseen word is said as it is spelled, and a frequent one as its recordings say.
 """
@@ -20,7 +20,7 @@ from autolex.base.config import Amount, Count, Share
 from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
-from autolex.lang.g2p import LetterG2p
+from autolex.lang.g2p import LearnedG2p, LetterG2p
 from autolex.lang.hmm import SILENCE_STATES, Hmm, Tying
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.model.system import System
@@ -45,9 +45,9 @@ def learn_variants(
     times = Aligner(system, runtime).word_times(data)
     for word, units in _heard(system, data, times, config, runtime, words).items():
         entries[word] = {units: 1.0, **entries[word]}
-    return reestimate_variant_probs(
-        with_lexicon(system, replace(system.lexicon, entries=entries)), data, config, runtime, words
-    )
+    offered = with_lexicon(system, replace(system.lexicon, entries=entries))
+    own_readings = system.lexicon if isinstance(system.g2p, LearnedG2p) else None
+    return reestimate_variant_probs(offered, data, config, runtime, words, own_readings)
 
 
 def relearn_pronunciations(
@@ -78,13 +78,22 @@ def _heard(
 
 
 def reestimate_variant_probs(
-    system: System, data: Dataset, config: VariantConfig, runtime: Runtime, words: Collection[str] | None = None
+    system: System,
+    data: Dataset,
+    config: VariantConfig,
+    runtime: Runtime,
+    words: Collection[str] | None = None,
+    prior: Lexicon | None = None,
 ) -> System:
-    """Set the probabilities of the variants from their uses in ``data``, and drop the improbable."""
-    g2p, entries = require_g2p(system), dict(system.lexicon.entries)
+    """Set the probabilities of the variants from their uses in ``data``, and drop the improbable.
+
+    The ``prior`` is by default the G2P's.
+    """
+    entries = dict(system.lexicon.entries)
+    expected = prior.entries if prior else require_g2p(system).variants(data.vocabulary)
     for word, counts in chosen_variants(system, data, runtime).items():
         if words is None or word in words:
-            weights = Counter({g2p.pronounce(word): config.prior_uses})
+            weights = Counter({units: config.prior_uses * share for units, share in expected[word].items()})
             weights.update(counts)
             least = config.min_probability * max(weights.values())
             entries[word] = {units: weight for units, weight in weights.items() if weight >= least and weight > 0}
@@ -93,7 +102,7 @@ def reestimate_variant_probs(
 
 def require_g2p(system: System) -> LetterG2p:
     if system.g2p is None:
-        raise AutolexError("this needs a system that has letters among its units, such as grapheme_gmm or joint_gmm")
+        raise AutolexError("this needs a system with a G2P, such as grapheme_gmm or joint_gmm")
     return system.g2p
 
 

@@ -11,9 +11,12 @@ from tqdm import tqdm
 from autolex.features.dataset import Span
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.formats.kaldi import read_text_table
+from autolex.lang.g2p import LearnedG2p
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.pieces import is_piece
+from autolex.model.system import System
 from autolex.report.results import Result
+from autolex.report.rules import spelling_rules
 from autolex.report.sounds import Sounds
 from autolex.report.tokens import MARGIN, Token, letter_frames
 from autolex.scoring.wer import score
@@ -70,6 +73,15 @@ def units(lexicon: Lexicon, tokens: Sequence[Token]) -> list[Data]:
     return sorted(
         rows, key=lambda row: (not row["letters"], [letter for letter, _ in row["letters"][:1]], -row["count"])
     )
+
+
+def rules(system: System, tokens: Sequence[Token]) -> Data:
+    """By unit, if the G2P was learned: from the training words, the commonest first, or without those from all."""
+    if not isinstance(system.g2p, LearnedG2p):
+        return {}
+    lexicon = system.lexicon
+    heard = [word for word, _ in Counter(token.word for token in tokens).most_common() if word in lexicon.entries]
+    return spelling_rules(system.g2p, lexicon, heard or [word for word in lexicon.entries if not is_piece(word)])
 
 
 def clips(examples: Sequence[Token], sounds: Sounds) -> list[Data]:

@@ -7,6 +7,7 @@ const EXAMPLES = 6;
 const SHAPES = new Set(["svg", "line", "polyline", "circle", "text", "title"]);
 const words = new Map(data.words.map((entry) => [entry.word, entry]));
 const units = new Map(data.units.map((entry) => [entry.unit, entry]));
+const rules = new Map(data.rules);
 const chosen = { word: null, unit: null };
 
 function element(tag, attributes = {}, ...children) {
@@ -221,6 +222,20 @@ function showInventory() {
     element("strong", {}, letter), element("div", {}, names.map(unitButton)))));
 }
 
+function spellingRules({ rules: rows, exceptions }) {
+  const where = (contexts) => contexts.map(([context, share]) => [element("bdi", {}, context), ` ${percent(share)} `]);
+  return [
+    element("h4", {}, "Spelling rules"),
+    element("table", { id: "rules" }, headings(["Spelling", "Words", "Read so", "Mostly at", "Examples"]),
+      rows.map(({ spelling, words: count, share, contexts, examples }) => element("tr", {},
+        cells([element("bdi", {}, spelling), count, percent(share), where(contexts), examples.map((word) => wordButton(word))])))),
+    remark("_ is the spelling, # the edge of the word, and · any letter. A silent letter goes with the one before it."),
+    exceptions.length > 0 && [
+      element("h4", {}, `${counted(exceptions.length, "word")} against the rules`),
+      element("div", { id: "exceptions" }, exceptions.map(([word, expected]) => element("div", {},
+        wordButton(word), ` ${words.get(word).variants[0][1].join(" ")}, where the rules give ${expected.join(" ")}`)))]];
+}
+
 function showUnit(unit) {
   const entry = units.get(unit);
   chosen.unit = unit;
@@ -234,6 +249,7 @@ function showUnit(unit) {
     element("h3", {}, element("bdi", {}, unit)),
     remark(entry.count ? `Heard ${counted(entry.count, "time")} in training, for ${entry.ms} ms on average.`
       : "There is no aligned recording of this unit."),
+    rules.has(unit) && spellingRules(rules.get(unit)),
     entry.letters.length > 0 && [
       element("h4", {}, "The letters that it stands for"),
       entry.letters.filter(([, share]) => share >= 0.02).map(([letter, share]) => element("div", { class: "row letter" },

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from autolex.decoding.decoder import DecodeConfig, Decoder
 from autolex.decoding.tuning import Tuned, tune
 from autolex.features.dataset import Dataset
@@ -14,6 +16,7 @@ from autolex.model.system import System, Weights
 from autolex.training.em import Trainer
 
 log = logging.getLogger(__name__)
+_SIGNIFICANT = 1.645  # standard deviations, for p = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,13 @@ class Candidate:
     system: System  # with its tuned weights
     wer: float  # on dev
     settings: dict[str, Any]
+    errors: np.ndarray | None = None  # (utterances,) of dev, as a mean over the weights like ``wer``
+
+    def clearly_beats(self, other: "Candidate") -> bool:
+        """By a one-sided paired test over dev's utterances. A small dev set needs a large gain."""
+        assert self.errors is not None and other.errors is not None
+        gains = other.errors - self.errors
+        return bool(gains.sum() > _SIGNIFICANT * np.linalg.norm(gains))
 
 
 class DevEvaluator:
@@ -44,17 +54,17 @@ class DevEvaluator:
 
     def evaluate(self, system: System, /, **settings: Any) -> Candidate:
         system = replace(system, weights=self.last_weights or system.weights)
-        self.last_weights, wer = self.runtime.checkpoints.once("dev", lambda: self._measured(system))
+        self.last_weights, wer, errors = self.runtime.checkpoints.once("dev", lambda: self._measured(system))
         size = {"states": system.hmm.num_pdfs, "parameters": system.acoustic.num_parameters}
         self.history.append({**settings, **size, "dev_wer": round(wer, 2)})
         names = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in settings.items())
         log.info("%s: dev WER %.1f%%", names or "tuned", wer)
-        return Candidate(replace(system, weights=self.last_weights), wer, settings)
+        return Candidate(replace(system, weights=self.last_weights), wer, settings, errors)
 
-    def _measured(self, system: System) -> tuple[Weights, float]:
+    def _measured(self, system: System) -> tuple[Weights, float, np.ndarray]:
         decoder = Decoder.of(system, self.lm, self.config, self.runtime)
         tuned = tune_on_dev(decoder, self.dev, afresh=self.last_weights is None)
-        return tuned.weights, tuned.wer
+        return tuned.weights, tuned.wer, tuned.errors
 
 
 def tune_on_dev(decoder: Decoder, dev: Dataset, afresh: bool = False) -> Tuned:

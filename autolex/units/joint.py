@@ -1,8 +1,9 @@
-"""The joint system: units and pronunciations learned from sound, with spelling as their prior.
+"""The joint system's words that are learned by ear: those with enough recordings, whatever their spelling.
 
-It starts from letters tied in context, whose states become units that any word may use (``variants``). There are two
-ways on. Dev's WER chooses between them as soon as their mixtures are large enough to evaluate. But where nearly all of
-dev's words have enough recordings to be learned by ear, spelling matters little, and the second is taken untried.
+It starts from letters or learned ``phones``, tied in context, whose states become units that any word may use
+(``variants``). Where the letters were kept, there are two ways on. Dev's WER chooses between them as soon as their
+mixtures are large enough to evaluate. But where nearly all of dev's words have enough recordings, spelling matters
+little, and the second is taken untried.
 
 - Where spelling is sound, the states stay as they are, and the words choose their pronunciations once.
 - Where it misleads, a large mixture would only confirm the spelling that it was trained on. So the units are made anew:
@@ -12,26 +13,32 @@ dev's words have enough recordings to be learned by ear, spelling matters little
   as it blurs letters that differ little, such as a vowel's tones.
 
 Last, each word gets its chance of a pause after it. With little speech, learned variants can tell apart by chance the
-words that sound alike, so dev may still prefer the spellings alone.
+words that sound alike. So unless dev clearly gains from them, or the units were made anew, they are kept only for the
+words that last far longer than their spelling could, such as numerals and acronyms.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
+import numpy as np
+
+from autolex.alignment.aligner import Aligner
 from autolex.base.config import Count
 from autolex.features.dataset import Dataset
 from autolex.model.system import System
 from autolex.pronunciation.pauses import learn_pauses
-from autolex.pronunciation.variants import VariantConfig, relearn_pronunciations, with_trees
+from autolex.pronunciation.variants import VariantConfig, relearn_pronunciations, with_lexicon, with_trees
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of
+from autolex.units.phones.learner import PhonesConfig
 
 _CLEARLY = 0.9  # of the letters' dev WER. A smaller gain is within a dev set's noise, and new words would pay for it
 _NEARLY_ALL = 0.95  # of dev's words
 _BACK_TO_SPELLING = 0.95  # of the learned lexicon's dev WER
+_OVERLONG = 2.0  # times the usual frames for each unit of a word
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,7 @@ class JointConfig:
     leaves_per_unit: Count
     final_passes: Count
     variants: VariantConfig
+    phones: PhonesConfig
 
 
 def learn_units(
@@ -48,7 +56,7 @@ def learn_units(
     trees = ContextTrees(letters, trainer)
     anew = _new_units(trees, tree, config, trainer, evaluator)
     first = next(anew)
-    if share_learned_by_ear(trainer.data, evaluator.dev, config.variants) < _NEARLY_ALL:
+    if not is_learned_by_ear(trainer.data, evaluator.dev, config.variants):
         kept = trainer.split_mixtures(
             replace(letters, acoustic=letters.gmm.collapsed()), doublings(first.settings["mixtures"])
         )
@@ -72,18 +80,34 @@ def _new_units(
             yield evaluator.evaluate(system, new_units=True, mixtures=sizes[-1])
 
 
-def share_learned_by_ear(train: Dataset, dev: Dataset, config: VariantConfig) -> float:
-    """Of dev's words, those that have enough recordings in training."""
+def is_learned_by_ear(train: Dataset, dev: Dataset, config: VariantConfig) -> bool:
+    """Whether nearly all of dev's words have enough recordings in training."""
     uses = Counter(word for utterance in train for word in utterance.words)
     heard = [uses[word] >= config.min_recordings for utterance in dev for word in utterance.words]
-    return sum(heard) / max(1, len(heard))
+    return sum(heard) >= _NEARLY_ALL * max(1, len(heard))
 
 
 def finish_with_pauses(
-    learned: System, letters: System, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
+    learned: System, spelled: System, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
 ) -> Candidate:
-    """The system with learned variants, unless dev clearly prefers the letters. Either has its chances of pauses."""
-    learned = learn_pauses(learned, trainer.data, trainer.runtime)
+    """The system with variants by ear, or the one that it was learned from. Either has its chances of pauses."""
+    made_anew = not np.array_equal(learned.gmm.means, spelled.gmm.means)  # variants alone leave the states as they are
+    if not made_anew:
+        spelled = _with_overlong_words(spelled, learned, trainer)
+    learned, spelled = (learn_pauses(system, trainer.data, trainer.runtime) for system in (learned, spelled))
     by_ear = evaluator.evaluate(trainer.train(learned, config.final_passes), variants=True)
-    spelled = evaluator.evaluate(learn_pauses(letters, trainer.data, trainer.runtime), variants=False)
-    return spelled if spelled.wer < _BACK_TO_SPELLING * by_ear.wer else by_ear
+    plain = evaluator.evaluate(spelled, variants=False)
+    if made_anew:
+        return plain if plain.wer < _BACK_TO_SPELLING * by_ear.wer else by_ear
+    return by_ear if by_ear.clearly_beats(plain) else plain
+
+
+def _with_overlong_words(spelled: System, learned: System, trainer: Trainer) -> System:
+    """Those words get the variants that they have in ``learned``, which has the same states."""
+    entries, paces = spelled.lexicon.entries, defaultdict(list)
+    for spans in Aligner(spelled, trainer.runtime).word_times(trainer.data).values():
+        for word, start, end in spans:
+            paces[word].append((end - start) / len(next(iter(entries[word]))))
+    longest = _OVERLONG * np.median(list(chain(*paces.values())))
+    overlong = {word: learned.lexicon.entries[word] for word, own in paces.items() if np.median(own) > longest}
+    return with_lexicon(spelled, replace(spelled.lexicon, entries={**entries, **overlong}))

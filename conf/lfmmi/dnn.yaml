@@ -2,4 +2,5 @@
 hidden: [192]
 learning_rate: 0.008
 chunk: 64
-batch_size: 32
+batch_size: 16
+min_steps: 1300

@@ -6,16 +6,18 @@ import pytest
 
 from autolex.acoustic.leaves import Leaves
 from autolex.acoustic.tree import ContextStats, build_tying
+from autolex.base.errors import AutolexError
 from autolex.decoding.decoder import DecodeConfig, Decoder
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import Hmm
 from autolex.lang.ngram import word_loop
+from autolex.pronunciation.corrections import with_corrections
 from autolex.pronunciation.pauses import learn_pauses
 from autolex.pronunciation.variants import learn_variants, reestimate_variant_probs
 from autolex.scoring.wer import errors_by_frequency
-from autolex.training.selection import Candidate, DevEvaluator
-from autolex.units.baselines import BaselineConfig, letter_monophones, train_initial_triphones
+from autolex.training.selection import Candidate
+from autolex.units.baselines import BaselineConfig, letter_g2p, letter_monophones, train_initial_triphones
 from autolex.units.joint import JointConfig, finish_with_pauses, learn_units
 from tests import synthetic
 from tests.support import config
@@ -36,7 +38,8 @@ class ScriptedDev:
         self.setting, self.wers, self.dev = setting, wers, dev
 
     def evaluate(self, system, **settings):
-        return Candidate(system, self.wers[settings[self.setting]], settings)
+        wer = self.wers[settings[self.setting]]
+        return Candidate(system, wer, settings, np.full(9, wer))
 
 
 @pytest.fixture(scope="module")
@@ -53,11 +56,11 @@ def units_for(start, letters_wer, new_wer, dev_lexicon=WITH_NEW_WORDS):
 
 @pytest.fixture(scope="module", params=[20, 10], ids=["letters kept", "new units"])
 def systems(start, request):
-    """The training data, and the joint system. A real dev set chooses between its variants and the letters."""
+    """The training data, and the joint system."""
     letters, trainer = start
     learned = learn_variants(units_for(start, 20, request.param), trainer.data, JOINT.variants, trainer.runtime)
-    evaluator = DevEvaluator(synthetic.dataset(25, 1, LEXICON), word_loop(LEXICON), DECODE, Runtime())
-    return trainer.data, finish_with_pauses(learned, letters, JOINT, trainer, evaluator).system
+    dev = ScriptedDev("variants", {True: 10, False: 20})
+    return trainer.data, finish_with_pauses(learned, letters, JOINT, trainer, dev).system
 
 
 @pytest.mark.parametrize(("new_wer", "kept"), [(25, True), (18.2, True), (17.8, False)])
@@ -70,10 +73,31 @@ def test_new_units_need_no_trial_where_all_of_devs_words_are_often_heard(start):
 
 
 @pytest.mark.parametrize(("spelled_wer", "variants"), [(25, True), (19.1, True), (18.9, False)])
-def test_variants_are_kept_unless_the_spellings_remove_a_twentieth_of_the_errors(start, spelled_wer, variants):
+def test_units_made_anew_are_kept_unless_the_spellings_remove_a_twentieth_of_the_errors(start, spelled_wer, variants):
     letters, trainer = start
-    best = finish_with_pauses(letters, letters, JOINT, trainer, ScriptedDev("variants", {True: 20, False: spelled_wer}))
+    dev = ScriptedDev("variants", {True: 20, False: spelled_wer})
+    best = finish_with_pauses(trainer.train(letters, 1), letters, JOINT, trainer, dev)
     assert best.settings == {"variants": variants} and best.system.lexicon.pauses
+
+
+def test_without_a_clear_gain_only_the_words_that_outlast_their_spelling_are_learned_by_ear(monophones, trainer):
+    letters = replace(monophones, g2p=letter_g2p(trainer.data))
+    trainer = trainer.on(synthetic.dataset(40, 3, {**synthetic.LEXICON, "kd": list("kisubad")}))
+    letters = letters.with_words(["kd"])
+    learned = learn_variants(letters, trainer.data, JOINT.variants, trainer.runtime)
+    best = finish_with_pauses(learned, letters, JOINT, trainer, ScriptedDev("variants", {True: 20, False: 20}))
+    assert {word for word, units in best.system.lexicon.pairs() if units != tuple(word)} == {"kd"}
+
+
+def test_corrections_replace_a_word_s_variants_and_must_be_in_the_model_s_units(start, tmp_path, caplog):
+    path = tmp_path / "mine.txt"
+    path.write_text("KID k a d\nKID k u d\n7 s u k i b a\nnew d i\n")
+    entries = with_corrections(start[0], path, LEXICON).lexicon.entries
+    assert entries["kid"] == {tuple("kad"): 0.5, tuple("kud"): 0.5} and list(entries["7"]) == [tuple("sukiba")]
+    assert entries["bad"] == {tuple("bad"): 1} and "has them: new" in caplog.text
+    path.write_text("kid k I d\n")
+    with pytest.raises(AutolexError, match="mine.txt: kid: the model has no unit I"):
+        with_corrections(start[0], path, LEXICON)
 
 
 def missed(system, lexicon, band):

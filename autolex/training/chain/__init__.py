@@ -7,7 +7,7 @@ Povey et al., "Purely Sequence-Trained Neural Networks for ASR Based on Lattice-
 where a path scores the network's outputs along it. The numerator is what was said, near the times at which a GMM heard
 it, and the denominator is an n-gram model of all that is ever said.
 
-Departures, each for a CPU's sake: the n-gram model is a bigram of the tree's leaves, not a 4-gram of phones. A unit has
-one pdf, not one for its first frame and one for the rest. The numerator has the one aligned pronunciation, not a
-lattice of them, so it needs no weights. And speed is perturbed in the features, not in the audio.
+Departures, each for a CPU's sake: the n-gram model is a bigram of the tree's leaves, not a 4-gram of phones. A phone
+has one pdf, not one for its first frame and one for the rest. The numerator has the one aligned pronunciation, not
+a lattice of them, so it needs no weights. And speed is perturbed in the features, not in the audio.
 """

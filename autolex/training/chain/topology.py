@@ -1,4 +1,4 @@
-"""From a GMM system's HMMs and alignments to those of the lower frame rate: one state a unit, and a tree of its own."""
+"""From a GMM system's HMMs and alignments to those of the lower frame rate, which have a tree of their own."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,23 +8,28 @@ import numpy as np
 
 from autolex.acoustic.tree import build_tying, questions_from_data
 from autolex.compute.spool import Lazy
-from autolex.graphs.fsa import SELF_LOOP
+from autolex.graphs.fsa import NEXT_STATE, SELF_LOOP
 from autolex.graphs.paths import Alignment
 from autolex.lang.hmm import FIRST, LAST, NUM_POSITIONS, Hmm, Tying
 from autolex.training.context import context_statistics
 from autolex.training.em import Trainer
 
 _SHORTEST = 2.2  # frames of the lower rate that a unit is to last on average
+_STATES_IN_STATE = 3
 _MIN_OCCUPANCY = 100  # frames of features in a leaf
 
 
-def one_state_hmm(hmm: Hmm, stride: int) -> Hmm:
-    """The same units without context. Those of a single state, as pronunciations learned by ear have, are grouped."""
-    count, roots = len(hmm.units), hmm.tying.roots[hmm.first_state[:-1]]
-    single = (np.diff(hmm.first_state) == 1) & (roots < 0)
+def low_rate_hmm(hmm: Hmm, stride: int) -> Hmm:
+    """The same units without context, with a state for every three of theirs: one, unless they stand for syllables.
+
+    Those of a single state, as pronunciations learned by ear have, are grouped.
+    """
+    sizes, roots = np.diff(hmm.first_state), hmm.tying.roots[hmm.first_state[:-1]]
+    single = (sizes == 1) & (roots < 0)
     frames = 1 / (1 - hmm.self_loop[~np.minimum(roots, -1)])
     lengths = np.where(single, frames / (_SHORTEST * stride), 1.0) if single.any() and stride > 1 else None
-    first_state = np.arange(count + 1, dtype=np.int32)
+    first_state = np.cumsum([0, *np.maximum((sizes + 1) // _STATES_IN_STATE, 1)]).astype(np.int32)
+    count = int(first_state[-1])
     return Hmm(hmm.units, first_state, Tying.untied(count), np.full(count, 0.5), hmm.origins, stride, lengths=lengths)
 
 
@@ -41,21 +46,32 @@ def regrouped(alignment: Alignment, hmm: Hmm) -> Alignment:
             marks[starts] = units * NUM_POSITIONS
             marks[starts[0]] |= FIRST
             marks[starts[-1]] |= LAST
-    return Alignment(np.zeros_like(marks), marks, alignment.score)
+    new = Alignment(np.zeros_like(marks), marks, alignment.score)
+    _mark_later_states(new, np.flatnonzero(alignment.marks != SELF_LOOP), hmm)
+    return new
+
+
+def _mark_later_states(alignment: Alignment, changes: np.ndarray, hmm: Hmm) -> None:
+    """A unit's states share the old ones, which began at the frames ``changes``, as evenly as they can."""
+    tokens, bounds = alignment.tokens()
+    sizes, old = np.diff(hmm.first_state)[tokens // NUM_POSITIONS], np.searchsorted(changes, bounds)
+    for state in range(1, sizes.max()):
+        own = np.flatnonzero(sizes > state)
+        alignment.marks[changes[old[own] + state * (old[own + 1] - old[own]) // sizes[own]]] = NEXT_STATE
 
 
 def tied_hmm(untied: Hmm, alignments: Mapping[str, Alignment], leaves: int, trainer: Trainer) -> Hmm:
-    """``one_state_hmm`` with a tree that adds context until there are that many leaves, besides those learned by ear.
+    """``low_rate_hmm`` with a tree that adds context until there are that many leaves, besides those learned by ear.
 
     A unit that the alignments never keep takes the tree of the letter that it was cut from.
     """
     stats = context_statistics(untied, Lazy(alignments, partial(regrouped, hmm=untied)), trainer)
-    origins = untied.context_unit
-    count = int((origins == np.arange(len(origins))).sum())
-    letters = Hmm(untied.units[:count], untied.first_state[: count + 1], Tying.untied(count), np.zeros(count))
+    count = int((untied.context_unit == np.arange(len(untied.units))).sum())
+    origins, states = _state_origins(untied), int(untied.first_state[count])
+    letters = Hmm(untied.units[:count], untied.first_state[: count + 1], Tying.untied(states), np.zeros(states))
     by_letter = replace(stats, keys=np.column_stack([origins[stats.keys[:, 0]], stats.keys[:, 1:]]))
     questions = questions_from_data(by_letter, letters, trainer.floor)
-    most = max(leaves, count) + len(origins) - count
+    most = max(leaves, states) + len(origins) - states
     tying = build_tying(stats, untied, questions, trainer.floor, most, 0.0, _MIN_OCCUPANCY)
     heard = np.isin(np.arange(len(origins)), stats.keys[:, 0])
     tying = replace(tying, roots=np.where(heard, tying.roots, tying.roots[origins]))
@@ -65,19 +81,26 @@ def tied_hmm(untied: Hmm, alignments: Mapping[str, Alignment], leaves: int, trai
     return replace(untied, tying=tying, self_loop=np.full(used.sum(), 0.5))
 
 
+def _state_origins(hmm: Hmm) -> np.ndarray:
+    """(states,) each state itself, or the first of the letter that its unit was cut from."""
+    return np.arange(hmm.first_state[-1]) + np.repeat(
+        hmm.first_state[hmm.context_unit] - hmm.first_state[:-1], np.diff(hmm.first_state)
+    )
+
+
 def with_units_of(hmm: Hmm, source: Hmm) -> Hmm:
     """The lower rate's ``hmm``, once the GMM's has gained or lost units. A new one takes the tree of its letter."""
-    untied = one_state_hmm(source, hmm.stride)
-    names = (
-        unit if unit in hmm.unit_id else source.units[origin]
+    states = [
+        hmm.states(unit) if unit in hmm.unit_id else hmm.states(source.units[origin])[:1]
         for unit, origin in zip(source.units, source.context_unit, strict=True)
-    )
-    tying = replace(hmm.tying, roots=hmm.tying.roots[[hmm.unit_id[name] for name in names]])
-    return replace(untied, tying=tying, self_loop=hmm.self_loop)
+    ]
+    tying = replace(hmm.tying, roots=hmm.tying.roots[np.concatenate(states)])
+    first_state = np.cumsum([0, *map(len, states)]).astype(np.int32)
+    return replace(low_rate_hmm(source, hmm.stride), first_state=first_state, tying=tying, self_loop=hmm.self_loop)
 
 
 def leaf_sequence(alignment: Alignment, hmm: Hmm) -> np.ndarray:
-    """(2, units) of an alignment in the units of ``hmm``: each one's leaf, and its first frame."""
-    starts = alignment.tokens()[1][:-1]
+    """(2, states) of an alignment in the units of ``hmm``: each one's leaf, and its first frame."""
+    starts = np.flatnonzero(alignment.marks != SELF_LOOP)
     keys = alignment.contexts(hmm)[starts]
     return np.stack([hmm.tying.lookup(keys[:, 0], keys[:, 1:]), starts]).astype(np.int32)

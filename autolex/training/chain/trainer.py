@@ -23,7 +23,7 @@ from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import Hmm
 from autolex.model.system import Model, Weights
 from autolex.training.chain.examples import Criterion, Example, Sequences
-from autolex.training.chain.topology import leaf_sequence, one_state_hmm, regrouped, tied_hmm
+from autolex.training.chain.topology import leaf_sequence, low_rate_hmm, regrouped, tied_hmm
 from autolex.training.em import Trainer
 from autolex.training.epochs import Task, continue_network, train_network
 
@@ -46,7 +46,7 @@ def train_chain(
         raise AutolexError("fewer than two training utterances can be aligned, too few for a network")
     source, runtime, tuned = gmm.system, trainer.runtime, config.lfmmi.tuned_layers
     leaves = min(config.lfmmi.max_leaves, trainer.data.num_frames // config.lfmmi.frames_per_leaf)
-    hmm = tied_hmm(one_state_hmm(source.hmm, config.stride), alignments, leaves, trainer)
+    hmm = tied_hmm(low_rate_hmm(source.hmm, config.stride), alignments, leaves, trainer)
     examples = aligned_examples(hmm, alignments, trainer.data, unadapted, runtime)
     new_mix = partial(LayerMix, layers, tuned, *_standardising(examples), config.hidden[0]) if layers else None
     new_network = partial(_made, partial(ChainNetwork, trainer.dim, hmm.num_pdfs, config), new_mix)

@@ -16,6 +16,7 @@ import numpy as np
 from autolex.decoding.frame_posteriors import FramePosteriors
 from autolex.decoding.recogniser import ROUGH_MINUTES, Recogniser
 from autolex.features.dataset import Dataset, Shard, Utterance
+from autolex.graphs.fsa import SELF_LOOP
 from autolex.training.chain.examples import Example
 
 _LEAST_SURE = 0.5  # an utterance's mean posterior, below which it is likely to be music or another language
@@ -35,7 +36,7 @@ def recognised_examples(recogniser: Recogniser, plain: Dataset) -> list[Example]
         if found is None or found[1].mean() < _LEAST_SURE:
             return None
         best, sure = found
-        starts = best.tokens()[1][:-1]
+        starts = np.flatnonzero(best.marks != SELF_LOOP)
         units, weights = spool.keep(
             [np.stack([best.pdfs[starts], stride * starts]), sure.repeat(stride)[: own.num_frames]]
         )

@@ -9,7 +9,8 @@ from autolex.lang.hmm import Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.pronunciation.variants import element_names, with_lexicon
 from autolex.training.chain.blending import pooling
-from autolex.training.chain.topology import leaf_sequence, one_state_hmm, regrouped, tied_hmm, with_units_of
+from autolex.training.chain.topology import leaf_sequence, low_rate_hmm, regrouped, tied_hmm, with_units_of
+from autolex.units.baselines import flat_start_monophones
 
 
 @pytest.mark.parametrize(
@@ -37,12 +38,20 @@ def by_ear(system, words):
     return with_lexicon(system, Lexicon.from_pairs(pairs))
 
 
-def test_the_aligned_leaves_are_a_path_of_the_transcript_s_graph_and_fit_the_lower_rate(monophones, trainer):
+@pytest.mark.parametrize("states", [3, 5])
+def test_the_aligned_leaves_are_a_path_of_the_transcript_s_graph_and_fit_the_lower_rate(monophones, trainer, states):
+    if states > 3:
+        monophones = flat_start_monophones(monophones.lexicon, states, trainer)
     system = by_ear(monophones, {"bad", "dusk"})
     alignments = Aligner(system, trainer.runtime).align(trainer.data)
-    hmm = tied_hmm(one_state_hmm(system.hmm, 3), alignments, 20, trainer)
+    hmm = tied_hmm(low_rate_hmm(system.hmm, 3), alignments, 20, trainer)
+    assert len(hmm.states("k")) == {3: 1, 5: 2}[states]
     compiler, seen = GraphCompiler(hmm, system.lexicon), set()
-    assert hmm.has_context and len(hmm.tokens(*system.lexicon.entries["dusk"])) < 8
+    assert (
+        hmm.has_context
+        and len(hmm.tokens(*system.lexicon.entries["dusk"])) < 8
+        and hmm.pdf_unit.max() < len(monophones.hmm.units)
+    )
     for utterance in trainer.data:
         leaves, starts = leaf_sequence(regrouped(alignments[utterance.id], hmm), hmm)
         scores = np.where(leaves[:, None] == np.arange(hmm.num_pdfs), 0, -1000).astype(np.float32)
@@ -56,7 +65,7 @@ def test_the_aligned_leaves_are_a_path_of_the_transcript_s_graph_and_fit_the_low
 
 def test_a_unit_that_comes_later_takes_its_letter_s_tree(monophones, trainer):
     alignments = Aligner(monophones, trainer.runtime).align(trainer.data)
-    hmm = tied_hmm(one_state_hmm(monophones.hmm, 3), alignments, 12, trainer)
+    hmm = tied_hmm(low_rate_hmm(monophones.hmm, 3), alignments, 12, trainer)
     later = by_ear(monophones, {"ski"}).hmm
     extended = with_units_of(hmm, later)
     assert extended.units == later.units and extended.num_pdfs == hmm.num_pdfs

@@ -1,0 +1,41 @@
+"""Whether learned phones take the place of the letters. They must be better on dev beyond its noise."""
+
+import logging
+
+from autolex.model.system import System
+from autolex.pronunciation.variants import require_g2p
+from autolex.training.context import ContextTrees
+from autolex.training.em import Trainer
+from autolex.training.selection import DevEvaluator
+from autolex.units.baselines import BaselineConfig, train_initial_triphones
+from autolex.units.phones.learner import PhonesConfig, learn_phones
+
+log = logging.getLogger(__name__)
+_MOST_LETTERS = 150  # a script with more is no alphabet
+
+
+def phones_or_letters(
+    letters: System, baseline: BaselineConfig, config: PhonesConfig, trainer: Trainer, evaluator: DevEvaluator
+) -> System:
+    """The phones come with trees and small mixtures, ready for SAT."""
+    if len(require_g2p(letters).letters) > _MOST_LETTERS:
+        return letters
+    phones = trial(triphones_of(learn_phones(letters, config, trainer), baseline, trainer), letters, baseline, trainer)
+    learned = evaluator.evaluate(phones, learned_g2p=True)
+    spelled = evaluator.evaluate(trial(letters, letters, baseline, trainer), learned_g2p=False)
+    if not learned.clearly_beats(spelled):
+        log.info("dev shows no clear gain from learned units, so the letters are kept")
+        return letters
+    return learned.system
+
+
+def triphones_of(phones: System, baseline: BaselineConfig, trainer: Trainer) -> System:
+    """From ``learn_phones``' single Gaussians to a system that is good enough to align with."""
+    part = trainer.on(trainer.data.at_most(baseline.flat_minutes))
+    return train_initial_triphones(part.split_mixtures(phones, [1, 2]), baseline, trainer)
+
+
+def trial(start: System, letters: System, baseline: BaselineConfig, trainer: Trainer) -> System:
+    """Trees from the system's alignment, of one size and kind whatever its units."""
+    size, within_word = baseline.tree.frames_per_leaf[0], letters.hmm.tying.within_word
+    return ContextTrees(start, trainer).sized(baseline.tree, size, within_word, baseline.alignment_mixtures)
