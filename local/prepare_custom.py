@@ -1,12 +1,12 @@
 """Manifests for a user's corpus, in any form that the reader takes."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import get_type_hints
 
 from autolex.corpus.reader import Corpus, read_corpus
-from autolex.corpus.training import for_training, long_segments
-from autolex.lang.lexicon import read_lexicon
+from autolex.corpus.training import for_training, long_segments, read_expert_lexicon
 from autolex.pipeline.corpus_files import write_checked_corpus
 from autolex.pipeline.corpus_options import add_reader_options, reader_options
 from autolex.pipeline.options import computing_parser, settings, start_runtime
@@ -29,10 +29,12 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder to write")
     args = parser.parse_args()
     options = reader_options(args)
-    lexicon = read_lexicon(args.lexicon, options.encoding) if args.lexicon else None
+    lexicon, notes = read_expert_lexicon(args.lexicon, options) if args.lexicon else (None, [])
     corpus = read_corpus(args.corpus, options)
     corpus = for_training(cut(corpus, args) if long_segments(corpus) else corpus)
-    write_checked_corpus(corpus, args.corpus.resolve().name, args.data, lexicon)
+    write_checked_corpus(
+        replace(corpus, problems=notes + corpus.problems), args.corpus.resolve().name, args.data, lexicon
+    )
 
 
 if __name__ == "__main__":

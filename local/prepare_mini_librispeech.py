@@ -9,7 +9,7 @@ from pathlib import Path
 
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_rows, write_lines
-from autolex.corpus.findings import Entry, Findings
+from autolex.corpus.findings import Entry, Findings, orthography_of
 from autolex.corpus.reader import Corpus, ReaderOptions, checked_corpus, read_corpus
 from autolex.corpus.training import for_training
 from autolex.lang.lexicon import read_lexicon
@@ -22,7 +22,7 @@ OPTIONS = ReaderOptions(letters="'")  # the transcripts have no quotation marks
 
 
 def read_parts(root: Path) -> Corpus:
-    found = Findings(OPTIONS)
+    found = Findings(OPTIONS, orthography=orthography_of(OPTIONS))
     for name, part in PARTS.items():
         chapters = sorted((root / part).glob("*/*/[!.]*.trans.txt"))
         if not chapters:
@@ -55,7 +55,7 @@ def with_known_training_words(corpus: Corpus, known: set[str], lexicon: Path) ->
         f"Training utterances with a word that the lexicon lacks: {len(missing)} of {len(train)}. No system has them."
     )
     left_out = [" ".join([id, *words]) for id, words in missing.items()]
-    return Corpus(corpus.path, segments, corpus.problems, corpus.notes + [note] * bool(missing)), left_out
+    return replace(corpus, segments=segments, notes=corpus.notes + [note] * bool(missing)), left_out
 
 
 def main() -> None:

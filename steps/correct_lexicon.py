@@ -14,7 +14,7 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args)
-    system = with_corrections(exp.continue_from(args.source), args.corrections, exp.lm.words)
+    system = with_corrections(exp.continue_from(args.source), args.corrections, exp.lm.words, exp.orthography)
     exp.realigned_output(exp.trainer.train(system, exp.trainer.config.passes)).save(args.out)
 
 

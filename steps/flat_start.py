@@ -33,7 +33,7 @@ def main() -> None:
         sizes = exp.config(EntropyConfig, "entropy") if args.settings == "entropy" else baselines
         system = flat_start_monophones(exp.expert_lexicon(args.lexicon), sizes.phone_states, exp.trainer)
     else:
-        system = exp.monophones = letter_monophones(baselines, exp.trainer)
+        system = exp.monophones = letter_monophones(baselines, exp.trainer, exp.orthography)
     if args.table:
         exp.extras[TABLE_FILE] = text_file(read_text(args.table).splitlines())
     exp.output(system).save(args.out)

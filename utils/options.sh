@@ -17,6 +17,7 @@ adapt=fmllr    #: speaker adaptation: fmllr, none, or mllr in decoding the GMM s
 features=      #: the front end of stage 2: mfcc_pitch, mfcc, bark or torchaudio
 pretrained=    #: use a speech model's hidden layers: its Hugging Face id, a folder, or default, which is untried
 engine=auto    #: native, k2, or auto: k2 where it is installed and has a GPU
+device=auto    #: auto, or cpu to leave the GPUs alone
 nj=            #: parallel jobs; by default one for each core that this process may use
 scheduler=     #: the address of a running Dask scheduler, whose workers then do the jobs
 cluster=       #: slurm or sge: submit --nj workers to it, as cluster.yaml says

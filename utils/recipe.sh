@@ -60,6 +60,8 @@ start() {
   [[ $vocabulary != open || $lm == ngram ]] || die "--vocabulary open needs --lm ngram, not $lm"
   [[ -z $cluster ]] || one_of --cluster "$cluster" slurm sge
   [[ -z $cluster || -z $scheduler ]] || die "--cluster starts a scheduler, so it cannot go with --scheduler"
+  one_of --device "$device" auto cpu
+  if [[ $device == cpu ]]; then export CUDA_VISIBLE_DEVICES=; fi
   one_of --engine "$engine" auto native k2
   [[ -z $features ]] || one_of --features "$features" mfcc_pitch mfcc bark torchaudio
   read -ra sweep_names <<<"$sweeps"

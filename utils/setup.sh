@@ -52,7 +52,7 @@ plain() {
 
 current_k2() {
   local cuda index=cpu found wheel torch flavour
-  cuda=$(nvidia-smi 2>/dev/null | sed -n 's/.*CUDA Version: \([0-9.]*\).*/\1/p')
+  cuda=$(nvidia-smi 2>/dev/null | sed -n 's/.*CUDA \(UMD \)\{0,1\}Version *: *\([0-9][0-9.]*\).*/\2/p')
   if [[ -n $cuda ]]; then index=cuda; fi
   create 'sys.version_info >= (3, 10)' &&
     found=$("$venv/bin/python" utils/find_k2_wheel.py "https://k2-fsa.github.io/k2/$index.html" "$cuda") &&

@@ -9,7 +9,7 @@ pruned_lm=
 with_layers=
 
 environment() {
-  if [[ $engine == k2 ]] || { [[ $engine == auto && -f $root/.venv-k2/installed ]] && nvidia-smi &>/dev/null; }; then
+  if [[ $engine == k2 ]] || { [[ $engine == auto && $device == auto && -f $root/.venv-k2/installed ]] && nvidia-smi &>/dev/null; }; then
     "$root/utils/setup.sh" --k2 ${pretrained:+pretrained}
   else
     "$root/utils/setup.sh" ${pretrained:+pretrained}

@@ -15,13 +15,14 @@ from autolex.base.config import defaults
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import refuse_filled, replacing
 from autolex.base.progress import advance, progress_bar
+from autolex.corpus.findings import warn_of_problems
 from autolex.corpus.reader import ReaderOptions, read_corpus
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FrontEnd, fit_front_end
 from autolex.graphs.runtime import Runtime
 from autolex.model.files import write_model
 from autolex.model.system import Model, System
-from autolex.pipeline.utterances import READING, PartReader, warn_of_losses
+from autolex.pipeline.utterances import READING, PartReader
 from autolex.pronunciation.oov import with_oov_words
 from autolex.pronunciation.variants import learn_variants
 from autolex.training.chain.topology import with_units_of
@@ -48,14 +49,15 @@ def adapt(
     """
     out = Path(out)
     refuse_filled(out)
-    loaded, found = open_model(model), read_corpus(Path(corpus), options or ReaderOptions())
-    warn_of_losses(found.problems)
+    loaded = open_model(model)
+    found = read_corpus(Path(corpus), options or ReaderOptions(), loaded.orthography)
+    warn_of_problems(found.problems)
     if not (segments := found.segments["train"]):
         raise AutolexError(f"{corpus}: has only dev or test sets, which are not learned from")
     loaded = loaded.with_dictionary_words(word for segment in segments for word in segment.words)
     seconds = sum(segment.duration for segment in segments)
     with running(nj) as runtime, progress_bar("Adapting", 1.5 * seconds) as bar:
-        reader = PartReader(loaded.front_end, runtime, bar)
+        reader = PartReader(loaded.front_end, runtime, bar, found.orthography)
         read = reader.read(segments)
         raw = [piece.counted_by(loaded.front_end) for pieces in read.values() for piece in pieces]
         if not words_only and any(map(len, raw)):
@@ -78,6 +80,7 @@ def adapt(
         result = replace(
             _with_lexicon_of(loaded, system),
             lm=with_unigrams(loaded.lm, new),
+            orthography=replace(loaded.orthography, signs=found.orthography.signs),
             provenance=replace(loaded.provenance, fingerprint=f"{loaded.provenance.fingerprint}+adapted"),
         )
         if not words_only:

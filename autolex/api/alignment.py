@@ -1,5 +1,6 @@
 """From a corpus to the times of its words and units."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,13 +12,14 @@ from autolex.api.running import PathLike, open_model, running
 from autolex.base.config import defaults
 from autolex.base.progress import advance, progress_bar
 from autolex.corpus import checks
-from autolex.corpus.reader import ReaderOptions, read_corpus
+from autolex.corpus.findings import warn_of_problems
+from autolex.corpus.reader import Corpus, ReaderOptions, read_corpus
 from autolex.features.dataset import Dataset
 from autolex.features.voices import VoiceConfig
-from autolex.formats.transcript import Interval, Segment, Transcript
+from autolex.formats.transcript import Interval, Segment, Tier, Transcript
 from autolex.graphs.runtime import Runtime
 from autolex.model.system import Model, System
-from autolex.pipeline.utterances import READING, Mismatch, Part, PartReader, warn_of_losses
+from autolex.pipeline.utterances import READING, Mismatch, Part, PartReader
 from autolex.pronunciation.oov import with_oov_words
 from autolex.training.sat import supervised_fmllr
 
@@ -36,8 +38,9 @@ def align(
     model: PathLike, corpus: PathLike, *, options: ReaderOptions | None = None, nj: int | None = None
 ) -> AlignedCorpus:
     """Align every set of a corpus. A transcript may be that of a whole long recording, and may have new words."""
-    loaded, found = open_model(model), read_corpus(Path(corpus), options or ReaderOptions())
-    warn_of_losses(found.problems)
+    loaded = open_model(model)
+    found = read_corpus(Path(corpus), options or ReaderOptions(), loaded.orthography)
+    warn_of_problems(found.problems)
     segments = [segment for part in found.segments.values() for segment in part]
     loaded = loaded.with_dictionary_words(word for segment in segments for word in segment.words)
     aligned: dict[Path, list[Segment]] = {segment.audio: [] for segment in segments}
@@ -45,7 +48,7 @@ def align(
     places: dict[str, Mismatch] = {}  # with no reason, for those that are aligned
     with running(nj) as runtime, progress_bar("Aligning", sum(segment.duration for segment in segments)) as bar:
         voices = None if len({segment.speaker for segment in segments}) > 1 else defaults(VoiceConfig, "voices")
-        reader = PartReader(loaded.front_end, runtime, bar, voices)
+        reader = PartReader(loaded.front_end, runtime, bar, found.orthography, voices)
         for batch in _batches(segments):
             if parts := list(reader.parts(reader.read(batch), loaded.unadapted)):
                 plain = Dataset(part.utterance for part in parts)
@@ -61,11 +64,24 @@ def align(
             advance(bar, (1 - READING) * sum(segment.duration for segment in batch))
     places.update({id: replace(places[id], reason=reason) for id, reason in poor_fits(fits).items()})
     mismatches = [*reader.mismatches, *(place for place in places.values() if place.reason)]
-    durations = {segment.audio: round(segment.info.duration, 6) for segment in segments}
+    by_audio = defaultdict(list)
+    for segment in segments:
+        by_audio[segment.audio].append(segment)
     return AlignedCorpus(
-        tuple(Transcript(a, durations[a], tuple(sorted(aligned[a], key=lambda s: s.start))) for a in sorted(aligned)),
+        tuple(_transcript(by_audio[audio], aligned[audio], found) for audio in sorted(aligned)),
         tuple(sorted(mismatches, key=lambda mismatch: (mismatch.audio, mismatch.start))),
     )
+
+
+def _transcript(read: list[checks.Segment], aligned: list[Segment], corpus: Corpus) -> Transcript:
+    """With all tiers of the files that it was read from, and the text of any other source as it was typed."""
+    given = [tier for file in dict.fromkeys(own.entry.file for own in read) for tier in corpus.tiers.get(file, ())]
+    typed = defaultdict(list)
+    for own in (own for own in read if own.entry.file not in corpus.tiers):
+        typed[own.speaker].append((own.start, own.start + own.duration, own.entry.text.strip()))
+    given += [Tier("", intervals, speaker if len(typed) > 1 else "") for speaker, intervals in typed.items()]
+    segments = tuple(sorted(aligned, key=lambda segment: segment.start))
+    return Transcript(read[0].audio, round(read[0].info.duration, 6), segments, given=tuple(given))
 
 
 def ready_to_align(model: Model, data: Dataset, runtime: Runtime) -> tuple[System, Dataset]:

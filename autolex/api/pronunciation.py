@@ -5,20 +5,20 @@ from collections.abc import Iterable
 
 from autolex.api.running import PathLike, open_model
 from autolex.base.errors import AutolexError, some
-from autolex.lang.text import normalise, spell
 from autolex.pipeline.utterances import spellings
 
 log = logging.getLogger(__name__)
 
 
 def pronounce(model: PathLike, words: str | Iterable[str]) -> dict[str, dict[tuple[str, ...], float]]:
-    """word → units → probability, the likeliest first. Case and punctuation count for nothing, as in a corpus."""
+    """word → units → probability, the likeliest first. A word is read as in the training corpus."""
     loaded = open_model(model)
-    known = spellings(loaded.system.lexicon)
+    known = spellings(loaded.system.lexicon, loaded.orthography)
     letters = "".join({char for word in known for char in word if not char.isalnum() and char not in "'-"})
-    keys = {}
+    orthography, keys = loaded.orthography.overlaid(letters), {}
     for word in [words] if isinstance(words, str) else words:
-        forms = [word.lower()] if word.lower() in known else normalise(word, letters)
+        form = word if orthography.keep_case else word.lower()
+        forms = [form] if form in known else orthography.words(word)
         if len(forms) != 1:
             raise AutolexError(f"{word!r} is not one word" + (f", but {len(forms)}" if forms else ""))
         keys[word] = word if word in loaded.system.lexicon.entries else known.get(forms[0], forms[0])
@@ -30,7 +30,7 @@ def pronounce(model: PathLike, words: str | Iterable[str]) -> dict[str, dict[tup
             "autolex adapt learns words from recordings"
         )
     for key in new:
-        if system.g2p and (strange := sorted(set(spell(key)) - set(system.g2p.letters))):
+        if system.g2p and (strange := sorted(set(system.g2p.spell(key)) - set(system.g2p.letters))):
             log.warning("%s: training never met %s, so other letters stand in", key, some(strange))
     entries = system.with_words(new).lexicon.entries
     return {word: dict(sorted(entries[key].items(), key=lambda item: -item[1])) for word, key in keys.items()}

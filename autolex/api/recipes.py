@@ -10,6 +10,7 @@ from pathlib import Path
 from autolex.base.errors import AutolexError
 from autolex.base.installation import ROOT
 
+SWITCHES = ("--allow-commands", "--keep-case")  # the options that take no value
 _REPLACED = ("data", "exp", "RESULTS.md")  # in a work folder
 
 
@@ -18,11 +19,7 @@ def train(corpus: str | os.PathLike[str], out: str | os.PathLike[str], **options
 
     The options are those of ``autolex train``: ``systems="grapheme_gmm", stop_stage=3``.
     """
-    arguments = [
-        f"--{name.replace('_', '-')}={str(value).lower() if isinstance(value, bool) else value}"
-        for name, value in options.items()
-        if value is not None
-    ]
+    arguments = [argument for name, value in options.items() if (argument := _argument(name, value))]
     command = recipe_command("custom", Path(out), [f"--corpus={os.fspath(corpus)}", *arguments])
     error = "the recipe failed"
     with subprocess.Popen(
@@ -35,6 +32,13 @@ def train(corpus: str | os.PathLike[str], out: str | os.PathLike[str], **options
     if run.returncode:
         raise AutolexError(error)
     return Path(out) / "exp" / "best"
+
+
+def _argument(name: str, value: object) -> str | None:
+    option = f"--{name.replace('_', '-')}"
+    if isinstance(value, bool) and option in SWITCHES:
+        return option if value else None
+    return None if value is None else f"{option}={str(value).lower() if isinstance(value, bool) else value}"
 
 
 def recipe_command(name: str, out: Path | None, arguments: Sequence[str]) -> list[str]:

@@ -6,9 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from autolex.api.recipes import environment, recipe_command
+from autolex.api.recipes import SWITCHES, environment, recipe_command
 
-_WITHOUT_VALUE = ("--help", "--allow-commands")
+_WITHOUT_VALUE = ("--help", *SWITCHES)
 
 
 def split_arguments(argv: list[str]) -> tuple[list[str], list[str]]:

@@ -1,7 +1,9 @@
 """Compiling the inner loops. They release the interpreter's lock, so threads run them side by side."""
 
+import logging
 import zlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -26,4 +28,15 @@ def vector_kernel(function: F) -> F:
 
 def _compiled(function: F, **options: Any) -> F:
     function.__qualname__ += f"_{_SIMD_VERSION:08x}"  # numba names the cache's files after this
-    return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
+    except RuntimeError:  # numba has found no folder that it may write to
+        _warn_of_no_cache()
+        return cast(F, numba.njit(nogil=True, **options)(function))
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    logging.getLogger(__name__).warning(
+        "no folder can hold the compiled code, so each run compiles it again; set NUMBA_CACHE_DIR to one that can"
+    )

@@ -14,10 +14,11 @@ from tqdm import tqdm
 from autolex.base.errors import AutolexError
 from autolex.corpus import limits
 from autolex.corpus.audio import AudioInfo, audio_info, read_blocks, to_samples
+from autolex.corpus.channels import with_own_channels
 from autolex.corpus.findings import Entry, Findings
 from autolex.corpus.sets import SETS
 from autolex.lang.ngram import END, START
-from autolex.lang.text import read_words, spell, without_notes
+from autolex.lang.text import spell, without_notes
 
 OVERSHOOT = 0.1  # seconds by which an interval may pass its audio's end, as rounding and MP3 decoders cause
 _STEP = 64  # samples that share one level
@@ -54,9 +55,9 @@ def check_entries(found: Findings) -> dict[str, list[Segment]]:
     for entries in tqdm(by_audio.values(), "Checking audio", unit="file", disable=None, leave=False):
         audio = entries[0].audio
         with found.reading(audio):
-            info, sounding = _listen(audio, found)
-            usable = []
-            for entry in entries:
+            info, peaks = _listen(audio, found)
+            usable, sounding = [], peaks > 0
+            for entry in with_own_channels(entries, peaks**2, info.sampling_rate / _STEP, found):
                 with found.reading(entry.file, entry.place):
                     usable.append(_segment(entry, info, sounding, found))
             segments += _distinct(usable, found)
@@ -67,7 +68,7 @@ def check_entries(found: Findings) -> dict[str, list[Segment]]:
 
 
 def _listen(audio: Path, found: Findings) -> tuple[AudioInfo, np.ndarray]:
-    """Decode the whole file. Also returns (steps, channels): whether a step has any sound."""
+    """Decode the whole file. Also returns (steps, channels): the peak of each step."""
     try:
         str(audio.absolute()).encode()
     except UnicodeEncodeError:
@@ -80,7 +81,7 @@ def _listen(audio: Path, found: Findings) -> tuple[AudioInfo, np.ndarray]:
         if not np.isfinite(block).all():
             raise AutolexError(f"{audio}: holds samples that are not numbers")
         starts = np.arange(0, len(block), _STEP)
-        steps.append(np.logical_or.reduceat(block != 0, starts))
+        steps.append(np.maximum.reduceat(np.abs(block), starts))
         count, peak = count + len(block), max(peak, float(np.abs(block).max()))
         if info.channels > 1:
             apart, mixed = apart + float(np.abs(block).mean(axis=1).sum()), mixed + np.abs(block.mean(axis=1)).sum()
@@ -129,7 +130,7 @@ def _words(entry: Entry, found: Findings) -> tuple[str, ...]:
         if (meant := text.encode("cp1252").decode()) != text:
             found.note(entry.file, f"this may be {meant.strip()[:40]!r}, saved in a wrong encoding", entry.place)
     text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), text)  # left by copying from a web page
-    reading = read_words(text, found.options.letters)
+    reading = found.orthography.read(text)
     if not reading.words and without_notes(text) == text:
         raise AutolexError(f"the transcript {text.strip()[:40]!r} has no word; write [silence] if nothing is said")
     for word in reading.words:

@@ -1,8 +1,11 @@
 """What the readers of the several sources share: the options, and the entries and problems that they find."""
 
 import codecs
+import logging
+import os
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +13,11 @@ from pathlib import Path
 from autolex.base.errors import AutolexError
 from autolex.base.files import OptionNeeded, decode, is_plain_utf8, read_bytes
 from autolex.corpus.scratch import command_output
+from autolex.formats.transcript import Tier
+from autolex.lang.orthography import PLAIN, Orthography, read_profile
 
+log = logging.getLogger(__name__)
+_MOST_SHOWN = 25
 _SET_NAMES = {
     **dict.fromkeys(["train", "training"], "train"),
     **dict.fromkeys(["dev", "devel", "development", "val", "valid", "validation"], "dev"),
@@ -27,12 +34,20 @@ class ReaderOptions:
     letters: str = ""  # signs that are letters in this spelling
     lhotse_recipe: str | None = None
     allow_commands: bool = False
+    keep_case: bool = False  # capitals are other letters than small ones
+    profile: str | os.PathLike[str] | None = None  # a file that lists the letters of several characters
 
     def __post_init__(self) -> None:
         try:
             "a".encode(self.encoding or "utf-8")
         except LookupError:
             raise AutolexError(f"--encoding: unknown encoding {self.encoding!r}; try cp1252 or cp1251") from None
+
+
+def orthography_of(options: ReaderOptions, stored: Orthography = PLAIN) -> Orthography:
+    """What the options say, over what a model has ``stored``."""
+    graphemes = read_profile(Path(options.profile), options.encoding) if options.profile else ()
+    return stored.overlaid(options.letters, options.keep_case, graphemes)
 
 
 @dataclass(frozen=True)
@@ -45,6 +60,27 @@ class Problem:
     def __str__(self) -> str:
         """One line, whatever the file's name holds."""
         return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in f"{self.file}: {self.cause}")
+
+
+def as_notes(file: Path, doubts: Sequence[str]) -> list[Problem]:
+    return [Problem(file, doubt, lost=False) for doubt in doubts]
+
+
+def warn_of_problems(problems: Sequence[Problem]) -> None:
+    """The first few losses, and the first few notes of each kind."""
+    kinds = defaultdict(list)
+    for problem in problems:
+        kind = re.sub(r"^(line \d+|(tier .* )?at [\d.e+]+ s|\S+): ", "", problem.cause)[:20]
+        kinds["left out" if problem.lost else kind].append(problem)
+    shown = [
+        problem
+        for own in sorted(kinds.values(), key=lambda own: not own[0].lost)
+        for problem in own[: 10 if own[0].lost else 2]
+    ][:_MOST_SHOWN]
+    for problem in shown:
+        log.warning("%s: %s", "left out" if problem.lost else "note", problem)
+    if len(shown) < len(problems):
+        log.warning("further losses and notes: %d; autolex validate lists them all", len(problems) - len(shown))
 
 
 @dataclass(frozen=True)
@@ -69,6 +105,9 @@ class Findings:
     entries: list[Entry] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     claimed: set[Path] = field(default_factory=set)  # the real paths of the audio that some source speaks of
+    orthography: Orthography = PLAIN
+    tiers: dict[Path, list[Tier]] = field(default_factory=dict)  # all that each file of timed text has
+    unheaded: set[Path] = field(default_factory=set)  # the lists without headings
 
     def lose(self, file: Path, cause: str, place: str = "") -> None:
         self.problems.append(Problem(file, f"{place}: {cause}" if place else cause, lost=True))

@@ -1,12 +1,23 @@
 """Finding files in folders as people have them."""
 
+import logging
+import mimetypes
 import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from autolex.base.errors import AutolexError
+from autolex.base.errors import AutolexError, some
 from autolex.base.files import visible_files
 from autolex.corpus.sets import AUDIO_SUFFIXES
+
+log = logging.getLogger(__name__)
+_ANNOTATIONS = (".textgrid", ".eaf", ".pfsx", ".lab", ".srt", ".vtt", ".ctm", ".trs", ".cha", ".md", ".tsv", ".jsonl")
+
+
+def _is_document(path: Path) -> bool:
+    kind = mimetypes.guess_type(path.name.lower())[0] or ""
+    known = kind.startswith(("text/", "image/")) or any(part in kind for part in ("json", "xml", "pdf", "document"))
+    return known or path.suffix.lower() in _ANNOTATIONS
 
 
 def is_audio(path: Path) -> bool:
@@ -33,7 +44,10 @@ def find_audio(paths: Iterable[Path]) -> list[Path]:
     for path in map(Path, paths):
         if not path.exists():
             raise AutolexError(f"{path}: no such file or folder")
-        files = list(filter(is_audio, visible_files(path))) if path.is_dir() else [path]
+        below = visible_files(path) if path.is_dir() else []
+        files = list(filter(is_audio, below)) if path.is_dir() else [path]
+        if others := [str(file) for file in below if not is_audio(file) and not _is_document(file)]:
+            log.warning("passed over, as the suffix is not one of audio: %s; name a file to try it", some(others))
         if not files:
             raise AutolexError(f"{path}: holds no audio files (.wav, .flac, .mp3, .m4a, .mp4 and the like)")
         found += files

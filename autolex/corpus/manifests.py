@@ -26,6 +26,7 @@ from autolex.corpus.scratch import is_temporary
 from autolex.corpus.sets import SETS, CorpusInfo
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.ngram import END, START
+from autolex.lang.orthography import PLAIN, Orthography, write_orthography
 
 log = logging.getLogger(__name__)
 
@@ -82,12 +83,18 @@ def _channel(channels: Sequence[int]) -> int | list[int]:
 
 
 def write_corpus(
-    data: Path, sets: Mapping[str, Sequence[Item]], info: CorpusInfo, lexicon: Lexicon | None = None
+    data: Path,
+    sets: Mapping[str, Sequence[Item]],
+    info: CorpusInfo,
+    lexicon: Lexicon | None = None,
+    orthography: Orthography = PLAIN,
 ) -> None:
     """Check the three sets, then replace ``data`` with their manifests and the expert lexicon."""
     _check(sets, info.name)
     if lexicon:
-        lexicon.covering({word for item in sets["train"] for word in item.words}, f"{info.name}'s lexicon")
+        lexicon.covering(
+            {word for item in sets["train"] for word in item.words}, f"{info.name}'s lexicon", orthography.keep_case
+        )
     if data.is_dir() and any(data.iterdir()) and not (data / "corpus.json").exists():
         raise AutolexError(f"{data}: holds files that autolex did not write; choose another --work-dir")
     with replacing(data, keep_equal=True) as folder:
@@ -111,6 +118,7 @@ def write_corpus(
             lexicon.write(folder / "expert")
     if not lexicon:
         remove(data / "expert")  # an earlier run's, where the manifests were equal and have been kept
+    write_orthography(orthography, data)
 
 
 def _lasting(recording: Recording, name: Path, folder: Path, data: Path) -> Recording:

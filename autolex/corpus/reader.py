@@ -10,9 +10,12 @@ from typing import TYPE_CHECKING
 
 from autolex.base.errors import AutolexError
 from autolex.corpus.checks import Segment, check_entries
-from autolex.corpus.findings import Findings, Problem, ReaderOptions
-from autolex.corpus.folders import find_audio
+from autolex.corpus.doubts import note_spellings, take_off_labels
+from autolex.corpus.findings import Findings, Problem, ReaderOptions, orthography_of
+from autolex.corpus.folders import find_audio, is_audio
 from autolex.corpus.sources.detect import read_sources
+from autolex.formats.transcript import Tier
+from autolex.lang.orthography import PLAIN, Orthography
 
 if TYPE_CHECKING:
     from autolex.corpus.manifests import Item
@@ -28,6 +31,8 @@ class Corpus:
     segments: dict[str, list[Segment]]  # "train", and "dev" and "test" where the source has them
     problems: list[Problem]
     notes: list[str] = field(default_factory=list)  # for the results table
+    orthography: Orthography = PLAIN
+    tiers: dict[Path, list[Tier]] = field(default_factory=dict)  # by the file that has them
 
     @cached_property
     def sets(self) -> dict[str, list["Item"]]:
@@ -42,18 +47,19 @@ class Corpus:
             raise AutolexError(_first_of(stops))
         if not any(self.segments.values()):
             lost = [problem for problem in self.problems if problem.lost]
+            lost.sort(key=lambda problem: is_audio(problem.file))  # audio lacks a transcript because of the others
             raise AutolexError(f"{self.path}: no utterance can be used" + (f": {_first_of(lost)}" if lost else ""))
 
 
-def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS) -> Corpus:
-    """Read all that can be read, and list what cannot."""
-    path, found = Path(path), Findings(options)
+def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS, stored: Orthography = PLAIN) -> Corpus:
+    """Read all that can be read, and list what cannot. A model may have ``stored`` choices on spelling."""
+    path, found = Path(path), Findings(options, orthography=orthography_of(options, stored))
     if not path.exists():
         raise AutolexError(f"{path}: no such file or folder")
     read_sources(path, found)
     if not found.entries and not found.problems:
         raise AutolexError(
-            f"{path}: no corpus found; expected audio with .txt, .lab, .TextGrid or .eaf beside it, "
+            f"{path}: no corpus found; expected audio with .txt, .lab, .TextGrid, .eaf or subtitles beside it, "
             "a CSV or TSV list, a Kaldi data folder or Lhotse manifests"
         )
     return checked_corpus(path, found)
@@ -61,13 +67,16 @@ def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS) -> Corpus:
 
 def checked_corpus(path: Path, found: Findings) -> Corpus:
     """Of the entries that the sources' readers have found."""
+    take_off_labels(found)
     segments = check_entries(found)
-    return Corpus(path, segments, sorted(dict.fromkeys(found.problems), key=lambda problem: problem.file))
+    note_spellings(found)
+    problems = sorted(dict.fromkeys(found.problems), key=lambda problem: problem.file)
+    return Corpus(path, segments, problems, [], found.orthography, found.tiers)
 
 
-def read_corpus(path: Path, options: ReaderOptions = _DEFAULTS) -> Corpus:
-    """A corpus with at least one utterance. The caller tells the user of the ``problems`` that lose something."""
-    corpus = survey_corpus(path, options)
+def read_corpus(path: Path, options: ReaderOptions = _DEFAULTS, stored: Orthography = PLAIN) -> Corpus:
+    """A corpus with at least one utterance. The caller tells the user of its ``problems``."""
+    corpus = survey_corpus(path, options, stored)
     corpus.require_usable()
     return corpus
 

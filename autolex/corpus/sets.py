@@ -11,7 +11,8 @@ from autolex.base.files import read_json, read_text
 
 SETS = ("train", "dev", "test")
 AUDIO_SUFFIXES = (  # the lossless ones first, and video last
-    *(".wav", ".flac", ".sph", ".aiff", ".aif", ".ogg", ".opus", ".mp3"),
+    *(".wav", ".flac", ".sph", ".aiff", ".aif", ".wave", ".w64", ".rf64", ".aifc", ".au"),
+    *(".ogg", ".opus", ".mp3", ".oga"),
     *(".caf", ".m4a", ".m4b", ".aac", ".mka", ".weba", ".wma", ".amr", ".3ga"),
     *(".mp4", ".m4v", ".mov", ".webm", ".mkv", ".3gp", ".avi", ".wmv", ".mpg", ".mpeg", ".mts", ".m2ts"),
 )

@@ -9,12 +9,11 @@ from pathlib import Path
 from autolex.base.errors import some
 from autolex.corpus import limits
 from autolex.corpus.checks import Segment
-from autolex.corpus.findings import Findings, Problem, ReaderOptions
+from autolex.corpus.findings import Findings, Problem, ReaderOptions, as_notes
 from autolex.corpus.reader import Corpus
 from autolex.corpus.sets import SETS
 from autolex.corpus.split import complete_sets
-from autolex.lang.lexicon import Lexicon
-from autolex.lang.text import folded
+from autolex.lang.lexicon import Lexicon, read_lexicon
 
 _FAIRLY_LONG = 30  # seconds. A flat start on nothing shorter may not find the letters
 _USUAL_PIECE = 5  # seconds
@@ -35,9 +34,8 @@ def for_training(corpus: Corpus) -> Corpus:
         sizes = ", ".join(f"{len(part)} in {name}" for name, part in sets.items())
         cause = f"too few usable utterances ({sizes}): train, dev and test each need one with words{lost}"
         found.problems.append(Problem(corpus.path, cause, lost=True, stops=True))
-    return Corpus(
-        corpus.path, {name: sets[name] for name in SETS if name in sets}, found.problems, corpus.notes + notes
-    )
+    ordered = {name: sets[name] for name in SETS if name in sets}
+    return replace(corpus, segments=ordered, problems=found.problems, notes=corpus.notes + notes)
 
 
 def long_segments(corpus: Corpus) -> list[Segment]:
@@ -49,9 +47,14 @@ def long_segments(corpus: Corpus) -> list[Segment]:
     return [segment for segment in segments if segment.duration > limits.TRAINING_SECONDS]
 
 
+def read_expert_lexicon(path: Path, options: ReaderOptions) -> tuple[Lexicon, list[Problem]]:
+    doubts: list[str] = []
+    return read_lexicon(path, options.encoding, doubts), as_notes(path, doubts)
+
+
 def lexicon_problems(corpus: Corpus, lexicon: Lexicon, path: Path) -> list[Problem]:
     """An expert's lexicon must have every training word."""
-    known = set(map(folded, lexicon.entries))
+    known = set(map(corpus.orthography.folded, lexicon.entries))
     missing = sorted({word for segment in corpus.segments["train"] for word in segment.words} - known)
     cause = f"no pronunciation for the training words {some(missing, 50)}"
     return [Problem(path, cause, lost=True, stops=True)] if missing else []
@@ -72,7 +75,7 @@ def with_even_cuts(corpus: Corpus) -> Corpus:
 
     sets = {n: [p for s in part for p in (pieces(s) if s in long else [s])] for n, part in corpus.segments.items()}
     note = f"Long recordings that training will cut by their transcripts: {len(long)}. The sets' sizes are estimates."
-    return Corpus(corpus.path, sets, corpus.problems, [*corpus.notes, note])
+    return replace(corpus, segments=sets, notes=[*corpus.notes, note])
 
 
 def _usable(segment: Segment, set: str, found: Findings) -> bool:

@@ -6,11 +6,10 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from autolex.corpus.findings import Problem, ReaderOptions
+from autolex.corpus.findings import Problem, ReaderOptions, as_notes
+from autolex.corpus.language_files import Speller, read_extra_text, read_language_model
 from autolex.corpus.reader import survey_corpus
-from autolex.corpus.training import for_training, lexicon_problems, with_even_cuts
-from autolex.lang.lexicon import read_lexicon
-from autolex.lang.text import spell
+from autolex.corpus.training import for_training, lexicon_problems, read_expert_lexicon, with_even_cuts
 
 RARE = 2  # a word is rare if it is said this often or less
 
@@ -69,10 +68,15 @@ def validate(
     *,
     options: ReaderOptions | None = None,
     lexicon: str | os.PathLike[str] | None = None,
+    extra_text: str | os.PathLike[str] | None = None,
+    lm: str | os.PathLike[str] | None = None,
 ) -> Validation:
-    """Read a corpus as training would. ``lexicon`` is an expert's, which must have every training word."""
+    """Read a corpus as training would. ``lexicon`` is an expert's, which must have every training word.
+
+    ``extra_text`` and the ARPA file ``lm`` are checked against the corpus's alphabet.
+    """
     options = options or ReaderOptions()
-    expert = read_lexicon(Path(lexicon), options.encoding) if lexicon else None
+    expert, notes = read_expert_lexicon(Path(lexicon), options) if lexicon else (None, [])
     read = survey_corpus(Path(corpus), options)
     planned = for_training(with_even_cuts(read))
     everything = [segment for part in read.segments.values() for segment in part]
@@ -83,10 +87,15 @@ def validate(
     words = Counter(word for s in everything if s.entry.set != "test" for word in s.words)
     letters: Counter[str] = Counter()
     for word, count in words.items():
-        for letter in spell(word):
+        for letter in read.orthography.spell(word):
             letters[letter] += count
     problems = planned.problems + (lexicon_problems(planned, expert, Path(lexicon)) if expert and lexicon else [])
-    return Validation(sizes.pop("all"), sizes, planned.notes, _ranked(words), _ranked(letters), problems)
+    speller = Speller(words, read.orthography)
+    if extra_text:
+        notes += as_notes(Path(extra_text), read_extra_text(Path(extra_text), options.encoding, speller)[1])
+    if lm:
+        notes += as_notes(Path(lm), read_language_model(Path(lm), speller)[1])
+    return Validation(sizes.pop("all"), sizes, planned.notes, _ranked(words), _ranked(letters), problems + notes)
 
 
 def _ranked(counts: Counter[str]) -> dict[str, int]:

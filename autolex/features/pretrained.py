@@ -15,6 +15,7 @@ _RATE = 16000
 _STEP, _SPAN = 320, 400  # samples between the steps, and in each
 _PIECE, _OVERLAP = 1000, 100  # steps at a time, since attention is quadratic; and the context for each piece
 _WHISPER_LEVEL = 0.05  # of full scale: about that of the speech that it learned from
+_NOT_READ = "the layers of a {} model cannot be read; take wav2vec 2.0, XLS-R, MMS, HuBERT, WavLM or Whisper"
 _loading = threading.Lock()
 
 
@@ -86,11 +87,17 @@ def _load(name: str) -> Any:
     transformers.logging.disable_progress_bar()
     try:
         config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
+        if config.model_type == "wav2vec2-bert":  # it reads filterbanks, not samples
+            raise AutolexError(f"{name}: {_NOT_READ.format(config.model_type)}")
         if config.model_type != "whisper" and getattr(config, "inputs_to_logits_ratio", None) != _STEP:
             raise AutolexError(f"{name}: not a speech model that gives a frame every 20 ms")
-        return transformers.AutoModel.from_pretrained(name, trust_remote_code=False).float().eval()
+        config.add_adapter = False  # that would shorten the top layer's output, which is not used
+        model = transformers.AutoModel.from_pretrained(name, config=config, trust_remote_code=False).float().eval()
     except (OSError, ValueError) as error:
         raise AutolexError(f"{name}: cannot be loaded as a speech model: {str(error).splitlines()[0]}") from error
+    if not hasattr(getattr(model, "encoder", None), "layers"):
+        raise AutolexError(f"{name}: {_NOT_READ.format(config.model_type)}")
+    return model
 
 
 def _layer_number(depth: float, layers: Sequence[Any]) -> int:
@@ -102,12 +109,12 @@ def _cut_at(model: Any, depth: float) -> Callable[[np.ndarray], list[Any]]:
     import torch
     import transformers
 
-    from autolex.compute.devices import has_bfloat16
+    from autolex.compute.devices import has_bfloat16, usable_gpus
 
     model.encoder.layers = model.encoder.layers[: _layer_number(depth, model.encoder.layers)]
     torch.set_num_threads(1)  # the jobs are the parallelism
     cpu_type = torch.bfloat16 if has_bfloat16(torch.device("cpu")) else torch.float32
-    place = "cuda" if torch.cuda.is_available() else cpu_type
+    place = "cuda" if usable_gpus() else cpu_type
     if model.config.model_type == "whisper":
         spectra = transformers.WhisperFeatureExtractor(model.config.num_mel_bins)
         return partial(_whisper, model.encoder.to(place), spectra)
@@ -118,7 +125,8 @@ def _cut_at(model: Any, depth: float) -> Callable[[np.ndarray], list[Any]]:
     def encode(wave: np.ndarray) -> list[Any]:
         seen.layers = []
         last = model(torch.from_numpy(wave).to(model.device, model.dtype)[None]).last_hidden_state
-        return [x[0] for x in (*seen.layers, last)]
+        steps = torch.arange(last.shape[1])  # SEW's layers run at half the rate of its output
+        return [x[0, steps * x.shape[1] // len(steps)] for x in (*seen.layers, last)]
 
     return encode
 

@@ -7,13 +7,12 @@ import xml.etree.ElementTree as ET
 from collections import defaultdict
 from datetime import datetime, timezone
 from pathlib import Path
-from urllib.parse import quote
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from autolex.base.errors import AutolexError
-from autolex.formats.tiers import Tier, seconds, tiers
-from autolex.formats.transcript import Transcript
+from autolex.formats.tiers import seconds, tiers
+from autolex.formats.transcript import Tier, Transcript
 
 _MAX_DEPTH = 32  # of nested elements
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -32,8 +31,8 @@ def eaf(transcript: Transcript, folder: Path) -> str:
     ET.SubElement(
         header,
         "MEDIA_DESCRIPTOR",
-        MEDIA_URL=audio.as_uri(),
-        RELATIVE_MEDIA_URL="./" + quote(os.fsencode(os.path.relpath(audio, folder.resolve()))),
+        MEDIA_URL=f"file://{audio.as_posix()}",  # ELAN takes both as paths, and decodes nothing
+        RELATIVE_MEDIA_URL="./" + os.path.relpath(audio, folder.resolve()),
         MIME_TYPE=mimetypes.guess_type(audio.name)[0] or "audio/*",
     )
     last_id = ET.SubElement(header, "PROPERTY", NAME="lastUsedAnnotationId")

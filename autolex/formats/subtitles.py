@@ -1,11 +1,21 @@
-"""SubRip subtitles."""
+"""Subtitles: SubRip, which is read and written, and WebVTT, which is read."""
 
+import html
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from autolex.formats.transcript import Interval, Transcript
+from autolex.base.errors import AutolexError
+from autolex.formats.tiers import seconds
+from autolex.formats.transcript import Interval, Tier, Transcript
 
 _CUE_SECONDS, _CUE_PAUSE, _CUE_LINE = 6.0, 0.8, 42  # a subtitle's limits; it has two lines of so many characters
+_CLOCK = r"((?:\d{1,3}:)?\d{1,2}:\d\d(?:[.,]\d{1,3})?)"
+_TIMING = re.compile(rf"[ \t]*{_CLOCK} *--> *{_CLOCK}(\s.*)?")
+_MARKUP = re.compile(
+    r"</?(?:[biucv]|font|lang|ruby|\d[\d:.]{4,12})(?:[ .][^<>]{0,200})?>|<rt>[^<]{0,200}</rt>|\{\\[^{}]{0,200}\}"
+)
+_VOICE = re.compile(r"<v(?:\.[^ <>]{0,200})? ([^<>]{1,200})>")
 
 
 def srt(transcript: Transcript) -> str:
@@ -35,3 +45,37 @@ def _cues(words: Sequence[Interval]) -> Iterator[Sequence[Interval]]:
     cut = max(pauses, key=lambda i: (pauses[i], -abs(2 * i - len(words))))
     yield from _cues(words[:cut])
     yield from _cues(words[cut:])
+
+
+def is_subtitles(text: str) -> bool:
+    return text.startswith("WEBVTT") or any(map(_TIMING.fullmatch, text.split("\n", 20)[:20]))
+
+
+def parse_subtitles(text: str) -> list[Tier]:
+    """The cues without their markup, in tiers without names: one for each of WebVTT's voices."""
+    lines, voices = text.split("\n"), defaultdict(list)
+    timings = [index for index, line in enumerate(lines) if "-->" in line or re.search(rf"^{_CLOCK} *-+> *\d", line)]
+    if not timings:
+        raise AutolexError("the subtitles have no cue")
+    previous, repeats = [""], 0
+    for index, following in zip(timings, [*timings[1:], len(lines)], strict=True):
+        if not (times := _TIMING.fullmatch(lines[index].rstrip())):
+            raise AutolexError(f"line {index + 1}: {lines[index][:60]!r} is not a cue's start and end")
+        body = _cue_lines(lines[index + 1 : following], last=following == len(lines))
+        said = [plain for line in body if (plain := html.unescape(_MARKUP.sub("", line)).strip())]
+        repeats += len(said) > 1 and said[0] == previous[-1]
+        if said:
+            speakers, previous = set(_VOICE.findall("\n".join(body))), said
+            speaker = speakers.pop() if len(speakers) == 1 else ""
+            voices[speaker].append((seconds(times[1]), seconds(times[2]), "\n".join(said)))
+    if repeats > max(1, len(timings) / 4):
+        raise AutolexError("each cue repeats a line of the one before, as rolling captions do; keep each line once")
+    return [Tier("", cues, speaker.strip()) for speaker, cues in voices.items()]
+
+
+def _cue_lines(lines: list[str], last: bool) -> list[str]:
+    """Of those up to the next cue's times, before which may stand its number or name, and WebVTT's remarks."""
+    first, *blocks = "\n".join(lines).split("\n\n")
+    kept = [block for block in blocks[: None if last else -1] if not block.lstrip().startswith(("NOTE", "STYLE"))]
+    own = "\n".join([first, *kept]).split("\n")
+    return own[:-1] if not last and not blocks and own[-1].strip().isdecimal() else own

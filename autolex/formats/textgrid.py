@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
 
 from autolex.base.errors import AutolexError
-from autolex.formats.tiers import Tier, seconds, tiers
-from autolex.formats.transcript import Interval, Transcript
+from autolex.formats.tiers import seconds, tiers
+from autolex.formats.transcript import Interval, Tier, Transcript
 
 # A string, in which a quote is doubled; a remark; or any other run of characters.
 _TOKEN = re.compile(r'"[^"]*(?:""[^"]*)*"|![^\n]*|[^\s="]+')
@@ -25,8 +27,15 @@ def textgrid(transcript: Transcript) -> str:
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *extent(0, 0, duration)]
     lines += ["tiers? <exists>", f"size = {len(found)}", "item []:"]
     for number, tier in enumerate(found, start=1):
+        kind = "TextTier" if tier.points else "IntervalTier"
+        lines += [f"    item [{number}]:", f'        class = "{kind}"', f"        name = {quoted(tier.name)}"]
+        if tier.points:
+            lines += [*extent(8, 0, duration), f"        points: size = {len(tier.intervals)}"]
+            for index, point in enumerate(tier.intervals, start=1):
+                lines += [f"        points [{index}]:", f"            number = {point.start:.6f}"]
+                lines.append(f"            mark = {quoted(point.label)}")
+            continue
         intervals = list(_without_gaps(tier.intervals, duration))
-        lines += [f"    item [{number}]:", '        class = "IntervalTier"', f"        name = {quoted(tier.name)}"]
         lines += [*extent(8, 0, duration), f"        intervals: size = {len(intervals)}"]
         for index, interval in enumerate(intervals, start=1):
             lines += [f"        intervals [{index}]:", *extent(12, interval.start, interval.end)]
@@ -46,8 +55,8 @@ def _without_gaps(intervals: list[Interval], duration: float) -> Iterator[Interv
 
 
 class _Values:
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, trigraphs: bool) -> None:
+        self.text, self.trigraphs = text, trigraphs
         self.tokens = (m for m in _TOKEN.finditer(text) if m[0][0] == '"' or _NUMBER.fullmatch(m[0]))
 
     def _next(self, string: bool) -> str:
@@ -67,13 +76,22 @@ class _Values:
     def string(self) -> str:
         return self._next(True)[1:-1].replace('""', '"')
 
+    def label(self) -> str:
+        text = self.string()
+        return re.sub(r"\\(..)", lambda m: _trigraphs().get(m[1], m[0]), text) if self.trigraphs else text
+
     def number(self) -> float:
         return seconds(self._next(False))
 
 
-def parse_textgrid(text: str) -> list[Tier]:
-    """The interval tiers. Points have no length, so their tiers hold no transcript."""
-    values = _Values(text)
+@cache
+def _trigraphs() -> dict[str, str]:
+    """What Praat shows for a backslash and two characters, such as ʃ for ``\\sh``."""
+    return {cell[:2]: cell[2:] for cell in Path(__file__).with_name("trigraphs.txt").read_text("utf-8").split()}
+
+
+def parse_textgrid(text: str, trigraphs: bool = True) -> list[Tier]:
+    values = _Values(text, trigraphs)
     if not re.match(r'\s*(File type\s*=\s*)?"ooTextFile', text) or (values.string(), values.string())[1] != "TextGrid":
         raise AutolexError("not a TextGrid in Praat's long or short text form")
     values.number(), values.number()
@@ -82,11 +100,10 @@ def parse_textgrid(text: str) -> list[Tier]:
         kind, name, _start, _end = values.string(), values.string(), values.number(), values.number()
         count = int(values.number())
         if kind == "IntervalTier":
-            intervals = [(values.number(), values.number(), values.string()) for _ in range(count)]
+            intervals = [(values.number(), values.number(), values.label()) for _ in range(count)]
             tiers.append(Tier(name, [interval for interval in intervals if interval[2].strip()]))
         else:
-            for _ in range(count):
-                values.number(), values.string()
+            tiers.append(Tier(name, [], points=[(values.number(), values.label()) for _ in range(count)]))
     if extra := next(values.tokens, None):
         raise values.unexpected(extra)
     return tiers

@@ -1,7 +1,8 @@
 """Tiers of timed text, as TextGrid and EAF files hold them: those that are read, and those of a transcript."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from itertools import chain, count
 from typing import NamedTuple
 
 from autolex.base.errors import AutolexError
@@ -12,6 +13,7 @@ class TranscriptTier(NamedTuple):
     name: str
     speaker: str
     intervals: list[Interval]  # in order, and none overlaps another
+    points: bool = False  # they have no length
 
 
 def tiers(transcript: Transcript) -> list[TranscriptTier]:
@@ -19,6 +21,7 @@ def tiers(transcript: Transcript) -> list[TranscriptTier]:
     Speakers who are only guessed share one set of tiers, and are named in a further one.
 
     Where a speaker's segments overlap, which no tier can hold, the later ones go to a further set of tiers.
+    The tiers that the user gave come last.
     """
     lanes: dict[str, list[list[Segment]]] = {}
     for segment in transcript.segments:
@@ -43,7 +46,8 @@ def tiers(transcript: Transcript) -> list[TranscriptTier]:
             }
             prefix, suffix = f"{speaker} - " if len(lanes) > 1 else "", f" {number}" if number > 1 else ""
             found += [TranscriptTier(prefix + kind + suffix, speaker, items) for kind, items in kinds.items() if items]
-    return found or [TranscriptTier("utterances", "", []), TranscriptTier("words", "", [])]
+    found = found or [TranscriptTier("utterances", "", []), TranscriptTier("words", "", [])]
+    return [*found, *_given_tiers(transcript, {tier.name for tier in found})]
 
 
 def _figures(intervals: list[Interval], values: list[float | None]) -> list[Interval]:
@@ -51,12 +55,21 @@ def _figures(intervals: list[Interval], values: list[float | None]) -> list[Inte
     return [Interval(f"{value:.2f}", own.start, own.end) for own, value in pairs if value is not None]
 
 
-@dataclass(frozen=True)
-class Tier:
-    name: str
-    intervals: list[tuple[float, float, str]]  # start, end and text, of those that have text
-    speaker: str = ""
-    untimed: list[str] = field(default_factory=list)
+def _given_tiers(transcript: Transcript, taken: set[str]) -> Iterator[TranscriptTier]:
+    """The user's own, within the recording. A name that is taken gets a number, as does text that overlaps."""
+    for tier in transcript.given:
+        lanes: list[list[Interval]] = [[]]
+        for start, end, text in sorted([*tier.intervals, *((time, time, text) for time, text in tier.points)]):
+            start, end = max(start, 0), min(end, transcript.duration)
+            if round(start, 6) < round(end, 6) or (tier.points and start == end):
+                if not (free := [lane for lane in lanes if not lane or lane[-1].end <= start]):
+                    lanes += (free := [[]])
+                free[0].append(Interval(text, start, end))
+        for lane in lanes:
+            wanted = tier.name or " - ".join(filter(None, [tier.speaker, "transcript"]))
+            name = next(name for name in chain([wanted], (f"{wanted} {n}" for n in count(2))) if name not in taken)
+            taken.add(name)
+            yield TranscriptTier(name, tier.speaker, lane, bool(tier.points))
 
 
 def seconds(value: object) -> float:

@@ -49,6 +49,17 @@ class Segment:
 
 
 @dataclass(frozen=True)
+class Tier:
+    """Timed text as a user's file has it."""
+
+    name: str
+    intervals: list[tuple[float, float, str]]  # start, end and text, of those that have text
+    speaker: str = ""
+    untimed: list[str] = field(default_factory=list)
+    points: list[tuple[float, str]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
 class Transcript:
     """A recording's segments, in the order in which they start."""
 
@@ -56,6 +67,7 @@ class Transcript:
     duration: float
     segments: tuple[Segment, ...]
     by_voice: bool = field(default=False, compare=False)  # the speakers are guessed from the sound
+    given: tuple[Tier, ...] = field(default=(), compare=False, repr=False)  # what was aligned, and its other tiers
 
     @property
     def words(self) -> list[Interval]:

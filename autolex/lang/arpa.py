@@ -79,8 +79,13 @@ class _Section:
         return Table(np.array(self.words, np.int32).reshape(-1, self.length), log_probs, backoffs)
 
 
+def _fields(line: str) -> list[str]:
+    """As in SRILM and KenLM, a no-break space is part of a word."""
+    return line.split() if line.isascii() else re.findall(r"[^ \t\r\n]+", line)
+
+
 def _read_tables(path: Path, limit: float) -> tuple[list[str], list[Table]]:
-    rows = enumerate(map(str.split, stream_lines(path)), start=1)
+    rows = enumerate(map(_fields, stream_lines(path)), start=1)
     if not any(fields == ["\\data\\"] for _, fields in rows):
         raise AutolexError(f"{path}: not an ARPA file: it has no \\data\\ line")
     ids, sections = _WordIds({START: 0, END: 1}), list[_Section]()

@@ -3,7 +3,7 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.lang.ngram import TIE
-from autolex.lang.text import spell
+from autolex.lang.orthography import PLAIN, Orthography
 
 PLACES = 2  # for units, in the reading of one letter
 EDGE = 0  # the symbol beyond the ends of a word
@@ -20,15 +20,15 @@ _WORDS_AT_A_TIME = 2000
 Variants = dict[Pronunciation, float]
 
 
-def _letters(word: str) -> tuple[str, ...]:
-    return spell(word.strip(TIE) or word)
-
-
 @dataclass(frozen=True, eq=False)
 class LetterG2p:
     """A word is its letters, which the trees turn into states."""
 
     letters: tuple[str, ...]  # those that training saw, the commonest first
+    orthography: Orthography = field(default=PLAIN, kw_only=True)
+
+    def spell(self, word: str) -> tuple[str, ...]:
+        return self.orthography.spell(word.strip(TIE) or word)
 
     @cached_property
     def _codes(self) -> dict[str, int]:
@@ -43,12 +43,12 @@ class LetterG2p:
 
     def mostly_knows(self, word: str) -> bool:
         """False for a word in another script, or a token such as ``<unk>``, whose spelling would be a blind guess."""
-        codes = [self._code(letter) for letter in _letters(word)]
+        codes = [self._code(letter) for letter in self.spell(word)]
         return 3 * codes.count(None) <= len(codes)
 
     def codes(self, word: str) -> list[int]:
         """Its letters, counted from 1."""
-        return [self._code(letter) or 1 for letter in _letters(word)]
+        return [self._code(letter) or 1 for letter in self.spell(word)]
 
     def windows(self, words: Sequence[str], reach: int) -> np.ndarray:
         """(letters of all, 2 reach + 1) codes. Where a word piece is tied to another, they are those of no letter."""
@@ -100,7 +100,7 @@ class LearnedG2p(LetterG2p):
         x = x + np.maximum(layer("second", x), 0)
         logits = (layer("last", x) + arrays["own.weight"][windows[:, reach]]).reshape(len(x), PLACES, -1)
         scaled = np.exp(logits - logits.max(axis=2, keepdims=True))
-        return np.split(scaled / scaled.sum(axis=2, keepdims=True), np.cumsum([len(_letters(w)) for w in words])[:-1])
+        return np.split(scaled / scaled.sum(axis=2, keepdims=True), np.cumsum([len(self.spell(w)) for w in words])[:-1])
 
     def reading(self, probabilities: np.ndarray, units: Pronunciation) -> np.ndarray | None:
         """(letters, PLACES): the likeliest way for a word's letters to give these units, counted from 1, if any is."""
@@ -146,9 +146,9 @@ class Group(NamedTuple):
     units: list[int]
 
 
-def spelling_groups(word: str, reading: np.ndarray) -> list[Group]:
+def spelling_groups(letters: Sequence[str], reading: np.ndarray) -> list[Group]:
     """A silent letter goes with the sounded one before it, or at the start of a word with the first."""
-    letters, sounded = _letters(word), np.flatnonzero(reading.any(axis=1)).tolist()
+    sounded = np.flatnonzero(reading.any(axis=1)).tolist()
     edges = [0, *sounded[1:], len(letters)]
     return [
         Group("".join(letters[start:end]), start, end, [unit for unit in reading[letter].tolist() if unit])

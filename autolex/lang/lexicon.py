@@ -9,6 +9,7 @@ from pathlib import Path
 
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_text, write_lines
+from autolex.lang.lexicon_layout import without_other_columns, without_phrases
 from autolex.lang.text import folded
 
 Pronunciation = tuple[str, ...]
@@ -48,13 +49,20 @@ class Lexicon:
     def units(self) -> list[str]:
         return sorted({unit for _, units in self.pairs() for unit in units})
 
-    def covering(self, words: Iterable[str], source: object) -> "Lexicon":
+    def covering(self, words: Iterable[str], source: object, keep_case: bool = False) -> "Lexicon":
         """The entries for the training words, which must all have one, in any case, composed or not."""
-        known = {folded(word): variants for word, variants in self.entries.items()}
-        wanted = sorted(words)
-        if missing := [word for word in wanted if folded(word) not in known]:
+        known, wanted = self._by_form(keep_case), sorted(words)
+        if missing := [word for word in wanted if folded(word, keep_case) not in known]:
             raise AutolexError(f"{source}: no pronunciation for the training words {some(missing)}")
-        return Lexicon({word: self.entries.get(word) or known[folded(word)] for word in wanted})
+        return Lexicon({word: known[folded(word, keep_case)] for word in wanted})
+
+    def _by_form(self, keep_case: bool) -> dict[str, dict[Pronunciation, float]]:
+        """Words that the reader cannot tell apart pool their variants."""
+        known: dict[str, dict[Pronunciation, float]] = {}
+        for word, variants in self.entries.items():
+            if (other := known.setdefault(form := folded(word, keep_case), variants)) is not variants:
+                known[form] = Lexicon.from_counts({form: Counter(other) + Counter(variants)}).entries[form]
+        return known
 
     def in_units(self, units: Iterable[str]) -> "Lexicon":
         """Without the pronunciations that have other units, and the words that are then left with none."""
@@ -65,12 +73,11 @@ class Lexicon:
         }
         return Lexicon.from_counts({word: variants for word, variants in kept.items() if variants})
 
-    def extended(self, dictionary: "Lexicon", words: Iterable[str]) -> "Lexicon":
-        """With the dictionary's entries for those words that are not here. Case counts for nothing."""
-        own = {folded(word) for word in self.entries}
-        listed = {folded(word): variants for word, variants in dictionary.entries.items()}
-        wanted = (word for word in words if folded(word) not in own and folded(word) in listed)
-        new = {word: dictionary.entries.get(word) or listed[folded(word)] for word in wanted}
+    def extended(self, dictionary: "Lexicon", words: Iterable[str], keep_case: bool = False) -> "Lexicon":
+        """With the dictionary's entries for those words that are not here, in any case."""
+        own, listed = {folded(word, keep_case) for word in self.entries}, dictionary._by_form(keep_case)
+        forms = {word: folded(word, keep_case) for word in words}
+        new = {word: listed[form] for word, form in forms.items() if form not in own and form in listed}
         return replace(self, entries=dict(sorted({**self.entries, **new}.items())))
 
     def write(self, folder: Path) -> None:
@@ -82,18 +89,21 @@ class Lexicon:
         )
 
 
-def read_lexicon(path: Path, encoding: str | None = None) -> Lexicon:
+def read_lexicon(path: Path, encoding: str | None = None, doubts: list[str] | None = None) -> Lexicon:
     """Read a word and its units a line, as Kaldi, CMUdict, MFA and autolex write them.
 
     A probability may follow the word, and after it Kaldi's and MFA's three figures on pauses, which are passed over.
     Without probabilities, ``WORD(2)`` is a variant of ``WORD``, and ``;;;`` and `` # `` begin remarks.
     A ``lexiconp.txt`` has exactly one figure a line, so its units may look like numbers, as learned ones can.
+    Given a list for the ``doubts``, the file is a user's, which may also have other columns and phrases.
     """
     lines = enumerate(read_text(path, encoding, _MAX_BYTES).split("\n"), start=1)
     rows = [(number, line.strip()) for number, line in lines if line.strip()]
     weighted = all(0 < _second_field(line) <= 1 for _, line in rows)
     if not weighted:
         rows = [(number, re.sub(r"\s#\s.*", "", line)) for number, line in rows if not line.startswith((";;;", "# "))]
+    if doubts is not None and not (weighted and path.name == "lexiconp.txt"):
+        rows = without_phrases(without_other_columns(rows, path, doubts), doubts)
     if not rows:
         raise AutolexError(f"{path}: the lexicon is empty")
     has_figures = weighted or any(_FRACTION.fullmatch("".join(line.split()[1:2])) for _, line in rows)

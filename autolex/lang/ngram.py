@@ -1,7 +1,7 @@
 """Back-off n-gram language models, held as a trie in arrays. Also the two that need no text: word loop and one word."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -177,11 +177,18 @@ class NgramModel:
         model.backoffs[self.levels[-1]] = 0.0
         return model
 
-    def respelled(self, vocabulary: Iterable[str]) -> "NgramModel":
-        """Give the vocabulary's spelling to words that differ from it in case alone."""
-        folded = {word.lower(): word for word in vocabulary if word not in self.word_id}
-        spelling = {word: folded.pop(word.lower()) for word in self.words if word.lower() in folded}
-        return replace(self, vocabulary=tuple(spelling.get(word, word) for word in self.vocabulary))
+    def respelled(self, forms: Mapping[str, str]) -> "NgramModel":
+        """With these forms of its words. Of n-grams that then coincide, the likeliest stays."""
+        words = [forms.get(word, word) for word in self.vocabulary]
+        ids = {word: id for id, word in enumerate(dict.fromkeys(words))}
+        if len(ids) == len(words):
+            return replace(self, vocabulary=tuple(words))
+        new_id, tables = np.array([ids[word] for word in words], np.int32), []
+        for grams, log_probs, backoffs in self.tables():
+            order = np.argsort(-log_probs, kind="stable")
+            distinct, first = np.unique(new_id[grams[order]], axis=0, return_index=True)
+            tables.append(Table(distinct, log_probs[order[first]], backoffs[order[first]]))
+        return NgramModel.from_tables(list(ids), tables)
 
 
 def vocabulary_of(words: Iterable[str]) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from autolex.base.config import Count
 from autolex.lang.interpolation import interpolate
 from autolex.lang.kneser_ney import kneser_ney
 from autolex.lang.ngram import TIE, NgramModel, Text
+from autolex.lang.orthography import PLAIN, Orthography
 
 _FIRST_CODE = 0xF0000  # a plane of private characters
 
@@ -38,16 +39,21 @@ def joined(tokens: Iterable[str]) -> list[str]:
 
 
 def open_model(
-    sentences: Text, words: Iterable[str], config: PiecesConfig, extra: Text = (), share: float = 1.0
+    sentences: Text,
+    words: Iterable[str],
+    config: PiecesConfig,
+    extra: Text = (),
+    share: float = 1.0,
+    orthography: Orthography = PLAIN,
 ) -> NgramModel:
     """An n-gram model of the frequent words and of the rare words' pieces. ``words`` are kept whole too.
 
     The model of any ``extra`` text is mixed in, and ``share`` is left to the sentences'.
     """
     counts = Counter(chain(*sentences, *extra))
-    cuts = cut_words(list(counts), config.pieces)
+    cuts = cut_words(list(counts), config.pieces, orthography)
     cuts = {word: _tied(parts) for word, parts in cuts.items() if counts[word] < config.whole_from}
-    letters = sorted({letter for word in counts for letter in _letters(word)})
+    letters = sorted({letter for word in counts for letter in _letters(word, orthography)})
     spare = [piece for letter in letters for piece in _tied([letter] * 3)]
 
     def in_pieces(text: Text) -> Text:
@@ -57,13 +63,13 @@ def open_model(
     return interpolate(own, kneser_ney(in_pieces(extra), config.order), share) if extra else own
 
 
-def cut_words(words: Sequence[str], size: int) -> dict[str, list[str]]:
+def cut_words(words: Sequence[str], size: int, orthography: Orthography = PLAIN) -> dict[str, list[str]]:
     """Each word's pieces under sentencepiece's unigram model. It sees a letter with its marks as one character."""
     import sentencepiece
 
-    letters = sorted({letter for word in words for letter in _letters(word)})
+    letters = sorted({letter for word in words for letter in _letters(word, orthography)})
     code = {letter: chr(_FIRST_CODE + index) for index, letter in enumerate(letters)}
-    coded = {word: "".join(code[letter] for letter in _letters(word)) for word in sorted(words)}
+    coded = {word: "".join(code[letter] for letter in _letters(word, orthography)) for word in sorted(words)}
     model = io.BytesIO()
     sentencepiece.SentencePieceTrainer.train(
         sentence_iterator=iter(coded.values()),
@@ -86,10 +92,10 @@ def cut_words(words: Sequence[str], size: int) -> dict[str, list[str]]:
     }
 
 
-def _letters(word: str) -> list[str]:
+def _letters(word: str, orthography: Orthography) -> list[str]:
     """Each letter keeps its marks and the soundless signs after it, so that a piece can always be pronounced."""
     kinds = "".join("." if char == "-" or unicodedata.category(char) in ("Mn", "Cf") else "x" for char in word)
-    return [word[match.start() : match.end()] for match in re.finditer(r"\.*x\.*|\.+", kinds)]
+    return orthography.joined([word[match.start() : match.end()] for match in re.finditer(r"\.*x\.*|\.+", kinds)])
 
 
 def _tied(parts: Sequence[str]) -> list[str]:

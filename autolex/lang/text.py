@@ -7,9 +7,14 @@ from dataclasses import dataclass
 from autolex.base.errors import some
 
 _BRACKETS = ("[]", "()", "<>", "{}", "（）", "【】")
-_SAME = str.maketrans({**dict.fromkeys("’‘`´", "'"), **dict.fromkeys("\u2010\u2011", "-"), "\u200b": " ", "İ": "i"})
+_SAME = str.maketrans({**dict.fromkeys("’‘`´", "'"), **dict.fromkeys("\u2010\u2011", "-"), "\u200b": " "})
+_TATWEEL = "\u0640"  # it only stretches an Arabic word
 _JOINERS = "\u200c\u200d"
 _SPOKEN_SIGNS = "%&@#*/§‰"  # Unicode counts these as punctuation
+_OPENERS = '"¿¡….,·•'  # may stand before a word without being one of its letters
+_GREEK_COMMA = re.compile(r"(?i)(?<!\w)ό,τι")  # "whatever", which is one word
+_LINE_END_HYPHEN = re.compile(r"[^\W\d_]{1,40}-[ \t]*\n[ \t]*[^\W\d_]+")
+_PLACEHOLDERS = re.compile(r"x{3,}|yyy|spn?")
 _ONLY_WORDS = re.compile(r"(?:[^\W_]| |(?<=[^\W_])'(?=[^\W_]))*")  # most of a large text needs no closer look
 _UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]{25}|[\u3040-\u30ff\u4e00-\u9fff]{8}")
 
@@ -20,33 +25,36 @@ class Reading:
     doubts: list[str]  # each choice on the way that the writer may not have meant
 
 
-def normalise(text: str, letters: str = "") -> list[str]:
-    """Lower-case words in composed form, without bracketed notes or punctuation.
+def normalise(text: str, letters: str = "", keep_case: bool = False) -> list[str]:
+    """Words in composed form and in lower case, without bracketed notes or punctuation.
 
     Combining marks, tone letters and a hyphen between letters stay. So does an apostrophe, unless it is one of
     two that enclose a quotation. The signs in ``letters`` always stay.
     """
-    plain = folded(text)
-    return plain.split() if _ONLY_WORDS.fullmatch(plain) else read_words(text, letters).words
+    plain = folded(text, keep_case)
+    return plain.split() if _ONLY_WORDS.fullmatch(plain) else read_words(text, letters, keep_case).words
 
 
-def read_words(text: str, letters: str = "") -> Reading:
+def read_words(text: str, letters: str = "", keep_case: bool = False) -> Reading:
     """The words of ``normalise``, with the doubts."""
-    letters = folded(letters)
-    text, notes = _split_notes(folded(text), letters)
+    letters = folded(letters, keep_case)
+    text, notes = _split_notes(folded(re.sub("\u00ad *\n *", "", text), keep_case), letters)
     text = "".join(c for c in text if c in _JOINERS or unicodedata.category(c) != "Cf")  # soft hyphens, directions
-    kept, signs, splitters = [], [], []
-    for before, char, after in zip(f" {text}", text, f"{text} "[1:], strict=False):
+    commas = {match.start() + 1 for match in _GREEK_COMMA.finditer(text)}
+    kept, signs, splitters, openers = [], [], [], []
+    for place, (before, char, after) in enumerate(zip(f" {text}", text, f"{text} "[1:], strict=False)):
         in_number = char in ".,:" and before.isdigit() and after.isdigit()
-        if _is_letter(char) or char in letters or char in "'-" + _JOINERS or in_number:
+        if is_letter(char) or char in letters or char in "'-" + _JOINERS or in_number or place in commas:
             kept.append(char)
             continue
         kept.append(" ")
         category = unicodedata.category(char)
         if category[0] == "S" or char in _SPOKEN_SIGNS or char in "".join(_BRACKETS):
             signs.append(char)
-        elif category in ("Po", "Pc") and char not in ",…，。、་" and _is_letter(before) and _is_letter(after):
+        elif category in ("Po", "Pc") and char not in "…，。、་" and is_letter(before) and is_letter(after):
             splitters.append(char)
+        elif category in ("Po", "Pc") and char not in _OPENERS and before.isspace() and after.isalpha():
+            openers.append(char)
     joined = "".join(kept) if "-" in letters else re.sub("--+", " ", "".join(kept))
     edges = _JOINERS if "-" in letters else "-" + _JOINERS
     words, quoted = [word.strip(edges) for word in joined.split()], list[str]()
@@ -58,6 +66,13 @@ def read_words(text: str, letters: str = "") -> Reading:
         "notes in brackets are taken as not spoken: {}": notes,
         "signs are dropped: {}; write out those that are spoken, or give --letters": signs,
         "signs part a word in two: {}; if they are letters, give --letters": splitters,
+        "signs that begin a word are dropped: {}; if they are letters, give --letters": openers,
+        "a hyphen at the end of a line leaves two words: {}; join them if they are one": [
+            " ".join(cut.split()) for cut in _LINE_END_HYPHEN.findall(text)
+        ],
+        "these are read as words: {}; if they stand for a pause or unclear speech, put them in brackets": [
+            word for word in words if _PLACEHOLDERS.fullmatch(word.lower())
+        ],
         "apostrophes are taken as quotation marks: {}; if they are letters, give --letters": quoted,
         "numerals are spelled digit by digit: {}; write them out as they are spoken": [
             word for word in words if not any(c.isalpha() or c in letters for c in word) and re.search(r"\d", word)
@@ -71,12 +86,13 @@ def without_notes(text: str) -> str:
     return _split_notes(text, "")[0]
 
 
-def folded(text: str) -> str:
-    """In lower case and composed form, with one kind of apostrophe and of hyphen."""
-    return unicodedata.normalize("NFC", unicodedata.normalize("NFC", text).translate(_SAME).lower())
+def folded(text: str, keep_case: bool = False) -> str:
+    """In composed form and in lower case, with one kind of apostrophe and of hyphen."""
+    text = unicodedata.normalize("NFC", text).translate(_SAME).replace(_TATWEEL, "")
+    return unicodedata.normalize("NFC", text if keep_case else text.replace("İ", "i").lower())
 
 
-def _is_letter(char: str) -> bool:
+def is_letter(char: str) -> bool:
     """With digits, marks, tone letters such as ˥, and the private characters of linguists' fonts."""
     category = unicodedata.category(char)
     return category[0] in "LMN" or category in ("Co", "Cn") or (category == "Sk" and "\u02b0" <= char <= "\uabff")
@@ -107,10 +123,10 @@ def _without_quotation_marks(words: list[str]) -> tuple[list[str], list[str]]:
     return words, quoted
 
 
-def spell(word: str) -> tuple[str, ...]:
+def spell(word: str, keep_case: bool = False) -> tuple[str, ...]:
     """The word's letters in lower case, each with its non-spacing marks. Hyphens have no sound."""
     letters: list[str] = []
-    for char in word.lower():
+    for char in (word if keep_case else word.lower()).replace("ό,τι", "ότι"):
         if letters and unicodedata.category(char) == "Mn":
             letters[-1] += char
         elif char not in "-" + _JOINERS:

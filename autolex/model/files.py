@@ -24,6 +24,7 @@ from autolex.lang.g2p import LearnedG2p, LetterG2p
 from autolex.lang.hmm import Hmm, Tying
 from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.lang.ngram import NgramModel
+from autolex.lang.orthography import Orthography, read_orthography, write_orthography
 from autolex.lang.pieces import is_piece
 from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 
@@ -33,7 +34,7 @@ _MONOPHONES = "monophones.npz"
 _GMM_HMM, _MIXER, _G2P = "gmm_hmm.npz", "mixer.npz", "g2p.npz"
 _DICTIONARY = "dictionary"
 MODEL_FILES = (
-    *("model.json", "words.json", "frontend.json", "lexicon.txt", "lexiconp.txt", "lm.arpa"),
+    *("model.json", "words.json", "frontend.json", "lexicon.txt", "lexiconp.txt", "lm.arpa", "orthography.json"),
     *("hmm.npz", "acoustic.npz", "gmm.npz", "adaptation.npz", _MONOPHONES, _GMM_HMM, _MIXER, _G2P),
 )
 
@@ -55,6 +56,7 @@ def write_model(model: Model, folder: Path) -> None:
     write_json(folder / "words.json", {"spelling": g2p, "pauses": system.lexicon.pauses})
     write_arrays(folder / "acoustic.npz", acoustic.arrays())
     write_front_end(model.front_end, folder)
+    write_orthography(model.orthography, folder)
     write_arpa(model.lm, folder / "lm.arpa")
     header = {
         "format": FORMAT,
@@ -125,11 +127,12 @@ def _write_g2p(g2p: LetterG2p, folder: Path) -> dict[str, Any]:
     return {"letters": g2p.letters, "units": g2p.units, "min_probability": g2p.min_probability}
 
 
-def _read_g2p(fields: dict[str, Any], folder: Path) -> LetterG2p:
+def _read_g2p(fields: dict[str, Any], orthography: Orthography, folder: Path) -> LetterG2p:
     letters = tuple(fields["letters"])
     if "units" not in fields:
-        return LetterG2p(letters)
-    return LearnedG2p(letters, tuple(fields["units"]), read_arrays(folder / _G2P), fields["min_probability"])
+        return LetterG2p(letters, orthography=orthography)
+    network = tuple(fields["units"]), read_arrays(folder / _G2P), fields["min_probability"]
+    return LearnedG2p(letters, *network, orthography=orthography)
 
 
 def _write_mixer(mixer: LayerMixer, folder: Path) -> dict[str, Any]:
@@ -169,7 +172,7 @@ def _read_monophones(units: list[str], g2p: LetterG2p, path: Path) -> System:
     arrays = read_arrays(path)
     first_state, self_loop = arrays.pop("first_state"), arrays.pop("self_loop")
     hmm = Hmm(tuple(units), first_state, Tying.untied(len(self_loop)), self_loop)
-    return System(hmm, Lexicon({}), Gmm(**arrays), g2p=LetterG2p(g2p.letters))
+    return System(hmm, Lexicon({}), Gmm(**arrays), g2p=LetterG2p(g2p.letters, orthography=g2p.orthography))
 
 
 def _read_acoustic(kind: str, folder: Path) -> tuple[AcousticModel, Gmm | None]:
@@ -213,7 +216,8 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
         acoustic, gmm = _read_acoustic(header["acoustic"], folder)
         words = read_json(folder / "words.json")
         lexicon = replace(read_lexicon(folder / "lexiconp.txt"), pauses=words["pauses"])
-        g2p = words["spelling"] and _read_g2p(words["spelling"], folder)
+        orthography = read_orthography(folder)
+        g2p = words["spelling"] and _read_g2p(words["spelling"], orthography, folder)
         system = System(hmm, lexicon, acoustic, Weights(**header["weights"]), g2p)
         adaptation = header["adaptation"] and _read_adaptation(header["adaptation"], folder)
         provenance = Provenance(**header["provenance"])
@@ -221,7 +225,7 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
         if header["format"] > 1:
             units = header["monophones"]
             monophones = units and _read_monophones(units, g2p, folder / _MONOPHONES)
-            model = replace(model, monophones=monophones, adapts=header["adapts"])
+            model = replace(model, monophones=monophones, adapts=header["adapts"], orthography=orthography)
         if header.get("dictionary"):
             model = replace(model, dictionary=read_lexicon(folder / _DICTIONARY / "lexiconp.txt"))
         if acoustic.kind == Chain.kind:

@@ -20,6 +20,7 @@ from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.ngram import NgramModel
+from autolex.lang.orthography import PLAIN, Orthography
 
 
 @dataclass(frozen=True)
@@ -105,12 +106,13 @@ class Model:
     dictionary: Lexicon | None = None  # an expert's, for any word: to this model what the G2P is to one of letters
     gmm_hmm: Hmm | None = None  # the GMM's own, of the same units, beside a network of a lower frame rate
     mixer: LayerMixer | None = None  # if the network also reads whole layers of a speech model
+    orthography: Orthography = PLAIN
 
     def with_dictionary_words(self, words: Iterable[str]) -> "Model":
         """Add those OOV words that the expert's dictionary has, if there is one."""
         if self.dictionary is None:
             return self
-        lexicon = self.system.lexicon.extended(self.dictionary, words)
+        lexicon = self.system.lexicon.extended(self.dictionary, words, self.orthography.keep_case)
         return replace(self, system=replace(self.system, lexicon=lexicon))
 
     @property

@@ -3,12 +3,11 @@
 from pathlib import Path
 
 from autolex.base.files import write_lines
+from autolex.corpus.findings import warn_of_problems
 from autolex.corpus.reader import Corpus
 from autolex.corpus.sets import CorpusInfo
 from autolex.lang.lexicon import Lexicon
 from autolex.pipeline.step import log
-
-_SHOWN = 10
 
 
 def write_checked_corpus(corpus: Corpus, name: str, data: Path, lexicon: Lexicon | None = None) -> None:
@@ -17,10 +16,9 @@ def write_checked_corpus(corpus: Corpus, name: str, data: Path, lexicon: Lexicon
 
     losses = [problem for problem in corpus.problems if problem.lost]
     notes = [f"Problems that left speech out: {len(losses)}. They are in data/problems.txt."] if losses else []
-    write_corpus(data, corpus.sets, CorpusInfo(name, corpus.notes + notes), lexicon)
+    write_corpus(data, corpus.sets, CorpusInfo(name, corpus.notes + notes), lexicon, corpus.orthography)
     listing = data / "problems.txt"
     write_lines(listing, (f"{'lost' if problem.lost else 'note'}: {problem}" for problem in corpus.problems))
-    for problem in losses[:_SHOWN]:
-        log.warning("left out: %s", problem)
+    warn_of_problems(corpus.problems)
     if corpus.problems:
         log.warning("losses: %d, notes: %d, all in %s", len(losses), len(corpus.problems) - len(losses), listing)

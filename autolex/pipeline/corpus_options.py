@@ -1,6 +1,7 @@
 """The options of every command that reads a corpus."""
 
 import argparse
+from dataclasses import fields
 
 from autolex.corpus.findings import ReaderOptions
 
@@ -12,9 +13,12 @@ def add_reader_options(parser: argparse.ArgumentParser) -> None:
         "--tier", metavar="NAMES", help="the TextGrid or ELAN tiers to read, with commas between; * matches anything"
     )
     group.add_argument("--letters", metavar="SIGNS", default="", help='signs that are letters, such as "\':"')
+    group.add_argument("--keep-case", action="store_true", help="capitals are other letters than small ones")
+    group.add_argument("--profile", metavar="FILE", help="an orthography profile: the letters of several characters")
     group.add_argument("--lhotse-recipe", metavar="NAME", help="read the corpus with this recipe of Lhotse's")
     group.add_argument("--allow-commands", action="store_true", help="run the commands in a wav.scp or a manifest")
 
 
 def reader_options(args: argparse.Namespace) -> ReaderOptions:
-    return ReaderOptions(args.encoding or None, args.tier, args.letters, args.lhotse_recipe, args.allow_commands)
+    values = {field.name: getattr(args, field.name) for field in fields(ReaderOptions)}
+    return ReaderOptions(**{name: value for name, value in values.items() if value})

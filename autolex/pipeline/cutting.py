@@ -59,7 +59,7 @@ def with_long_recordings_cut(corpus: Corpus, config: CuttingConfig, runtime: Run
     rate = common_rate(features, [segment.info.sampling_rate for segment in [*long, *short]])
     pieces: dict[Segment, list[Segment]] = {}
     with progress_bar("Cutting", 2 * _seconds(long)) as bar:
-        reader = PartReader(FrontEnd.unfitted(features, rate), runtime, bar, config.voices)
+        reader = PartReader(FrontEnd.unfitted(features, rate), runtime, bar, corpus.orthography, config.voices)
         sample = reader.read(_at_most(long, _LEARNED_FROM), longest_whole=0)
         if not any(sample.values()):
             raise AutolexError(f"{next(iter(sample)).audio}: no speech is found in it")
@@ -74,7 +74,7 @@ def with_long_recordings_cut(corpus: Corpus, config: CuttingConfig, runtime: Run
     sets = {name: [p for s in part for p in pieces.get(s, [s])] for name, part in corpus.segments.items()}
     count = sum(map(len, pieces.values()))
     note = f"Long recordings were cut into {count} utterances by their transcripts, before any set was held out."
-    return Corpus(corpus.path, sets, corpus.problems + losses, [*corpus.notes, note])
+    return replace(corpus, segments=sets, problems=corpus.problems + losses, notes=[*corpus.notes, note])
 
 
 def _seconds(segments: Sequence[Segment]) -> float:

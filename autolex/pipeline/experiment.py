@@ -21,6 +21,7 @@ from autolex.graphs.paths import Alignment
 from autolex.lang.entropy_pruning import prune
 from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.lang.ngram import NgramModel, word_loop
+from autolex.lang.orthography import read_orthography
 from autolex.model.files import check_replaceable, read_model, read_trained
 from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 from autolex.pipeline.language import Language, add_language_options
@@ -70,6 +71,7 @@ class Experiment:
         self.fingerprint = read_text(self.data / "fingerprint").strip()
         self.decode_config = self.config(DecodeConfig, "decode")
         self.front_end = read_front_end(self.data)
+        self.orthography = read_orthography(self.data)
         self.monophones: System | None = None  # saved with every system that has a G2P
         self.dictionary: Lexicon | None = None  # an expert's, saved with the systems that may look any word up
         self.extras: dict[str, bytes] = {}  # further files of the model folder, such as a method's tables
@@ -141,7 +143,7 @@ class Experiment:
     def expert_lexicon(self, path: Path) -> Lexicon:
         """A lexicon file's entries for the training words."""
         self._expert_lexicon = True
-        return read_lexicon(path).covering(self._whole_train.vocabulary, path)
+        return read_lexicon(path).covering(self._whole_train.vocabulary, path, self.orthography.keep_case)
 
     def load(self, folder: Path) -> Model:
         model = self._checked(read_trained(folder, self.lm), folder)
@@ -236,6 +238,7 @@ class Experiment:
             gmm=None if isinstance(system.acoustic, Gmm) else self.source_gmm,
             monophones=self.monophones if system.g2p else None,
             dictionary=self.dictionary,
+            orthography=self.orthography,
         )
         return StepOutput(model, self._left_out, self._transforms, self.extras)
 

@@ -9,18 +9,18 @@ from itertools import chain
 from pathlib import Path
 
 from autolex.base.errors import AutolexError
-from autolex.base.files import read_text
+from autolex.corpus.language_files import Speller, read_extra_text, read_language_model
 from autolex.corpus.sets import read_transcripts
 from autolex.features.dataset import Dataset
-from autolex.lang.arpa import read_arpa
 from autolex.lang.interpolation import best_share, interpolate
 from autolex.lang.kneser_ney import kneser_ney
 from autolex.lang.ngram import NgramConfig, NgramModel, Text, one_word, word_loop
+from autolex.lang.orthography import read_orthography
 from autolex.lang.pieces import PiecesConfig, open_model
-from autolex.lang.text import normalise
 from autolex.pipeline.options import settings
 
 log = logging.getLogger(__name__)
+_PRUNED = "pruned.arpa"
 _ESTIMATED = ("loop", "word", "ngram")
 _LOW_OOV_RATE = 0.02  # with no more OOV words in dev, an open vocabulary is not tried
 
@@ -33,6 +33,11 @@ def add_language_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--vocabulary", choices=["auto", "closed", "open"], default="auto")
 
 
+def _warn(path: Path, doubts: list[str]) -> None:
+    for doubt in doubts:
+        log.warning("note: %s: %s", path, doubt)
+
+
 @dataclass(frozen=True, eq=False)
 class ExtraText:
     sentences: Text
@@ -40,22 +45,12 @@ class ExtraText:
     order: int
 
     @classmethod
-    def read(cls, args: argparse.Namespace, training: Text) -> "ExtraText":
-        """Its words take training's case."""
+    def read(cls, args: argparse.Namespace, speller: Speller) -> "ExtraText":
         path = args.extra_text
         if args.lm not in _ESTIMATED:
             raise AutolexError(f"{path}: extra text cannot be added to the finished model {args.lm}")
-        spelling = {word.lower(): word for sentence in training for word in sentence}
-        upper = all(word == word.upper() for word in spelling.values())
-
-        def respelled(word: str) -> str:
-            """All uses of a word share one string."""
-            return spelling.get(word) or spelling.setdefault(word, word.upper() if upper else word)
-
-        text = read_text(path, args.encoding or None).split("\n")
-        lines = [tuple(map(respelled, normalise(line, args.letters))) for line in text]
-        if not any(lines):
-            raise AutolexError(f"{path}: the extra text has no words")
+        lines, doubts = read_extra_text(path, args.encoding or None, speller)
+        _warn(path, doubts)
         listed = sorted({line[0] for line in lines if len(line) == 1})
         return cls([line for line in lines if len(line) > 1], listed, settings(args, NgramConfig, "ngram").order)
 
@@ -69,6 +64,7 @@ class Language:
     args: argparse.Namespace
     sentences: Text  # of the corpus
     extra: ExtraText
+    speller: Speller
     share: float = 1.0  # of the corpus's own n-gram model, beside the extra text's
 
     @classmethod
@@ -76,8 +72,9 @@ class Language:
         sentences = list(read_transcripts(data / "train").values())
         if args.vocabulary == "open" and args.lm != "ngram":
             raise AutolexError(f"--vocabulary open needs --lm ngram, not {args.lm}")
-        extra = ExtraText.read(args, sentences) if args.extra_text else ExtraText([], [], 1)
-        language = cls(args, sentences, extra)
+        speller = Speller(set(chain(*sentences)), read_orthography(data).overlaid(args.letters))
+        extra = ExtraText.read(args, speller) if args.extra_text else ExtraText([], [], 1)
+        language = cls(args, sentences, extra, speller)
         if args.lm != "ngram" or not extra.sentences:
             return language
         share = best_share(language._own_model, extra.model, list(read_transcripts(data / "dev").values()))
@@ -102,12 +99,17 @@ class Language:
             return word_loop(vocabulary)
         if self.args.lm == "word":
             return one_word(vocabulary)
-        return read_arpa(Path(self.args.lm)).respelled(vocabulary)
+        model, doubts = read_language_model(Path(self.args.lm), self.speller)
+        if Path(self.args.lm).name != _PRUNED:  # which was made from a file that has been told of
+            _warn(Path(self.args.lm), doubts)
+        return model
 
     @cached_property
     def open(self) -> NgramModel:
         config = settings(self.args, PiecesConfig, "pieces")
-        return open_model(self.sentences, self.extra.listed, config, self.extra.sentences, self.share)
+        return open_model(
+            self.sentences, self.extra.listed, config, self.extra.sentences, self.share, self.speller.orthography
+        )
 
     def choices(self, has_g2p: bool, dev: Dataset) -> dict[str, NgramModel]:
         """What dev is to choose from, for a system that can pronounce word pieces or one that cannot."""

@@ -1,6 +1,5 @@
 """A user's corpus as utterances that a model can align: features, the model's spellings, and long recordings cut."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +13,6 @@ from autolex.alignment.anchors import Chunk, find_chunks
 from autolex.base.config import defaults
 from autolex.base.progress import advance
 from autolex.corpus.checks import Segment
-from autolex.corpus.findings import Problem
 from autolex.decoding.biased import decode_biased
 from autolex.decoding.decoder import DecodeConfig
 from autolex.features.dataset import SPEECH, Span, Utterance
@@ -25,9 +23,9 @@ from autolex.features.vad import true_runs
 from autolex.features.voices import VoiceConfig
 from autolex.graphs.runtime import Runtime
 from autolex.lang.lexicon import Lexicon
+from autolex.lang.orthography import Orthography
 from autolex.model.system import System
 
-log = logging.getLogger(__name__)
 READING = 0.6  # roughly, the share of an alignment's time that is spent here
 _LONGEST_WHOLE = 60  # seconds. A longer utterance is cut at anchors
 _LONGEST_CHUNK = 18_000  # frames that the aligner takes at once
@@ -88,25 +86,23 @@ class Part:
         return Mismatch(self.segment.audio, *self.times(0, len(self.frames)), " ".join(self.words), reason)
 
 
-def spellings(lexicon: Lexicon) -> dict[str, str]:
-    """The lexicon's words by their lower-case forms, which are what the reader gives."""
-    return {word.lower(): word for word in sorted(lexicon.entries)}
-
-
-def warn_of_losses(problems: Sequence[Problem], shown: int = 5) -> None:
-    lost = [problem for problem in problems if problem.lost]
-    for problem in lost[:shown]:
-        log.warning("left out: %s", problem)
-    if len(lost) > shown:
-        log.warning("left out: %d more; autolex validate lists them", len(lost) - shown)
+def spellings(lexicon: Lexicon, orthography: Orthography) -> dict[str, str]:
+    """The lexicon's words by the forms that the reader gives."""
+    return {word if orthography.keep_case else word.lower(): word for word in sorted(lexicon.entries)}
 
 
 class PartReader:
     def __init__(
-        self, front_end: FrontEnd, runtime: Runtime, bar: "tqdm[Any]", voices: VoiceConfig | None = None
+        self,
+        front_end: FrontEnd,
+        runtime: Runtime,
+        bar: "tqdm[Any]",
+        orthography: Orthography,
+        voices: VoiceConfig | None = None,
     ) -> None:
         """With ``voices``, one speaker's name may stand for several people, who are then told apart."""
         self.front_end, self.runtime, self.bar, self.voices = front_end, runtime, bar, voices
+        self.orthography = orthography
         self.mismatches: list[Mismatch] = []  # the stretches of long recordings that make no utterance
 
     def read(self, segments: Sequence[Segment], longest_whole: float = _LONGEST_WHOLE) -> dict[Segment, list[Piece]]:
@@ -141,7 +137,7 @@ class PartReader:
 
     def parts(self, read: dict[Segment, list[Piece]], system: System) -> Iterator[Part]:
         """``system`` scores plain features, and finds the anchors in long segments."""
-        known = spellings(system.lexicon)
+        known = spellings(system.lexicon, self.orthography)
         for reading in self.normalised(read):
             segment = reading.segment
             if segment.duration <= _LONGEST_WHOLE:
@@ -150,7 +146,7 @@ class PartReader:
                 yield from self.chunks(reading, system)
 
     def anchored(self, reading: Reading, system: System) -> list[Chunk]:
-        known = spellings(system.lexicon)
+        known = spellings(system.lexicon, self.orthography)
         words = [known.get(word, word) for word in reading.segment.words]
         pieces, heard = np.split(reading.features, reading.ends)[:-1], []
         for spans in decode_biased(system, pieces, words, defaults(DecodeConfig, "decode"), self.runtime):
@@ -160,7 +156,7 @@ class PartReader:
 
     def chunks(self, reading: Reading, system: System) -> Iterator[Part]:
         """A long segment's utterances. What makes none is added to ``mismatches``."""
-        segment, known, done = reading.segment, spellings(system.lexicon), 0
+        segment, known, done = reading.segment, spellings(system.lexicon, self.orthography), 0
         for number, (start, end, own, recognised) in enumerate(self.anchored(reading, system)):
             written, done = segment.words[done : done + len(own)], done + len(own)
             if start == end:

@@ -7,22 +7,24 @@ from pathlib import Path
 
 from autolex.base.errors import AutolexError, some
 from autolex.lang.lexicon import read_lexicon
-from autolex.lang.text import folded
+from autolex.lang.orthography import PLAIN, Orthography
 from autolex.model.system import System
 
 log = logging.getLogger(__name__)
 
 
-def with_corrections(system: System, path: Path, vocabulary: Collection[str]) -> System:
+def with_corrections(
+    system: System, path: Path, vocabulary: Collection[str], orthography: Orthography = PLAIN
+) -> System:
     """Each word of the file gets the file's variants and no others. ``vocabulary`` is the language model's."""
     corrections, units = read_lexicon(path), set(system.hmm.units[1:])
     for word, variant in corrections.pairs():
         if unknown := [unit for unit in variant if unit not in units]:
             raise AutolexError(f"{path}: {word}: the model has no unit {some(unknown)}; lexicon.txt shows its units")
     known = {*vocabulary, *system.lexicon.entries}
-    by_form, entries = {folded(word): word for word in sorted(known)}, dict(system.lexicon.entries)
+    by_form, entries = {orthography.folded(word): word for word in sorted(known)}, dict(system.lexicon.entries)
     for word, variants in corrections.entries.items():
-        entries[word if word in known else by_form.get(folded(word), folded(word))] = variants
+        entries[word if word in known else by_form.get(orthography.folded(word), orthography.folded(word))] = variants
     if new := sorted(entries.keys() - known):
         log.warning("%s: recognised only if a transcript or the extra text has them: %s", path, some(new))
     return replace(system, lexicon=replace(system.lexicon, entries=dict(sorted(entries.items()))))

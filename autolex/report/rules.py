@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from autolex.lang.g2p import LearnedG2p, spelling_groups
 from autolex.lang.lexicon import Lexicon, Pronunciation
-from autolex.lang.text import spell
 
 _LEAST_WORDS = 3  # that bear out a spelling or a context
 _MOST_SPELLINGS, _MOST_CONTEXTS, _EXAMPLES = 8, 4, 4
@@ -31,9 +30,9 @@ def spelling_rules(g2p: LearnedG2p, lexicon: Lexicon, words: Sequence[str]) -> d
         if (reading := next((own for own in readings if own is not None), None)) is None:
             continue  # it was learned by ear
         chances = [row[0, first] * row[1, second] for row, (first, second) in zip(probabilities, reading, strict=True)]
-        for group in spelling_groups(word, reading):
+        for group in spelling_groups(g2p.spell(word), reading):
             names = [g2p.units[unit - 1] for unit in group.units]
-            uses[group.spelling].append(Use(word, names, _contexts(spell(word), group.start, group.end)))
+            uses[group.spelling].append(Use(word, names, _contexts(g2p.spell(word), group.start, group.end)))
             for name in names if min(chances[group.start : group.end]) < _UNEXPECTED else ():
                 exceptions[name][word] = g2p.pronounce(word)
     return {unit: {"rules": _rules(unit, uses), "exceptions": list(exceptions[unit].items())} for unit in g2p.units}

@@ -12,7 +12,7 @@ import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
@@ -24,7 +24,7 @@ from torch import distributed
 from autolex.acoustic.muon import HAS_MUON, step_precision
 from autolex.acoustic.network import DnnConfig, Network, TrainingState
 from autolex.base.errors import AutolexError
-from autolex.compute.devices import has_bfloat16
+from autolex.compute.devices import has_bfloat16, mixed_precision, usable_gpus, wants_cpu
 from autolex.compute.team import Member, team
 from autolex.graphs.runtime import Runtime
 
@@ -72,7 +72,9 @@ def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> list[np.ndarr
     config = plan.config
     if config.optimiser == "muon" and not HAS_MUON:
         log.warning("torch %s has no Muon, so the network is trained with Adam", torch.__version__)
-    size = config.processes or (1 if runtime.jobs.cluster else max(1, torch.cuda.device_count()))
+    size = config.processes or (1 if runtime.jobs.cluster else max(1, usable_gpus()))
+    if not runtime.jobs.cluster:
+        plan.device(size - 1)  # before any process is started
     with team(runtime.jobs, size) as run:
 
         def advance(epoch: int, before: TrainingState) -> TrainingState:
@@ -97,11 +99,19 @@ class _Plan:
     epochs: int
     peak: float  # learning rate
     seed: int
+    on_cpu: bool = field(default_factory=wants_cpu)  # a cluster's workers have an environment of their own
+
+    def device(self, place: int) -> torch.device:
+        """For the member at this place on its host. NCCL cannot give one GPU to two."""
+        gpus = 0 if self.on_cpu else usable_gpus()
+        if 0 < gpus <= place:
+            cause = f"a host with {gpus} GPUs would run {place + 1} of the processes"
+            raise AutolexError(f"dnn.yaml: {cause}; lower processes, or give --device cpu")
+        return torch.device("cuda", place) if gpus else torch.device("cpu")
 
     def epoch(self, epoch: int, before: TrainingState, member: Member) -> tuple[TrainingState, float]:
         """The state after it, and its mean loss."""
-        gpus = torch.cuda.device_count()
-        device = torch.device("cuda", member.place % gpus) if gpus else torch.device("cpu")
+        device = self.device(member.place)
         half = has_bfloat16(device)
         network = self.task.new_network()
         torch.set_num_threads(member.threads)
@@ -112,7 +122,7 @@ class _Plan:
         with _joined(network, member, device) as (model, add_up):
 
             def forward(*inputs: Any) -> Any:
-                with torch.autocast(device.type, torch.bfloat16, enabled=half):
+                with mixed_precision(device):
                     return model(*inputs)
 
             for progress, block, starts in self._batches(epoch, member, device):

@@ -13,7 +13,7 @@ from autolex.features.dataset import Dataset
 from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
-from autolex.lang.text import spell
+from autolex.lang.orthography import PLAIN, Orthography
 from autolex.model.system import System
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
@@ -34,13 +34,13 @@ class BaselineConfig:
     tree: TreeConfig
 
 
-def spelled_lexicon(words: Iterable[str]) -> Lexicon:
-    return Lexicon.from_pairs((word, spell(word)) for word in words)
+def spelled_lexicon(words: Iterable[str], orthography: Orthography = PLAIN) -> Lexicon:
+    return Lexicon.from_pairs((word, orthography.spell(word)) for word in words)
 
 
-def letter_g2p(data: Dataset) -> LetterG2p:
-    counts = Counter(letter for utterance in data for word in utterance.words for letter in spell(word))
-    return LetterG2p(tuple(sorted(counts, key=lambda letter: (-counts[letter], letter))))
+def letter_g2p(data: Dataset, orthography: Orthography = PLAIN) -> LetterG2p:
+    counts = Counter(letter for utterance in data for word in utterance.words for letter in orthography.spell(word))
+    return LetterG2p(tuple(sorted(counts, key=lambda letter: (-counts[letter], letter))), orthography=orthography)
 
 
 def flat_start_monophones(lexicon: Lexicon, states: int, trainer: Trainer) -> System:
@@ -54,9 +54,9 @@ def mix_up(system: System, mixtures: int, trainer: Trainer) -> System:
     return system
 
 
-def letter_monophones(config: BaselineConfig, trainer: Trainer) -> System:
-    system = initial_monophones(spelled_lexicon(trainer.data.vocabulary), config, trainer)
-    return replace(system, g2p=letter_g2p(trainer.data))
+def letter_monophones(config: BaselineConfig, trainer: Trainer, orthography: Orthography = PLAIN) -> System:
+    system = initial_monophones(spelled_lexicon(trainer.data.vocabulary, orthography), config, trainer)
+    return replace(system, g2p=letter_g2p(trainer.data, orthography))
 
 
 def initial_monophones(lexicon: Lexicon, config: BaselineConfig, trainer: Trainer) -> System:

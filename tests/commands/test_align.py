@@ -1,3 +1,6 @@
+import os
+import shutil
+
 import pympi
 import pytest
 from praatio import textgrid
@@ -5,6 +8,8 @@ from praatio import textgrid
 import autolex
 from autolex.base.errors import AutolexError
 from tests.commands.recordings import UNSEEN, record, sentences, share_found, triples, voice
+from tests.corpus.test_tiers import grid
+from tests.support import call, succeeded
 
 
 @pytest.fixture(scope="module")
@@ -97,3 +102,26 @@ def test_a_long_recording_aligns_around_what_only_its_audio_or_its_transcript_ha
 def test_a_folder_with_files_is_left_alone(exp, new, command):
     with pytest.raises(AutolexError, match="not an empty folder"):
         command("align", exp / "best", new[0], new[0])
+
+
+@pytest.mark.skipif(not shutil.which("praat") and not os.environ.get("CI"), reason="needs Debian's praat")
+def test_praat_opens_the_output_with_the_user_s_own_text_and_tiers(exp, tmp_path, command, caplog):
+    for name in "ab":
+        truth = record(tmp_path / "in" / f"{name}.wav", voice(3), [["bad", "kid"]])
+    (tmp_path / "in/a.txt").write_text('Bad, "Kid"! [coughs]')
+    typed = grid(words=[(0, truth[-1][2] + 0.05, "BAD kid?")], remarks=[(0.1, 0.3, "ʃ")])
+    (tmp_path / "in/b.TextGrid").write_text(
+        typed.replace("<exists> 2", "<exists> 3") + '"TextTier" "tones" 0 3 1 0.2 "H*"'
+    )
+    command("align", exp / "best", tmp_path / "in", tmp_path / "out", "--tier", "words")
+    assert "a.txt: notes in brackets" in caplog.text
+    (tmp_path / "show.praat").write_text(
+        'Read from file: "out/a.TextGrid"\nList: "no", 2, "yes", "no"\n'
+        'Read from file: "out/b.TextGrid"\nList: "no", 2, "yes", "no"\n'
+    )
+    rows = {
+        tuple(row.split("\t")[1:3])
+        for row in succeeded(call("praat", "--run", tmp_path / "show.praat")).stdout.split("\n")
+    }
+    kept = {("transcript", 'Bad, "Kid"! [coughs]'), ("words 2", "BAD kid?"), ("remarks", "ʃ"), ("tones", "H*")}
+    assert kept | {("words", "kid")} <= rows

@@ -116,3 +116,21 @@ def test_a_recipe_marks_its_rows_trains_on_whole_layers_and_keeps_the_work_folde
     said = audio.with_suffix(".txt").read_text().lower().strip(".\n")
     assert [autolex.transcribe(work / "exp" / name, audio)[0].text for name in ("grapheme_dnn", "final")] == [said] * 2
     assert "another --work-dir" in error_line(recipe("custom", *options, "--stage", 2))
+
+
+@pytest.mark.parametrize("kind", ["adapter", "SEW", "SEWD", "Wav2Vec2Bert"])
+def test_wav2vec_s_kin_give_their_layers_or_are_refused_by_name(tmp_path, kind):
+    sizes = {"hidden_size": 16, "num_hidden_layers": 2, "num_attention_heads": 2, "intermediate_size": 16}
+    if kind != "Wav2Vec2Bert":
+        sizes |= {"conv_dim": [8] * (13 if "SEW" in kind else 7), "num_conv_pos_embedding_groups": 2}
+    name, more = ("Wav2Vec2", {"add_adapter": True}) if kind == "adapter" else (kind, {})
+    getattr(transformers, f"{name}Model")(getattr(transformers, f"{name}Config")(**sizes, **more)).save_pretrained(
+        tmp_path
+    )
+    wave = np.random.default_rng(0).normal(size=16000)
+    if kind in ("SEWD", "Wav2Vec2Bert"):
+        with pytest.raises(AutolexError, match="the layers of a .* model cannot be read"):
+            pretrained.hidden_layer(str(tmp_path), 0.5, wave, 16000, 100)
+        return
+    assert len(np.unique(pretrained.hidden_layer(str(tmp_path), 0.5, wave, 16000, 100), axis=0)) > 90
+    assert pretrained.hidden_layers(str(tmp_path), [0.5, 1], wave, 16000, np.arange(100)).shape == (50, 2, 16)

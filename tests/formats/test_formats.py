@@ -60,7 +60,7 @@ def test_tiers_come_back_as_they_were(dialogue, tmp_path, name, read):
 def test_eaf_links_to_the_audio(dialogue, tmp_path):
     write_transcript(dialogue, tmp_path / "out" / "x.eaf")
     (media,) = pympi.Eaf(str(tmp_path / "out" / "x.eaf")).get_linked_files()
-    assert (media["MEDIA_URL"], media["RELATIVE_MEDIA_URL"]) == (dialogue.audio.as_uri(), "./../my%20talk.wav")
+    assert (media["MEDIA_URL"], media["RELATIVE_MEDIA_URL"]) == (f"file://{dialogue.audio}", "./../my talk.wav")
 
 
 def test_subtitles_are_short_and_keep_every_word(tmp_path):

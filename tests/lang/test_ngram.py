@@ -7,10 +7,13 @@ from itertools import product
 import numpy as np
 import pytest
 
+from autolex.corpus.language_files import Speller, read_language_model
+from autolex.lang.arpa import write_arpa
 from autolex.lang.entropy_pruning import prune, relative_entropies
 from autolex.lang.interpolation import best_share, interpolate, text_log_probs
 from autolex.lang.kneser_ney import kneser_ney
-from autolex.lang.ngram import END, START, NgramModel, Table, one_word, word_loop
+from autolex.lang.ngram import END, START, NgramModel, Table, one_word
+from autolex.lang.orthography import PLAIN
 from tests.support import ngrams, zipf_text
 
 
@@ -57,8 +60,11 @@ def test_a_history_that_is_not_listed_changes_no_probability():
     assert lm.log_prob(("a", "b"), "b") == pytest.approx(-2 + math.log(0.5))
 
 
-def test_words_take_the_training_set_s_case():
-    assert word_loop(["YES", "No", "no", "new"]).respelled(["yes", "no"]).words == ["No", "new", "no", "yes"]
+def test_an_arpa_file_s_words_take_the_training_set_s_case(tmp_path):
+    write_arpa(kneser_ney([["YES", "No"], ["no", "NEW", "a\u00a0b", "<UNK>"], ["no"]], 2), tmp_path / "lm")
+    model, _ = read_language_model(tmp_path / "lm", Speller(["yes", "no"], PLAIN))
+    assert model.words == ["<UNK>", "a-b", "new", "no", "yes"] and {("yes", "no"), ("no", "new")} <= set(ngrams(model))
+    assert read_language_model(tmp_path / "lm", Speller(["YES"], PLAIN))[0].words[2:] == ["NEW", "NO", "YES"]
 
 
 def test_each_n_gram_of_a_mixture_has_the_mixed_probability():

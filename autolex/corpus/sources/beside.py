@@ -3,21 +3,23 @@
 import re
 import unicodedata
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
-from autolex.base.errors import AutolexError
-from autolex.corpus import limits
+from autolex.base.errors import AutolexError, some
 from autolex.corpus.findings import Entry, Findings
 from autolex.corpus.folders import is_audio
 from autolex.corpus.sets import AUDIO_SUFFIXES
 from autolex.corpus.sources.eaf import read_eaf
+from autolex.corpus.sources.text import SUBTITLE_SUFFIXES, read_text_file
 from autolex.corpus.sources.textgrid import read_textgrid
 from autolex.corpus.sources.tiers import choose_tiers
+from autolex.formats.transcript import Tier
 
-_SUFFIXES = (".eaf", ".textgrid", ".lab", ".txt")  # where a recording has several, the first counts
+_SUFFIXES = (".eaf", ".textgrid", ".lab", ".txt", *SUBTITLE_SUFFIXES)  # where a recording has several, the first counts
 _NOT_TRANSCRIPTS = re.compile(r"readme|licen[cs]e|copying|citation|change(s|log)|lexicon|dict|speakers", re.IGNORECASE)
-_TIMED_LINE = re.compile(r"\s*\d+[.,]?\d*\s+\d+[.,]?\d*\s+\S")
-_SUBTITLE_OR_TIMIT = re.compile(r"\d\d:\d\d[.,]\d+ --> |\A\s*0 \d{4,} ")
+_NO_SPEECH = re.compile(r"sil|spn?|pau|%ignore%|%junk%", re.IGNORECASE)  # what aligners and SayMore put in an interval
+_FORMATS = {".cha": "CHAT", ".trs": "Transcriber", ".exb": "EXMARaLDA", ".tbt": "Toolbox", ".flextext": "FLEx"}
 
 
 def is_transcript(path: Path) -> bool:
@@ -33,30 +35,49 @@ def read_one(path: Path, found: Findings) -> None:
 
 def read_folder(root: Path, files: list[Path], found: Findings, set: str | None, selective: bool) -> None:
     """The folder below ``root`` names the speaker. With ``selective``, lists chose among the audio on purpose."""
-    audio, transcripts = defaultdict(list), defaultdict(list)
+    by_stem = defaultdict(list)
     for file in files:
-        if is_audio(file):
-            audio[_stem(file)].append(file)
-        elif is_transcript(file):
-            transcripts[_stem(file)].append(file)
-    for stem, candidates in transcripts.items():
-        transcript = _preferred(candidates, _SUFFIXES, found)
-        recording = _preferred(audio.pop(stem), AUDIO_SUFFIXES, found) if stem in audio else None
-        folders = stem.relative_to(_composed(root)).parts
+        by_stem[_stem(file)].append(file)
+    alone = []
+    for stem, own in by_stem.items():
+        audio, transcripts = list(filter(is_audio, own)), _transcripts(own, found)
+        if not transcripts:
+            alone += [(audio[0], own)] if audio else []
+            continue
+        transcript, folders = _preferred(transcripts, _SUFFIXES, found), stem.relative_to(_composed(root)).parts
         speaker, name = (folders[0], "-".join(folders[1:])) if len(folders) > 1 else ("", stem.name)
         with found.reading(transcript):
-            if transcript.suffix.lower() in (".eaf", ".textgrid"):
-                _read_tiers(transcript, recording, speaker, name, set, found)
-            elif recording:
-                found.entries.append(Entry(transcript, "", recording, name, speaker, _text(transcript, found), set))
+            recording = _preferred(audio, AUDIO_SUFFIXES, found) if audio else None
+            content, recording = _content(transcript, recording, found)
+            if recording:
+                _add_entries(Entry(transcript, "", recording, name, speaker, "", set), content, found)
             elif not _NOT_TRANSCRIPTS.match(transcript.name):
-                raise AutolexError("there is no audio file beside this transcript")
-    alone = [files[0] for files in audio.values() if not any(file.resolve() in found.claimed for file in files)]
+                raise AutolexError(f"there is no audio file beside this transcript{_unread(own, 'audio')}")
+    alone = [(file, own) for file, own in alone if not _is_claimed(own, found)]
     if selective and alone:
         found.note(root, f"audio files that are in none of the lists that are read: {len(alone)}")
         return
-    for file in alone:
-        found.lose(file, f"there is no transcript {file.stem}.txt beside it, and no list has it")
+    for file, own in alone:
+        found.lose(file, f"there is no transcript {file.stem}.txt beside it, and no list has it{_unread(own, 'text')}")
+
+
+def _is_claimed(files: list[Path], found: Findings) -> bool:
+    return any(file.resolve() in found.claimed for file in files if is_audio(file))
+
+
+def _transcripts(files: list[Path], found: Findings) -> list[Path]:
+    """Of the files with one stem. Subtitles count only for a recording that has nothing else."""
+    transcripts = list(filter(is_transcript, files))
+    proper = [file for file in transcripts if file.suffix.lower() not in SUBTITLE_SUFFIXES]
+    return proper if proper or _is_claimed(files, found) or not any(map(is_audio, files)) else transcripts
+
+
+def _unread(files: list[Path], kind: str) -> str:
+    others = [file.name for file in files if not is_audio(file) and not is_transcript(file)]
+    named = (
+        f"{name} ({_FORMATS[suffix]})" if (suffix := Path(name).suffix.lower()) in _FORMATS else name for name in others
+    )
+    return f"; {some(named)} is not in a form of {kind} that is read" if others else ""
 
 
 def _composed(path: Path) -> Path:
@@ -66,6 +87,8 @@ def _composed(path: Path) -> Path:
 def _stem(path: Path) -> Path:
     """What a recording and its transcript share. ``x.wav.txt`` goes with ``x.wav`` too."""
     stem = path.with_suffix("")
+    if path.suffix.lower() in SUBTITLE_SUFFIXES and re.fullmatch(r"\.[a-z]{2,3}(-\w+)?", stem.suffix):  # a language
+        return _composed(stem.with_suffix(""))
     return _composed(stem.with_suffix("") if is_transcript(path) and is_audio(stem) else stem)
 
 
@@ -76,29 +99,34 @@ def _preferred(files: list[Path], suffixes: tuple[str, ...], found: Findings) ->
     return first
 
 
-def _text(path: Path, found: Findings) -> str:
-    text = found.text(path, limits.TRANSCRIPT_BYTES)
-    lines = [line for line in text.split("\n") if line.strip()]
-    if text.startswith("{\\rtf"):
-        raise AutolexError("this is rich text; save it as plain text")
-    if (len(lines) > 1 and all(map(_TIMED_LINE.match, lines))) or _SUBTITLE_OR_TIMIT.search(text):
-        raise AutolexError("the lines have times, which would be read as words; keep only the words")
-    return text
-
-
-def _read_tiers(path: Path, audio: Path | None, folder: str, name: str, set: str | None, found: Findings) -> None:
+def _content(path: Path, audio: Path | None, found: Findings) -> tuple[str | list[Tier], Path | None]:
+    """The text or the tiers, and the audio, which an ELAN file may link."""
     if path.suffix.lower() == ".eaf":
-        tiers, audio = read_eaf(path, audio, found)
-    else:
-        tiers = read_textgrid(path, found)
-    if audio is None:
-        raise AutolexError("there is no audio file beside this transcript")
-    found.claimed.add(audio.resolve())
-    chosen = choose_tiers(tiers, found.options.tier)
+        return read_eaf(path, audio, found)
+    if path.suffix.lower() == ".textgrid":
+        return read_textgrid(path, found), audio
+    return read_text_file(path, found) if audio else "", audio
+
+
+def _add_entries(whole: Entry, content: str | list[Tier], found: Findings) -> None:
+    if isinstance(content, str):
+        found.entries.append(replace(whole, text=content))
+        return
+    path, marks = whole.file, []
+    found.claimed.add(whole.audio.resolve())
+    found.tiers[path] = content
+    unnamed = content and not any(tier.name for tier in content) and path.suffix.lower() != ".textgrid"
+    chosen = content if unnamed else choose_tiers(content, path, found)
     for tier in chosen:
-        speaker = tier.speaker or (folder if folder and len(chosen) == 1 else tier.name)
+        speaker = tier.speaker or (whole.speaker if len(chosen) == 1 or unnamed else "") or tier.name
         for text in tier.untimed:
             found.lose(path, f"the annotation {text[:40]!r} has no times", f"tier {tier.name}")
         for start, end, text in tier.intervals:
-            place, timed_name = f"tier {tier.name} at {start:g} s", f"{name}-{round(start * 1000):08d}"
-            found.entries.append(Entry(path, place, audio, timed_name, speaker, text, set, start, end))
+            place = f"tier {tier.name} at {start:g} s" if tier.name else f"at {start:g} s"
+            name = f"{whole.name}-{round(start * 1000):08d}"
+            if _NO_SPEECH.fullmatch(text.strip()):
+                marks.append(text.strip())
+            else:
+                found.entries.append(Entry(path, place, whole.audio, name, speaker, text, whole.set, start, end))
+    if marks:
+        found.note(path, f"intervals that hold only {some(dict.fromkeys(marks))} are taken as not spoken: {len(marks)}")

@@ -9,13 +9,17 @@ from autolex.base.files import visible_files
 from autolex.corpus.findings import Findings, set_named, set_within
 from autolex.corpus.folders import is_audio
 from autolex.corpus.sources import beside, kaldi, lhotse, lists
+from autolex.corpus.sources.lhotse_recipes import read_recipe
+from autolex.corpus.sources.tiers import drop_stray_tiers
 
 
 def read_sources(path: Path, found: Findings) -> None:
     if found.options.lhotse_recipe:
-        lhotse.read_recipe(found.options.lhotse_recipe, path, found)
+        read_recipe(found.options.lhotse_recipe, path, found)
     elif path.is_dir():
         _read_corpus_folder(path, found)
+        drop_stray_tiers(found)
+        lists.set_aside_other_tables(found)
     else:
         _read_file(path, found)
 
@@ -75,7 +79,10 @@ def _read_tables(top: Path, files: list[Path], found: Findings, set: str | None)
             continue
         first, below = len(found.entries), folder.relative_to(top).parts
         if folder in kaldi_folders:
-            kaldi.read_folder(folder, found, set_within(folder.name) if below else None)
+            named = set_within(folder.name) if below else None
+            if named and not set_named(folder.name) and "train" not in {set_within(f.name) for f in kaldi_folders}:
+                found.note(folder, f"by its name this folder is the {named} set; if it is not meant so, rename it")
+            kaldi.read_folder(folder, found, named)
         elif manifests := list(filter(lhotse.is_manifest, inside)):
             lhotse.read_manifests(manifests, found)
         else:

@@ -5,13 +5,14 @@ from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
-from autolex.base.errors import AutolexError
+from autolex.base.errors import AutolexError, some
 from autolex.base.files import decode, read_bytes
 from autolex.corpus import limits
 from autolex.corpus.findings import Findings
 from autolex.corpus.folders import is_audio, is_file
 from autolex.formats.eaf import eaf_tiers, parse_eaf
-from autolex.formats.tiers import Tier, seconds
+from autolex.formats.tiers import seconds
+from autolex.formats.transcript import Tier
 
 
 def read_eaf(path: Path, audio: Path | None, found: Findings) -> tuple[list[Tier], Path | None]:
@@ -47,4 +48,9 @@ def _media(root: Element, path: Path, audio: Path | None) -> tuple[Path | None, 
         if len(origins) > 1:
             raise AutolexError(f"its media start at different times, and {audio.name} is none of them; link it in ELAN")
         return audio, origins.pop() if origins else 0.0
-    return next(((file, origin) for file, origin in linked if is_audio(file) and is_file(file)), (None, 0.0))
+    there = [(file, origin) for file, origin in linked if is_file(file)]
+    if linked and not any(is_audio(file) for file, _ in there):
+        cause = "is not in a form of audio that is read" if there else "is not there; link it again in ELAN"
+        link = some(dict.fromkeys(file.name for file, _ in there or linked))
+        raise AutolexError(f"there is no audio file beside this transcript, and the linked {link} {cause}")
+    return next(((file, origin) for file, origin in there if is_audio(file)), (None, 0.0))

@@ -1,14 +1,9 @@
-"""Lhotse's manifests, and its recipes. Manifests are read as JSON, so that nothing in them can run unasked."""
+"""Lhotse's manifests. They are read as JSON, so that nothing in them can run unasked."""
 
 import contextlib
-import importlib
-import inspect
 import json
-import pkgutil
 import re
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from difflib import get_close_matches
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +11,6 @@ from autolex.base.errors import AutolexError, some
 from autolex.corpus import limits
 from autolex.corpus.findings import Entry, Findings, set_within
 from autolex.corpus.folders import locate
-from autolex.corpus.scratch import new_folder
 from autolex.formats.tiers import seconds
 
 Row = dict[str, Any]
@@ -33,7 +27,7 @@ def read_manifests(paths: list[Path], found: Findings) -> None:
     cuts = [path for path in paths if kinds[path] == "cuts"]
     pairs = dict.fromkeys(_sibling(path, "supervisions") for path in paths if kinds[path] != "cuts")
     chosen = [path for path in pairs if path.exists()] or cuts or list(pairs)
-    for path, set in _sets({path: path.name for path in chosen}, paths[0].parent, found).items():
+    for path, set in sets_of({path: path.name for path in chosen}, paths[0].parent, found).items():
         with found.reading(path):
             if path in cuts:
                 for cut in _rows(path, found):
@@ -41,7 +35,7 @@ def read_manifests(paths: list[Path], found: Findings) -> None:
                 continue
             supervisions, beside = _rows(path, found), _sibling(path, "recordings")
             with found.reading(beside):
-                _read_part(_rows(beside, found), supervisions, path, set, found)
+                read_part(_rows(beside, found), supervisions, path, set, found)
 
 
 def _sibling(path: Path, kind: str) -> Path:
@@ -51,7 +45,7 @@ def _sibling(path: Path, kind: str) -> Path:
     return next((name for name in names if name.exists()), names[0])
 
 
-def _sets(parts: Mapping[Any, str], source: Path, found: Findings) -> dict[Any, str | None]:
+def sets_of(parts: Mapping[Any, str], source: Path, found: Findings) -> dict[Any, str | None]:
     """The set of each part, by its name. Where one is named for training, parts that name no set are not read."""
     sets = {part: set_within(name) for part, name in parts.items()}
     if "train" in sets.values() and (others := [parts[part] for part in sets if not sets[part]]):
@@ -89,12 +83,23 @@ def _read_cut(cut: Row, path: Path, set: str | None, found: Findings) -> None:
             found.note(path, "a supervision reaches outside the cut, and is read whole", cut["id"])
         moved = [
             {**row, "start": cut["start"] + row["start"], "recording_id": cut["recording"]["id"]}
+            | _channel_within(cut, row)
             for row in cut["supervisions"]
         ]
-        _read_part([cut["recording"]], moved, path, set, found)
+        read_part([cut["recording"]], moved, path, set, found)
 
 
-def _read_part(recordings: list[Row], supervisions: list[Row], path: Path, set: str | None, found: Findings) -> None:
+def _channel_within(cut: Row, supervision: Row) -> Row:
+    """Lhotse loads the cut's channels, and a supervision that was made without one says 0."""
+    wanted, loaded = (_listed(row.get("channel", 0)) for row in (supervision, cut))
+    return {"channel": loaded} if "channel" in cut and not set(wanted) <= set(loaded) else {}
+
+
+def _listed(channel: int | list[int]) -> list[int]:
+    return channel if isinstance(channel, list) else [channel]
+
+
+def read_part(recordings: list[Row], supervisions: list[Row], path: Path, set: str | None, found: Findings) -> None:
     by_id = {recording["id"]: recording for recording in recordings}
     files: dict[str, Path] = {}
     for row in supervisions:
@@ -115,7 +120,7 @@ def _source(recording: Row, channel: int | list[int]) -> tuple[Row, tuple[int, .
     """The source that holds the supervision's channels, and where it holds them."""
     if changes := [t["name"] for t in recording.get("transforms") or [] if t["name"] != "Resample"]:
         raise AutolexError(f"its recording is changed by {some(changes)}; give the manifests from before that")
-    wanted = channel if isinstance(channel, list) else [channel]
+    wanted = _listed(channel)
     for source in recording["sources"]:
         if all(number in source["channels"] for number in wanted):
             return source, tuple(source["channels"].index(number) for number in wanted)
@@ -130,52 +135,3 @@ def _audio(source: Row, path: Path, found: Findings) -> Path:
     audio = locate(source["source"], path if path.is_dir() else path.parent)
     found.claimed.add(audio.resolve())
     return audio
-
-
-def read_recipe(name: str, corpus: Path, found: Findings) -> None:
-    """Run Lhotse's ``prepare_<name>`` on the corpus, with its default settings."""
-    prepare = _recipe(name)
-    parameters = inspect.signature(prepare).parameters
-    needed = [key for key, p in list(parameters.items())[1:] if p.default is p.empty and key != "output_dir"]
-    if needed := [key for key in needed if parameters[key].kind is not inspect.Parameter.VAR_KEYWORD]:
-        raise AutolexError(
-            f"--lhotse-recipe {name} also needs {some(needed)}; run lhotse prepare, and give its manifests instead"
-        )
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            result = prepare(corpus.absolute(), **({"output_dir": new_folder()} if "output_dir" in parameters else {}))
-    except Exception as error:  # recipes report a wrong folder with whatever they meet first
-        raise AutolexError(f"{corpus}: Lhotse's recipe {name} failed: {type(error).__name__}: {error}") from error
-    parts = dict(_parts(result, ""))
-    if not any(len(supervisions) for _, supervisions in parts.values()):
-        raise AutolexError(f"{corpus}: Lhotse's recipe {name} finds no transcribed utterance here")
-    for part, set in _sets({part: part for part in parts}, corpus, found).items():
-        recordings, supervisions = ([item.to_dict() for item in manifest] for manifest in parts[part])
-        _read_part(recordings, supervisions, corpus, set, found)
-
-
-def _recipe(name: str) -> Callable[..., Any]:
-    package = importlib.import_module("lhotse.recipes")
-    known = {key.removeprefix("prepare_"): value for key, value in vars(package).items() if key.startswith("prepare_")}
-    modules = [module.name for module in pkgutil.iter_modules(package.__path__)]
-    wanted = name.lower().replace("-", "_")
-    if wanted not in known and wanted in modules:  # not all recipes are exported
-        known[wanted] = getattr(importlib.import_module(f"lhotse.recipes.{wanted}"), f"prepare_{wanted}", None)
-    if not known.get(wanted):
-        close = get_close_matches(wanted, [key for key in known if known[key]])
-        advice = f"did you mean {some(close)}?" if close else "lhotse prepare --help lists them"
-        raise AutolexError(f"--lhotse-recipe: Lhotse has no recipe {name!r}; {advice}")
-    return known[wanted]
-
-
-def _parts(result: Any, name: str) -> Iterator[tuple[str, tuple[Any, Any]]]:
-    """Recipes return a pair of manifests, or such pairs by part, or by language and part."""
-    if isinstance(result, tuple | list):
-        result = {type(manifest).__name__.removesuffix("Set").lower() + "s": manifest for manifest in result}
-    if isinstance(result, dict) and {"recordings", "supervisions"} <= result.keys():
-        yield name, (result["recordings"], result["supervisions"] or [])
-    elif isinstance(result, dict):
-        for key, value in result.items():
-            yield from _parts(value, f"{name} {key}".strip())
-    elif type(result).__name__ == "CutSet":
-        yield name, result.decompose()[:2]

@@ -7,10 +7,10 @@ from autolex.base.files import read_bytes
 from autolex.corpus import limits
 from autolex.corpus.findings import Findings
 from autolex.formats.textgrid import parse_textgrid
-from autolex.formats.tiers import Tier
+from autolex.formats.transcript import Tier
 
 
 def read_textgrid(path: Path, found: Findings) -> list[Tier]:
     if read_bytes(path, limits.TIERS_BYTES).startswith(b"ooBinaryFile"):
         raise AutolexError("this is a binary TextGrid; in Praat, choose Save as text file")
-    return parse_textgrid(found.text(path, limits.TIERS_BYTES))
+    return parse_textgrid(found.text(path, limits.TIERS_BYTES), trigraphs="\\" not in found.orthography.signs)

@@ -1,5 +1,6 @@
 """Phonetic tables, articulatory distance, and questions. docs/formats.md describes the files."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -63,7 +64,7 @@ def read_table(path: Path, articulation: Articulation, phones: Iterable[str]) ->
     """The rows for ``phones``, which must all have one."""
     table: Table = {}
     for where, (name, *rest) in _content(path):
-        if len(rest) < 2 or not rest[0].isdecimal() or int(rest[0]) < 1:
+        if len(rest) < 2 or not re.fullmatch(r"0*[1-9][0-9]?", rest[0]):
             raise AutolexError(f"{where}: expected a phone, its number of states, and its features")
         if name in table:
             raise AutolexError(f"{where}: the phone {name} has a row already")

@@ -155,10 +155,12 @@ class _Learner:
         return estimate.without_unused_units()
 
     def system(self, estimate: Estimate) -> System:
-        names, least = unit_names(self.recordings, estimate.readings), self.config.min_probability
+        names, least = unit_names(self.recordings, estimate.readings, self.spelling), self.config.min_probability
         network = self._new_g2p(estimate.num_units)
         network.train(estimate.posteriors, _FINAL_EPOCHS, with_pieces=True)
-        g2p = LearnedG2p(self.spelling.letters, tuple(names), network.exported(), least)
+        g2p = LearnedG2p(
+            self.spelling.letters, tuple(names), network.exported(), least, orthography=self.spelling.orthography
+        )
         posteriors = self.recordings.by_word(estimate.posteriors**_FLATTENING)
         lexicon = Lexicon.from_counts({word: likely_variants(own, names, least) for word, own in posteriors.items()})
         sounds = self._sounds(estimate)
@@ -167,11 +169,11 @@ class _Learner:
         return System(Hmm.context_free(dict.fromkeys(names, STATES)), lexicon, gmm, g2p=g2p)
 
 
-def unit_names(recordings: Recordings, readings: Readings) -> list[str]:
+def unit_names(recordings: Recordings, readings: Readings, g2p: LetterG2p) -> list[str]:
     """For all but the pause: the unit's commonest spelling, and its rank by use if others have that too."""
     spellings: dict[int, Counter[str]] = defaultdict(Counter)
-    for word, units in recordings.by_word(readings.units).items():
-        for group in spelling_groups(word, units):
+    for word, reading in recordings.by_word(readings.units).items():
+        for group in spelling_groups(g2p.spell(word), reading):
             for unit in group.units:
                 spellings[unit][group.spelling] += 1
     sharing = defaultdict(list)

@@ -14,7 +14,6 @@ from autolex.features.dataset import Dataset
 from autolex.graphs.paths import Alignment
 from autolex.lang.g2p import PLACES, LetterG2p
 from autolex.lang.hmm import FIRST, NUM_POSITIONS
-from autolex.lang.text import spell
 
 STATES = 3  # of a unit
 _GUARDS = 3  # empty pauses at each end, so that every letter has neighbours
@@ -73,7 +72,7 @@ def from_letters(data: Dataset, alignments: Mapping[str, Alignment], g2p: Letter
     """Each letter is read as a unit of its own, at the times where a system of letters has aligned it."""
     data = Dataset(utterance for utterance in data if utterance.id in alignments)
     words = data.vocabulary
-    first_slot = np.cumsum([1, *(len(spell(word)) for word in words)])
+    first_slot = np.cumsum([1, *(len(g2p.spell(word)) for word in words)])
     letters = np.array([0, *(code for word in words for code in g2p.codes(word))])
     word_slot = dict(zip(words, first_slot.tolist(), strict=False))
     slots, edges, offset = [0] * _GUARDS, [0] * _GUARDS, 0

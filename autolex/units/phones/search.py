@@ -59,10 +59,10 @@ def read_again(
     shuffled = np.lexsort((rng.random(len(recordings.slots)), recordings.slots))
     new = Readings(readings.units.copy(), readings.starts.copy())
     posteriors = np.zeros((*new.units.shape, tables.by_left.shape[1]), np.float32)
-    occurrences = shuffled, np.append(0, np.cumsum(recordings.uses))
+    first_occurrence = np.append(0, np.cumsum(recordings.uses))
     settings = config.max_recordings, float(config.scale), float(config.penalty)
     state = recordings.features, recordings.slots, new.units, new.starts.reshape(-1)
-    _sweep(state, sites, *occurrences, options, tables, *settings, posteriors)
+    _sweep(state, sites, shuffled, first_occurrence, options, tables, *settings, posteriors)
     return new, posteriors
 
 
@@ -86,7 +86,7 @@ def _sweep(
     units = state[2]
     for site in range(len(sites)):
         first, end, word_first, word_end = sites[site]
-        may_be_silent = units[word_first:first].any() or units[end:word_end].any()
+        may_be_silent = bool(units[word_first:first].any() or units[end:word_end].any())
         candidates, scores = _candidates(options, first, end, may_be_silent)
         own = occurrences[first_occurrence[first] : first_occurrence[first + 1]]
         heard = own[: max_recordings if len(candidates) > 1 else 0]
