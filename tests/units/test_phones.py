@@ -122,7 +122,9 @@ def test_a_letter_is_read_as_what_its_recordings_say(said):
     options = np.full((4, 4, 2), ABSENT)
     options[:, 0], options[2, 1:] = readings.units, [[0, 0], [2, 0], [2, 4]]
     given = Options(options, np.zeros((4, 4))), sounds.tables(), SearchConfig(5, 1.0, 2.0)
-    readings, posteriors = read_again(recordings, readings, *given, 1, rng)
+    for _ in range(3):
+        options[2, 0] = readings.units[2]
+        readings, posteriors = read_again(recordings, readings, *given, 1, rng)
     assert readings.units[readings.units > 0].tolist() == said and posteriors[1:].sum(axis=2) == pytest.approx(1)
     assert (np.diff(readings.starts.ravel()) >= 0).all()
 

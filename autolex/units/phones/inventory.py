@@ -19,6 +19,7 @@ _HALVING_PASSES = 8
 _CLOSEST_PAIRS = 600  # that are considered for a merge
 _MERGES = 5  # at a time
 _SIZE_POWER = 0.7  # of the pair's size, by which its loss is divided
+_LEAST_LOSS = 0.1  # of the distance between their mean sounds, however much of that the neighbours explain
 _LEAST_OVERLAP = 0.05
 _SPELLING_WEIGHT = 2.0
 
@@ -78,7 +79,8 @@ def merged_units(recordings: Recordings, readings: Readings, sounds: Sounds, siz
     sizes = 1 / (1 / sounds.counts[a] + 1 / sounds.counts[b])
     closest = np.argsort(sounds.distances()[a, b] * np.sqrt(sizes))[:_CLOSEST_PAIRS]
     a, b, sizes, alone = a[closest], b[closest], sizes[closest], sounds.costs(sounds.statistics)
-    losses = np.maximum(sounds.costs(sounds.statistics.pooled(a, b)) - alone[a] - alone[b], 1e-6)
+    losses = sounds.costs(sounds.statistics.pooled(a, b)) - alone[a] - alone[b]
+    losses = np.maximum(losses, _LEAST_LOSS * sizes * sounds.distances()[a, b] + 1e-6)
     spelling, neighbours = (overlap[a, b] for overlap in _overlaps(recordings, readings, len(alone)))
     costs = losses / sizes**_SIZE_POWER * (neighbours + _LEAST_OVERLAP) * np.exp(-_SPELLING_WEIGHT * spelling)
     targets, taken = np.arange(len(alone)), set[int]()
