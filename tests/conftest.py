@@ -19,6 +19,12 @@ def pytest_addoption(parser):
     parser.addoption("--require-k2", action="store_true", help="fail, not skip, where k2 does not import")
 
 
+def pytest_collection_modifyitems(items):
+    """The files that train through a recipe come first, so that parallel workers end together."""
+    slow = ("installation", "promises/", "recipes/", "commands/", "pretrained", "report/", "test_forms")
+    items.sort(key=lambda item: not any(part in item.nodeid.partition("::")[0] for part in slow))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("k2") and not item.config.getoption("--require-k2"):
         pytest.importorskip("k2", reason="./test.sh --k2 runs this")

@@ -43,6 +43,15 @@ def _is_name(label: str) -> bool:
     return not any(word[0].islower() for word in label.split()) or bool(_ROLE.match(label))
 
 
+def note_twin_speakers(found: Findings) -> None:
+    names: dict[str, str] = {}
+    for entry in {entry.speaker: entry for entry in found.entries}.values():
+        plain = unicodedata.normalize("NFKC", entry.speaker).strip(" .,;").lower()
+        first = names.setdefault(plain, entry.speaker)
+        if unicodedata.normalize("NFC", first).split() != unicodedata.normalize("NFC", entry.speaker).split():
+            found.note(entry.file, f"{first!r} and {entry.speaker!r} count as two speakers", entry.place)
+
+
 def note_spellings(found: Findings) -> None:
     typed, first = replace(found.orthography, keep_case=True), dict[str, Entry]()
     for entry in found.entries:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from autolex.base.errors import AutolexError
 from autolex.corpus.checks import Segment, check_entries
-from autolex.corpus.doubts import note_spellings, take_off_labels
+from autolex.corpus.doubts import note_spellings, note_twin_speakers, take_off_labels
 from autolex.corpus.findings import Findings, Problem, ReaderOptions, orthography_of
 from autolex.corpus.folders import find_audio, is_audio
 from autolex.corpus.sources.detect import read_sources
@@ -70,6 +70,7 @@ def checked_corpus(path: Path, found: Findings) -> Corpus:
     take_off_labels(found)
     segments = check_entries(found)
     note_spellings(found)
+    note_twin_speakers(found)
     problems = sorted(dict.fromkeys(found.problems), key=lambda problem: problem.file)
     return Corpus(path, segments, problems, [], found.orthography, found.tiers)
 

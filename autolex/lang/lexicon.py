@@ -9,7 +9,7 @@ from pathlib import Path
 
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_text, write_lines
-from autolex.lang.lexicon_layout import without_other_columns, without_phrases
+from autolex.lang.lexicon_layout import with_tabs, without_other_columns, without_phrases
 from autolex.lang.text import folded
 
 Pronunciation = tuple[str, ...]
@@ -103,7 +103,7 @@ def read_lexicon(path: Path, encoding: str | None = None, doubts: list[str] | No
     if not weighted:
         rows = [(number, re.sub(r"\s#\s.*", "", line)) for number, line in rows if not line.startswith((";;;", "# "))]
     if doubts is not None and not (weighted and path.name == "lexiconp.txt"):
-        rows = without_phrases(without_other_columns(rows, path, doubts), doubts)
+        rows = without_phrases(without_other_columns(with_tabs(rows), path, doubts), doubts)
     if not rows:
         raise AutolexError(f"{path}: the lexicon is empty")
     has_figures = weighted or any(_FRACTION.fullmatch("".join(line.split()[1:2])) for _, line in rows)

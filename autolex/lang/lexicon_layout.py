@@ -1,5 +1,6 @@
 """What else a lexicon file may have besides words and units: further columns, and phrases."""
 
+import csv
 import re
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -8,8 +9,21 @@ from autolex.base.errors import AutolexError, some
 
 Rows = list[tuple[int, str]]  # line numbers and lines
 _FIGURE = re.compile(r"[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?")
+_LONGEST_LINE = 100_000  # characters, as the csv module has a limit
 _MOST_WORDS = 4  # of a phrase
 _RARE = 3  # uses of a token that is taken for a word, and not for a unit
+
+
+def with_tabs(rows: Rows) -> Rows:
+    """A spreadsheet may save a lexicon with commas or semicolons between its columns, and with quotes."""
+    for delimiter in "\t,;":
+        parts = (line.partition(delimiter) for _, line in rows)
+        if len(rows) > 1 and all(found and len(word.split()) == 1 and word.strip('"') for word, found, _ in parts):
+            if delimiter == "\t" and not all(line.startswith('"') for _, line in rows):
+                return rows
+            cells = (next(csv.reader([line[:_LONGEST_LINE]], delimiter=delimiter)) for _, line in rows)
+            return [(number, "\t".join(own).strip() or line) for (number, line), own in zip(rows, cells, strict=True)]
+    return rows
 
 
 def without_other_columns(rows: Rows, path: Path, doubts: list[str]) -> Rows:

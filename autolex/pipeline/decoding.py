@@ -16,7 +16,7 @@ from autolex.formats.kaldi import write_text_table
 from autolex.model.system import Model
 from autolex.pipeline.experiment import Experiment
 from autolex.pipeline.model_folder import SPEAKERS, read_transforms
-from autolex.scoring.wer import score
+from autolex.scoring.wer import is_clear_gain, score
 from autolex.training.selection import tune_on_dev
 
 log = logging.getLogger(__name__)
@@ -67,7 +67,7 @@ def choose_language_model(model: Model, dev: Dataset, name: str, exp: Experiment
 
 
 def choose_adaptation(choice: Choice, name: str, exp: Experiment) -> Choice:
-    """With the adaptation that is asked for, but without fMLLR if dev then has fewer errors."""
+    """With the adaptation that is asked for, but without fMLLR if dev then has clearly fewer errors."""
 
     def decode_dev(model: Model) -> Choice:
         decoded = exp.runtime.checkpoints.once("dev", partial(_decode, model, choice.decoder, exp.plain("dev"), exp))
@@ -79,12 +79,11 @@ def choose_adaptation(choice: Choice, name: str, exp: Experiment) -> Choice:
         return choice
     without = decode_dev(replace(choice.model, adapts=False))
     references = {utterance.id: utterance.words for utterance in exp.dev}
-    errors_with, errors_without = (score(references, own.dev.final).errors for own in (choice, without))
-    if errors_with <= errors_without:
+    adapted, plain = (score(references, own.dev.final) for own in (choice, without))
+    if not is_clear_gain((adapted.counts - plain.counts)[:, 1:].sum(axis=1)):
         return choice
-    log.info(
-        "%s: adaptation is turned off: dev has %d errors with it, and %d without", name, errors_with, errors_without
-    )
+    errors = adapted.errors, plain.errors
+    log.info("%s: adaptation is turned off: dev has %d errors with it, and %d without", name, *errors)
     return without
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from autolex.formats.kaldi import Transcripts
 
+_SIGNIFICANT = 1.645  # standard deviations, for p = 0.05
 _DRAWS = 10_000
 FREQUENCIES = {"never": 0, "once": 1, "2 to 9 times": 2, "more": 10}  # the fewest uses in training of each band
 
@@ -76,6 +77,11 @@ def errors_by_frequency(references: Transcripts, hypotheses: Transcripts, uses: 
                 band = bands[next(name for name, least in reversed(FREQUENCIES.items()) if uses[said] >= least)]
                 band[0], band[1] = band[0] + (said != heard), band[1] + 1
     return bands
+
+
+def is_clear_gain(gains: np.ndarray) -> bool:
+    """By a one-sided paired test of the errors saved in each utterance. A small set needs a large gain."""
+    return bool(gains.sum() > _SIGNIFICANT * np.linalg.norm(gains))
 
 
 def paired_p_value(a: Score, b: Score) -> float:

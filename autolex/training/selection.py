@@ -13,10 +13,10 @@ from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.ngram import NgramModel
 from autolex.model.system import System, Weights
+from autolex.scoring.wer import is_clear_gain
 from autolex.training.em import Trainer
 
 log = logging.getLogger(__name__)
-_SIGNIFICANT = 1.645  # standard deviations, for p = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +27,8 @@ class Candidate:
     errors: np.ndarray | None = None  # (utterances,) of dev, as a mean over the weights like ``wer``
 
     def clearly_beats(self, other: "Candidate") -> bool:
-        """By a one-sided paired test over dev's utterances. A small dev set needs a large gain."""
         assert self.errors is not None and other.errors is not None
-        gains = other.errors - self.errors
-        return bool(gains.sum() > _SIGNIFICANT * np.linalg.norm(gains))
+        return is_clear_gain(other.errors - self.errors)
 
 
 class DevEvaluator:

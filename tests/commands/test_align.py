@@ -111,7 +111,7 @@ def test_praat_opens_the_output_with_the_user_s_own_text_and_tiers(exp, tmp_path
     (tmp_path / "in/a.txt").write_text('Bad, "Kid"! [coughs]')
     typed = grid(words=[(0, truth[-1][2] + 0.05, "BAD kid?")], remarks=[(0.1, 0.3, "ʃ")])
     (tmp_path / "in/b.TextGrid").write_text(
-        typed.replace("<exists> 2", "<exists> 3") + '"TextTier" "tones" 0 3 1 0.2 "H*"'
+        typed.replace("<exists> 2", "<exists> 3") + '\n"TextTier" "tones" 0 3 1 0.2 "H*"'
     )
     command("align", exp / "best", tmp_path / "in", tmp_path / "out", "--tier", "words")
     assert "a.txt: notes in brackets" in caplog.text

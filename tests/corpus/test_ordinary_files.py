@@ -168,6 +168,7 @@ WHOLE = [("a", 0, 3, "mo"), ("b", 0, 3, "ke two")]
         ({"l.csv": 'file,text\na,"mo\nb,ke two"'}, [], "the quotes do not match"),
         ({"l.csv": "file,xmin,xmax,text\na,1,2,mo\nb,0,3,ke two"}, [("a", 1, 2, "mo"), WHOLE[1]], ""),
         ({"l.csv": "file,von,bis,text\na,0.5,2,mo\nb,1,2.5,ke two"}, WHOLE, "'von' and 'bis' are not read"),
+        ({"l.csv": "file,speaker,text\na,ann,mo\nb,Ann.,ke two"}, WHOLE, "'ann' and 'Ann.' count as two speakers"),
         ({"l.csv": "file,text,up,down\na,mo,0,1\nb,ke two,1,2"}, WHOLE, ""),
         (
             {"a.txt": "mo", "b.txt": "ke two", "topics.tsv": "a.wav\tfishing\nb.wav\train"},
@@ -178,7 +179,7 @@ WHOLE = [("a", 0, 3, "mo"), ("b", 0, 3, "ke two")]
         ({"x.csv": "a.wav,mo", "a_test_of_skill.csv": "b.wav,ke two"}, WHOLE, "this list is the test set"),
         ({"sm_train.csv": "a.wav,mo", "sm_test.csv": "b.wav,ke two"}, WHOLE, ""),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_lists(tmp_path, files, read, told):
     found, said, _ = survey(tmp_path, files, "ab")

@@ -39,6 +39,8 @@ def user_lexicon(tmp_path, content):
     "content",
     [
         "mo\t12\tm o\nketa\t7\tk e t a\n",
+        '"mo"\t"m o"\t"N"\n"keta"\t"k e t a"\t"V"\n',
+        "mo;m o;noun\nketa;k e t a;verb\n",
         "mo 12 m o\nketa 7 k e t a\n",
         "mo m o 12\nketa k e t a 7\n",
         "mo\tm o\tnoun\nketa\tk e t a\tverb\n",

@@ -3,6 +3,7 @@
 import logging
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from autolex.lang.g2p import LearnedG2p, LetterG2p, likely_variants, spelling_gr
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.model.system import System
-from autolex.pronunciation.g2p_network import G2pTrainer
 from autolex.pronunciation.variants import require_g2p
 from autolex.training.em import Trainer
 from autolex.units.phones.inventory import merged_units, split_units
@@ -23,6 +23,9 @@ from autolex.units.phones.proposals import propose
 from autolex.units.phones.readings import STATES, Readings, Recordings, from_letters
 from autolex.units.phones.search import Options, SearchConfig, read_again
 from autolex.units.phones.sounds import Sounds, sample_segments
+
+if TYPE_CHECKING:
+    from autolex.pronunciation.g2p_network import G2pTrainer
 
 log = logging.getLogger(__name__)
 _AMPLE_SLOTS = 25_000
@@ -135,8 +138,10 @@ class _Learner:
             estimate = estimate.mapped(merged_units(self.recordings, estimate.readings, self._sounds(estimate), size))
         return estimate
 
-    def _new_g2p(self, num_units: int) -> G2pTrainer:
+    def _new_g2p(self, num_units: int) -> "G2pTrainer":
         """A network that went on from round to round would learn each word's first reading by heart."""
+        from autolex.pronunciation.g2p_network import G2pTrainer  # it imports torch
+
         windows = np.pad(self.spelling.windows(self.recordings.words, self.config.reach), ((1, 0), (0, 0)))
         weights = np.sqrt(np.minimum(self.recordings.uses, _FULL_WEIGHT)) * (self.recordings.letters > 0)
         return G2pTrainer(windows, weights, len(self.spelling.letters), num_units, self.rng)
