@@ -1,4 +1,4 @@
-"""What each part of the learned lexicon is worth: dev's WER without it, for systems of one size on the same features."""
+"""What each part of the learned lexicon is worth: dev's WER without it, at one size and on the same features."""
 
 import time
 from dataclasses import replace

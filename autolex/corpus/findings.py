@@ -12,6 +12,7 @@ from pathlib import Path
 
 from autolex.base.errors import AutolexError
 from autolex.base.files import OptionNeeded, decode, is_plain_utf8, read_bytes
+from autolex.corpus.folders import is_file
 from autolex.corpus.scratch import command_output
 from autolex.formats.transcript import Tier
 from autolex.lang.orthography import PLAIN, Orthography, read_profile
@@ -135,6 +136,8 @@ class Findings:
     def audio_of_command(self, command: str, source: Path) -> Path:
         if not self.options.allow_commands:
             raise OptionNeeded(f"{source}: holds the command {command!r}; if you trust it, give --allow-commands")
+        named = (Path(word.strip("'\"")) for word in command.split())
+        self.claimed.update(file.resolve() for file in named if is_file(file))
         return command_output(command, source)
 
 

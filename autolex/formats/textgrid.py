@@ -11,7 +11,7 @@ from autolex.formats.transcript import Interval, Tier, Transcript
 
 # A string, in which a quote is doubled; a remark; or any other run of characters.
 _TOKEN = re.compile(r'"[^"]*(?:""[^"]*)*"|![^\n]*|[^\s="]+')
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
 def textgrid(transcript: Transcript) -> str:

@@ -139,4 +139,4 @@ def _second_field(line: str) -> float:
 
 def _number(field: str) -> float:
     """Not ``float`` alone, which takes the units "nan" and "inf" for numbers."""
-    return float(field.replace(",", ".")) if re.fullmatch(r"[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?", field) else math.nan
+    return float(field.replace(",", ".")) if re.fullmatch(r"([0-9]*[.,])?[0-9]+([eE][-+]?[0-9]+)?", field) else math.nan

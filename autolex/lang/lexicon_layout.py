@@ -8,7 +8,7 @@ from pathlib import Path
 from autolex.base.errors import AutolexError, some
 
 Rows = list[tuple[int, str]]  # line numbers and lines
-_FIGURE = re.compile(r"[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?")
+_FIGURE = re.compile(r"([0-9]*[.,])?[0-9]+([eE][-+]?[0-9]+)?")
 _LONGEST_LINE = 100_000  # characters, as the csv module has a limit
 _MOST_WORDS = 4  # of a phrase
 _RARE = 3  # uses of a token that is taken for a word, and not for a unit

@@ -69,7 +69,7 @@ def _recordings(path: Path, table: dict[str, str], found: Findings) -> dict[str,
 def _span(value: str) -> tuple[str, float, float | None, tuple[int, ...] | None]:
     """The recording, the start, the end and the channel. An end of -1 is the recording's."""
     fields = value.split()
-    if len(fields) not in (3, 4) or not all(field.isdecimal() for field in fields[3:]):
+    if len(fields) not in (3, 4) or not all(field.isdecimal() and len(field) < 4 for field in fields[3:]):
         raise AutolexError("its line in segments is not a recording, a start, an end and perhaps a channel")
     end = seconds(fields[2])
     return fields[0], seconds(fields[1]), None if end == -1 else end, tuple(map(int, fields[3:])) or None
