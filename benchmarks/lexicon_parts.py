@@ -23,11 +23,11 @@ CHANGES: dict[str, dict[str, float]] = {
 
 def main() -> None:
     parser = experiment_parser(__doc__)
-    parser.add_argument("letters", type=Path, help="grapheme_gmm")
+    parser.add_argument("source", type=Path, help="grapheme_gmm")
     parser.add_argument("--only", nargs="+", choices=CHANGES, default=list(CHANGES))
     args = parser.parse_args()
     exp = Experiment(args)
-    letters, baseline = exp.start_from(args.letters), exp.config(BaselineConfig, "baselines")
+    letters, baseline = exp.start_from(args.source), exp.config(BaselineConfig, "baselines")
     for name in args.only:
         began, config = time.process_time(), replace(exp.config(JointConfig, "joint").phones, **CHANGES[name])
         phones = learn_phones(letters, config, exp.trainer)
