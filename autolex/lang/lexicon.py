@@ -9,7 +9,7 @@ from pathlib import Path
 
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_text, write_lines
-from autolex.lang.lexicon_layout import with_tabs, without_other_columns, without_phrases
+from autolex.lang.lexicon_layout import figure, with_tabs, without_other_columns, without_phrases
 from autolex.lang.text import folded
 
 Pronunciation = tuple[str, ...]
@@ -102,25 +102,25 @@ def read_lexicon(path: Path, encoding: str | None = None, doubts: list[str] | No
     weighted = all(0 < _second_field(line) <= 1 for _, line in rows)
     if not weighted:
         rows = [(number, re.sub(r"\s#\s.*", "", line)) for number, line in rows if not line.startswith((";;;", "# "))]
-    if doubts is not None and not (weighted and path.name == "lexiconp.txt"):
+    exact = weighted and path.name == "lexiconp.txt"
+    if doubts is not None and not exact:
         rows = without_phrases(without_other_columns(with_tabs(rows), path, doubts), doubts)
     if not rows:
         raise AutolexError(f"{path}: the lexicon is empty")
     has_figures = weighted or any(_FRACTION.fullmatch("".join(line.split()[1:2])) for _, line in rows)
-    exact = weighted and path.name == "lexiconp.txt"
     counts: dict[str, dict[Pronunciation, float]] = {}
     for number, line in rows:
         word, *units = line.split()
         head, tab, _ = line.strip().partition("\t")
         if (
-            tab and len(head.split()) > 1 and math.isnan(_number(units[0]))
+            tab and len(head.split()) > 1 and math.isnan(figure(units[0]))
         ):  # a phrase, which no word of a transcript can match
             continue
         probability = 1.0
-        if has_figures and units and not math.isnan(_number(units[0])):
-            probability, units = _number(units[0]), units[1:]
+        if has_figures and units and not math.isnan(figure(units[0])):
+            probability, units = figure(units[0]), units[1:]
             figures = line.count("\t") == 5 or any(map(_FRACTION.fullmatch, units[:3]))
-            if figures and not exact and not any(math.isnan(_number(field)) for field in units[:3]):
+            if figures and not exact and not any(math.isnan(figure(field)) for field in units[:3]):
                 units = units[3:]
         if not 0 < probability <= 1:
             raise AutolexError(f"{path}: line {number}: the probability of {word} is not above 0 and at most 1")
@@ -134,9 +134,4 @@ def read_lexicon(path: Path, encoding: str | None = None, doubts: list[str] | No
 
 def _second_field(line: str) -> float:
     fields = line.split(maxsplit=2)
-    return _number(fields[1]) if len(fields) > 2 else math.nan
-
-
-def _number(field: str) -> float:
-    """Not ``float`` alone, which takes the units "nan" and "inf" for numbers."""
-    return float(field.replace(",", ".")) if re.fullmatch(r"([0-9]*[.,])?[0-9]+([eE][-+]?[0-9]+)?", field) else math.nan
+    return figure(fields[1]) if len(fields) > 2 else math.nan

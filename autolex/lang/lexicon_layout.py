@@ -1,6 +1,7 @@
 """What else a lexicon file may have besides words and units: further columns, and phrases."""
 
 import csv
+import math
 import re
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -31,8 +32,8 @@ def without_other_columns(rows: Rows, path: Path, doubts: list[str]) -> Rows:
     table = [line.split("\t") for _, line in rows]
     if len(table) > 1 and all(len(cells) > 2 for cells in table) and (spaced := _spaced_columns(table)):
         units = _unit_column(table, spaced, path)
-        kept = [i for i in range(1, units) if _are_figures([cells[i] for cells in table])]
-        kept = kept if all(0 < _value(cells[kept[0]]) <= 1 for cells in table if kept) else []
+        kept = [i for i in range(1, units) if not any(math.isnan(figure(cells[i].strip())) for cells in table)]
+        kept = kept if all(0 < figure(cells[kept[0]].strip()) <= 1 for cells in table if kept) else []
         if dropped := [cell for i, cell in enumerate(table[-1]) if i not in (0, units, *kept)]:
             doubts.append(
                 f"column {units + 1} is read as the units, and columns such as {some(dropped)} are passed over"
@@ -60,12 +61,9 @@ def _unit_column(table: list[list[str]], spaced: list[int], path: Path) -> int:
     return kinds[0][1]
 
 
-def _are_figures(cells: list[str]) -> bool:
-    return all(_FIGURE.fullmatch(cell.strip()) for cell in cells)
-
-
-def _value(figure: str) -> float:
-    return float(figure.replace(",", "."))
+def figure(field: str) -> float:
+    """NaN if it is none. Not ``float`` alone, which takes the units "nan" and "inf" for numbers."""
+    return float(field.replace(",", ".")) if _FIGURE.fullmatch(field) else math.nan
 
 
 def _are_counts(fields: list[list[str]], place: int) -> bool:

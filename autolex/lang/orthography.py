@@ -12,7 +12,7 @@ from autolex.base.files import read_json, read_text, remove, write_json
 from autolex.base.watch import note
 from autolex.lang.text import Reading, folded, is_letter, normalise, read_words, spell
 
-FILE = "orthography.json"
+ORTHOGRAPHY = "orthography.json"
 _MAX_BYTES, _LONGEST = 2**20, 12  # of a profile, and of a letter in it
 
 
@@ -102,17 +102,17 @@ def read_profile(path: Path, encoding: str | None = None) -> tuple[str, ...]:
 def write_orthography(orthography: Orthography, folder: Path) -> None:
     """A folder without the file has made no choices."""
     if orthography == PLAIN:
-        remove(folder / FILE)
+        remove(folder / ORTHOGRAPHY)
     else:
-        write_json(folder / FILE, asdict(orthography))
+        write_json(folder / ORTHOGRAPHY, asdict(orthography))
 
 
 def read_orthography(folder: Path) -> Orthography:
-    note("file", folder / FILE)
-    if not (folder / FILE).exists():
+    note("file", folder / ORTHOGRAPHY)
+    if not (folder / ORTHOGRAPHY).exists():
         return PLAIN
-    fields: Any = read_json(folder / FILE)
+    fields: Any = read_json(folder / ORTHOGRAPHY)
     try:
         return Orthography(fields["signs"], fields["keep_case"], tuple(fields["multigraphs"]))
     except (KeyError, TypeError) as error:
-        raise AutolexError(f"{folder / FILE}: is damaged: {error!r}") from error
+        raise AutolexError(f"{folder / ORTHOGRAPHY}: is damaged: {error!r}") from error

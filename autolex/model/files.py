@@ -24,7 +24,7 @@ from autolex.lang.g2p import LearnedG2p, LetterG2p
 from autolex.lang.hmm import Hmm, Tying
 from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.lang.ngram import NgramModel
-from autolex.lang.orthography import Orthography, read_orthography, write_orthography
+from autolex.lang.orthography import ORTHOGRAPHY, Orthography, read_orthography, write_orthography
 from autolex.lang.pieces import is_piece
 from autolex.model.system import Adaptation, Model, Provenance, System, Weights
 
@@ -34,7 +34,7 @@ _MONOPHONES = "monophones.npz"
 _GMM_HMM, _MIXER, _G2P = "gmm_hmm.npz", "mixer.npz", "g2p.npz"
 _DICTIONARY = "dictionary"
 MODEL_FILES = (
-    *("model.json", "words.json", "frontend.json", "lexicon.txt", "lexiconp.txt", "lm.arpa", "orthography.json"),
+    *("model.json", "words.json", "frontend.json", "lexicon.txt", "lexiconp.txt", "lm.arpa", ORTHOGRAPHY),
     *("hmm.npz", "acoustic.npz", "gmm.npz", "adaptation.npz", _MONOPHONES, _GMM_HMM, _MIXER, _G2P),
 )
 

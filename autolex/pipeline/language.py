@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 from autolex.base.errors import AutolexError
+from autolex.corpus.findings import as_notes, warn_of_problems
 from autolex.corpus.language_files import Speller, read_extra_text, read_language_model
 from autolex.corpus.sets import read_transcripts
 from autolex.features.dataset import Dataset
@@ -33,11 +34,6 @@ def add_language_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--vocabulary", choices=["auto", "closed", "open"], default="auto")
 
 
-def _warn(path: Path, doubts: list[str]) -> None:
-    for doubt in doubts:
-        log.warning("note: %s: %s", path, doubt)
-
-
 @dataclass(frozen=True, eq=False)
 class ExtraText:
     sentences: Text
@@ -50,7 +46,7 @@ class ExtraText:
         if args.lm not in _ESTIMATED:
             raise AutolexError(f"{path}: extra text cannot be added to the finished model {args.lm}")
         lines, doubts = read_extra_text(path, args.encoding or None, speller)
-        _warn(path, doubts)
+        warn_of_problems(as_notes(path, doubts))
         listed = sorted({line[0] for line in lines if len(line) == 1})
         return cls([line for line in lines if len(line) > 1], listed, settings(args, NgramConfig, "ngram").order)
 
@@ -101,7 +97,7 @@ class Language:
             return one_word(vocabulary)
         model, doubts = read_language_model(Path(self.args.lm), self.speller)
         if Path(self.args.lm).name != _PRUNED:  # which was made from a file that has been told of
-            _warn(Path(self.args.lm), doubts)
+            warn_of_problems(as_notes(Path(self.args.lm), doubts))
         return model
 
     @cached_property

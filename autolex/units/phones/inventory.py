@@ -77,10 +77,11 @@ def merged_units(recordings: Recordings, readings: Readings, sounds: Sounds, siz
     """(units,) each one's new number after a few merges, which leave at least ``size``."""
     a, b = (side + 1 for side in np.triu_indices(len(sounds.counts) - 1, 1))
     sizes = 1 / (1 / sounds.counts[a] + 1 / sounds.counts[b])
-    closest = np.argsort(sounds.distances()[a, b] * np.sqrt(sizes))[:_CLOSEST_PAIRS]
+    distances = sounds.distances()
+    closest = np.argsort(distances[a, b] * np.sqrt(sizes))[:_CLOSEST_PAIRS]
     a, b, sizes, alone = a[closest], b[closest], sizes[closest], sounds.costs(sounds.statistics)
     losses = sounds.costs(sounds.statistics.pooled(a, b)) - alone[a] - alone[b]
-    losses = np.maximum(losses, _LEAST_LOSS * sizes * sounds.distances()[a, b] + 1e-6)
+    losses = np.maximum(losses, _LEAST_LOSS * sizes * distances[a, b] + 1e-6)
     spelling, neighbours = (overlap[a, b] for overlap in _overlaps(recordings, readings, len(alone)))
     costs = losses / sizes**_SIZE_POWER * (neighbours + _LEAST_OVERLAP) * np.exp(-_SPELLING_WEIGHT * spelling)
     targets, taken = np.arange(len(alone)), set[int]()

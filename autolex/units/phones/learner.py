@@ -10,7 +10,6 @@ import numpy as np
 from autolex.acoustic.gmm import Gmm
 from autolex.alignment.aligner import Aligner
 from autolex.base.config import Amount, Natural, Share
-from autolex.graphs.runtime import Runtime
 from autolex.lang.g2p import LearnedG2p, LetterG2p, likely_variants, spelling_groups
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
@@ -85,7 +84,7 @@ def learn_phones(letters: System, config: PhonesConfig, trainer: Trainer) -> Sys
     size = readings.num_units + config.extra_units
 
     def learner(number: int) -> _Learner:
-        return _Learner(recordings, spelling, config, _rng(runtime, number))
+        return _Learner(recordings, spelling, config, runtime.rng(number))
 
     def advance(number: int, estimate: Estimate) -> Estimate:
         if number == 0:
@@ -100,10 +99,6 @@ def learn_phones(letters: System, config: PhonesConfig, trainer: Trainer) -> Sys
     estimate = runtime.checkpoints.repeat("readings", config.rounds + 1, Estimate.certain(readings), advance)
     system = runtime.checkpoints.once("g2p", lambda: learner(config.rounds + 1).system(estimate))
     return replace(system, weights=letters.weights).with_words(trainer.data.vocabulary)
-
-
-def _rng(runtime: Runtime, number: int) -> np.random.Generator:
-    return np.random.default_rng([runtime.seed, number])
 
 
 @dataclass(frozen=True, eq=False)
