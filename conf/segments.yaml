@@ -1,5 +1,5 @@
 threshold: 0.2           # a peak of spectral change above this is a boundary
-clusters: 512
+clusters: [64, 512]      # each number is tried; dev chooses
 max_clustered: 6000      # above this many segments, a sample is clustered and the rest are assigned
 max_frames: 24           # longer segments are thinned to this many frames for DTW
 first_alignment: times   # equal (the paper's), letters (by word length), or times (the corpus's, or grapheme_gmm's)

@@ -1,6 +1,7 @@
 sizes: [17, 27, 70, 106, 160, 241, 376]  # dev chooses one of them for the speaker conditions
 uses: [COMPOSED, UNWEIGHTED, READING]     # of F2: composed with F1 with a trigram or without, or reading its labels
 min_speaker_minutes: 10     # a speaker with less is not studied alone
+pairs: 1                    # of speakers, those with the most speech first
 adaptation_minutes: 10      # of the test speaker's untranscribed training speech
 adaptation_iterations: 10
 interpreter:

@@ -2,7 +2,7 @@
 
 The corpus is telephone speech at 8 kHz from the Center for Spoken Language Understanding: addresses, zip
 codes and the like. ``speech/<call div 100>/NU-<call>.<type>.wav`` has its transcript under ``trans/``, and
-for some files phone labels under ``labels/``.
+for some files phone labels under ``labels/``. Copies differ in the case of their names, so any is read.
 """
 
 import re
@@ -11,17 +11,18 @@ from pathlib import Path
 from lhotse.supervision import AlignmentItem
 
 from autolex.base.errors import AutolexError, some
-from autolex.base.files import read_rows, read_text
+from autolex.base.files import read_rows, read_text, write_lines
 from autolex.corpus.manifests import Item, write_corpus
 from autolex.corpus.sets import SETS, CorpusInfo
 from autolex.corpus.split import complete_sets
+from autolex.features.dataset import MARKED
 from autolex.lang.hmm import SILENCE
 from autolex.lang.lexicon import read_lexicon
 from autolex.pipeline.step import Parser, log, run
 
 DIGITS = {"zero", "oh", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"}
 SET_OF_CALL = ("train", "train", "train", "dev", "test")  # by the call's number modulo five
-NAME = re.compile(r"NU-(\d+)\.\w+")
+NAME = re.compile(r"nu-(\d+)\.\w+")
 # Worldbet is case-sensitive: "th" is an aspirated t, and "T" the first sound of "three".
 WORLDBET = {
     **{"^": "ah", "&": "ax", ">": "ao", "aI": "ay", "E": "eh", "ei": "ey", "I": "ih", "i:": "iy", "oU": "ow"},
@@ -47,41 +48,62 @@ def read_labels(path: Path) -> list[AlignmentItem]:
     return labels
 
 
-def prepare_ogi_numbers(corpus_dir: Path) -> dict[str, Item]:
-    """Each utterance by id, with its words as transcribed. Tags for noises, such as ``<bn>``, are dropped."""
-    speech = next(
-        (path for path in [corpus_dir / "speech", *sorted(corpus_dir.glob("*/speech"))] if path.is_dir()),
-        None,
-    )
-    if speech is None:
+def files_in(root: Path, part: str, suffix: str) -> dict[str, Path]:
+    """By their names without the suffix, in lower case."""
+    paths = (path for top in root.iterdir() if top.name.lower() == part for path in sorted(top.glob("*/*")))
+    return {path.stem.lower(): path for path in paths if path.suffix.lower() == suffix and path.name[0] != "."}
+
+
+def read_utterance(audio: Path, text: Path) -> Item:
+    """With its words as transcribed. Tags for noises, such as ``<bn>``, are dropped."""
+    name = NAME.fullmatch(audio.stem.lower())
+    if not name:
+        raise AutolexError(f"{audio}: expected a name of the form NU-<call>.<type>.wav")
+    words = re.sub(r"<[^>]*>", " ", read_text(text)).lower().split()
+    return Item.from_file(f"NU{name[0][2:]}", audio, f"NU-{int(name[1])}", words)
+
+
+def with_labels(item: Item, path: Path) -> Item:
+    labels = read_labels(path)
+    if not labels:
+        raise AutolexError(f"{path}: has no labels")
+    return Item(item.recording, item.supervision.with_alignment("phone", labels).with_alignment(MARKED, labels))
+
+
+def prepare_ogi_numbers(corpus_dir: Path) -> tuple[dict[str, Item | None], list[str]]:
+    """Each recording by its name in lower case, or None if it cannot be used; and what is left out, and why."""
+    folders = (path for depth in ("*", "*/*") for path in sorted(corpus_dir.glob(depth)))
+    root = next((path.parent for path in folders if path.name.lower() == "speech" and path.is_dir()), None)
+    if root is None:
         raise AutolexError(f"{corpus_dir}: not OGI Numbers: there is no speech folder")
-    items, untranscribed = {}, 0
-    for audio in sorted(speech.glob("*/NU-*.wav")):
-        name = NAME.fullmatch(audio.stem)
-        if not name:
-            raise AutolexError(f"{audio}: expected a name of the form NU-<call>.<type>.wav")
-        text = speech.parent / "trans" / audio.parent.name / f"{audio.stem}.txt"
-        labels = speech.parent / "labels" / audio.parent.name / f"{audio.stem}.phn"
-        if not text.exists():
-            untranscribed += 1
-            continue
-        words = re.sub(r"<[^>]*>", " ", read_text(text)).lower().split()
-        item = Item.from_file(audio.stem, audio, f"NU-{int(name[1])}", words)
-        items[item.id] = item.with_phones(read_labels(labels)) if labels.exists() else item
-    log.info("%d transcribed files, and %d without a transcript", len(items), untranscribed)
-    return items
+    texts, labels = files_in(root, "trans", ".txt"), files_in(root, "labels", ".phn")
+    items: dict[str, Item | None] = {}
+    left_out = []
+    for name, audio in files_in(root, "speech", ".wav").items():
+        items[name] = None
+        try:
+            if name not in texts:
+                raise AutolexError(f"{audio}: has no transcript")
+            item = items[name] = read_utterance(audio, texts[name])
+            if name in labels:
+                items[name] = with_labels(item, labels[name])
+        except AutolexError as error:
+            left_out.append(f"{error}{'; the utterance is used without labels' if items[name] else ''}")
+    if not any(items.values()):
+        raise AutolexError(f"{root}: no recording can be used: {some(left_out) or 'there is no speech/*/NU-*.wav'}")
+    return items, left_out
 
 
-def listed_sets(folder: Path, items: dict[str, Item]) -> dict[str, list[Item]]:
+def listed_sets(folder: Path, items: dict[str, Item | None]) -> dict[str, list[Item]]:
     """A line names a file, with or without its folders and extension."""
     sets = {}
     for name in SETS:
         path = folder / f"{name}.txt"
         if name != "dev" or path.exists():
-            ids = [re.sub(r"\.(wav|txt|phn)$", "", Path(fields[0]).name) for _, fields in read_rows(path)]
-            if unknown := [id for id in ids if id not in items]:
-                raise AutolexError(f"{path}: the corpus has no transcribed file {some(unknown)}")
-            sets[name] = [items[id] for id in ids]
+            ids = [re.sub(r"(?i)\.(wav|txt|phn)$", "", Path(fields[0]).name) for _, fields in read_rows(path)]
+            if unknown := [id for id in ids if id.lower() not in items]:
+                raise AutolexError(f"{path}: the corpus has no recording {some(unknown)}")
+            sets[name] = [item for id in ids if (item := items[id.lower()])]
     return sets
 
 
@@ -92,17 +114,29 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("data", type=Path, help="the folder to write")
     args = parser.parse_args()
-    items = prepare_ogi_numbers(args.corpus)
+    items, left_out = prepare_ogi_numbers(args.corpus)
     if args.lists:
         sets, rule = listed_sets(args.lists, items), "The sets are the user's file lists."
     else:
-        sets = {name: [i for i in items.values() if SET_OF_CALL[int(i.speaker[3:]) % 5] == name] for name in SETS}
+        usable = [item for item in items.values() if item]
+        sets = {name: [i for i in usable if SET_OF_CALL[int(i.speaker[3:]) % 5] == name] for name in SETS}
         rule = "Calls whose number modulo 5 is 0, 1 or 2 are train, 3 dev, and 4 test."
     total = sum(map(len, sets.values()))
     sets = {name: [i for i in part if i.words and DIGITS.issuperset(i.words)] for name, part in sets.items()}
     notes = [rule, f"Only utterances of digits alone are kept: {sum(map(len, sets.values()))} of {total}."]
     notes += [*complete_sets(sets), "The paper's figures are for a split that it does not give."]
-    write_corpus(args.data, sets, CorpusInfo("OGI Numbers, digits", notes, {"loop": PAPER}), read_lexicon(args.lexicon))
+    is_marked = any(item.supervision.alignment for item in sets["train"])
+    if not is_marked:
+        notes.append("No training utterance has phone labels, so the phones start flat, unlike the paper's.")
+    lexicon = read_lexicon(args.lexicon)
+    write_corpus(
+        args.data, sets, CorpusInfo("OGI Numbers, digits", notes, {"loop": PAPER} if is_marked else {}), lexicon
+    )
+    if is_marked:
+        lexicon.write(args.data / MARKED)
+    write_lines(args.data / "left_out.txt", left_out)
+    if left_out:
+        log.warning("Files left out: %d. The reasons are in %s", len(left_out), args.data / "left_out.txt")
 
 
 if __name__ == "__main__":

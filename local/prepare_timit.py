@@ -17,14 +17,25 @@ from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_text
 from autolex.corpus.manifests import Item, read_recording, write_corpus
 from autolex.corpus.sets import CorpusInfo
-from autolex.corpus.split import complete_sets, shuffle_key
+from autolex.corpus.split import complete_sets, shuffle_key, spare
+from autolex.features.dataset import MARKED
 from autolex.lang.hmm import SILENCE
-from autolex.lang.lexicon import Lexicon
+from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.pipeline.step import Parser, log, run
 
 Sets = dict[str, list[Item]]
-NOT_PHONEMES = {SILENCE, "cl", "vcl", "epi"}
-ALLOPHONES = {"dx": "t"}  # of the labels, as the dictionary writes them
+PAUSES = {"h#", "pau", "epi"}
+CLOSURES = {"b": "bcl", "d": "dcl", "g": "gcl", "p": "pcl", "t": "tcl", "k": "kcl", "ch": "tcl", "jh": "dcl"}
+ALLOPHONES = {
+    "dx": "t",
+    "nx": "n",
+    "hv": "hh",
+    "ux": "uw",
+    "ax-h": "ax",
+    "q": "",
+    SILENCE: "",
+}  # as the dictionary has them
+_LEAST_USES, _LEAST_SHARE = 2, 0.1  # of a word's marked pronunciation that joins the dictionary's
 
 
 def by_name(folder: Path) -> dict[str, Path]:
@@ -58,7 +69,9 @@ def read_part(folder: Path, links: Path) -> list[Item]:
 
 
 def read_utterance(link: Path) -> Item:
-    """The words are those of the .WRD file, which are the dictionary's. Phones are the usual 48."""
+    """The words are those of the .WRD file, which are the dictionary's. The tier "phone" has the usual 48, and
+    MARKED the 61 labels as they are, but for the pauses.
+    """
     id, audio = f"{link.parent.name}-{link.stem}".lower(), link.readlink()
     recording, to_48 = read_recording(id, audio), get_phonemes(48)
     try:
@@ -73,7 +86,8 @@ def read_utterance(link: Path) -> Item:
         raise AutolexError(f"{audio}: its .WRD or .PHN file has a bad line: {error!r}") from error
     words = [word._replace(symbol=word.symbol.lower()) for word in supervision.alignment["word"]]
     fields = {"id": id, "recording_id": id, "speaker": id.split("-")[0], "duration": recording.duration}
-    text, times = " ".join(word.symbol for word in words), {"word": words, "phone": phones}
+    marked = [p._replace(symbol=SILENCE) if p.symbol in PAUSES else p for p in supervision.alignment["phone"]]
+    text, times = " ".join(word.symbol for word in words), {"word": words, "phone": phones, MARKED: marked}
     return Item(recording, fastcopy(supervision, **fields, text=text, alignment=times))
 
 
@@ -96,14 +110,31 @@ def task_sa(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
 
 
 def task_si_sx(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
+    """As in the test set, dev's speakers and sentences are new to training, and its words are not."""
     sets = {"train": of_kind(train, "si", "sx"), "test": of_kind(test, "si", "sx")}
     notes = complete_sets(sets)
-    known = {word for item in sets["train"] for word in item.words}
+    sets["train"] = without_sentences(sets["train"], {sentence(item) for item in sets["dev"]})
+    known, heard = {word for item in sets["train"] for word in item.words}, set(map(sentence, sets["train"]))
+    sets["dev"] = [item for item in sets["dev"] if sentence(item) not in heard]
     for name in ("dev", "test"):
         sets[name] = [item for item in sets[name] if known.issuperset(item.words)]
-    notes.append("Dev and test hold only sentences whose words training has seen.")
-    notes.append("The paper's figure is for 1,307 training utterances, chosen by a rule that it does not give.")
-    return sets, CorpusInfo("TIMIT, SI and SX, closed vocabulary", notes, {"loop": {"segment_gmm": "about 80"}})
+    notes.append("Dev and test hold only sentences that training has not seen, of words that it has.")
+    notes.append("Goussard and Niesler trained on 1,307 utterances, chosen by a rule that they do not give.")
+    return sets, CorpusInfo("TIMIT, SI and SX, closed vocabulary", notes)
+
+
+def without_sentences(items: list[Item], names: set[str]) -> list[Item]:
+    """Without all readings of those of the sentences that take no word away with them."""
+    readings = defaultdict(list)
+    for item in items:
+        readings[sentence(item)].append(item)
+    groups = [readings[name] for name in sorted(readings, key=lambda name: (name not in names, shuffle_key(name)))]
+    leaving = names.intersection(sentence(group[0]) for group in spare(groups))
+    return [item for item in items if sentence(item) not in leaving]
+
+
+def inside(item: Item, tier: str, word: AlignmentItem) -> list[AlignmentItem]:
+    return [p for p in item.supervision.alignment[tier] if word.start < p.start + p.duration / 2 < word.end]
 
 
 def cut_words(item: Item, vocabulary: set[str]) -> list[Item]:
@@ -112,9 +143,8 @@ def cut_words(item: Item, vocabulary: set[str]) -> list[Item]:
     for index, word in enumerate(item.supervision.alignment["word"]):
         end = min(word.end, item.recording.duration)
         if word.symbol in vocabulary and end > word.start:
-            phones = [p for p in item.supervision.alignment["phone"] if p.start < end and p.end > word.start]
             fields = {"start": word.start, "duration": end - word.start, "text": word.symbol}
-            times = {"word": [word], "phone": phones}
+            times = {"word": [word], **{tier: inside(item, tier, word) for tier in ("phone", MARKED)}}
             supervision = fastcopy(item.supervision, id=f"{item.id}-{index:02d}", alignment=times, **fields)
             pieces.append(Item(item.recording, supervision))
     return pieces
@@ -154,6 +184,38 @@ def task_sx(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
 TASKS = {"sa": task_sa, "si-sx": task_si_sx, "words": task_words, "sx": task_sx}
 
 
+def marked_pronunciations(items: list[Item]) -> dict[str, Counter[Pronunciation]]:
+    counts: dict[str, Counter[Pronunciation]] = defaultdict(Counter)
+    for item in items:
+        for word in item.supervision.alignment["word"]:
+            if labels := tuple(p.symbol for p in inside(item, MARKED, word) if p.symbol != SILENCE):
+                counts[word.symbol][labels] += 1
+    return counts
+
+
+def as_in_dictionary(labels: Pronunciation) -> Pronunciation:
+    """A closure and its release are one stop, and so is a closure that is not released."""
+    phonemes = []
+    for label, following in zip(labels, [*labels[1:], ""], strict=True):
+        if CLOSURES.get(following) != label:
+            phonemes.append(label[0] if label in CLOSURES.values() else ALLOPHONES.get(label, label))
+    return tuple(filter(None, phonemes))
+
+
+def with_closures(phonemes: Pronunciation) -> Pronunciation:
+    return tuple(label for phoneme in phonemes for label in (CLOSURES.get(phoneme), phoneme) if label)
+
+
+def in_marked_phones(dictionary: Lexicon, train: list[Item]) -> Lexicon:
+    """The dictionary has no closures or allophones. It gets the closures, and the usual marked variants."""
+    counts = marked_pronunciations(train)
+    for word, variants in dictionary.entries.items():
+        least = max(_LEAST_USES, _LEAST_SHARE * counts[word].total())
+        usual = Counter({labels: uses for labels, uses in counts[word].items() if uses >= least})
+        counts[word] = usual + Counter(map(with_closures, variants))
+    return Lexicon.from_counts(counts)
+
+
 def read_dictionary(root: Path, corpus: Path, train: list[Item]) -> Lexicon:
     """TIMITDIC.TXT without stress marks. A training word that it lacks takes its phone labels."""
     folders = [root, *(parent for parent in root.parents if parent.is_relative_to(corpus))]
@@ -167,10 +229,8 @@ def read_dictionary(root: Path, corpus: Path, train: list[Item]) -> Lexicon:
     pairs = {(w, tuple(p)) for item in train for w in item.words for p in listed.get(w.strip(".-"), ())}
     if missing := sorted({word for item in train for word in item.words} - {word for word, _ in pairs}):
         log.warning("%s lacks %s; their phone labels serve instead", path, some(missing))
-        for piece in (piece for item in train for piece in cut_words(item, set(missing))):
-            labels = [phone.symbol for phone in piece.supervision.alignment["phone"]]
-            if spoken := tuple(ALLOPHONES.get(label, label) for label in labels if label not in NOT_PHONEMES):
-                pairs.add((piece.words[0], spoken))
+        marked = marked_pronunciations(train)
+        pairs |= {(word, spoken) for word in missing for labels in marked[word] if (spoken := as_in_dictionary(labels))}
     return Lexicon.from_pairs(pairs)
 
 
@@ -184,7 +244,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as links:
         train, test = (read_part(by_name(root)[part], Path(links)) for part in ("TRAIN", "TEST"))
     sets, info = TASKS[args.task](train, test)
-    write_corpus(args.data, sets, info, read_dictionary(root, args.corpus, sets["train"]))
+    dictionary = read_dictionary(root, args.corpus, sets["train"])
+    write_corpus(args.data, sets, info, dictionary)
+    in_marked_phones(dictionary, sets["train"]).write(args.data / MARKED)
 
 
 if __name__ == "__main__":

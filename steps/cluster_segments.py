@@ -1,4 +1,7 @@
-"""Cluster the segments under DTW, and write each one's cluster to OUT/units.ctm."""
+"""Cluster the segments under DTW. For each number N of clusters, OUT/N/units.ctm has each segment's cluster.
+
+OUT/units.ctm is that of the largest number.
+"""
 
 from pathlib import Path
 
@@ -15,7 +18,9 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args, decodes=False)
     config, segments = exp.config(SegmentConfig, "segments"), read_segments(args.segments / SEGMENTS, exp.train)
-    [labels] = cluster_labels(exp.train, segments, [config.clusters], config, exp.runtime)
+    counts = sorted(set(config.clusters))
+    for count, labels in zip(counts, cluster_labels(exp.train, segments, counts, config, exp.runtime), strict=True):
+        write_time_marks(args.out / str(count) / UNITS, labels, exp.train)
     write_time_marks(args.out / UNITS, labels, exp.train)
 
 

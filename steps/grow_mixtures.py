@@ -25,7 +25,7 @@ def main() -> None:
     if args.settings == "segments":
         segments = exp.config(SegmentConfig, "segments")
         system = grow_by_baum_welch(system, segments, exp.trainer)
-        best = exp.evaluator.evaluate(system, clusters=segments.clusters, pruning=segments.pruning)
+        best = exp.evaluator.evaluate(system, units=len(system.lexicon.units), pruning=segments.pruning)
     elif args.settings == "entropy":
         entropy = exp.config(EntropyConfig, "entropy")
         system = grow_to_fixed_size(system, entropy, exp.trainer)

@@ -1,4 +1,7 @@
-"""WER against the numbers of elements and mixtures: Table 2 and Figure 2 of Takahashi et al., on dev."""
+"""WER against the numbers of elements and mixtures: Table 2 and Figure 2 of Takahashi et al., on dev.
+
+As in the paper, the features are not adapted to the speakers, whatever --adapt says.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial

@@ -1,9 +1,13 @@
 """The sweeps of Goussard and Niesler, on dev: segment length against threshold (their Figure 3), accuracy
-against pruning threshold (Figures 4 and 5), and units before and after pruning (Tables III and IV)."""
+against pruning threshold (Figures 4 and 5), and units before and after pruning (Tables III and IV).
+
+OUT/best_clusters and OUT/best_phones are the systems that dev prefers, for the test set.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +18,20 @@ from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.segments import phone_labels, training_change
 from autolex.pipeline.step import run
 from autolex.pipeline.time_marks import read_word_times
+from autolex.pronunciation.learn import WordTimes
 from autolex.pronunciation.prune import prune_lexicon
+from autolex.pronunciation.word_states import PAUSE, split_by_times
 from autolex.report.markdown import table
 from autolex.report.plots import Point, line_plot
-from autolex.units.segmentation import boundaries
-from autolex.units.segments import SegmentConfig, cluster_labels, cut_segments, grow_by_baum_welch, intermediate_system
+from autolex.training.selection import Candidate, best_of
+from autolex.units.segments import (
+    Labels,
+    SegmentConfig,
+    cluster_labels,
+    cut_segments,
+    grow_by_baum_welch,
+    intermediate_system,
+)
 
 
 @dataclass(frozen=True)
@@ -28,14 +41,55 @@ class SweepConfig:
     pruning: tuple[Share, ...]
 
 
-def length_section(change: Mapping[str, np.ndarray], thresholds: tuple[float, ...], out: Path) -> list[str]:
+def spoken_lengths(segments: Labels, times: WordTimes) -> np.ndarray:
+    """In milliseconds, of the segments inside words. A pause is one long segment, and no phone."""
+    spoken = (
+        span
+        for id, words in times.items()
+        for span, owner in zip(segments[id], split_by_times(segments[id], words), strict=True)
+        if owner != PAUSE
+    )
+    return np.array([span.end - span.start for span in spoken]) * FRAME_SHIFT * 1000
+
+
+def length_section(
+    change: Mapping[str, np.ndarray], times: WordTimes, thresholds: tuple[float, ...], out: Path
+) -> list[str]:
     points = []
     for threshold in thresholds:
-        lengths = np.concatenate([np.diff(boundaries(d, threshold)) for d in change.values()]) * FRAME_SHIFT * 1000
+        lengths = spoken_lengths(cut_segments(change, threshold), times)
         points.append((threshold, float(lengths.mean()), float(lengths.std())))
     line_plot(out / "segment_length.png", {"": points}, "Segmentation threshold", "Segment length (ms)")
     rows = table(["Threshold", "Mean (ms)", "Standard deviation (ms)"], points)
-    return ["## Segment length", "", *rows, "", "![Segment length against threshold](segment_length.png)"]
+    return [
+        "## Length of the segments inside words",
+        "",
+        *rows,
+        "",
+        "![Segment length against threshold](segment_length.png)",
+    ]
+
+
+class Row(NamedTuple):
+    """Of one labelling."""
+
+    name: str
+    first_units: int
+    candidates: list[Candidate]  # for each pruning threshold
+
+
+def pruning_sections(rows: list[Row], thresholds: tuple[float, ...], out: Path) -> list[str]:
+    accuracy = {row.name: [100 - candidate.wer for candidate in row.candidates] for row in rows}
+    lines: dict[str, list[Point]] = {name: list(zip(thresholds, own, strict=True)) for name, own in accuracy.items()}
+    line_plot(out / "segment_accuracy.png", lines, "Pruning threshold", "Dev word accuracy (%)")
+    units = [[row.name, row.first_units, *(len(c.system.lexicon.units) for c in row.candidates)] for row in rows]
+    return [
+        *("## Dev word accuracy in percent, by pruning threshold", ""),
+        *table(["Labels", *thresholds], [[name, *own] for name, own in accuracy.items()]),
+        *("", "![Accuracy against pruning threshold](segment_accuracy.png)", ""),
+        *("## Units before pruning, and after it at each threshold", ""),
+        *table(["Labels", "Before", *thresholds], units),
+    ]
 
 
 def main() -> None:
@@ -46,35 +100,32 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     sweep, config = exp.config(SweepConfig, "segments_sweep"), exp.config(SegmentConfig, "segments")
-    times = read_word_times(args.words, exp.train)
-    change = training_change(exp)
-    lengths = length_section(change, sweep.thresholds, args.out)
-    clustered = cluster_labels(
-        exp.train, cut_segments(change, config.threshold), list(sweep.clusters), config, exp.runtime
-    )
-    labellings = {f"{count} clusters": labels for count, labels in zip(sweep.clusters, clustered, strict=True)}
+    times, change = read_word_times(args.words, exp.train), training_change(exp)
+
+    def trained(name: str, labels: Labels) -> Row:
+        start, candidates = intermediate_system(labels, times, config, exp.trainer), []
+        for threshold in sweep.pruning:
+            system = grow_by_baum_welch(prune_lexicon(start, threshold, exp.trainer), config, exp.trainer)
+            candidates.append(exp.evaluator.evaluate(system, labels=name, pruning=threshold))
+        return Row(name, len(start.lexicon.units), candidates)
+
+    def save_best(rows: list[Row], name: str) -> None:
+        best = best_of(candidate for row in rows for candidate in row.candidates)
+        exp.realigned_output(best.system).save(args.out / name)
+
+    segments = cut_segments(change, config.threshold)
+    clustered = cluster_labels(exp.train, segments, list(sweep.clusters), config, exp.runtime)
+    rows = [trained(f"{count} clusters", labels) for count, labels in zip(sweep.clusters, clustered, strict=True)]
+    save_best(rows, "best_clusters")  # before the phones are read, as whatever follows counts as an expert's
     if phones := phone_labels(exp, args.phones):
-        labellings["phones"] = phones
-    lines: dict[str, list[Point]] = {}
-    units = []
-    for name, labels in labellings.items():
-        start = intermediate_system(labels, times, config, exp.trainer)
-        pruned = {threshold: prune_lexicon(start, threshold, exp.trainer) for threshold in sweep.pruning}
-        grown = {threshold: grow_by_baum_welch(system, config, exp.trainer) for threshold, system in pruned.items()}
-        evaluated = [exp.evaluator.evaluate(grown[p], labels=name, pruning=p) for p in sweep.pruning]
-        lines[name] = [(p, 100 - candidate.wer) for p, candidate in zip(sweep.pruning, evaluated, strict=True)]
-        units.append([name, *(len(s.lexicon.units) for s in [start, *(c.system for c in evaluated)])])
-        line_plot(args.out / "segment_accuracy.png", lines, "Pruning threshold", "Dev word accuracy (%)")
-        accuracy = [[name, *(y for _, y in points)] for name, points in lines.items()]
-        page = [
-            *("# Units from segmentation and clustering", "", *lengths, ""),
-            *("## Dev word accuracy in percent, by pruning threshold", ""),
-            *table(["Labels", *sweep.pruning], accuracy),
-            *("", "![Accuracy against pruning threshold](segment_accuracy.png)", ""),
-            *("## Units before pruning, and after it at each threshold", ""),
-            *table(["Labels", "Before", *sweep.pruning], units),
-        ]
-        write_lines(args.out / "segments.md", page)
+        rows.append(trained("phones", phones))
+        save_best(rows[-1:], "best_phones")
+    page = [
+        *("# Units from segmentation and clustering", ""),
+        *(*length_section(change, times, sweep.thresholds, args.out), ""),
+        *pruning_sections(rows, sweep.pruning, args.out),
+    ]
+    write_lines(args.out / "segments.md", page)
     print(*page, sep="\n")
 
 

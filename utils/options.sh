@@ -26,6 +26,7 @@ conf=          #: a folder of YAML files that override those in conf/
 table=         #: the lexicon's phonetic table; without one, its phones must be IPA symbols
 references=    #: other languages' phone_gmm folders that seed triphone_gmm, with colons between
 inventory=     #: the system whose units merged_gmm and sequence_gmm start from: phone5_gmm, or else grapheme_gmm
+paper=         #: run a paper's comparison in its conditions: takahashi, goussard, kajarekar, netsch or varadarajan
 sweeps=        #: the sweeps that stage 13 runs
 final_model=   #: best, or a system: stage 14 trains it on dev and test too, as exp/final, which is not scored
 

@@ -12,6 +12,8 @@ source "$root/utils/steps.sh"
 source "$root/utils/systems.sh"
 # shellcheck source=utils/sweeps.sh
 source "$root/utils/sweeps.sh"
+# shellcheck source=utils/papers.sh
+source "$root/utils/papers.sh"
 
 help=false
 default_systems=all
@@ -45,7 +47,11 @@ resolved() {
 start() {
   local name
   parse_options "$@"
-  work_dir=$(absolute "${work_dir:-$recipe${pretrained:+/pretrained}}")
+  if [[ -n $paper ]]; then
+    paper_defaults
+    parse_options "$@" # what the user gives still holds
+  fi
+  work_dir=$(absolute "${work_dir:-$recipe${paper:+/papers/$paper}${pretrained:+/pretrained}}")
   data=$work_dir/data
   exp=$work_dir/exp
   layers=$exp/steps/layers
@@ -97,6 +103,7 @@ start() {
   fi
   [[ ${final_model:-best} == best ]] || want "$final_model" || die "--final-model: $final_model is not among the systems"
   if [[ -d $recipe/conf ]]; then settings+=(--conf="$recipe/conf"); fi
+  if [[ -n $paper ]]; then settings+=(--conf="$paper_conf"); fi
   if [[ -n $conf ]]; then settings+=(--conf="$(absolute "$conf")"); fi
 }
 

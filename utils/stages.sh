@@ -8,6 +8,13 @@ graphemes=$exp/grapheme_gmm
 words=$exp/steps/word_times
 with_table=${table:+--table=$table}
 
+# The papers' phone baselines start from the corpus's labels where people have marked its phones, and otherwise flat.
+if [[ -d $data/marked ]]; then
+  start_phones=(start_from_labels --lexicon "$data/marked/lexiconp.txt")
+else
+  start_phones=(flat_start --lexicon "$expert_lexicon")
+fi
+
 if stage 2 "Find the speech and the voices, and compute features"; then
   need "$data/corpus.json" 1
   ((stop_stage == 2)) || training_lm # a bad text or ARPA file is refused before the long work
@@ -17,9 +24,9 @@ fi
 if stage 3 "Train the baselines: an expert's phones, and letters"; then
   check_phonetics
   if system phone_gmm; then
-    step flat_start    "$data" --lexicon "$expert_lexicon" ${with_table:+"$with_table"} "$dir/mono"
-    step grow_mixtures "$data" "$dir/mono" "$dir/mixtures"
-    step train_sat     "$data" "$dir/mixtures" "$exp/phone_gmm"
+    step "${start_phones[@]}" "$data" ${with_table:+"$with_table"} "$dir/mono"
+    step grow_mixtures        "$data" "$dir/mono" "$dir/mixtures"
+    step train_sat            "$data" "$dir/mixtures" "$exp/phone_gmm"
   fi
   for name in grapheme_gmm expert_gmm; do
     system "$name" || continue
@@ -48,7 +55,8 @@ if stage 5 "Segment, cluster, and prune a dictionary (Goussard and Niesler)"; th
     step align_words      "$data" "$graphemes" "$words"
     step segment_audio    "$data" "$dir/segments"
     step cluster_segments "$data" "$dir/segments" "$dir/clusters"
-    step make_dictionary  "$data" "$words" "$dir/clusters" "$dir/dictionary"
+    step choose_clusters  "$data" "$words" "$dir/clusters" "$dir/chosen"
+    step make_dictionary  "$data" "$words" "$dir/chosen" "$dir/dictionary"
     step prune_lexicon    "$data" --settings segments "$dir/dictionary" "$dir/pruned"
     step grow_mixtures    "$data" --settings segments "$dir/pruned" "$dir/mixtures"
     step train_sat        "$data" "$dir/mixtures" "$exp/segment_gmm"
@@ -74,9 +82,9 @@ fi
 
 if stage 8 "Optimise units by entropy, against five-state phones and whole words (Kajarekar and Hermansky)"; then
   if system phone5_gmm; then
-    step flat_start    "$data" --settings entropy --lexicon "$expert_lexicon" "$dir/mono"
-    step grow_mixtures "$data" --settings entropy "$dir/mono" "$dir/mixtures"
-    step train_sat     "$data" "$dir/mixtures" "$exp/phone5_gmm"
+    step "${start_phones[@]}" "$data" --settings entropy "$dir/mono"
+    step grow_mixtures        "$data" --settings entropy "$dir/mono" "$dir/mixtures"
+    step train_sat            "$data" "$dir/mixtures" "$exp/phone5_gmm"
   fi
   if system word_gmm; then
     step align_words       "$data" "$graphemes" "$words"

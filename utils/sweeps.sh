@@ -8,12 +8,21 @@ sweep_aae() {
   experiment sweep_aae "$data" "$words" "$exp/sweeps"
 }
 
+# Usage: score_sweep NAME SYSTEM...
+# Decodes systems below exp/, and writes their table to exp/sweeps/NAME.md.
+score_sweep() {
+  decode "${@:2}"
+  step_name=score_$1 run_script --always steps/score.py --out "$exp/sweeps/$1.md" "$work_dir" "${@:2}"
+}
+
 sweep_segments() {
-  local phones=
+  local phones="" names=(sweeps/best_clusters)
   need_system grapheme_gmm
   if [[ -d $exp/phone_gmm ]]; then phones=$exp/phone_gmm; fi
   step align_words "$data" "$graphemes" "$words"
   experiment sweep_segments ${phones:+--phones="$phones"} "$data" "$words" "$exp/sweeps"
+  if [[ -d $exp/sweeps/best_phones ]]; then names=(sweeps/best_phones "${names[@]}"); fi
+  score_sweep segments_test "${names[@]}"
 }
 
 sweep_entropy() {
@@ -37,13 +46,14 @@ sweep_seeding() {
       step train_sat "$data" "$part" "$dir/tri" "$exp/sweeps/${start}_$minutes"
     done
   done
-  decode "${names[@]}"
-  step_name=score_seeding run_script --always steps/score.py --out "$exp/sweeps/seeding.md" "$work_dir" "${names[@]}"
+  score_sweep seeding "${names[@]}"
 }
 
 sweep_splitting() {
+  local phones=
   need "$data/fingerprint" 2
-  experiment sweep_splitting "$data" "$exp/sweeps"
+  if [[ -d $exp/expert_gmm ]]; then phones=$exp/expert_gmm; fi
+  experiment sweep_splitting ${phones:+--phones="$phones"} "$data" "$exp/sweeps"
 }
 
 # Measures the units of the wanted systems that are trained, and the labellers of the splitting sweep.

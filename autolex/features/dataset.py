@@ -18,6 +18,7 @@ from autolex.features.vad import Runs, frames_in
 
 SHARD_FRAMES = 6000  # fixed, so that sums over shards do not depend on the number of jobs
 SPEECH = "speech"  # the tier of times that VAD has found
+MARKED = "marked"  # the tier of phones that people have marked, in the units of data/marked/lexicon.txt
 NPY_HEADER = 128  # bytes, for any array of up to three dimensions
 
 
@@ -41,7 +42,7 @@ class Utterance:
     speaker: str
     words: tuple[str, ...]  # empty throughout the test set
     source: Array  # (frames, dim) features, which may be on disk
-    times: dict[str, list[Span]] = field(default_factory=dict)  # the corpus's "word" and "phone" times, and SPEECH
+    times: dict[str, list[Span]] = field(default_factory=dict)  # the corpus's "word" and "phone" times, and others
     kept: Runs | None = None  # the frames of its audio that the features are of, if long pauses are left out
     layers: Array | None = None  # (steps, layers, width) of a speech model, at every second frame of the features
 

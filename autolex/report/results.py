@@ -12,9 +12,11 @@ from autolex.corpus.sets import CorpusInfo
 from autolex.formats.kaldi import read_text_table
 from autolex.model.files import read_header
 from autolex.report.markdown import escape, table
+from autolex.report.papers import departures
 from autolex.scoring.wer import Score, paired_p_value, score
 
 _BASELINES = ("grapheme_gmm", "expert_gmm", "grapheme_dnn", "expert_dnn")
+_PAPERS_BASELINES = ("phone_gmm", "phone_dnn", "phone5_gmm", "word_gmm")
 
 
 @dataclass(frozen=True)
@@ -86,16 +88,14 @@ def result_warnings(results: Sequence[Result]) -> list[str]:
 
 
 def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | None) -> list[str]:
-    def published(result: Result) -> str:
-        return corpus.paper_wer.get(result.wer["test"]["lm"], {}).get(result.folder.name, "")
-
+    published, withheld = _published(results, corpus)
     rows = [
         {
             "System": result.folder.name + result.mark,
             "States": result.header["states"],
             "Dev WER": float(result.wer["dev"]["wer"]),
             **result.columns("test"),
-            **({"Paper's WER": published(result)} if corpus.paper_wer else {}),
+            **({"Paper's WER": published.get(result.folder, "")} if published else {}),
         }
         for result in results
     ]
@@ -108,6 +108,7 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         "WER and CER are in percent. Sizes and weights were chosen on dev.",
         "The first pass is the test WER before speaker adaptation. A cross-entropy network's is its GMM's.",
         *corpus.notes,
+        *withheld,
     ]
     if any(result.wer["test"]["lm"] == "ngram" for result in results):
         notes.append("For the test set, the n-gram model is estimated again from the text of train and dev together.")
@@ -126,11 +127,25 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
     ]
 
 
+def _published(results: Sequence[Result], corpus: CorpusInfo) -> tuple[dict[Path, str], list[str]]:
+    """The paper's figure for each model that has its conditions, and a note for each that has not."""
+    figures, notes = {}, []
+    for result in results:
+        folder, decoded = result.folder, result.wer["test"]
+        if figure := corpus.paper_wer.get(decoded["lm"], {}).get(folder.name):
+            if found := departures(folder, decoded):
+                notes.append(f"{folder.name} is not comparable to its paper's: it has {', '.join(found)}.")
+            else:
+                figures[folder] = figure
+    return figures, notes
+
+
 def _paired_tests(results: Sequence[Result]) -> list[str]:
-    """Each system against each baseline that is there."""
+    """Each system against each baseline that is there. Without ``expert_gmm``, the papers' baselines count too."""
     scores = {result.folder.name: score(*result.transcripts("test")) for result in results}
-    baselines = [name for name in _BASELINES if name in scores]
-    if not baselines or len(scores) == 1:
+    names = _BASELINES if "expert_gmm" in scores else _BASELINES + _PAPERS_BASELINES
+    baselines = [name for name in names if name in scores] or list(scores)[:1]
+    if len(scores) == 1:
         return []
 
     def cell(system: str, baseline: str) -> str:

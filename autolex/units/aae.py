@@ -8,6 +8,10 @@ Departures:
 - The paper cuts words at TIMIT's word times. Where a corpus has none, the first ones come from another
   system, and later ones from the elements themselves.
 - Silence is a unit of its own, kept out of the clustering and of the pronunciations.
+- A pronunciation is learned from at most ``max_recordings`` of a word, without the shortest and the longest, as the
+  search's time grows with their number. ``conf/takahashi`` uses them all, as the paper does.
+- ``aae_gmm`` learns in the adapted features of ``grapheme_gmm``, unless ``--adapt none`` is given. The paper does not
+  adapt, and nor does the sweep over elements and mixtures, whose figures are therefore not those of ``aae_gmm``.
 - Each size of mixture gets ``rounds`` dictionary updates, not one.
 - "While performance improves" is judged on dev, with some patience, and the best round is kept.
 """

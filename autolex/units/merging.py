@@ -1,12 +1,13 @@
 """Merging the units that a recogniser confuses, to lower H(F|U).
 
 Kajarekar and Hermansky, "Optimization of units for continuous-digit recognition task", section 4.1. Units
-are recognised on the training data. The confusion matrix of aligned units U against recognised units F gives
+are recognised on the training data. The confusion matrix of labelled units U against recognised units F gives
 H(F|U) = H(F, U) - H(U). The pair whose merging lowers it most is merged, the models are retrained, and so on
 until each unit has been paired once. No merge may make two words identical that were not already.
 
 Departures:
-- The paper does not say how labels are compared. Each aligned segment counts once, as the recognised unit
+- Where people have not marked the units in the audio, forced alignment gives their labels.
+- The paper does not say how labels are compared. Each labelled segment counts once, as the recognised unit
   that covers most of its frames.
 - Silence is never merged, which is also true of the paper's Table 2.
 - An inventory too large to retrain after each merge gets several merges between retrainings.
@@ -22,7 +23,8 @@ from scipy.special import xlogy
 
 from autolex.alignment.aligner import Aligner
 from autolex.decoding.decoder import Decoder
-from autolex.lang.hmm import NUM_POSITIONS, SILENCE
+from autolex.features.dataset import MARKED
+from autolex.lang.hmm import SILENCE
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.lang.ngram import word_loop
 from autolex.model.system import System, Weights
@@ -75,19 +77,30 @@ def homophones(lexicon: Lexicon) -> set[Pair]:
     return {(a, b) for group in words.values() for a, b in combinations(group, 2)}
 
 
+def labelled_units(system: System, trainer: Trainer) -> Iterator[tuple[str, list[tuple[int, int, int]]]]:
+    """Each utterance's id, and its units' numbers, starts and ends: the corpus's marks if they have every unit."""
+    hmm, marked = system.hmm, [utterance for utterance in trainer.data if MARKED in utterance.times]
+    unit_of = {phone: number for number, unit in enumerate(hmm.units) for phone in unit.split("+")}
+    if unit_of.keys() <= {span.label for utterance in marked for span in utterance.times[MARKED]}:
+        for u in marked:
+            yield u.id, [(unit_of[phone], a, b) for phone, a, b in u.times[MARKED] if phone in unit_of and b > a]
+        return
+    for id, alignment in Aligner(system, trainer.runtime).align(trainer.data).items():
+        yield id, [(hmm.unit_id[unit], start, end) for unit, start, end in alignment.units(hmm)]
+
+
 def confusion_matrix(system: System, trainer: Trainer, evaluator: DevEvaluator) -> np.ndarray:
-    """(aligned unit, recognised unit) counts of segments."""
+    """(labelled unit, recognised unit) counts of segments."""
     hmm, size = system.hmm, len(system.hmm.units)
     loop = Lexicon.from_pairs((unit, [unit]) for unit in hmm.units[1:])
     recogniser = System(hmm, loop, system.acoustic, _LOOP_WEIGHTS)
     heard = Decoder.of(recogniser, word_loop(loop.entries), evaluator.config, trainer.runtime).frame_pdfs(trainer.data)
     confusions = np.zeros((size, size))
-    for id, alignment in Aligner(system, trainer.runtime).align(trainer.data).items():
+    for id, segments in labelled_units(system, trainer):
         if id in heard:
-            tokens, bounds = alignment.tokens()
-            votes = np.zeros((len(tokens), size), int)
-            np.add.at(votes, (np.repeat(np.arange(len(tokens)), np.diff(bounds)), hmm.pdf_unit[heard[id]]), 1)
-            np.add.at(confusions, (tokens // NUM_POSITIONS, votes.argmax(axis=1)), 1)
+            recognised = hmm.pdf_unit[heard[id]]
+            for unit, start, end in segments:
+                confusions[unit, np.bincount(recognised[start:end]).argmax()] += 1
     return confusions
 
 

@@ -5,7 +5,9 @@ recognition using TIMIT", equation 1:
 
     D(i) = log E(v[i]) * angle((v[i-2] + v[i-1]) / 2, (v[i+1] + v[i+2]) / 2)
 
-Boundaries are the peaks of D above a threshold, after smoothing with a nine-point Hanning window.
+Boundaries are the peaks of D above a threshold, after smoothing with a nine-point Hanning window. Its width
+sets the segments' length, whatever the corpus. The two zeros at its ends count among the nine: that gives the paper's
+110 ms, whereas nine points above zero give 130.
 
 The paper gives no scale for the log energy. It used HTK, whose default is taken here: 1 at the
 utterance's loudest frame, a tenth less for each nat below, with a floor 50 dB down.
@@ -16,7 +18,7 @@ import numpy as np
 from autolex.features.frontend import dithered, with_deltas
 from autolex.features.mfcc import mfcc
 
-_WINDOW = np.hanning(11)[1:-1] / np.hanning(11).sum()  # nine points that are not zero
+_WINDOW = np.hanning(9) / np.hanning(9).sum()
 _FLOOR = 50 * np.log(10) / 10
 
 

@@ -8,6 +8,8 @@ Departures:
 - DTW compares the recogniser's own features, which are normalised by speaker, scaled to unit length so
   that frames are compared by angle, as in the segmentation. Long segments are thinned to ``max_frames``.
 - The flat start uses each utterance's own label sequence as its transcript.
+- By default the first alignment follows word times, which the paper does without, and dev chooses between the paper's
+  two best numbers of clusters. ``conf/goussard`` has its equal split, and all its numbers.
 """
 
 from collections.abc import Mapping
@@ -35,7 +37,7 @@ Labels = dict[str, list[Span]]  # by utterance id
 @dataclass(frozen=True)
 class SegmentConfig:
     threshold: float
-    clusters: Count
+    clusters: tuple[Count, ...]
     max_clustered: Count
     max_frames: Count
     first_alignment: FirstAlignment

@@ -7,6 +7,9 @@ threshold, the variance tying and the mixtures are searched on dev.
 
 Departures:
 - The paper gives no measure of articulatory similarity. Ours is the weighted one of ``articulation.yaml``.
+- The tables have no column for muscular effort. In the paper's, an obstruent is fortis if unvoiced and lenis if voiced,
+  so ``questions.txt`` asks for those. A language that contrasts effort without voicing needs a category of its own in
+  ``articulation.yaml``. Likewise coronal and anterior follow from the place, and a vowel's type from its position.
 - A reference state's mixture is collapsed to one Gaussian before it is stretched.
 - Cloned triphones are re-estimated once, on the monophones' alignment: these are the trees' statistics.
 - Besides the table's questions, the trees may ask for a single phone, and for the position in the word.

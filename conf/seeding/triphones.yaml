@@ -1,3 +1,3 @@
-# A short search, for the six trainings of --sweeps seeding. Use it with --conf conf/seeding.
+# A short search, for the six trainings of --sweeps seeding. --paper netsch uses this folder.
 thresholds: [800]
 tie_variances: [false]

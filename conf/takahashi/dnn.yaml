@@ -1,4 +1,4 @@
-# The network of Takahashi, Naghibi and Pfister. Use it with --conf conf/takahashi, on a GPU.
+# The network of Takahashi, Naghibi and Pfister. --paper takahashi uses this folder.
 # The paper gives no learning rate or number of epochs.
 criterion: cross_entropy
 context: 5

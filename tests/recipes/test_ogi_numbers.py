@@ -1,5 +1,7 @@
 """The OGI Numbers recipe on a small corpus generated in that layout."""
 
+import shutil
+
 import pytest
 import soundfile
 
@@ -40,7 +42,7 @@ def corpus(tmp_path_factory):
 def work(corpus, tmp_path_factory):
     folder = tmp_path_factory.mktemp("work")
     options = ["--systems", "phone_gmm triphone_gmm phone5_gmm word_gmm merged_gmm sequence_gmm", "--sweeps", "entropy"]
-    succeeded(recipe("ogi_numbers", "--corpus", corpus, "--work-dir", folder, *options))
+    succeeded(recipe("ogi_numbers", "--corpus", corpus, "--work-dir", folder, "--adapt", "none", *options))
     return folder
 
 
@@ -48,6 +50,7 @@ def test_the_paper_s_systems_are_trained_with_its_figures_beside_them(work):
     rows = {line.split()[1]: line for line in wer_table(work / "RESULTS.md").splitlines()[4:] if line.startswith("|")}
     assert len(rows) == 7 and all(wer_of(work, system)["wer"] < 30 for system in rows)
     assert [rows[system].split()[-2] for system in ("phone5_gmm", "word_gmm", "sequence_gmm")] == ["6.2", "5.2", "4.4"]
+    assert "12 of 70 utterances have their phones marked" in (work / "log/phone5_gmm-mono.log").read_text()
     assert " + " in (work / "exp/merged_gmm/merges.md").read_text()
     assert "w_ah_n / w_ah_n ah" in (work / "exp/sequence_gmm/sequences.md").read_text()
     assert "Parameters" in (work / "exp/triphone_gmm/search.md").read_text()
@@ -63,6 +66,24 @@ def test_digits_alone_are_split_by_call_on_the_paper_s_front_end(work):
     assert 9 <= labelled.times["phone"][0].start <= 20 and labelled.features.shape[1] == 45
 
 
+def test_bad_files_are_listed_and_the_rest_is_read_in_any_case(corpus, work, tmp_path):
+    copy = tmp_path / "copy"
+    for path in corpus.rglob("*.*"):
+        top, group, name = path.relative_to(corpus).parts
+        target = copy / top.upper() / group / (name.upper() if "streetaddr" in name else name.lower())
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, target)
+    (copy / "LABELS/0/nu-80.zipcode.phn").write_text(HEADER + "10 twenty ^\n")
+    (copy / "SPEECH/0/nu-81.zipcode.wav").write_bytes(b"")
+    soundfile.write(copy / "SPEECH/0/nu-82.zipcode.wav", [], 8000)
+    succeeded(recipe("ogi_numbers", "--corpus", copy, "--work-dir", tmp_path / "w", "--stop-stage", 1))
+    whole, read = (read_transcripts(folder / "data/train") for folder in (work, tmp_path / "w"))
+    assert read == {id: words for id, words in whole.items() if id not in ("NU-81.zipcode", "NU-82.zipcode")}
+    labels, empty, silent = (tmp_path / "w/data/left_out.txt").read_text().splitlines()
+    assert "nu-80.zipcode.phn: expected start, end and label" in labels and "used without labels" in labels
+    assert "nu-81.zipcode.wav" in empty and "nu-82.zipcode.wav: the file holds no samples" in silent
+
+
 def test_the_user_s_lists_choose_the_sets(corpus, tmp_path):
     (tmp_path / "train.txt").write_text("".join(f"speech/0/NU-{call}.zipcode.wav\n" for call in range(80, 99)))
     (tmp_path / "test.txt").write_text("NU-70.zipcode\n")
@@ -74,7 +95,7 @@ def test_the_user_s_lists_choose_the_sets(corpus, tmp_path):
 
 
 def test_seeding_is_compared_with_a_flat_start(work):
-    options = ["--stage", 13, "--sweeps", "seeding", "--references", work / "exp/phone_gmm"]
+    options = ["--stage", 13, "--adapt", "none", "--sweeps", "seeding", "--references", work / "exp/phone_gmm"]
     succeeded(recipe("ogi_numbers", "--work-dir", work, *options))
     assert wer_table(work / "exp/sweeps/seeding.md").count("| seeded_") == 3
     assert "| ah    | ah " in (work / "exp/sweeps/seeded_2/seeds.md").read_text()

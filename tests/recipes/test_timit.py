@@ -26,6 +26,17 @@ SPEAKERS = {
 }
 
 
+def marked(speech):
+    """As TIMIT's labellers would: a stop has a closure, and that of "reeds" is not released."""
+    for (phone, start, end), following in zip(speech.phones, [*speech.phones[1:], None], strict=True):
+        if phone == "d" and following.label == "s":
+            yield "dcl", start, end
+        elif phone in "dtk":
+            yield from [(f"{phone}cl", start, (start + end) // 2), (phone, (start + end) // 2, end)]
+        else:
+            yield phone.replace("sil", "h#"), start, end
+
+
 def write_timit(corpus, case=str.upper, riff=False, root="TIMIT"):
     voice = Voice(WORDS, rate=16000)
     texts = {
@@ -43,7 +54,7 @@ def write_timit(corpus, case=str.upper, riff=False, root="TIMIT"):
                 soundfile.write(wav, speech.samples, 16000, "PCM_16", format="WAV" if riff else "NIST")
                 txt.write_text(f"0 {len(speech.samples)} {speech.text.title()}?\n")
                 wrd.write_text("".join(f"{start} {end} {word}\n" for word, start, end in speech.words))
-                phn.write_text("".join(f"{start} {end} {p.replace('sil', 'h#')}\n" for p, start, end in speech.phones))
+                phn.write_text("".join(f"{start} {end} {label}\n" for label, start, end in marked(speech)))
     (corpus / root / case("DOC")).mkdir()
     (corpus / root / case("DOC/TIMITDIC.TXT")).write_text(DICTIONARY)
     return corpus
@@ -59,7 +70,7 @@ def prepared(corpus, work, task):
     return {name: read_transcripts(work / "data" / name) for name in SETS}
 
 
-def test_the_continuous_task_has_the_papers_figures_beside_its_own(corpus, tmp_path):
+def test_the_continuous_task_starts_its_baseline_from_the_marked_phones(corpus, tmp_path):
     systems = "grapheme_dnn expert_dnn phone_gmm aae_dnn segment_gmm sss_gmm"
     options = ["--systems", systems, "--sweeps", "segments units"]
     succeeded(recipe("timit", "--corpus", corpus, "--work-dir", tmp_path, *options))
@@ -67,7 +78,13 @@ def test_the_continuous_task_has_the_papers_figures_beside_its_own(corpus, tmp_p
     rows = {
         line.split()[1]: line for line in table.splitlines() if "_gmm " in line or "_dnn " in line if line[0] == "|"
     }
-    assert len(rows) == 9 and "39.05" in rows["aae_dnn"] and "71.11" in rows["phone_gmm"]
+    assert len(rows) == 9 and "Paper's WER" not in table
+    assert (
+        "aae_dnn is not comparable to its paper's: it has other features, speaker adaptation, another network" in table
+    )
+    assert "have their phones marked" in (tmp_path / "log/phone_gmm-mono.log").read_text()
+    baseline = read_lexicon(tmp_path / "exp/phone_gmm/lexicon.txt").entries
+    assert list(baseline["ask"]) == [("q", "aa", "s", "kcl", "k"), ("aa", "s", "kcl", "k")]
     for system in rows:
         assert wer_of(tmp_path, system)["wer"] < 25, system
     train, test = (read_transcripts(tmp_path / "data" / name) for name in ("train", "test"))
@@ -78,14 +95,15 @@ def test_the_continuous_task_has_the_papers_figures_beside_its_own(corpus, tmp_p
     assert all(span.label for u in load_dataset(tmp_path / "data/train") for span in u.times["phone"])
     assert "| phones " in (tmp_path / "exp/sweeps/segments.md").read_text()
     assert "| sss_gmm_labels " in (tmp_path / "exp/sweeps/units.md").read_text()
-
-    bigram = ["--stage", 11, "--lm", "ngram", "--systems", "aae_dnn"]
-    assert "15.78" in succeeded(recipe("timit", "--work-dir", tmp_path, *bigram)).stdout
+    assert all(wer_of(tmp_path, f"sweeps/best_{name}")["wer"] < 25 for name in ("phones", "clusters"))
+    assert "best_clusters " in (tmp_path / "exp/sweeps/segments_test.md").read_text()
 
 
 def test_isolated_words_are_cut_and_recognised_one_at_a_time(corpus, tmp_path):
-    options = ["--task", "words", "--systems", "aae_gmm"]
-    assert "11.15" in succeeded(recipe("timit", "--corpus", corpus, "--work-dir", tmp_path, *options)).stdout
+    options = ["--work-dir", tmp_path, "--task", "words", "--paper", "takahashi", "--systems", "aae_gmm phone_dnn"]
+    table = succeeded(recipe("timit", "--corpus", corpus, *options)).stdout
+    assert "11.15" in table and "18.18" in table and "10.31" not in table
+    assert "phone_dnn is not comparable to its paper's: it has another network." in table
     test = load_dataset(tmp_path / "data/test")
     assert {word for words in read_transcripts(tmp_path / "data/test").values() for word in words} == set(WORDS) - {
         "she",
@@ -107,6 +125,9 @@ def test_si_sx_has_a_closed_vocabulary_and_all_test_speakers(tmp_path):
     (corpus / "TIMIT/TEST/DR1/FDHC0/SI0.WRD").write_text("2000 6000 unseen\n")
     sets = prepared(corpus, tmp_path / "work", "si-sx")
     assert len(sets["test"]) == 14 and "fdhc0-si0" not in sets["test"] and "mxyz0-si4" in sets["test"]
+    speakers, sentences = ([{id.split("-")[part] for id in sets[name]} for name in SETS] for part in (0, 1))
+    assert any(name.startswith("sx") for name in sentences[1])
+    assert speakers[0].isdisjoint(speakers[1]) and sentences[0].isdisjoint(sentences[1])
     (corpus / "TIMIT/TRAIN/DR1/MTRA0/SA1.PHN").unlink()
     assert "MTRA0: SA1.PHN is missing" in error_line(
         recipe("timit", "--corpus", corpus, "--work-dir", tmp_path / "work")

@@ -23,8 +23,10 @@ from autolex.units.splitting.growth import (
 )
 from autolex.units.splitting.interpreter import learn_interpreter
 from autolex.units.splitting.labeller import Labeller
+from autolex.units.splitting.speakers import in_training
 from autolex.units.splitting.state_merging import Acceptor, first_acceptor, merged_acceptor
 from tests.support import config
+from tests.synthetic import dataset
 
 MEANS = 4.0 * np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 1], [2, 0, 1]])
 COVARIANCES = np.array([0.5 * np.eye(3) + 0.1 * k * np.ones((3, 3)) for k in range(5)])
@@ -172,3 +174,10 @@ def test_the_interpreter_reads_unseen_triphones_and_sequences(engine, use):
     study = Study(settings, config(MllrConfig, "mllr"), runtime)
     result = score_phones({"u0": spans}, study.recogniser(labeller, interpreter, data, use).decode(data))
     assert (result.words, result.errors) == (4, 0)
+
+
+def test_a_training_speaker_s_speech_is_shared_out_once():
+    data = Dataset(replace(u, speaker="long" if i < 20 else "short") for i, u in enumerate(dataset(24)))
+    [speaker] = in_training(data, max_minutes=30, min_minutes=data.minutes / 3)
+    parts = [[u.id for u in part] for part in (speaker.untranscribed, speaker.transcribed, speaker.dev, speaker.test)]
+    assert all(parts) and sorted(sum(parts, [])) == sorted(u.id for u in data if u.speaker == "long")

@@ -25,6 +25,7 @@ from autolex.units.splitting.interpreter import (
     learn_interpreter,
 )
 from autolex.units.splitting.labeller import Labeller
+from autolex.units.splitting.speakers import Speaker
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +35,7 @@ class StudyConfig:
     sizes: tuple[Count, ...]
     uses: tuple[Literal["COMPOSED", "UNWEIGHTED", "READING"], ...]
     min_speaker_minutes: Amount
+    pairs: Count
     adaptation_minutes: Amount
     adaptation_iterations: Count
     decode: DecodeConfig
@@ -44,17 +46,6 @@ class Use(Enum):
     COMPOSED = "composed, trigram"
     UNWEIGHTED = "composed, unweighted"
     READING = "reading labels, trigram"
-
-
-@dataclass(frozen=True, eq=False)
-class Speaker:
-    """F1 and F2 learn from different utterances."""
-
-    name: str
-    untranscribed: Dataset
-    transcribed: Dataset
-    dev: Dataset
-    test: Dataset
 
 
 def score_phones(references: dict[str, list[Span]], hypotheses: Hypotheses) -> Score:
@@ -123,18 +114,3 @@ class Study:
         yield "Y + X, two-class MLLR", "Y", foreign.adapted(speech, mllr, False, self.runtime), theirs
         adapted = foreign.adapted(speech, mllr, True, self.runtime)
         yield "Y + X, tree MLLR", "X", adapted, self.interpreter(adapted, x)
-
-
-def choose_speakers(
-    train: Dataset, dev: Dataset, test: Dataset, max_minutes: float, min_minutes: float
-) -> list[Speaker]:
-    """The two with the most speech, of those that all three sets have. With none, everyone counts as one."""
-    trains, devs, tests = (data.by_speaker() for data in (train, dev, test))
-    names = [name for name in trains if name in devs and name in tests and trains[name].minutes >= min_minutes]
-    parts = [(name, trains[name], devs[name], tests[name]) for name in sorted(names, key=lambda n: -trains[n].minutes)]
-    speakers = []
-    for name, speech, own_dev, own_test in parts[:2] or [("all", train, dev, test)]:
-        untranscribed = speech.at_most(min(max_minutes, speech.minutes / 2))
-        used = {utterance.id for utterance in untranscribed}
-        speakers.append(Speaker(name, untranscribed, Dataset(u for u in speech if u.id not in used), own_dev, own_test))
-    return speakers

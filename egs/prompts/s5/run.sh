@@ -23,5 +23,17 @@ if stage 1 "Write and check the manifests"; then
   prepare prompts "${options[@]}"
 fi
 
+if [[ $paper == netsch && -z $references ]] && ((stop_stage > 3)) && ! $help; then # the other four languages give the seeds
+  for other in en es fr it ru; do
+    [[ $other != "$language" ]] || continue
+    references+=${references:+:}$work_dir/references/$other/exp/phone_gmm
+    if stage 3 "Train the reference monophones of $other"; then
+      announce
+      "$0" --paper netsch --language "$other" --work-dir "$work_dir/references/$other" --stop-stage 3 \
+        --seed "$seed" --engine "$engine" --features "$features" ${nj:+--nj "$nj"} ${conf:+--conf "$conf"}
+    fi
+  done
+fi
+
 # shellcheck source=utils/stages.sh
 source "$root/utils/stages.sh"

@@ -1,0 +1,31 @@
+"""Whether a row of the WER table has the conditions under which a paper measured that system."""
+
+from pathlib import Path
+from typing import Any
+
+from autolex.acoustic.dnn import Dnn
+from autolex.model.files import read_model
+
+_FEATURES = {  # of each system's paper
+    **dict.fromkeys(["phone_gmm", "phone_dnn", "aae_gmm", "aae_dnn"], "mfcc"),
+    **dict.fromkeys(["phone5_gmm", "word_gmm", "sequence_gmm"], "bark"),
+}
+_CONTEXT, _HIDDEN = 5, [2048, 1024, 1024, 1024, 1024, 1024]  # the network of Takahashi et al.
+
+
+def departures(folder: Path, decoded: dict[str, Any]) -> list[str]:
+    """What the model has that its paper's had not. ``decoded`` is the summary of its test set."""
+    if folder.name not in _FEATURES:
+        return ["other training data"]
+    model = read_model(folder)
+    features, network = model.front_end.config, model.system.acoustic
+    is_papers_network = (
+        isinstance(network, Dnn) and network.context == _CONTEXT and list(map(len, network.biases[:-1])) == _HIDDEN
+    )
+    found = {
+        "other features": features.kind != _FEATURES[folder.name] or features.pretrained,
+        "speaker adaptation": model.adaptation or decoded["adapt"] != "none",
+        "another network": network.kind != "gmm" and not is_papers_network,
+        "another language model": decoded["extra_text"] or (decoded["lm"] == "ngram" and model.lm.order != 2),
+    }
+    return [name for name, holds in found.items() if holds]

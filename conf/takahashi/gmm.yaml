@@ -1,0 +1,1 @@
+max_mixtures: 128  # dev ends the growth sooner where it should

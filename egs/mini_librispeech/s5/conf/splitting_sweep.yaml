@@ -1,0 +1,2 @@
+min_speaker_minutes: 7
+pairs: 3
