@@ -1,5 +1,6 @@
 # The network of Takahashi, Naghibi and Pfister. --paper takahashi uses this folder.
-# The paper gives no learning rate or number of epochs.
+# The paper gives no learning rate or number of epochs. These suit a CPU, where an hour of speech takes five minutes an
+# epoch. With a GPU, raise the epochs.
 criterion: cross_entropy
 context: 5
 hidden: [2048, 1024, 1024, 1024, 1024, 1024]
@@ -9,12 +10,12 @@ dropout: 0.5
 l1: 1.0e-6
 weight_decay: 0
 optimiser: momentum
-learning_rate: 0.01
+learning_rate: 0.02
 chunk: 1
 batch_size: 128
-epochs: 60
+epochs: 4
 min_steps: 0
-retrain_epochs: 10
+retrain_epochs: 1
 gmm_share: 0
 augment: {tempo: 0, mixing: 0, masked_features: 0, masked_frames: 0}
 wider_from: .inf
