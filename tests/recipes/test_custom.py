@@ -205,3 +205,15 @@ def test_a_file_that_stops_training_is_named(tmp_path, file, content, cause):
     (corpus / "train" / "train0" / file).write_bytes(content)
     line = error_line(recipe("custom", "--corpus", corpus, "--work-dir", tmp_path / "work"))
     assert f"train0/{file}" in line and cause in line and "prepare_custom.log" in line
+
+
+def test_state_splitting_takes_phone_times_from_the_expert_s_system_and_pairs_the_speakers(corpus, tmp_path):
+    (tmp_path / "splitting_sweep.yaml").write_text("sizes: [12]\nuses: [COMPOSED]\nmin_speaker_minutes: 0\npairs: 2\n")
+    for path in SMALL.glob("*.yaml"):
+        if not (tmp_path / path.name).exists():
+            shutil.copy(path, tmp_path)
+    options = ["--corpus", corpus, "--lexicon", corpus / "lexicon.txt", "--work-dir", tmp_path / "work"]
+    succeeded(recipe("custom", *options, "--paper", "varadarajan", "--conf", tmp_path))
+    assert wer_of(tmp_path / "work", "expert_gmm")["adapt"] == "none"
+    page = (tmp_path / "work/exp/sweeps/splitting.md").read_text()
+    assert page.count("| Y + X, two-class MLLR") == 4 + 1 and "that row 4 wins back" in page

@@ -33,6 +33,7 @@ def test_help_lists_the_options_and_stages_from_any_folder(script, tmp_path):
         (["--stage=x"], "not a whole number"),
         (["--stage", "50"], "nothing to run"),
         (["--systems", "aae_gmm nonsense"], "'nonsense'"),
+        (["--paper", "unwritten"], "'unwritten'; choose from: takahashi"),
         (["--language", "tlh"], "'tlh'"),
         (["--lm", "absent.arpa"], "absent.arpa"),
         (["--extra-audio", "absent"], "absent is not a folder"),

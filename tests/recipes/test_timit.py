@@ -96,6 +96,9 @@ def test_the_continuous_task_starts_its_baseline_from_the_marked_phones(corpus, 
     assert "| phones " in (tmp_path / "exp/sweeps/segments.md").read_text()
     assert "| sss_gmm_labels " in (tmp_path / "exp/sweeps/units.md").read_text()
     assert all(wer_of(tmp_path, f"sweeps/best_{name}")["wer"] < 25 for name in ("phones", "clusters"))
+    assert "dev WER" in (log := (tmp_path / "log/segment_gmm-chosen.log").read_text()) and "clusters 4" in log
+    chosen, larger = (tmp_path / "exp/steps/segment_gmm" / name / "units.ctm" for name in ("chosen", "clusters/16"))
+    assert chosen.read_text() == larger.read_text()
     assert "best_clusters " in (tmp_path / "exp/sweeps/segments_test.md").read_text()
 
 
