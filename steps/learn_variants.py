@@ -4,8 +4,7 @@ from pathlib import Path
 
 from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pronunciation.variants import learn_variants
-from autolex.units.joint import JointConfig
+from autolex.units.joint import JointConfig, with_variants_by_ear
 
 
 def main() -> None:
@@ -15,7 +14,7 @@ def main() -> None:
     args = parser.parse_args()
     exp = Experiment(args)
     system = exp.continue_from(args.source)
-    system = learn_variants(system, exp.train, exp.config(JointConfig, "joint").variants, exp.runtime)
+    system = with_variants_by_ear(system, exp.config(JointConfig, "joint"), exp.trainer)
     exp.output(system).save(args.out)
 
 

@@ -27,9 +27,16 @@ import numpy as np
 from autolex.alignment.aligner import Aligner
 from autolex.base.config import Count
 from autolex.features.dataset import Dataset
+from autolex.lang.g2p import LearnedG2p
 from autolex.model.system import System
 from autolex.pronunciation.pauses import learn_pauses
-from autolex.pronunciation.variants import VariantConfig, relearn_pronunciations, with_lexicon, with_trees
+from autolex.pronunciation.variants import (
+    VariantConfig,
+    learn_variants,
+    relearn_pronunciations,
+    with_lexicon,
+    with_trees,
+)
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of
@@ -104,10 +111,21 @@ def finish_with_pauses(
 
 def _with_overlong_words(spelled: System, learned: System, trainer: Trainer) -> System:
     """Those words get the variants that they have in ``learned``, which has the same states."""
-    entries, paces = spelled.lexicon.entries, defaultdict(list)
-    for spans in Aligner(spelled, trainer.runtime).word_times(trainer.data).values():
+    overlong = {word: learned.lexicon.entries[word] for word in overlong_words(spelled, trainer)}
+    return with_lexicon(spelled, replace(spelled.lexicon, entries={**spelled.lexicon.entries, **overlong}))
+
+
+def overlong_words(system: System, trainer: Trainer) -> list[str]:
+    """Those that last far longer than their likeliest pronunciation suggests."""
+    entries, paces = system.lexicon.entries, defaultdict(list)
+    for spans in Aligner(system, trainer.runtime).word_times(trainer.data).values():
         for word, start, end in spans:
             paces[word].append((end - start) / len(next(iter(entries[word]))))
     longest = _OVERLONG * np.median(list(chain(*paces.values())))
-    overlong = {word: learned.lexicon.entries[word] for word, own in paces.items() if np.median(own) > longest}
-    return with_lexicon(spelled, replace(spelled.lexicon, entries={**entries, **overlong}))
+    return [word for word, own in paces.items() if np.median(own) > longest]
+
+
+def with_variants_by_ear(system: System, config: JointConfig, trainer: Trainer) -> System:
+    """Learned phones have been fitted to each word's recordings already, and fail only the overlong words."""
+    words = set(overlong_words(system, trainer)) if isinstance(system.g2p, LearnedG2p) else None
+    return learn_variants(system, trainer.data, config.variants, trainer.runtime, words)
