@@ -23,7 +23,8 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     exp = Experiment(args, decodes=False)
-    sizes = exp.config(EntropyConfig if args.settings == "entropy" else BaselineConfig, args.settings)
+    baselines = exp.config(BaselineConfig, "baselines")
+    sizes = exp.config(EntropyConfig, "entropy") if args.settings == "entropy" else baselines
     marked = exp.train.with_times(MARKED, exp.data / "train")
     log.info("%d of %d utterances have their phones marked", len(marked), len(exp.train))
     system = monophones_from_labels(exp.expert_lexicon(args.lexicon), sizes.phone_states, marked, exp.trainer)

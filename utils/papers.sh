@@ -17,7 +17,7 @@ paper_defaults() {
     netsch) systems=phone_gmm sweeps=seeding paper_conf=$root/conf/seeding features=mfcc ;;
     varadarajan)
       # Phone times come from the corpus, or else from expert_gmm.
-      if $has_lexicon; then systems=expert_gmm; else systems=grapheme_gmm; fi
+      if $has_lexicon || [[ -n ${lexicon:-} ]]; then systems=expert_gmm; else systems=grapheme_gmm; fi
       sweeps=splitting
       ;;
   esac

@@ -1,4 +1,4 @@
-clusters: [4, 16]
+clusters: [1, 16]
 max_clustered: 300
 passes: 2
 mixtures: [1, 2]

@@ -83,7 +83,7 @@ def test_the_continuous_task_starts_its_baseline_from_the_marked_phones(corpus, 
         "aae_dnn is not comparable to its paper's: it has other features, speaker adaptation, another network" in table
     )
     assert "have their phones marked" in (tmp_path / "log/phone_gmm-mono.log").read_text()
-    baseline = read_lexicon(tmp_path / "exp/phone_gmm/lexicon.txt").entries
+    baseline = read_lexicon(tmp_path / "exp/phone_gmm/lexiconp.txt").entries
     assert list(baseline["ask"]) == [("q", "aa", "s", "kcl", "k"), ("aa", "s", "kcl", "k")]
     for system in rows:
         assert wer_of(tmp_path, system)["wer"] < 25, system
@@ -96,7 +96,7 @@ def test_the_continuous_task_starts_its_baseline_from_the_marked_phones(corpus, 
     assert "| phones " in (tmp_path / "exp/sweeps/segments.md").read_text()
     assert "| sss_gmm_labels " in (tmp_path / "exp/sweeps/units.md").read_text()
     assert all(wer_of(tmp_path, f"sweeps/best_{name}")["wer"] < 25 for name in ("phones", "clusters"))
-    assert "dev WER" in (log := (tmp_path / "log/segment_gmm-chosen.log").read_text()) and "clusters 4" in log
+    assert "dev WER" in (log := (tmp_path / "log/segment_gmm-chosen.log").read_text()) and "clusters 1:" in log
     chosen, larger = (tmp_path / "exp/steps/segment_gmm" / name / "units.ctm" for name in ("chosen", "clusters/16"))
     assert chosen.read_text() == larger.read_text()
     assert "best_clusters " in (tmp_path / "exp/sweeps/segments_test.md").read_text()
