@@ -10,7 +10,7 @@ variants:
     penalty: 2.0
 phones:                  # units the size of phones, and their G2P
   minutes: 240           # of speech that they are learned from, which is held in memory
-  rounds: 5              # of splitting and merging. Two do for a GMM, but lose distinctions that a network can hear
+  rounds: 5              # of splitting and merging
   extra_units: 20        # besides as many as there are letters. A vocabulary of under 25,000 letters gets fewer
   trial_units: 35        # that each round splits off, and merges away again
   joining_loss: 8.0      # log-likelihood a recording, under which two letters become one unit
