@@ -95,6 +95,13 @@ def sentence(item: Item) -> str:
     return item.id.split("-")[1]
 
 
+def by_sentence(items: list[Item]) -> dict[str, list[Item]]:
+    readings = defaultdict(list)
+    for item in items:
+        readings[sentence(item)].append(item)
+    return readings
+
+
 def of_kind(items: list[Item], *kinds: str) -> list[Item]:
     return [item for item in items if sentence(item).startswith(kinds)]
 
@@ -125,9 +132,7 @@ def task_si_sx(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
 
 def without_sentences(items: list[Item], names: set[str]) -> list[Item]:
     """Without all readings of those of the sentences that take no word away with them."""
-    readings = defaultdict(list)
-    for item in items:
-        readings[sentence(item)].append(item)
+    readings = by_sentence(items)
     groups = [readings[name] for name in sorted(readings, key=lambda name: (name not in names, shuffle_key(name)))]
     leaving = names.intersection(sentence(group[0]) for group in spare(groups))
     return [item for item in items if sentence(item) not in leaving]
@@ -164,9 +169,7 @@ def task_words(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
 
 
 def task_sx(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
-    readings = defaultdict(list)
-    for item in sorted(of_kind(train + test, "sx"), key=lambda item: shuffle_key(item.id)):
-        readings[sentence(item)].append(item)
+    readings = by_sentence(sorted(of_kind(train + test, "sx"), key=lambda item: shuffle_key(item.id)))
     sets: Sets = {"train": of_kind(train + test, "sa", "si"), "dev": [], "test": []}
     for index, name in enumerate(sorted(readings)):
         for held_out in ("test", "dev")[: 1 if index % 3 else 2]:

@@ -5,8 +5,7 @@ from pathlib import Path
 from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.step import run
 from autolex.pipeline.time_marks import UNITS, read_segments, read_word_times, write_time_marks
-from autolex.pronunciation.prune import prune_lexicon
-from autolex.units.segments import SegmentConfig, grow_by_baum_welch, intermediate_system
+from autolex.units.segments import SegmentConfig, final_system, intermediate_system
 
 
 def main() -> None:
@@ -21,7 +20,7 @@ def main() -> None:
 
     def dev_wer(count: int) -> float:
         start = intermediate_system(labels[count], times, config, exp.trainer)
-        system = grow_by_baum_welch(prune_lexicon(start, config.pruning, exp.trainer), config, exp.trainer)
+        system = final_system(start, config.pruning, config, exp.trainer)
         return exp.evaluator.evaluate(system, clusters=count).wer
 
     best = min(labels, key=dev_wer) if len(labels) > 1 else config.clusters[0]

@@ -19,7 +19,6 @@ from autolex.pipeline.segments import phone_labels, training_change
 from autolex.pipeline.step import run
 from autolex.pipeline.time_marks import read_word_times
 from autolex.pronunciation.learn import WordTimes
-from autolex.pronunciation.prune import prune_lexicon
 from autolex.pronunciation.word_states import PAUSE, split_by_times
 from autolex.report.markdown import table
 from autolex.report.plots import Point, line_plot
@@ -29,7 +28,7 @@ from autolex.units.segments import (
     SegmentConfig,
     cluster_labels,
     cut_segments,
-    grow_by_baum_welch,
+    final_system,
     intermediate_system,
 )
 
@@ -105,7 +104,7 @@ def main() -> None:
     def trained(name: str, labels: Labels) -> Row:
         start, candidates = intermediate_system(labels, times, config, exp.trainer), []
         for threshold in sweep.pruning:
-            system = grow_by_baum_welch(prune_lexicon(start, threshold, exp.trainer), config, exp.trainer)
+            system = final_system(start, threshold, config, exp.trainer)
             candidates.append(exp.evaluator.evaluate(system, labels=name, pruning=threshold))
         return Row(name, len(start.lexicon.units), candidates)
 

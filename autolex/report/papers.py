@@ -15,7 +15,7 @@ _CONTEXT, _HIDDEN = 5, [2048, 1024, 1024, 1024, 1024, 1024]  # the network of Ta
 
 def departures(folder: Path, decoded: dict[str, Any]) -> list[str]:
     """What the model has that its paper's had not. ``decoded`` is the summary of its test set."""
-    if folder.name not in _FEATURES:
+    if folder.name not in _FEATURES:  # an older work folder of TIMIT has a figure for segment_gmm
         return ["other training data"]
     model = read_model(folder)
     features, network = model.front_end.config, model.system.acoustic

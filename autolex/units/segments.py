@@ -26,6 +26,7 @@ from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.model.system import System
 from autolex.pronunciation.learn import WordTimes
+from autolex.pronunciation.prune import prune_lexicon
 from autolex.pronunciation.word_states import FirstAlignment, align_labels
 from autolex.training.em import Trainer
 from autolex.units.clustering import cluster_segments
@@ -108,3 +109,8 @@ def grow_by_baum_welch(system: System, config: SegmentConfig, trainer: Trainer) 
     for mixtures in config.mixtures:
         system = trainer.train(system, config.passes, soft=True, mixtures=mixtures)
     return system
+
+
+def final_system(intermediate: System, pruning: float, config: SegmentConfig, trainer: Trainer) -> System:
+    """The final dictionary at that pruning threshold, with its mixtures."""
+    return grow_by_baum_welch(prune_lexicon(intermediate, pruning, trainer), config, trainer)
