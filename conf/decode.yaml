@@ -1,4 +1,4 @@
-# For an LF-MMI network, both numbers of active states are divided by its stride.
+# For an LF-MMI network, both numbers of active states are divided by its stride, unless it has learned phones.
 beam: 80            # log-likelihood. The search adds the word penalty,
 lm_beam: 5          # and this many times the LM weight
 rescoring_beam: 3   # and this many more where the graph's language model is pruned, and so a rough guide

@@ -10,12 +10,12 @@ variants:
     penalty: 2.0
 phones:                  # units the size of phones, and their G2P
   minutes: 240           # of speech that they are learned from, which is held in memory
-  rounds: 5              # of splitting and merging
-  extra_units: 20        # besides as many as there are letters. A vocabulary of under 25,000 letters gets fewer
-  trial_units: 35        # that each round splits off, and merges away again
+  rounds: 3              # of splitting and merging
+  extra_units: 52        # besides as many as there are letters. A vocabulary of under 25,000 letters gets fewer
+  trial_units: 24        # that each round splits off, and merges away again
   joining_loss: 8.0      # log-likelihood a recording, under which two letters become one unit
   reach: 4               # letters to each side that the G2P reads
-  min_probability: 0.2   # of a variant from the G2P, relative to the word's best
+  min_probability: 0.05  # of a variant from the G2P, relative to the word's best
   search:
     max_recordings: 12   # of a word
     scale: 0.08          # of their log-likelihoods, beside the G2P's

@@ -9,7 +9,7 @@ from autolex.units.joint import JointConfig, finish_with_pauses
 
 def main() -> None:
     parser = experiment_parser(__doc__)
-    parser.add_argument("spelled", type=Path, help="the letters, or the learned phones")
+    parser.add_argument("spelled", type=Path, help="the system of letters")
     parser.add_argument("source", type=Path, help="the output of learn_variants")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()

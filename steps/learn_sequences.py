@@ -11,7 +11,6 @@ from autolex.units.entropy import (
     learn_sequences,
     one_word_at_a_time,
     starting_point,
-    word_counts,
 )
 from autolex.units.sequences import unit_entropy, word_entropy
 
@@ -26,7 +25,7 @@ def main() -> None:
     base = exp.evaluator.evaluate(starting_point(source.unadapted, config, exp.trainer), sequences="none")
     best = learn_sequences(base.system, config, exp.trainer, exp.evaluator)
 
-    old, new, counts = base.system.lexicon, best.system.lexicon, word_counts(exp.trainer)
+    old, new, counts = base.system.lexicon, best.system.lexicon, exp.train.word_counts
     changed = [word for word, _ in counts.most_common() if new.entries.get(word) != old.entries.get(word)]
     wers = one_word_at_a_time(base, best.system, changed[: config.table_words], exp.evaluator)
     rows = [["(none)", "", "", "", wers.pop("")]]

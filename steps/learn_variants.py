@@ -15,7 +15,7 @@ def main() -> None:
     exp = Experiment(args)
     system = exp.continue_from(args.source)
     system = with_variants_by_ear(system, exp.config(JointConfig, "joint"), exp.trainer)
-    exp.output(system).save(args.out)
+    (exp.realigned_output(system) if system.has_learned_g2p else exp.output(system)).save(args.out)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 Only this step reads the test transcripts.
 """
 
-from collections import Counter
 from pathlib import Path
 
 from autolex.base.errors import AutolexError
@@ -29,7 +28,7 @@ def main() -> None:
     fingerprint = read_text(data / "fingerprint").strip()
     references = {name: read_transcripts(data / name) for name in ("dev", "test")}
     train = load_dataset(data / "train")
-    uses = Counter(word for utterance in train for word in utterance.words)
+    uses = train.word_counts
     corpus, results = CorpusInfo.read(data), []
     for folder in (exp / system for system in args.systems):
         if not (folder / "decode_test" / "hyp.txt").exists():

@@ -6,7 +6,7 @@ from autolex.base.files import write_lines
 from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.step import run
 from autolex.report.markdown import page
-from autolex.units.entropy import EntropyConfig, joint_steps, starting_point, word_counts
+from autolex.units.entropy import EntropyConfig, joint_steps, starting_point
 from autolex.units.sequences import word_entropy
 
 
@@ -16,7 +16,7 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the folder for the table")
     args = parser.parse_args()
     exp = Experiment(args)
-    config, counts = exp.config(EntropyConfig, "entropy"), word_counts(exp.trainer)
+    config, counts = exp.config(EntropyConfig, "entropy"), exp.train.word_counts
     start = starting_point(exp.load(args.source).unadapted, config, exp.trainer)
     rows = []
     for number, (step, coded) in enumerate(joint_steps(start, config, exp.trainer, exp.evaluator)):

@@ -104,22 +104,19 @@ fi
 
 if stage 9 "Learn units and pronunciations with spelling as the prior"; then
   if system joint_gmm; then
+    learned=$exp/joint_gmm
+    [[ -z $corrections ]] || learned=$dir/uncorrected
     step learn_g2p "$data" "$graphemes" "$dir/g2p"
     if [[ -e $dir/g2p/g2p.npz ]]; then # dev prefers the learned phones, which now get what an expert's get
-      step train_sat  "$data" --anew "$dir/g2p" "$dir/sat"
-      step tie_states "$data" "$dir/sat" "$dir/units"
-      spelled=$dir/units
+      step train_sat      "$data" --anew "$dir/g2p" "$dir/sat"
+      step tie_states     "$data" "$dir/sat" "$dir/units"
+      step learn_variants "$data" "$dir/units" "$learned"
     else
-      step learn_units "$data" "$dir/g2p" "$dir/units"
-      spelled=$dir/g2p
+      step learn_units    "$data" "$dir/g2p" "$dir/units"
+      step learn_variants "$data" "$dir/units" "$dir/variants"
+      step learn_pauses   "$data" "$dir/g2p" "$dir/variants" "$learned"
     fi
-    step learn_variants "$data" "$dir/units" "$dir/variants"
-    if [[ -z $corrections ]]; then
-      step learn_pauses "$data" "$spelled" "$dir/variants" "$exp/joint_gmm"
-    else
-      step learn_pauses    "$data" "$spelled" "$dir/variants" "$dir/uncorrected"
-      step correct_lexicon "$data" "$corrections" "$dir/uncorrected" "$exp/joint_gmm"
-    fi
+    [[ -z $corrections ]] || step correct_lexicon "$data" "$corrections" "$learned" "$exp/joint_gmm"
   fi
 fi
 

@@ -48,8 +48,6 @@ def _write(name: str, model: Model, path: Path) -> None:
     else:
         from autolex.graphs.lang import write_lang  # it imports torch
 
-        system = system.for_decoding(model.lm.words)  # the G2P pronounces its word pieces
-        graph = GraphCompiler(system.hmm, system.lexicon).hclg(
-            prune(model.lm, defaults(DecodeConfig, "decode").graph_ngrams)
-        )
-        write_lang(path, system.hmm, system.lexicon, graph.reweighted(**vars(system.weights)))
+        lexicon = system.graph_lexicon(model.lm.words)  # the G2P pronounces its word pieces
+        graph = GraphCompiler(system.hmm, lexicon).hclg(prune(model.lm, defaults(DecodeConfig, "decode").graph_ngrams))
+        write_lang(path, system.hmm, lexicon, graph.reweighted(**vars(system.weights)))

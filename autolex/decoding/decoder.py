@@ -71,7 +71,7 @@ class Decoder:
 
     @classmethod
     def of(cls, system: System, lm: NgramModel, config: DecodeConfig, runtime: Runtime) -> "Decoder":
-        compiler = GraphCompiler(system.hmm, system.for_decoding(lm.words).lexicon)
+        compiler = GraphCompiler(system.hmm, system.graph_lexicon(lm.words))
         pruned = prune(lm, config.graph_ngrams)
         graph = compiler.hclg(pruned)
         rescorer = None if pruned is lm else Rescorer(lm, compiler.words)
@@ -88,7 +88,9 @@ class Decoder:
         runtime: Runtime,
     ) -> "Decoder":
         score, stride = partial(search_scores, system.acoustic), system.hmm.stride
-        return cls(graph, words, score, system.weights, config.at_stride(stride), runtime, rescorer, stride)
+        if not system.has_learned_g2p:  # whose many variants fill the search at any frame rate
+            config = config.at_stride(stride)
+        return cls(graph, words, score, system.weights, config, runtime, rescorer, stride)
 
     def scored_by(self, system: System) -> "Decoder":
         """The same graph, with the acoustic model and weights of a system that has the same states."""

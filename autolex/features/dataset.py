@@ -1,5 +1,6 @@
 """A set's features and transcripts, in shards: the pieces that parallel jobs work on."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -122,6 +123,10 @@ class Dataset:
     @property
     def vocabulary(self) -> list[str]:
         return sorted({word for utterance in self for word in utterance.words})
+
+    @property
+    def word_counts(self) -> Counter[str]:
+        return Counter(word for utterance in self for word in utterance.words)
 
     def mapped(self, features: Callable[[Utterance, np.ndarray], np.ndarray], jobs: Jobs) -> "Dataset":
         """The same utterances in the same shards, with new features from each utterance and its old ones."""

@@ -2,7 +2,7 @@
 
 The pronunciations that leave a grammar state form a prefix tree, with the best score below each node
 pushed up to it, so that the decoder sees a word's cost early. Once a word is known, the rest of it is
-shared by all arcs into the same state.
+shared by all arcs into the same state, and by its variants that end alike.
 """
 
 from dataclasses import dataclass
@@ -27,6 +27,7 @@ class LexiconTable:
     first_variant: np.ndarray  # (words + 1,)
     first_token: np.ndarray  # (variants + 1,)
     tokens: np.ndarray  # the variants end to end
+    endings: np.ndarray  # (tokens,) equal where the variants of one word go on alike from that token
     log_probs: np.ndarray  # (variants,)
     rank: np.ndarray  # (variants,) place in the sorted order of token sequences
     pauses: np.ndarray | None  # (words,) the chance of a pause after each
@@ -34,11 +35,15 @@ class LexiconTable:
     @classmethod
     def of(cls, lexicon: Lexicon, hmm: Hmm) -> "LexiconTable":
         sequences = [hmm.tokens(units, w[0] != TIE, w[-1] != TIE) for w, units in lexicon.pairs()] + [[0]]
+        first_variant = np.cumsum([0, *map(len, lexicon.entries.values()), 1])
+        first_token = np.cumsum([0, *map(len, sequences)])
+        tokens = np.array([token for sequence in sequences for token in sequence], np.int64)
         return cls(
             {word: index for index, word in enumerate(lexicon.entries)},
-            np.cumsum([0, *map(len, lexicon.entries.values()), 1]),
-            np.cumsum([0, *map(len, sequences)]),
-            np.array([token for sequence in sequences for token in sequence], np.int64),
+            first_variant,
+            first_token,
+            tokens,
+            _endings(first_variant, first_token, tokens),
             np.log([p for variants in lexicon.entries.values() for p in variants.values()] + [1]),
             np.argsort(sorted(range(len(sequences)), key=sequences.__getitem__)),
             _pause_chances(lexicon),
@@ -54,6 +59,7 @@ class LexiconTable:
             self.first_variant,
             self.first_token,
             self.tokens,
+            self.endings,
             self.log_probs,
             self.rank,
         )
@@ -66,6 +72,19 @@ def _pause_chances(lexicon: Lexicon) -> np.ndarray | None:
         return None
     usual = float(np.median(list(lexicon.pauses.values()) or _USUAL_PAUSE))
     return np.array([0.0 if word.endswith(TIE) else lexicon.pauses.get(word, usual) for word in lexicon.entries])
+
+
+@kernel
+def _endings(first_variant: np.ndarray, first_token: np.ndarray, tokens: np.ndarray) -> np.ndarray:
+    """For each token, the first one from which a variant of its word has the same tokens to its end."""
+    endings = np.arange(len(tokens))
+    for word in range(len(first_variant) - 1):
+        seen = {(-1, -1): -1}
+        for variant in range(first_variant[word], first_variant[word + 1]):
+            rest = -1
+            for index in range(first_token[variant + 1] - 1, first_token[variant] - 1, -1):
+                rest = endings[index] = seen.setdefault((tokens[index], rest), index)
+    return endings
 
 
 @kernel
@@ -87,6 +106,7 @@ def _compose(
     first_variant: np.ndarray,
     first_token: np.ndarray,
     tokens: np.ndarray,
+    endings: np.ndarray,
     log_probs: np.ndarray,
     rank: np.ndarray,
 ) -> tuple[np.ndarray, int]:
@@ -122,7 +142,7 @@ def _compose(
             source, word = path[shared], arcs[arc, 2] - 1 if variant + 1 < len(rank) else NO_WORD
             of_grammar = grammar_scores[arc] + 0.0
             for index in range(begin + shared, end):
-                key = index * num_grammar + destination
+                key = endings[min(index + 1, end - 1)] * num_grammar + destination
                 known = index + 1 == end or key in tails
                 if not known:
                     tails[key] = len(best)

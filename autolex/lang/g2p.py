@@ -15,7 +15,7 @@ from autolex.lang.orthography import PLAIN, Orthography
 
 PLACES = 2  # for units, in the reading of one letter
 EDGE = 0  # the symbol beyond the ends of a word
-_MOST_VARIANTS, _BEAM = 4, 6
+_MOST_VARIANTS, _BEAM = 10, 14
 _WORDS_AT_A_TIME = 2000
 Variants = dict[Pronunciation, float]
 

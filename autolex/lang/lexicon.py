@@ -45,6 +45,12 @@ class Lexicon:
     def pairs(self) -> list[tuple[str, Pronunciation]]:
         return [(word, units) for word, variants in self.entries.items() for units in variants]
 
+    def relative_to_best(self) -> "Lexicon":
+        """For a graph: each word's likeliest variant has the weight one."""
+        best = {word: max(variants.values()) for word, variants in self.entries.items()}
+        entries = {word: {units: p / best[word] for units, p in own.items()} for word, own in self.entries.items()}
+        return replace(self, entries=entries)
+
     @property
     def units(self) -> list[str]:
         return sorted({unit for _, units in self.pairs() for unit in units})

@@ -16,7 +16,7 @@ from autolex.compute.jobs import Jobs
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FrontEnd
 from autolex.features.layers import Layers
-from autolex.lang.g2p import LetterG2p
+from autolex.lang.g2p import LearnedG2p, LetterG2p
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.ngram import NgramModel
@@ -45,6 +45,10 @@ class System:
             raise AutolexError(f"this needs a GMM system, not a {self.acoustic.kind} one")
         return self.acoustic
 
+    @property
+    def has_learned_g2p(self) -> bool:
+        return isinstance(self.g2p, LearnedG2p)
+
     def with_words(self, words: Iterable[str]) -> "System":
         """Add the OOV words, if the system has a G2P."""
         entries = self.lexicon.entries
@@ -58,6 +62,11 @@ class System:
         """With those of a language model's words that it has a fair idea how to say."""
         g2p, entries = self.g2p, self.lexicon.entries
         return self.with_words(word for word in words if word not in entries and g2p and g2p.mostly_knows(word))
+
+    def graph_lexicon(self, words: Iterable[str]) -> Lexicon:
+        """That of ``for_decoding``. A search follows one variant, so a word would pay for a learned G2P's doubts."""
+        lexicon = self.for_decoding(words).lexicon
+        return lexicon.relative_to_best() if self.has_learned_g2p else lexicon
 
     def rebuilt(self, lexicon: Lexicon, sources: Mapping[str, np.ndarray]) -> "System":
         """A GMM system without context, in the units of ``lexicon``: each a chain of copies of these pdfs."""

@@ -1,6 +1,5 @@
 """Choosing the utterances to train without, because their transcripts are probably wrong."""
 
-from collections import Counter
 from functools import partial
 
 from autolex.alignment.aligner import Aligner
@@ -53,7 +52,7 @@ def held_out_fits(system: System, trainer: Trainer) -> dict[str, Fit]:
 
 def _rare_words_alone(data: Dataset) -> set[str]:
     """The utterances of a few letters, in a rare word, that are no longer than a name for them could be."""
-    uses = Counter(word for utterance in data for word in utterance.words)
+    uses = data.word_counts
     return {
         u.id
         for u in data

@@ -20,7 +20,7 @@ from autolex.base.config import Amount, Count, Share
 from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
-from autolex.lang.g2p import LearnedG2p, LetterG2p
+from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE_STATES, Hmm, Tying
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.model.system import System
@@ -46,7 +46,7 @@ def learn_variants(
     for word, units in _heard(system, data, times, config, runtime, words).items():
         entries[word] = {units: 1.0, **entries[word]}
     offered = with_lexicon(system, replace(system.lexicon, entries=entries))
-    own_readings = system.lexicon if isinstance(system.g2p, LearnedG2p) else None
+    own_readings = system.lexicon if system.has_learned_g2p else None
     return reestimate_variant_probs(offered, data, config, runtime, words, own_readings)
 
 

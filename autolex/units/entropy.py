@@ -1,6 +1,5 @@
 """The experiments of Kajarekar and Hermansky: their baselines, and their two costs apart and together."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -58,12 +57,8 @@ def starting_point(system: System, config: EntropyConfig, trainer: Trainer) -> S
     return system.without_unused_units()
 
 
-def word_counts(trainer: Trainer) -> Counter[str]:
-    return Counter(word for utterance in trainer.data for word in utterance.words)
-
-
 def learn_sequences(system: System, config: EntropyConfig, trainer: Trainer, evaluator: DevEvaluator) -> Candidate:
-    counts = word_counts(trainer)
+    counts = trainer.data.word_counts
 
     def candidate(least: int) -> Candidate:
         words = [word for word in system.lexicon.entries if counts[word] >= least]
@@ -101,7 +96,7 @@ def joint_steps(
 
     H(U|W) is taken as it is after coding, which favours merging the units in which a word's variants differ.
     """
-    counts = word_counts(trainer)
+    counts = trainer.data.word_counts
 
     def coded_entropy(lexicon: Lexicon, pair: Pair) -> float:
         varied = Lexicon({word: variants for word, variants in lexicon.entries.items() if len(variants) > 1})

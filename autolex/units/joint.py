@@ -13,11 +13,11 @@ little, and the second is taken untried.
   as it blurs letters that differ little, such as a vowel's tones.
 
 Last, each word gets its chance of a pause after it. With little speech, learned variants can tell apart by chance the
-words that sound alike. So unless dev clearly gains from them, or the units were made anew, they are kept only for the
-words that last far longer than their spelling could, such as numerals and acronyms.
+words that sound alike. So unless dev clearly gains, or the units were made anew, the letters stay as they were. Only
+the words that last far longer than their spelling could keep their variants, such as numerals and acronyms.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -27,7 +27,6 @@ import numpy as np
 from autolex.alignment.aligner import Aligner
 from autolex.base.config import Count
 from autolex.features.dataset import Dataset
-from autolex.lang.g2p import LearnedG2p
 from autolex.model.system import System
 from autolex.pronunciation.pauses import learn_pauses
 from autolex.pronunciation.variants import (
@@ -89,7 +88,7 @@ def _new_units(
 
 def is_learned_by_ear(train: Dataset, dev: Dataset, config: VariantConfig) -> bool:
     """Whether nearly all of dev's words have enough recordings in training."""
-    uses = Counter(word for utterance in train for word in utterance.words)
+    uses = train.word_counts
     heard = [uses[word] >= config.min_recordings for utterance in dev for word in utterance.words]
     return sum(heard) >= _NEARLY_ALL * max(1, len(heard))
 
@@ -97,15 +96,14 @@ def is_learned_by_ear(train: Dataset, dev: Dataset, config: VariantConfig) -> bo
 def finish_with_pauses(
     learned: System, spelled: System, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
 ) -> Candidate:
-    """The system with variants by ear, or the one that it was learned from. Either has its chances of pauses."""
+    """The system with variants by ear and chances of pauses, or else the one that it was learned from."""
     made_anew = not np.array_equal(learned.gmm.means, spelled.gmm.means)  # variants alone leave the states as they are
-    if not made_anew:
-        spelled = _with_overlong_words(spelled, learned, trainer)
-    learned, spelled = (learn_pauses(system, trainer.data, trainer.runtime) for system in (learned, spelled))
-    by_ear = evaluator.evaluate(trainer.train(learned, config.final_passes), variants=True)
-    plain = evaluator.evaluate(spelled, variants=False)
+    paused = learn_pauses(learned, trainer.data, trainer.runtime)
+    by_ear = evaluator.evaluate(trainer.train(paused, config.final_passes), variants=True)
     if made_anew:
+        plain = evaluator.evaluate(learn_pauses(spelled, trainer.data, trainer.runtime), variants=False)
         return plain if plain.wer < _BACK_TO_SPELLING * by_ear.wer else by_ear
+    plain = evaluator.evaluate(_with_overlong_words(spelled, learned, trainer), variants=False)
     return by_ear if by_ear.clearly_beats(plain) else plain
 
 
@@ -127,5 +125,8 @@ def overlong_words(system: System, trainer: Trainer) -> list[str]:
 
 def with_variants_by_ear(system: System, config: JointConfig, trainer: Trainer) -> System:
     """Learned phones have been fitted to each word's recordings already, and fail only the overlong words."""
-    words = set(overlong_words(system, trainer)) if isinstance(system.g2p, LearnedG2p) else None
-    return learn_variants(system, trainer.data, config.variants, trainer.runtime, words)
+    if not system.has_learned_g2p:
+        return learn_variants(system, trainer.data, config.variants, trainer.runtime)
+    uses = trainer.data.word_counts
+    words = {word for word in overlong_words(system, trainer) if uses[word] >= config.variants.min_recordings}
+    return learn_variants(system, trainer.data, config.variants, trainer.runtime, words) if words else system

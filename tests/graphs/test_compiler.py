@@ -7,6 +7,9 @@ import pytest
 from scipy.special import logsumexp
 
 from autolex.graphs.compiler import GraphCompiler
+from autolex.graphs.fsa import FINAL
+from autolex.graphs.grammar import transcript_grammar
+from autolex.graphs.lexicon import LexiconTable
 from autolex.lang.hmm import Hmm
 from autolex.lang.kneser_ney import kneser_ney
 from autolex.lang.lexicon import Lexicon
@@ -24,6 +27,32 @@ def test_a_transcript_graph_holds_each_path_once(engine, context, words):
     graph, expected = GraphCompiler(hmm, LEXICON).training_graph(words), totals(hmm, words, scores)
     assert engine.best_paths([graph], [scores], np.inf)[0].score == pytest.approx(max(expected), abs=1e-3)
     assert engine.posteriors([graph], [scores], np.inf)[0].score == pytest.approx(logsumexp(expected), abs=1e-3)
+
+
+def spoken_paths(fsa, state=0):
+    """Of an acceptor of tokens, without pauses: its labels, its words and its score."""
+    for arc in range(fsa.offsets[state], fsa.offsets[state + 1]):
+        _, target, label = fsa.arcs[arc].tolist()
+        if label == FINAL:
+            yield (), (), fsa.scores[arc]
+        elif label != 1:
+            for labels, words, score in spoken_paths(fsa, target):
+                word = [fsa.words[arc]] if fsa.words[arc] >= 0 else []
+                yield (*[label - 1] * (label > 0), *labels), (*word, *words), score + fsa.scores[arc]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_variants_share_their_endings_and_keep_their_paths(seed):
+    rng, hmm = np.random.default_rng(seed), Hmm.context_free(dict.fromkeys("abc", 1))
+    variants = {(*rng.choice(list("abc"), rng.integers(1, 4)).tolist(), *"abc"): rng.random() for _ in range(9)}
+    lexicon = Lexicon.from_counts({"word": variants})
+    graph = LexiconTable.of(lexicon, hmm).compose(transcript_grammar([0]))
+    found = list(spoken_paths(graph))
+    assert len(found) == len(variants) and all(words == (0,) for _, words, _ in found)
+    scores = {labels: score for labels, _, score in found}
+    ratios = [np.exp(scores[tuple(hmm.tokens(units))]) / p for units, p in lexicon.entries["word"].items()]
+    assert ratios == pytest.approx([ratios[0]] * len(ratios), rel=1e-4)
+    assert (graph.arcs[:, 2] == hmm.tokens(tuple("abc"))[-1] + 1).sum() == 1
 
 
 def best_with_backoff(grams, history, words):

@@ -87,6 +87,7 @@ def test_without_a_clear_gain_only_the_words_that_outlast_their_spelling_are_lea
     learned = learn_variants(letters, trainer.data, JOINT.variants, trainer.runtime)
     best = finish_with_pauses(learned, letters, JOINT, trainer, ScriptedDev("variants", {True: 20, False: 20}))
     assert {word for word, units in best.system.lexicon.pairs() if units != tuple(word)} == {"kd"}
+    assert not best.system.lexicon.pauses
 
 
 def test_corrections_replace_a_word_s_variants_and_must_be_in_the_model_s_units(start, tmp_path, caplog):

@@ -16,6 +16,7 @@ from autolex.training.selection import Candidate
 from autolex.units.baselines import BaselineConfig, letter_monophones, train_initial_triphones
 from autolex.units.joint import JointConfig
 from autolex.units.phones.choice import triphones_of
+from autolex.units.phones.inventory import set_apart
 from autolex.units.phones.joining import joining_loss
 from autolex.units.phones.learner import learn_phones
 from autolex.units.phones.readings import Readings, Recordings
@@ -87,6 +88,33 @@ def test_the_report_has_the_soft_c_as_a_rule_and_a_planted_word_as_an_exception(
 
 def test_a_word_piece_is_never_silent(learned):
     assert all(variants and all(variants) for variants in learned[0].g2p.variants(["⁀e", "⁀h⁀", "e"]).values())
+
+
+def test_a_word_with_many_variants_costs_a_search_no_more_than_one_with_few(learned):
+    stored, searched = learned[0].with_words(NEW).lexicon.entries, learned[0].graph_lexicon(NEW).entries
+    assert min(max(stored[word].values()) for word in NEW) < 0.7
+    assert all(max(searched[word].values()) == 1 and list(searched[word]) == list(stored[word]) for word in NEW)
+
+
+def test_a_spelling_is_a_letter_with_the_silent_one_after_it_in_its_word():
+    """The words are th, t, ht and th. Each h is silent but the last."""
+    letters, units = np.array([0, 1, 2, 1, 2, 1, 1, 2]), np.array([0, 1, 0, 1, 0, 1, 1, 2])
+    recordings = Recordings(None, ["th", "t", "ht", "th"], np.array([1, 3, 4, 6, 8]), letters, None)
+    joined, *alone = recordings.spellings(Readings(np.column_stack([units, 0 * units]), None))[letters == 1]
+    assert len(set(alone)) == 1 and joined not in alone
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_class_that_is_set_apart_removes_the_most_scatter(seed):
+    rng = np.random.default_rng(seed)
+    points, weights, classes = rng.normal(size=(30, 3)), rng.random(30), rng.integers(4, size=30)
+
+    def scatter(own):
+        return weights[own] @ ((points[own] - np.average(points[own], 0, weights[own])) ** 2).sum(axis=1)
+
+    gains = [scatter(classes >= 0) - scatter(classes == k) - scatter(classes != k) for k in range(4)]
+    gain, members = set_apart(points, weights, classes)
+    assert gain == pytest.approx(max(gains)) and (members == (classes == np.argmax(gains))).all()
 
 
 def planted_sounds(rng, count=4000, units=5, dim=3):

@@ -2,7 +2,8 @@
 
 Likelihood alone is a poor guide to merging: a frequent consonant's allophones differ by more than two rare phonemes do.
 So the loss of likelihood counts for less as far as the two units are spelled alike, and as far as they have different
-neighbours. That is a phonemicist's test of complementary distribution.
+neighbours. That is a phonemicist's test of complementary distribution. Soft and hard c would pass it too, so the two
+must also sound alike.
 """
 
 import heapq
@@ -16,7 +17,9 @@ _STATE_WEIGHTS = np.array([0.4, 1, 0.4], np.float32)  # the middle owes least to
 _FULL_WEIGHT = 8  # recordings of a word. Beyond, its weight grows with their square root
 _LEAST_SLOTS = 8  # of a unit that is split
 _HALVING_PASSES = 8
+_SPELLED_GAIN = 2.0  # a split by spelling holds for every new word, and one by sound only as far as the G2P learns it
 _CLOSEST_PAIRS = 600  # that are considered for a merge
+_FAR = 0.7  # of the median distance between units. A pair beyond it is merged only if there is no other
 _MERGES = 5  # at a time
 _SIZE_POWER = 0.7  # of the pair's size, by which its loss is divided
 _LEAST_LOSS = 0.1  # of the distance between their mean sounds, however much of that the neighbours explain
@@ -25,14 +28,18 @@ _SPELLING_WEIGHT = 2.0
 
 
 def split_units(recordings: Recordings, readings: Readings, segments: Segments, size: int) -> Readings:
-    """Halve the unit whose slots differ most, by 2-means, until there are ``size`` units."""
+    """Halve the unit whose slots differ most, by their sound or their spelling, until there are ``size`` units."""
     points, uses = _slot_sounds(segments, len(readings.units)), recordings.uses
+    spellings = recordings.spellings(readings)
     weights = np.minimum(uses, np.sqrt(_FULL_WEIGHT * uses))
     units, heap = readings.units.copy(), list[tuple[float, int, np.ndarray, np.ndarray]]()
 
     def propose(unit: int, slots: np.ndarray) -> None:
         if len(slots) >= _LEAST_SLOTS:
             gain, upper = halved(points[slots], weights[slots])
+            spelled_gain, spelled = set_apart(points[slots], weights[slots], spellings[slots])
+            if _SPELLED_GAIN * spelled_gain > gain:
+                gain, upper = _SPELLED_GAIN * spelled_gain, spelled
             if gain > 0:
                 heapq.heappush(heap, (-gain, unit, slots[upper], slots[~upper]))
 
@@ -73,12 +80,24 @@ def halved(points: np.ndarray, weights: np.ndarray) -> tuple[float, np.ndarray]:
     return float(weights[upper].sum() * a @ a + weights[~upper].sum() * b @ b), upper
 
 
+def set_apart(points: np.ndarray, weights: np.ndarray, classes: np.ndarray) -> tuple[float, np.ndarray]:
+    """The most scatter that is removed by parting one class from the rest, and which points are in it."""
+    members = classes == np.unique(classes)[:, None]
+    if len(members) < 2:
+        return 0.0, members[0]
+    sums, sizes = (members * weights) @ (points - np.average(points, axis=0, weights=weights)), members @ weights
+    gains = (sums**2).sum(axis=1) * (1 / sizes + 1 / (weights.sum() - sizes))
+    return float(gains.max()), members[gains.argmax()]
+
+
 def merged_units(recordings: Recordings, readings: Readings, sounds: Sounds, size: int) -> np.ndarray:
     """(units,) each one's new number after a few merges, which leave at least ``size``."""
     a, b = (side + 1 for side in np.triu_indices(len(sounds.counts) - 1, 1))
     sizes = 1 / (1 / sounds.counts[a] + 1 / sounds.counts[b])
     distances = sounds.distances()
-    closest = np.argsort(distances[a, b] * np.sqrt(sizes))[:_CLOSEST_PAIRS]
+    is_near = distances[a, b] <= max(_FAR * np.median(distances[a, b]), distances[a, b].min())
+    ranked = np.argsort(distances[a, b] * np.sqrt(sizes))
+    closest = ranked[is_near[ranked]][:_CLOSEST_PAIRS]
     a, b, sizes, alone = a[closest], b[closest], sizes[closest], sounds.costs(sounds.statistics)
     losses = sounds.costs(sounds.statistics.pooled(a, b)) - alone[a] - alone[b]
     losses = np.maximum(losses, _LEAST_LOSS * sizes * distances[a, b] + 1e-6)
@@ -93,7 +112,7 @@ def merged_units(recordings: Recordings, readings: Readings, sounds: Sounds, siz
 
 
 def _overlaps(recordings: Recordings, readings: Readings, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """(units, units) Bhattacharyya coefficients: of their letters, and of their neighbours' commonest letters."""
+    """(units, units) Bhattacharyya coefficients: of their spellings, and of their neighbours' commonest letters."""
     slots, places = np.nonzero(readings.units)
     units, weights = readings.units[slots, places], np.sqrt(recordings.uses[slots])
 
@@ -109,4 +128,5 @@ def _overlaps(recordings: Recordings, readings: Readings, count: int) -> tuple[n
     letters, inside = recordings.letters[slots], np.diff(recordings.word_of[slots]) == 0
     commonest = histograms(letters).argmax(axis=1)[units]
     left, right = np.append(0, commonest[:-1] * inside), np.append(commonest[1:] * inside, 0)
-    return overlap(letters), overlap(left) * overlap(right)
+    spelling = (overlap(letters) + overlap(recordings.spellings(readings)[slots])) / 2
+    return spelling, overlap(left) * overlap(right)

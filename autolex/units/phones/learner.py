@@ -30,9 +30,7 @@ log = logging.getLogger(__name__)
 _AMPLE_SLOTS = 25_000
 _FULL_WEIGHT = 12  # recordings of a word, beyond which it has no more weight in the G2P
 _FIRST_EPOCHS, _EPOCHS, _FINAL_EPOCHS = 2.0, 0.7, 12.0  # of the G2P: for a new inventory, for each search, at the end
-_FLATTENING = (
-    0.5  # power of a word's posteriors, which are too sure: its own recordings have shaped the G2P and the units
-)
+_FLATTENING = 0.5  # power of a word's posteriors. They are too sure, as its recordings have shaped the G2P and units
 
 
 @dataclass(frozen=True)
@@ -48,8 +46,13 @@ class PhonesConfig:
 
     def sized_for(self, slots: int) -> "PhonesConfig":
         """A small vocabulary bears out fewer distinctions."""
-        share = min(1, slots / _AMPLE_SLOTS) ** 0.5
-        return replace(self, extra_units=round(share * self.extra_units), trial_units=round(share * self.trial_units))
+        share = min(1, slots / _AMPLE_SLOTS)
+        extra, trial = round(share**0.75 * self.extra_units), round(share**0.5 * self.trial_units)
+        return replace(self, extra_units=extra, trial_units=trial)
+
+    def extra_units_after(self, number: int) -> int:
+        """The first round has over half of them, and the last has all."""
+        return round(self.extra_units * (self.rounds + number) / (2 * self.rounds))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +84,6 @@ def learn_phones(letters: System, config: PhonesConfig, trainer: Trainer) -> Sys
     data, runtime, spelling = trainer.data.at_most(config.minutes), trainer.runtime, require_g2p(letters)
     recordings, readings = from_letters(data, Aligner(letters, runtime).align(data), spelling)
     config = config.sized_for(len(recordings.letters))
-    size = readings.num_units + config.extra_units
 
     def learner(number: int) -> _Learner:
         return _Learner(recordings, spelling, config, runtime.rng(number))
@@ -89,6 +91,7 @@ def learn_phones(letters: System, config: PhonesConfig, trainer: Trainer) -> Sys
     def advance(number: int, estimate: Estimate) -> Estimate:
         if number == 0:
             return Estimate.certain(learner(0).joined(estimate.readings))
+        size = readings.num_units + config.extra_units_after(number)
         estimate = learner(number).split_and_merged(estimate.readings, size, last=number == config.rounds)
         silent = 100 * (estimate.readings.units[1:, 0] == 0).mean()
         log.info(

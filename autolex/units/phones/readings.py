@@ -61,6 +61,12 @@ class Recordings:
         """From a row for each slot to each word's rows."""
         return dict(zip(self.words, np.split(values, self.first_slot)[1:-1], strict=True))
 
+    def spellings(self, readings: Readings) -> np.ndarray:
+        """(slots,) a number for each one's letter together with the next of its word, if that is silent."""
+        is_followed = (readings.units[1:, 0] == 0) & (np.diff(self.word_of) == 0)
+        silent = np.append(self.letters[1:] * is_followed, 0)
+        return np.unique(self.letters * (self.letters.max() + 1) + silent, return_inverse=True)[1]
+
     def filled_places(self, readings: Readings) -> np.ndarray:
         """Those that hold a unit or a pause."""
         filled = readings.units[self.slots] > 0
