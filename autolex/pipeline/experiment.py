@@ -14,7 +14,7 @@ from autolex.alignment.aligner import Aligner, pdfs_of
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_text
 from autolex.decoding.decoder import DecodeConfig
-from autolex.features.dataset import Dataset, load_dataset
+from autolex.features.dataset import MARKED, Dataset, Span, load_dataset
 from autolex.features.files import read_front_end
 from autolex.features.layers import Layers, stored_layers, with_stored_layers
 from autolex.graphs.paths import Alignment
@@ -144,6 +144,11 @@ class Experiment:
         """A lexicon file's entries for the training words."""
         self._expert_lexicon = True
         return read_lexicon(path).covering(self._whole_train.vocabulary, path, self.orthography.keep_case)
+
+    def phone_tier(self) -> dict[str, list[Span]]:
+        """The corpus's phone times for the training utterances. Those that people marked count as an expert's."""
+        self._expert_lexicon |= (self.data / MARKED).is_dir()
+        return {utterance.id: utterance.times["phone"] for utterance in self.train}
 
     def load(self, folder: Path) -> Model:
         model = self._checked(read_trained(folder, self.lm), folder)

@@ -29,7 +29,7 @@ def training_change(exp: Experiment) -> Mapping[str, np.ndarray]:
 def phone_labels(exp: Experiment, model: Path | None) -> Labels | None:
     """The corpus's phone transcriptions, or else those that a phone system aligns."""
     if exp.train.has_times("phone"):
-        return {utterance.id: utterance.times["phone"] for utterance in exp.train}
+        return exp.phone_tier()
     if model is None:
         return None
     system = exp.load(model).unadapted

@@ -99,7 +99,9 @@ def test_the_continuous_task_starts_its_baseline_from_the_marked_phones(corpus, 
     assert "dev WER" in (log := (tmp_path / "log/segment_gmm-chosen.log").read_text()) and "clusters 1:" in log
     chosen, larger = (tmp_path / "exp/steps/segment_gmm" / name / "units.ctm" for name in ("chosen", "clusters/16"))
     assert chosen.read_text() == larger.read_text()
-    assert "best_clusters " in (tmp_path / "exp/sweeps/segments_test.md").read_text()
+    lines = (tmp_path / "exp/sweeps/segments_test.md").read_text().splitlines()
+    clusters, phones = (next(line for line in lines if f"best_{name} " in line) for name in ("clusters", "phones"))
+    assert "| no " in clusters and "| yes " in phones
 
 
 def test_isolated_words_are_cut_and_recognised_one_at_a_time(corpus, tmp_path):
