@@ -32,7 +32,9 @@ def for_speaker(
     """
     data = Dataset(replace(utterance, speaker="") for utterance in data if utterance.id in labels)
     adaptation, acoustic, gmm = model.adaptation, model.system.acoustic, model.gmm_system.gmm
-    dim = gmm.means.shape[1]
+    dim, network = gmm.means.shape[1], unblended(acoustic)
+    if isinstance(network, Dnn | Chain):  # it has no Gaussians of silence that could follow the transform
+        fmllr = replace(fmllr, silence_weight=1.0)
     projection = adaptation.projection if adaptation else Projection(dim, 0, np.eye(dim))
     transform = speaker_transforms(gmm, projection, data, labels, {}, fmllr, runtime.jobs).get("", np.eye(dim, dim + 1))
     rotation, offset = transform[:, :-1], transform[:, -1]
@@ -49,7 +51,7 @@ def for_speaker(
             np.eye(dim),
         )
     gmm = moved(gmm, data)
-    if not isinstance(network := unblended(acoustic), Dnn | Chain):
+    if not isinstance(network, Dnn | Chain):
         return replace(model, system=replace(model.system, acoustic=gmm), adaptation=adaptation)
     network = reading_transformed(network, rotation, offset)
     acoustic = replace(acoustic, network=network, gmm=gmm) if isinstance(acoustic, Blend) else network

@@ -72,7 +72,13 @@ def xls_r_folder(path):
     return path
 
 
-def test_whole_layers_of_the_default_s_design_are_the_library_s_own(tmp_path):
+@pytest.fixture
+def single_precision(monkeypatch):
+    """As the references have. A CPU with bfloat16 would use that."""
+    monkeypatch.setattr("autolex.compute.devices.has_bfloat16", lambda device: False)
+
+
+def test_whole_layers_of_the_default_s_design_are_the_library_s_own(tmp_path, single_precision):
     wave, frames = np.random.default_rng(0).normal(size=16000).astype(np.float32), np.r_[0:40, 70:99]
     samples = torch.from_numpy(np.pad((wave - wave.mean()) / wave.std(), (40, 40)))[None]
     with torch.no_grad():
@@ -83,7 +89,7 @@ def test_whole_layers_of_the_default_s_design_are_the_library_s_own(tmp_path):
 
 
 @pytest.mark.parametrize("write", [xls_r_folder, lambda path: whisper_folder(path, 1500)], ids=["XLS-R", "Whisper"])
-def test_the_layer_to_fine_tune_goes_on_from_the_stored_one(tmp_path, write):
+def test_the_layer_to_fine_tune_goes_on_from_the_stored_one(tmp_path, write, single_precision):
     name, wave = str(write(tmp_path)), np.random.default_rng(0).normal(size=16000).astype(np.float32)
     stored = torch.tensor(pretrained.hidden_layers(name, [0.5, 0.75], wave, 16000, np.arange(99))).float()
     [layer] = pretrained.layers_above(name, 0.5, 1)
