@@ -35,7 +35,7 @@ def test_the_variants_of_one_letter_are_those_of_all_its_readings(seed):
         totals[tuple("-ab"[unit] for unit in choice if unit)] += probability
     del totals[()]
     found = likely_variants(probabilities, "ab", 0)
-    assert list(found) == [units for units, _ in totals.most_common(4)]
+    assert list(found) == [units for units, _ in totals.most_common()]
     assert np.ptp([weight / totals[units] for units, weight in found.items()]) < 1e-6
 
 
