@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tarfile
 import threading
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -17,6 +18,15 @@ from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, Fsa
 
 ROOT = Path(__file__).resolve().parents[1]
 SMALL = ROOT / "tests" / "conf"
+STORED = ROOT / "tests" / "stored"
+
+
+def unpacked(name, folder):
+    """The folder, with the files of a stored archive."""
+    with tarfile.open(STORED / name) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(folder)
+    return folder
 
 
 def config(kind, name, /, **changes):

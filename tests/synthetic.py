@@ -1,7 +1,7 @@
 """Generated speech with a known lexicon and known times. A phone is a pair of tones in noise."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import soundfile
@@ -33,6 +33,15 @@ def deep_spelling(count):
             phones += (["s"] if onset + vowel == "ci" else sounds.get(onset, [onset])) + list(vowel.strip("e"))
         words[spelled] = phones
     return words
+
+
+def umlaut_spelling():
+    """The first vowel sounds like another where the second is i. No triphone of letters sees that far."""
+    raised = {"a": "i", "i": "u", "u": "a"}
+    return {
+        onset + first + middle + second: [onset, raised[first] if second == "i" else first, middle, second]
+        for onset, first, middle, second in product("bdks", "aiu", "bdks", "ai")
+    }
 
 
 @dataclass
@@ -78,9 +87,9 @@ class Voice:
         return Speech(np.concatenate(pieces), word_spans, phone_spans)
 
 
-def write_plain_corpus(folder, sizes=(("train", 8, 8), ("test", 2, 5))):
+def write_plain_corpus(folder, sizes=(("train", 8, 8), ("test", 2, 5)), lexicon=LEXICON):
     """``sizes`` has each set's name, speakers, and utterances a speaker."""
-    voice = Voice()
+    voice = Voice(lexicon)
     for name, speakers, utterances in sizes:
         for speaker in range(speakers):
             home = folder / name / f"{name}{speaker}"
@@ -90,7 +99,7 @@ def write_plain_corpus(folder, sizes=(("train", 8, 8), ("test", 2, 5))):
                 speech = voice.say(voice.sentence(), pitch)
                 soundfile.write(home / f"u{number}.wav", speech.samples, voice.rate)
                 (home / f"u{number}.txt").write_text(speech.text.capitalize() + ".\n")
-    (folder / "lexicon.txt").write_text("".join(f"{word} {' '.join(p)}\n" for word, p in LEXICON.items()))
+    (folder / "lexicon.txt").write_text("".join(f"{word} {' '.join(p)}\n" for word, p in lexicon.items()))
     return folder
 
 

@@ -1,23 +1,18 @@
 """A work folder as the first release left it, without its logs and its audio. It is never made again."""
 
 import shutil
-import tarfile
 
 import pytest
 
 import autolex
-from tests.support import ROOT, error_line, recipe, succeeded, wer_of
+from tests.support import STORED, error_line, recipe, succeeded, unpacked, wer_of
 
-STORED = ROOT / "tests" / "stored"
 SYSTEMS = ("grapheme_gmm", "joint_gmm")
 
 
 @pytest.fixture
 def work(tmp_path):
-    with tarfile.open(STORED / "work1.tar.gz") as archive:
-        archive.extraction_filter = getattr(tarfile, "data_filter", None)
-        archive.extractall(tmp_path)
-    return tmp_path / "work"
+    return unpacked("work1.tar.gz", tmp_path) / "work"
 
 
 def test_it_transcribes_compares_reports_and_exports(work, tmp_path):

@@ -1,0 +1,1 @@
+{group: auto, distance: 8, min_seconds: 12}
