@@ -3,12 +3,17 @@
 The dataclasses have no defaults. Every default stands once, in ``conf/``.
 """
 
-import dataclasses
+import re
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, TypeVar
 
+import mergedeep
+import msgspec
 import yaml
+from msgspec import inspect as schema
 
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_text
@@ -17,10 +22,12 @@ from autolex.base.watch import note, watching
 
 T = TypeVar("T")
 
-Count = Annotated[int, 1, float("inf")]
-Natural = Annotated[int, 0, float("inf")]
-Amount = Annotated[float, 0, float("inf")]
-Share = Annotated[float, 0, 1]
+Count = Annotated[int, msgspec.Meta(ge=1)]
+Natural = Annotated[int, msgspec.Meta(ge=0)]
+Amount = Annotated[float, msgspec.Meta(ge=0)]
+Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
+
+_schema_of = cache(schema.type_info)
 
 
 def load_config(kind: type[T], folders: Sequence[Path], name: str) -> T:
@@ -42,65 +49,49 @@ def settings_files(folders: Sequence[Path], name: Path) -> list[Path]:
 
 
 def merged_settings(paths: Sequence[Path]) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    for path in paths:
-        try:
-            with watching(None):
-                layer = yaml.safe_load(read_text(path)) or {}
-        except yaml.YAMLError as error:
-            raise AutolexError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error
-        if not isinstance(layer, dict):
-            raise AutolexError(f"{path}: expected lines of the form 'name: value'")
-        values = _overlay(values, layer)
-    return values
+    return mergedeep.merge({}, *map(_read_layer, paths))
 
 
-def _overlay(base: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in layer.items():
-        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = _overlay(base[key], value) if nested else value
-    return merged
+def _read_layer(path: Path) -> dict[str, Any]:
+    try:
+        with watching(None):
+            layer = yaml.safe_load(read_text(path)) or {}
+    except yaml.YAMLError as error:
+        raise AutolexError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error
+    if not isinstance(layer, dict):
+        raise AutolexError(f"{path}: expected lines of the form 'name: value'")
+    return layer
 
 
 def build(kind: Any, value: Any, where: str) -> Any:
     """Turn parsed YAML or JSON into ``kind``. ``where`` names the value in errors."""
-    origin, arguments = get_origin(kind), get_args(kind)
-    if origin is Annotated:
-        number = build(arguments[0], value, where)
-        if not arguments[1] <= number <= arguments[2]:
-            raise AutolexError(f"{where}: {value} is outside {arguments[1]} to {arguments[2]}")
-        return number
-    if origin is Literal:
-        if value not in arguments:
-            raise AutolexError(f"{where}: {value!r} is not one of {some(arguments)}")
-        return value
-    if origin is tuple:
+    try:
+        return msgspec.convert(_as_meant(_schema_of(kind), value, where), kind)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).partition(" - at `$")
+        keys = re.findall(r"\.(\w+)", place)
+        cause = cause[0].lower() + cause[1:].replace("`", "")
+        raise AutolexError(": ".join([where, *keys, cause])) from error
+
+
+def _as_meant(expected: schema.Type, value: Any, where: str) -> Any:
+    """What msgspec leaves to us: a lone value stands for a list of one, and a misspelling is told the choices."""
+    if isinstance(expected, schema.DataclassType) and isinstance(value, dict):
+        fields = {field.name: field.type for field in expected.fields}
+        if unknown := [key for key in value if key not in fields]:
+            raise AutolexError(f"{where}: unknown setting {some(unknown)}; there are {some(fields, 20)}")
+        return {key: _as_meant(fields[key], item, f"{where}: {key}") for key, item in value.items()}
+    if isinstance(expected, schema.VarTupleType):
         items = value if isinstance(value, list | tuple) else [value]
         if not items:
             raise AutolexError(f"{where}: the list is empty")
-        return tuple(build(arguments[0], item, where) for item in items)
-    if dataclasses.is_dataclass(kind):
-        return _build_record(kind, value, where)
-    if kind is float and type(value) in (int, str):  # YAML reads 1e-6 as a string
-        try:
+        return [_as_meant(expected.item_type, item, where) for item in items]
+    if isinstance(expected, schema.LiteralType) and value not in expected.values:
+        raise AutolexError(f"{where}: {value!r} is not one of {some(expected.values)}")
+    if isinstance(expected, schema.FloatType) and isinstance(value, str):  # YAML reads 1e-6 as a string
+        with suppress(ValueError):
             return float(value)
-        except ValueError:
-            pass
-    if type(value) is not kind:
-        raise AutolexError(f"{where}: expected {kind.__name__}, found {value!r}")
     return value
-
-
-def _build_record(kind: Any, value: Any, where: str) -> Any:
-    hints = get_type_hints(kind, include_extras=True)
-    if not isinstance(value, dict):
-        raise AutolexError(f"{where}: expected the settings {some(hints)}")
-    if unknown := [key for key in value if key not in hints]:
-        raise AutolexError(f"{where}: unknown setting {some(unknown)}; there are {some(hints, 20)}")
-    if missing := [key for key in hints if key not in value]:
-        raise AutolexError(f"{where}: {some(missing)} must be set")
-    return kind(**{key: build(hint, value[key], f"{where}: {key}") for key, hint in hints.items()})
 
 
 def defaults(kind: type[T], name: str) -> T:

@@ -22,8 +22,15 @@ def test_a_later_folder_overrides_single_settings(tmp_path):
     ("content", "cause"),
     [
         ("elemnts: 7", "unknown setting elemnts"),
-        ("rounds: 0", "rounds: 0 is outside"),
-        ("rounds: x", "expected int"),
+        ("rounds: 0", "rounds: expected int >= 1"),
+        ("rounds: x", "rounds: expected int, got str"),
+        ("rounds: 2.5", "rounds: expected int"),
+        ("rounds: true", "rounds: expected int"),
+        ("elements: [4, 0]", "elements: expected int >= 1"),
+        ("pronunciation: {trim: 2}", "pronunciation: trim: expected float <= 1"),
+        ("pronunciation: {trim: .nan}", "pronunciation: trim: expected float"),
+        ("pronunciation: {trm: 0}", "pronunciation: unknown setting trm; there are .*trim"),
+        ("pronunciation: 3", "pronunciation: expected object"),
     ]
     + [("a: [", "not valid YAML"), ("elements: []", "empty"), ("- 1", "name: value")],
 )
