@@ -7,6 +7,10 @@ class AutolexError(Exception):
     """Bad input. The message is one line that names the file or value, and the cause."""
 
 
+class OptionNeeded(AutolexError):
+    """The input can be read in several ways. The message says how to choose one."""
+
+
 def some(items: Iterable[object], limit: int = 5) -> str:
     """List the first few items for a message, and count the rest."""
     names = [str(item) for item in items]

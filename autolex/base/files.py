@@ -1,8 +1,6 @@
 """Reading with errors that name the file, and writing whole or not at all."""
 
-import codecs
 import gzip
-import io
 import json
 import os
 import re
@@ -17,21 +15,10 @@ from typing import Any
 import numpy as np
 
 from autolex.base.errors import AutolexError, some
+from autolex.base.text_encoding import decode, decode_lines
 from autolex.base.watch import note, watching
 
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _LEFTOVER = re.compile(r"\.(new|old)-(\d{1,7})-(.+)")
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-
-
-class OptionNeeded(AutolexError):
-    """The input can be read in several ways. The message says how to choose one."""
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
@@ -62,33 +49,9 @@ def _too_large(path: Path, limit: int) -> AutolexError:
     return AutolexError(f"{path}: larger than the limit of {limit // 2**20} MB for this kind of file")
 
 
-def is_plain_utf8(raw: bytes) -> bool:
-    """UTF-16 and ISO 2022 can pass for UTF-8, but then they show control characters."""
-    try:
-        raw.decode()
-    except UnicodeDecodeError:
-        return False
-    return not _CONTROL.search(raw)
-
-
-def decode(raw: bytes, path: Path, encoding: str | None = None) -> str:
-    """Go by a byte-order mark, else take UTF-8 if it is that, else ``encoding``. Line ends become ``\\n``."""
-    marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
-    chosen = marked or (encoding if encoding and not is_plain_utf8(raw) else "utf-8")
-    advice = "save the file as UTF-8" + ("" if marked else ", or name its encoding with --encoding")
-    try:
-        text = raw.decode(chosen)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise OptionNeeded(f"{path}: line {line} is not valid {chosen}; {advice}") from error
-    if "\0" in text:
-        raise OptionNeeded(f"{path}: holds NUL bytes, so it is UTF-16 without a mark, or not text; {advice}")
-    return text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
 def read_text(path: Path, encoding: str | None = None, limit: int | None = None) -> str:
     """The text of a file, gzipped or not. ``encoding`` is for a file that is not Unicode."""
-    return decode(read_bytes(path, limit), path, encoding)
+    return decode(read_bytes(path, limit), path, encoding).text
 
 
 def stream_lines(path: Path) -> Iterator[str]:
@@ -96,11 +59,8 @@ def stream_lines(path: Path) -> Iterator[str]:
     note("file", path)
     try:
         with path.open("rb") as file:
-            stream: Any = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            marked = next((name for mark, name in _MARKS.items() if stream.peek(4).startswith(mark)), "utf-8")
-            yield from io.TextIOWrapper(stream, "utf-8-sig" if marked == "utf-8" else marked)
-    except UnicodeError as error:
-        raise AutolexError(f"{path}: is not valid {marked}; save the file as UTF-8") from error
+            packed = file.peek(2)[:2] == b"\x1f\x8b"
+            yield from decode_lines(gzip.GzipFile(fileobj=file) if packed else file, path)
     except (OSError, EOFError, zlib.error) as error:
         raise _unreadable(path, error) from error
 

@@ -1,6 +1,5 @@
 """What the readers of the several sources share: the options, and the entries and problems that they find."""
 
-import codecs
 import logging
 import os
 import re
@@ -10,8 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from autolex.base.errors import AutolexError
-from autolex.base.files import OptionNeeded, decode, is_plain_utf8, read_bytes
+from autolex.base.errors import AutolexError, OptionNeeded
+from autolex.base.files import read_bytes
+from autolex.base.text_encoding import decode
 from autolex.corpus.folders import is_file
 from autolex.corpus.scratch import command_output
 from autolex.formats.transcript import Tier
@@ -126,10 +126,8 @@ class Findings:
             self.problems.append(Problem(file, cause, lost=True, stops=isinstance(error, OptionNeeded)))
 
     def text(self, path: Path, limit: int) -> str:
-        raw = read_bytes(path, limit)
-        text = decode(raw, path, self.options.encoding)
-        overruled = codecs.lookup(self.options.encoding or "utf-8").name != "utf-8" and is_plain_utf8(raw)
-        if overruled and not raw.isascii() and not raw.startswith(codecs.BOM_UTF8):
+        text, overruled = decode(read_bytes(path, limit), path, self.options.encoding)
+        if overruled:
             self.note(path, f"it is valid UTF-8, so it is read as that and not as {self.options.encoding}")
         return text
 

@@ -18,6 +18,24 @@ def test_an_unmarked_encoding_is_not_guessed(tmp_path, encoding):
         read_text(tmp_path / "t.txt")
 
 
+@pytest.mark.parametrize(
+    ("text", "saved_as", "named"),
+    [
+        ("ǃxóõ ǂʼa", "utf-8", "cp1251"),
+        ("ŋɔ́ ma˥˩ kʼa", "utf-8", "utf-16-le"),
+        ("Да нет", "utf-16-le", "utf-16-le"),
+        ("これはテスト", "iso2022_jp", "iso2022_jp"),
+        ("é", "utf-32", "cp1252"),
+        ("", "utf-16", None),
+        ('<?xml version="1.0" encoding="koi8-r"?>да', "koi8-r", "cp1252"),
+        ('<?xml version="1.0" encoding="UTF-8"?>é', "cp1252", "cp1252"),
+    ],
+)
+def test_which_encoding_counts(tmp_path, text, saved_as, named):
+    (tmp_path / "t").write_bytes(text.encode(saved_as))
+    assert read_text(tmp_path / "t", named) == text
+
+
 def test_a_failed_write_leaves_the_old_folder(tmp_path):
     (tmp_path / "model").mkdir()
     (tmp_path / "model" / "old").touch()

@@ -6,7 +6,6 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from autolex.base.errors import AutolexError, some
-from autolex.base.files import decode, read_bytes
 from autolex.corpus import limits
 from autolex.corpus.findings import Findings
 from autolex.corpus.folders import is_audio, is_file
@@ -17,20 +16,9 @@ from autolex.formats.transcript import Tier
 
 def read_eaf(path: Path, audio: Path | None, found: Findings) -> tuple[list[Tier], Path | None]:
     """The tiers, and the audio: the file of the same name if there is one, or else one that the header links."""
-    root = parse_eaf(_text(path, found))
+    root = parse_eaf(found.text(path, limits.TIERS_BYTES))
     audio, origin = _media(root, path, audio)
     return eaf_tiers(root, origin), audio
-
-
-def _text(path: Path, found: Findings) -> str:
-    raw = read_bytes(path, limits.TIERS_BYTES)
-    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", raw)
-    if not declared or declared[1].lower().startswith(b"utf"):
-        return found.text(path, limits.TIERS_BYTES)
-    try:
-        return decode(raw, path, declared[1].decode())
-    except LookupError:
-        raise AutolexError(f"declares the unknown encoding {declared[1].decode()}") from None
 
 
 def _media(root: Element, path: Path, audio: Path | None) -> tuple[Path | None, float]:

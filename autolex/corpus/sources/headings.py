@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from autolex.base.files import OptionNeeded
+from autolex.base.errors import OptionNeeded
 
 _COLUMNS = {
     "audio": "path file filename filepath audio audiofile audiopath audiofilepath wav wavfile wavfilename recording",

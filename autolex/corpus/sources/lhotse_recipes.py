@@ -10,8 +10,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from autolex.base.errors import AutolexError, some
-from autolex.base.files import OptionNeeded, read_rows
+from autolex.base.errors import AutolexError, OptionNeeded, some
+from autolex.base.files import read_rows
 from autolex.corpus.findings import Findings, set_within
 from autolex.corpus.scratch import new_folder
 from autolex.corpus.sources.lhotse import Row, read_part, sets_of

@@ -6,8 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from autolex.base.errors import AutolexError, some
-from autolex.base.files import OptionNeeded
+from autolex.base.errors import AutolexError, OptionNeeded, some
 from autolex.corpus.findings import Findings
 from autolex.formats.transcript import Tier
 
