@@ -9,7 +9,10 @@ from autolex.base.errors import AutolexError
 from autolex.formats.tiers import seconds
 from autolex.formats.transcript import Interval, Tier, Transcript
 
-_CUE_SECONDS, _CUE_PAUSE, _CUE_LINE = 6.0, 0.8, 42  # a subtitle's limits; it has two lines of so many characters
+_CUE_SECONDS = 6.0  # the longest that a subtitle stays
+_CUE_PAUSE = 0.8  # seconds, which end a subtitle
+_CUE_LINE = 42  # characters in each of its two lines
+_TAG_START = re.compile(r"[<{]|--(?=>)|\\(?=[A-Za-z])")
 _CLOCK = r"((?:\d{1,3}:)?\d{1,2}:\d\d(?:[.,]\d{1,3})?)"
 _TIMING = re.compile(rf"[ \t]*{_CLOCK} *--> *{_CLOCK}(\s.*)?")
 _MARKUP = re.compile(
@@ -19,20 +22,23 @@ _VOICE = re.compile(r"<v(?:\.[^ <>]{0,200})? ([^<>]{1,200})>")
 
 
 def srt(transcript: Transcript) -> str:
-    def clock(seconds: float) -> str:
-        ms = round(1000 * seconds)
-        return f"{ms // 3_600_000:02}:{ms // 60_000 % 60:02}:{ms // 1000 % 60:02},{ms % 1000:03}"
+    import pysubs2
 
-    blocks = []
-    cues = (cue for segment in transcript.segments for cue in _cues(segment.words))
-    for number, cue in enumerate(cues, start=1):
-        text = " ".join(word.label for word in cue)
-        if len(text) > _CUE_LINE and len(cue) > 1:
-            middle = min((i for i, char in enumerate(text) if char == " "), key=lambda i: abs(2 * i - len(text)))
-            text = f"{text[:middle]}\n{text[middle + 1 :]}"
-        text = re.sub(r"[<{]|--(?=>)", "\\g<0>\u2060", text)  # SRT has no escapes: an invisible joiner breaks up tags
-        blocks.append(f"{number}\n{clock(cue[0].start)} --> {clock(cue[-1].end)}\n{text}\n\n")
-    return "".join(blocks)
+    subtitles = pysubs2.SSAFile()
+    for segment in transcript.segments:
+        for cue in _cues(segment.words):
+            # SRT has no escapes, so an invisible joiner breaks up what would be taken for a tag.
+            text = _TAG_START.sub("\\g<0>\u2060", _in_lines(cue))
+            subtitles.append(pysubs2.SSAEvent(round(1000 * cue[0].start), round(1000 * cue[-1].end), text))
+    return subtitles.to_string("srt", keep_ssa_tags=True)
+
+
+def _in_lines(cue: Sequence[Interval]) -> str:
+    text = " ".join(word.label for word in cue)
+    if len(text) <= _CUE_LINE or len(cue) == 1:
+        return text
+    middle = min((i for i, char in enumerate(text) if char == " "), key=lambda i: abs(2 * i - len(text)))
+    return f"{text[:middle]}\n{text[middle + 1 :]}"
 
 
 def _cues(words: Sequence[Interval]) -> Iterator[Sequence[Interval]]:

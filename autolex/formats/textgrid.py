@@ -1,57 +1,42 @@
 """Praat's TextGrid, long and short. Both are the same strings and numbers in order; the long form labels them."""
 
 import re
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from autolex.base.errors import AutolexError
-from autolex.formats.tiers import seconds, tiers
-from autolex.formats.transcript import Interval, Tier, Transcript
+from autolex.formats.tiers import TranscriptTier, seconds, tiers
+from autolex.formats.transcript import Tier, Transcript
 
 # A string, in which a quote is doubled; a remark; or any other run of characters.
 _TOKEN = re.compile(r'"[^"]*(?:""[^"]*)*"|![^\n]*|[^\s="]+')
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?")
+_SHORTEST = 0.001  # seconds. Praat has no grid without length
 
 
 def textgrid(transcript: Transcript) -> str:
     """Praat's long text form."""
+    # praatio's tier classes would strip the labels, and refuse an interval without length.
+    from praatio.utilities.textgrid_io import getTextgridAsStr
 
-    def quoted(text: str) -> str:
-        return '"' + text.replace('"', '""') + '"'
-
-    def extent(indent: int, start: float, end: float) -> list[str]:
-        return [f"{' ' * indent}{name} = {value:.6f}" for name, value in (("xmin", start), ("xmax", end))]
-
-    found, duration = tiers(transcript), max(transcript.duration, 0.001)  # Praat has no grid without length
-    lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *extent(0, 0, duration)]
-    lines += ["tiers? <exists>", f"size = {len(found)}", "item []:"]
-    for number, tier in enumerate(found, start=1):
-        kind = "TextTier" if tier.points else "IntervalTier"
-        lines += [f"    item [{number}]:", f'        class = "{kind}"', f"        name = {quoted(tier.name)}"]
-        if tier.points:
-            lines += [*extent(8, 0, duration), f"        points: size = {len(tier.intervals)}"]
-            for index, point in enumerate(tier.intervals, start=1):
-                lines += [f"        points [{index}]:", f"            number = {point.start:.6f}"]
-                lines.append(f"            mark = {quoted(point.label)}")
-            continue
-        intervals = list(_without_gaps(tier.intervals, duration))
-        lines += [*extent(8, 0, duration), f"        intervals: size = {len(intervals)}"]
-        for index, interval in enumerate(intervals, start=1):
-            lines += [f"        intervals [{index}]:", *extent(12, interval.start, interval.end)]
-            lines.append(f"            text = {quoted(interval.label)}")
-    return "\n".join(lines) + "\n"
+    found = tiers(transcript)
+    ends = [interval.end for tier in found for interval in tier.intervals]
+    extent = {"xmin": 0, "xmax": _rounded(max(transcript.duration, _SHORTEST, *ends))}
+    grid = {**extent, "tiers": [extent | _praatio_tier(tier) for tier in found]}
+    return getTextgridAsStr(grid, "long_textgrid", includeBlankSpaces=True, minimumIntervalLength=0)
 
 
-def _without_gaps(intervals: list[Interval], duration: float) -> Iterator[Interval]:
-    time = 0.0
-    for interval in intervals:
-        if round(interval.start, 6) > round(time, 6):
-            yield Interval("", time, interval.start)
-        yield interval
-        time = interval.end
-    if round(duration, 6) > round(time, 6):
-        yield Interval("", time, duration)
+def _praatio_tier(tier: TranscriptTier) -> dict[str, object]:
+    if tier.points:
+        points = [(_rounded(point.start), point.label) for point in tier.intervals]
+        return {"class": "TextTier", "name": tier.name, "entries": points}
+    intervals = [(_rounded(interval.start), _rounded(interval.end), interval.label) for interval in tier.intervals]
+    return {"class": "IntervalTier", "name": tier.name, "entries": intervals}
+
+
+def _rounded(time: float) -> float:
+    """To a microsecond, so that no error of rounding leaves a gap between two intervals."""
+    return round(float(time), 6)
 
 
 class _Values:

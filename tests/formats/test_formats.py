@@ -11,7 +11,8 @@ from praatio import textgrid
 from autolex.base.errors import AutolexError
 from autolex.formats.ctm import ctm
 from autolex.formats.output import recording_names, write_transcript
-from autolex.formats.transcript import Interval, Segment, Transcript
+from autolex.formats.textgrid import parse_textgrid
+from autolex.formats.transcript import Interval, Segment, Tier, Transcript
 
 AWKWARD = ["<b>", 'a"b', "$(x)", "=1+1", "ŋɔ́", "&amp;", "中文"]
 
@@ -57,6 +58,15 @@ def test_tiers_come_back_as_they_were(dialogue, tmp_path, name, read):
     assert read(tmp_path / f"0{name}") == {"utterances": [], "words": []}
 
 
+def test_a_textgrid_keeps_a_user_s_text_and_has_no_slivers(tmp_path):
+    words = (Interval("a", 0.1, 0.1 + 0.2), Interval("b", 0.3, 0.7 - 0.2), Interval("c", 0.5, 2.005))
+    given = Tier("notes", [(0.5, 1.0, ' two "lines"\nitem [2]: ')])
+    write_transcript(Transcript(Path("a.wav"), 2.0, (Segment("", words),), given=(given,)), tmp_path / "x.TextGrid")
+    text = (tmp_path / "x.TextGrid").read_text()
+    assert parse_textgrid(text)[-1] == given
+    assert re.findall(r"intervals: size = (\d+)", text) == ["2", "4", "3"]
+
+
 def test_eaf_links_to_the_audio(dialogue, tmp_path):
     write_transcript(dialogue, tmp_path / "out" / "x.eaf")
     (media,) = pympi.Eaf(str(tmp_path / "out" / "x.eaf")).get_linked_files()
@@ -64,7 +74,7 @@ def test_eaf_links_to_the_audio(dialogue, tmp_path):
 
 
 def test_subtitles_are_short_and_keep_every_word(tmp_path):
-    labels = [f"word{i}" for i in range(40)] + ["<b>"]
+    labels = [f"word{i}" for i in range(40)] + ["<b>", "a\\nb\\h", "{\\p1}"]
     write_transcript(Transcript(Path("a.wav"), 4000, (segment("", 3661.25, labels),)), tmp_path / "x.srt")
     cues = [block.split("\n") for block in (tmp_path / "x.srt").read_text().strip().split("\n\n")]
     assert [cue[0] for cue in cues] == [str(i + 1) for i in range(len(cues))]
