@@ -19,7 +19,8 @@ def read_labels(path: Path) -> list[AlignmentItem]:
     """Festival's format: a header that ends with "#", then each phone's end, a colour and its name."""
     rows = list(read_rows(path))
     body = next((index + 1 for index, (_, fields) in enumerate(rows) if fields == ["#"]), 0)
-    phones, start = [], 0.0
+    phones = []
+    start = 0.0
     for number, fields in rows[body:]:
         if len(fields) != 3 or not re.fullmatch(r"\d+\.?\d*", fields[0]) or float(fields[0]) < start:
             raise AutolexError(f"{path}: line {number}: expected a later end time, a number and a phone")
@@ -36,7 +37,8 @@ def main() -> None:
     prompts = next(iter(sorted(args.corpus.rglob("etc/txt.done.data"))), None)
     if prompts is None:
         raise AutolexError(f"{args.corpus}: not a Festival voice: there is no etc/txt.done.data in it")
-    voice, items = prompts.parents[1], []
+    voice = prompts.parents[1]
+    items = []
     for id, text in re.findall(r'^\(\s*(\S+)\s+"(.*)"\s*\)', read_text(prompts), re.MULTILINE):
         item = Item.from_file(id, voice / "wav" / f"{id}.wav", "nsh", normalise(text.replace("+", "")))  # + is stress
         items.append(item.with_phones(read_labels(voice / "lab" / f"{id}.lab")))

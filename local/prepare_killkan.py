@@ -23,7 +23,8 @@ def main() -> None:
     parser.add_argument("corpus", type=Path, help="a clone of ctaguchi/killkan")
     parser.add_argument("data", type=Path, help="the folder to write")
     args = parser.parse_args()
-    root, found = args.corpus / "data", Findings(ReaderOptions())
+    root = args.corpus / "data"
+    found = Findings(ReaderOptions())
     sentences = sorted(folder for folder in root.glob("Chapter*/*/") if folder.name.isdigit())
     if not sentences:
         raise AutolexError(f"{root}: has no folders Chapter<c>/<n>; expected a clone of ctaguchi/killkan")

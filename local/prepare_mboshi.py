@@ -25,7 +25,8 @@ def read_letter_times(path: Path) -> list[AlignmentItem]:
     letters = []
     for number, fields in read_rows(path):
         try:
-            letter, start, end = fields[0], *map(float, fields[1:])
+            letter = fields[0]
+            start, end = map(float, fields[1:])
         except ValueError as error:
             raise AutolexError(f"{path}: line {number}: expected a letter, its start and its end") from error
         letters.append(AlignmentItem(SILENCE if letter == "SIL" else letter.lower(), start - LATE_BY, end - start))

@@ -29,7 +29,8 @@ def read_parts(root: Path) -> Corpus:
             raise AutolexError(f"{root / part}: no <speaker>/<chapter>/*.trans.txt; expected OpenSLR 31's {part}")
         for path in chapters:
             for number, (id, *words) in read_rows(path):
-                audio, speaker = path.with_name(f"{id}.flac"), path.parent.parent.name
+                audio = path.with_name(f"{id}.flac")
+                speaker = path.parent.parent.name
                 found.entries.append(Entry(path, f"line {number}", audio, id, speaker, " ".join(words), name))
     corpus = checked_corpus(root, found)
     corpus.require_usable()

@@ -37,7 +37,8 @@ def read_labels(path: Path) -> list[AlignmentItem]:
     rate = re.search(r"MillisecondsPerFrame:?\s+(\d+\.?\d*)", header)
     if not end or not rate:
         raise AutolexError(f"{path}: the header lacks MillisecondsPerFrame or END OF HEADER")
-    step, labels = float(rate[1]) / 1000, []
+    step = float(rate[1]) / 1000
+    labels = []
     for line in filter(str.strip, body.splitlines()):
         row = re.fullmatch(r"\s*(\d+\.?\d*)\s+(\d+\.?\d*)\s+(\S+)\s*", line)
         if not row or float(row[2]) < float(row[1]):
@@ -76,7 +77,8 @@ def prepare_ogi_numbers(corpus_dir: Path) -> tuple[dict[str, Item | None], list[
     root = next((path.parent for path in folders if path.name.lower() == "speech" and path.is_dir()), None)
     if root is None:
         raise AutolexError(f"{corpus_dir}: not OGI Numbers: there is no speech folder")
-    texts, labels = files_in(root, "trans", ".txt"), files_in(root, "labels", ".phn")
+    texts = files_in(root, "trans", ".txt")
+    labels = files_in(root, "labels", ".phn")
     items: dict[str, Item | None] = {}
     left_out = []
     for name, audio in files_in(root, "speech", ".wav").items():
@@ -116,7 +118,8 @@ def main() -> None:
     args = parser.parse_args()
     items, left_out = prepare_ogi_numbers(args.corpus)
     if args.lists:
-        sets, rule = listed_sets(args.lists, items), "The sets are the user's file lists."
+        sets = listed_sets(args.lists, items)
+        rule = "The sets are the user's file lists."
     else:
         usable = [item for item in items.values() if item]
         sets = {name: [i for i in usable if SET_OF_CALL[int(i.speaker[3:]) % 5] == name] for name in SETS}

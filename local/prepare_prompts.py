@@ -42,7 +42,8 @@ def read_prompts(corpus: Path, language: str) -> tuple[list[Item], list[str]]:
     texts: dict[str, list[str]] = {}
     for name, text in re.findall(r"^([\w/.+-]+):(.*)$", read_text(path), re.MULTILINE):
         texts.setdefault(name, []).append(text.strip())
-    items, left_out = [], []
+    items = []
+    left_out = []
     for name, (text, *others) in texts.items():
         audio = voice / f"{name}.wav"
         words = [digits.get(word, word) for word in normalise(text)]

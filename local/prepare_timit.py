@@ -35,7 +35,8 @@ ALLOPHONES = {
     "q": "",
     SILENCE: "",
 }  # as the dictionary has them
-_LEAST_USES, _LEAST_SHARE = 2, 0.1  # of a word's marked pronunciation that joins the dictionary's
+_LEAST_USES = 2  # of a word's marked pronunciation that joins the dictionary's
+_LEAST_SHARE = 0.1
 
 
 def by_name(folder: Path) -> dict[str, Path]:
@@ -72,8 +73,10 @@ def read_utterance(link: Path) -> Item:
     """The words are those of the .WRD file, which are the dictionary's. The tier "phone" has the usual 48, and
     MARKED the 61 labels as they are, but for the pauses.
     """
-    id, audio = f"{link.parent.name}-{link.stem}".lower(), link.readlink()
-    recording, to_48 = read_recording(id, audio), get_phonemes(48)
+    id = f"{link.parent.name}-{link.stem}".lower()
+    audio = link.readlink()
+    recording = read_recording(id, audio)
+    to_48 = get_phonemes(48)
     try:
         _, supervision = prepare_recording(link, 60, {})
         phones: list[AlignmentItem] = []
@@ -87,7 +90,8 @@ def read_utterance(link: Path) -> Item:
     words = [word._replace(symbol=word.symbol.lower()) for word in supervision.alignment["word"]]
     fields = {"id": id, "recording_id": id, "speaker": id.split("-")[0], "duration": recording.duration}
     marked = [p._replace(symbol=SILENCE) if p.symbol in PAUSES else p for p in supervision.alignment["phone"]]
-    text, times = " ".join(word.symbol for word in words), {"word": words, "phone": phones, MARKED: marked}
+    text = " ".join(word.symbol for word in words)
+    times = {"word": words, "phone": phones, MARKED: marked}
     return Item(recording, fastcopy(supervision, **fields, text=text, alignment=times))
 
 
@@ -121,7 +125,8 @@ def task_si_sx(train: list[Item], test: list[Item]) -> tuple[Sets, CorpusInfo]:
     sets = {"train": of_kind(train, "si", "sx"), "test": of_kind(test, "si", "sx")}
     notes = complete_sets(sets)
     sets["train"] = without_sentences(sets["train"], {sentence(item) for item in sets["dev"]})
-    known, heard = {word for item in sets["train"] for word in item.words}, set(map(sentence, sets["train"]))
+    known = {word for item in sets["train"] for word in item.words}
+    heard = set(map(sentence, sets["train"]))
     sets["dev"] = [item for item in sets["dev"] if sentence(item) not in heard]
     for name in ("dev", "test"):
         sets[name] = [item for item in sets[name] if known.issuperset(item.words)]

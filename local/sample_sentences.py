@@ -21,7 +21,8 @@ def sample(lines: Iterable[bytes], size: int, known: Container[str]) -> list[str
     """Just enough sentences for ``size`` words, of those that have only ``known`` words."""
     draw = random.Random(0).random
     kept: list[tuple[float, int, str]] = []  # a heap, with the next to go on top
-    total, bar = 0, 0.0
+    total = 0
+    bar = 0.0
     for line in lines:
         if (rank := draw()) < bar:
             continue

@@ -30,7 +30,8 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
             if limit and not packed and path.stat().st_size > limit:
                 raise _too_large(path, limit)
             stream = gzip.GzipFile(fileobj=file) if packed else file
-            pieces, size = [], 0
+            pieces = []
+            size = 0
             while piece := stream.read(2**20):
                 pieces.append(piece)
                 size += len(piece)

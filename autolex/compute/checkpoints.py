@@ -27,8 +27,10 @@ log = logging.getLogger(__name__)
 class Checkpoints:
     def __init__(self, folder: Path | None = None, before_writing: Callable[[], None] = lambda: None) -> None:
         """Without a folder, it keeps nothing."""
-        self.folder, self._before_writing = folder, before_writing
-        self._within, self._calls = "", 0
+        self.folder = folder
+        self._before_writing = before_writing
+        self._within = ""
+        self._calls = 0
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Checkpoints, ()
@@ -43,17 +45,20 @@ class Checkpoints:
             for number in range(count):
                 state = advance(number, state)
             return state
-        within, calls = self._within, self._calls + 1
+        within = self._within
+        calls = self._calls + 1
         path = self.folder / f"{within}{calls}-{name}.npz"
         done, state = _read(path) or (0, state)
         for number in range(done, count):
-            self._within, self._calls = f"{within}{calls}.{number}.", 0
+            self._within = f"{within}{calls}.{number}."
+            self._calls = 0
             state = advance(number, state)
             self._before_writing()
             state = _write(path, number + 1, state)
             for inner in self.folder.glob(f"{self._within}*"):
                 inner.unlink()
-        self._within, self._calls = within, calls
+        self._within = within
+        self._calls = calls
         return state
 
     def spool(self) -> Spool:

@@ -79,7 +79,8 @@ class Cluster:
         )
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-        ahead, name = _AHEAD * sum(self.workers().values()), uuid.uuid4().hex
+        ahead = _AHEAD * sum(self.workers().values())
+        name = uuid.uuid4().hex
         pending: deque[distributed.Future] = deque()
         with self.answering():
             packed = self.client.submit(bytes, cloudpickle.dumps(function), key=f"function-{name}")

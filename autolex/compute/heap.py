@@ -7,7 +7,8 @@ time of training a network, and a sixth of that of decoding.
 import ctypes
 import sys
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # of malloc.h
+_TRIM_THRESHOLD = -1  # of malloc.h
+_MMAP_THRESHOLD = -3
 
 
 def keep_freed_arrays() -> None:

@@ -20,10 +20,13 @@ from numba.extending import intrinsic
 
 from autolex.compute.kernels import vector_kernel
 
-TILE_FRAMES, TILE_ROWS = 16, 4
+TILE_FRAMES = 16
+TILE_ROWS = 4
 _RUN = 128  # frames at a time, to stay in the cache
-_INT, _LONG = ir.IntType(32), ir.IntType(64)
-_FLOATS, _INTS = ir.VectorType(ir.FloatType(), TILE_FRAMES), ir.VectorType(_INT, TILE_FRAMES)
+_INT = ir.IntType(32)
+_LONG = ir.IntType(64)
+_FLOATS = ir.VectorType(ir.FloatType(), TILE_FRAMES)
+_INTS = ir.VectorType(_INT, TILE_FRAMES)
 _FAST = ("fast",)
 
 
@@ -87,7 +90,8 @@ class _Lanes:
 
     def log(self, x: Any) -> Any:
         """For x >= 1: its exponent's bits, and a series for its mantissa."""
-        b, bits = self.builder, self.builder.bitcast(x, _INTS)
+        b = self.builder
+        bits = b.bitcast(x, _INTS)
         exponent = b.sitofp(b.sub(b.lshr(bits, _INTS(23)), _INTS(127)), _FLOATS)
         mantissa = b.bitcast(b.or_(b.and_(bits, _INTS((1 << 23) - 1)), _INTS(127 << 23)), _FLOATS)
         z = b.fdiv(b.fsub(mantissa, _FLOATS(1.0)), b.fadd(mantissa, _FLOATS(1.0)))
@@ -105,7 +109,8 @@ def _products(
         expanded, matrix, room = (
             context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2, 4)
         )
-        lanes, (frame, row, place) = _Lanes(builder), arguments[1::2]
+        lanes = _Lanes(builder)
+        frame, row, place = arguments[1::2]
         sums = [cgutils.alloca_once_value(builder, _FLOATS(None)) for _ in range(TILE_ROWS)]
         with cgutils.for_range(builder, builder.extract_value(matrix.shape, 1)) as loop:
             x = lanes.load(expanded, loop.index, frame)
@@ -123,8 +128,10 @@ def _log_sum(typing_context: Any, room: Any, count: Any) -> tuple[Any, Callable[
     """The first row becomes the logarithm of the summed exponentials of the first ``count``."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        room, count = context.make_array(signature.args[0])(context, builder, arguments[0]), arguments[1]
-        lanes, zero = _Lanes(builder), _LONG(0)
+        room = context.make_array(signature.args[0])(context, builder, arguments[0])
+        count = arguments[1]
+        lanes = _Lanes(builder)
+        zero = _LONG(0)
         peak, total = (cgutils.alloca_once_value(builder, x) for x in (lanes.load(room, zero, zero), _FLOATS(None)))
         with cgutils.for_range(builder, count) as loop:
             builder.store(lanes.larger(builder.load(peak), lanes.load(room, loop.index, zero)), peak)
@@ -167,7 +174,8 @@ def score_tile(
 
 @vector_kernel
 def _all_scores(expanded: np.ndarray, matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    scores, room = np.empty((expanded.shape[1] - TILE_FRAMES, len(rows)), np.float32), new_room(rows)
+    scores = np.empty((expanded.shape[1] - TILE_FRAMES, len(rows)), np.float32)
+    room = new_room(rows)
     for start in range(0, len(scores), _RUN):
         for column in range(len(rows)):
             for frame in range(start, min(start + _RUN, len(scores)), TILE_FRAMES):

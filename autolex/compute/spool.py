@@ -141,7 +141,8 @@ class Lazy(Mapping[str, T], Generic[K, T]):
     """A mapping whose values are made from those of another, each time that they are asked for."""
 
     def __init__(self, sources: Mapping[str, K], make: Callable[[K], T]) -> None:
-        self._sources, self._make = sources, make
+        self._sources = sources
+        self._make = make
 
     def __getitem__(self, key: str) -> T:
         return self._make(self._sources[key])

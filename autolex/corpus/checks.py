@@ -56,7 +56,8 @@ def check_entries(found: Findings) -> dict[str, list[Segment]]:
         audio = entries[0].audio
         with found.reading(audio):
             info, peaks = _listen(audio, found)
-            usable, sounding = [], peaks > 0
+            usable = []
+            sounding = peaks > 0
             for entry in with_own_channels(entries, peaks**2, info.sampling_rate / _STEP, found):
                 with found.reading(entry.file, entry.place):
                     usable.append(_segment(entry, info, sounding, found))
@@ -76,15 +77,21 @@ def _listen(audio: Path, found: Findings) -> tuple[AudioInfo, np.ndarray]:
     info = audio_info(audio)
     if info.sampling_rate < limits.LOWEST_RATE:
         raise AutolexError(f"{audio}: sampled at {info.sampling_rate} Hz, below the limit of {limits.LOWEST_RATE}")
-    steps, count, peak, apart, mixed = [], 0, 0.0, 0.0, 0.0
+    steps = []
+    count = 0
+    peak = 0.0
+    apart = 0.0  # the level of the channels
+    mixed = 0.0  # and that of their mean
     for block in read_blocks(audio):
         if not np.isfinite(block).all():
             raise AutolexError(f"{audio}: holds samples that are not numbers")
         starts = np.arange(0, len(block), _STEP)
         steps.append(np.maximum.reduceat(np.abs(block), starts))
-        count, peak = count + len(block), max(peak, float(np.abs(block).max()))
+        count += len(block)
+        peak = max(peak, float(np.abs(block).max()))
         if info.channels > 1:
-            apart, mixed = apart + float(np.abs(block).mean(axis=1).sum()), mixed + np.abs(block.mean(axis=1)).sum()
+            apart += float(np.abs(block).mean(axis=1).sum())
+            mixed += np.abs(block.mean(axis=1)).sum()
     if count < info.num_samples or not count:
         raise AutolexError(f"{audio}: damaged: only {count} of its {info.num_samples} samples can be decoded")
     if mixed < 0.1 * apart:
@@ -102,7 +109,8 @@ def _segment(entry: Entry, info: AudioInfo, sounding: np.ndarray, found: Finding
             f"{entry.start:g} to {end:g} s is past the end of {entry.audio.name}, which lasts {info.duration:g} s"
         )
     rate = info.sampling_rate
-    first, last = to_samples(entry.start, rate), min(to_samples(end, rate), info.num_samples)
+    first = to_samples(entry.start, rate)
+    last = min(to_samples(end, rate), info.num_samples)
     if not 0 <= first < last:
         raise AutolexError(f"{entry.start:g} to {end:g} s is not an interval of {entry.audio.name}")
     if end > info.duration + 0.01:
@@ -174,7 +182,8 @@ def _named(segments: list[Segment]) -> list[Segment]:
     recordings: dict[Path, str] = {}
     named = []
     for segment in segments:
-        speaker, name = _token(segment.entry.speaker), _token(segment.entry.name)
+        speaker = _token(segment.entry.speaker)
+        name = _token(segment.entry.name)
         parts = [segment.entry.set, speaker, name.removeprefix(f"{speaker}-") if speaker else name]
         id = wanted = "-".join(filter(None, parts))
         while uses[id]:

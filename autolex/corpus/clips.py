@@ -26,7 +26,8 @@ class Clip:
         source, *others = recording["sources"]
         if source["type"] != "file" or others or recording.get("transforms"):
             raise AutolexError(f"the recording {recording['id']} is not a plain audio file; run stage 1 again")
-        id, channel = supervision["id"], supervision.get("channel", 0)
+        id = supervision["id"]
+        channel = supervision.get("channel", 0)
         span = supervision["start"], supervision["duration"], channel if isinstance(channel, list) else [channel]
         return cls(id, supervision.get("speaker") or id, Path(source["source"]), *span)
 

@@ -59,16 +59,20 @@ class Track:
     def __init__(self, container: Any, path: Path) -> None:
         if not container.streams.audio:
             raise AutolexError(f"{path}: has no sound track")
-        self._container, self._stream = container, container.streams.audio[0]
+        self._container = container
+        self._stream = container.streams.audio[0]
         codec = self._stream.codec_context
         if codec is None or not codec.sample_rate:
             raise AutolexError(f"{path}: cannot be read as audio: its sound is damaged, or in an unknown encoding")
-        self.samplerate, self.channels = codec.sample_rate, len(codec.layout.channels)
+        self.samplerate = codec.sample_rate
+        self.channels = len(codec.layout.channels)
         self._origin = (container.start_time or 0) / 1e6  # seconds
 
     def blocks(self, first: int = 0, count: int | None = None) -> Iterator[np.ndarray]:
         """Pieces of shape (frames, channels), which are ``count`` frames from ``first`` on, or all that there are."""
-        end, pending, size = np.inf if count is None else first + count, [], 0
+        end = np.inf if count is None else first + count
+        pending = []
+        size = 0
         for position, samples in self._frames(first):
             if position >= end:
                 break
@@ -76,13 +80,15 @@ class Track:
             size += len(pending[-1])
             if size >= _BLOCK:
                 yield np.concatenate(pending)
-                pending, size = [], 0
+                pending = []
+                size = 0
         if size:
             yield np.concatenate(pending)
 
     def _frames(self, first: int) -> Iterator[tuple[int, np.ndarray]]:
         """Each with its place, and with silence in the gaps, from ``first`` or a little before it."""
-        position, rate = first, self.samplerate
+        position = first
+        rate = self.samplerate
         for number, (stated, samples) in enumerate(self._decoded(first / rate - _RUN_UP)):
             if number == 0 and stated is not None and stated < first + _JITTER * rate:
                 position = min(stated, first)
@@ -99,7 +105,8 @@ class Track:
 
         if seconds > 0:
             self._container.seek(int((self._origin + seconds) / self._stream.time_base), stream=self._stream)
-        layout, converters = self._stream.codec_context.layout.name, {}
+        layout = self._stream.codec_context.layout.name
+        converters = {}
         for frame in self._decode(after_seek=seconds > 0):
             stated = None if frame.time is None else round((frame.time - self._origin) * self.samplerate)
             kind = frame.format.name, frame.layout.name, frame.sample_rate  # a broadcast can change these midway

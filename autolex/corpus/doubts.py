@@ -53,7 +53,8 @@ def note_twin_speakers(found: Findings) -> None:
 
 
 def note_spellings(found: Findings) -> None:
-    typed, first = replace(found.orthography, keep_case=True), dict[str, Entry]()
+    typed = replace(found.orthography, keep_case=True)
+    first = dict[str, Entry]()
     for entry in found.entries:
         for word in typed.words(entry.text):
             first.setdefault(word, entry)

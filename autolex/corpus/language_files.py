@@ -25,7 +25,8 @@ class Speller:
     """Gives a word the case that training has. All uses of a word share one string."""
 
     def __init__(self, training: Collection[str], orthography: Orthography) -> None:
-        self.orthography, self.forms = orthography, {orthography.folded(word): word for word in training}
+        self.orthography = orthography
+        self.forms = {orthography.folded(word): word for word in training}
         self.upper = not orthography.keep_case and any(map(str.isupper, training))
         self.upper &= all(word == word.upper() for word in training)
         letters = {letter for word in training for letter in orthography.spell(word)}
@@ -48,7 +49,8 @@ class Speller:
 
 def read_extra_text(path: Path, encoding: str | None, speller: Speller) -> tuple[list[tuple[str, ...]], list[str]]:
     """Each line's words, and the doubts."""
-    text, doubts = [line for line in read_text(path, encoding).split("\n") if line.strip()], []
+    text = [line for line in read_text(path, encoding).split("\n") if line.strip()]
+    doubts = []
     if sum(bool(_counted(line)) for line in text[:_SAMPLE]) >= max(1, _MOSTLY * len(text[:_SAMPLE])):
         doubts.append("the number on each line is taken as a count or an index, and passed over")
         text = [_counted(line) or line for line in text]
@@ -70,7 +72,8 @@ def _counted(line: str) -> str | None:
 
 def read_language_model(path: Path, speller: Speller) -> tuple[NgramModel, list[str]]:
     """An ARPA file, and the doubts."""
-    model, doubts = read_arpa(path), []
+    model = read_arpa(path)
+    doubts = []
     forms = {
         word: word if _MARKERS.fullmatch(word) else speller("-".join(speller.orthography.folded(word).split()) or "-")
         for word in model.words

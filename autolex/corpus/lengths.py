@@ -15,11 +15,13 @@ def understated_length(path: Path) -> int | None:
     A recorder that loses power leaves zero there, or the length at its last save.
     """
     with path.open("rb") as file:
-        head, end = file.read(12), path.stat().st_size
+        head = file.read(12)
+        end = path.stat().st_size
         if head[:4] != b"RIFF" or head[8:] != b"WAVE":
             return None
         while len(chunk := file.read(8)) == 8:
-            size, body = int.from_bytes(chunk[4:], "little"), file.tell()
+            size = int.from_bytes(chunk[4:], "little")
+            body = file.tell()
             if chunk[:4] == b"data":
                 file.seek(body + size)
                 after = file.read(9)
@@ -40,10 +42,12 @@ class WavToTheEnd(io.FileIO):
 
     def __init__(self, path: Path, at: int) -> None:
         super().__init__(path)
-        self.at, self.length = at, min(path.stat().st_size - at - 4, 2**32 - 1).to_bytes(4, "little")
+        self.at = at
+        self.length = min(path.stat().st_size - at - 4, 2**32 - 1).to_bytes(4, "little")
 
     def readinto(self, buffer: Any) -> int:
-        start, count = self.tell(), super().readinto(buffer) or 0
+        start = self.tell()
+        count = super().readinto(buffer) or 0
         for position in range(max(start, self.at), min(start + count, self.at + 4)):
             memoryview(buffer)[position - start] = self.length[position - self.at]
         return count

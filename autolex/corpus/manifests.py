@@ -41,13 +41,15 @@ class Item:
     @classmethod
     def from_file(cls, id: str, path: Path, speaker: str, words: Iterable[str]) -> "Item":
         recording = read_recording(id, path)
-        channel, text = _channel(recording.channel_ids), " ".join(words)
+        channel = _channel(recording.channel_ids)
+        text = " ".join(words)
         return cls(recording, SupervisionSegment(id, id, 0.0, recording.duration, channel, text, speaker=speaker))
 
     @classmethod
     def from_segment(cls, segment: Segment) -> "Item":
         recording = _recording(segment.recording_id, segment.audio, segment.info)
-        channel, text = _channel(segment.channels), " ".join(segment.words)
+        channel = _channel(segment.channels)
+        text = " ".join(segment.words)
         supervision = SupervisionSegment(
             segment.id, recording.id, segment.start, segment.duration, channel, text, speaker=segment.speaker
         )

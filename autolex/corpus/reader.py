@@ -53,7 +53,8 @@ class Corpus:
 
 def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS, stored: Orthography = PLAIN) -> Corpus:
     """Read all that can be read, and list what cannot. A model may have ``stored`` choices on spelling."""
-    path, found = Path(path), Findings(options, orthography=orthography_of(options, stored))
+    path = Path(path)
+    found = Findings(options, orthography=orthography_of(options, stored))
     if not path.exists():
         raise AutolexError(f"{path}: no such file or folder")
     read_sources(path, found)

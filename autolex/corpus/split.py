@@ -8,7 +8,8 @@ from typing import Protocol, TypeVar
 from autolex.base.errors import AutolexError
 
 MIN_SPEAKERS = 8  # with fewer, losing a whole speaker costs training too much
-_LEAST, _MOST = 0.5, 1.3  # of the time that is wanted
+_LEAST = 0.5  # of the time that is wanted
+_MOST = 1.3
 
 
 class Spoken(Protocol):
@@ -41,7 +42,8 @@ def hold_out(
     """
     if len(items) < 2:
         raise AutolexError(f"too few utterances to hold a set out of training: {len(items)}")
-    held, how = list[Item](), "speaker"
+    held = list[Item]()
+    how = "speaker"
 
     def take(groups: list[list[Item]]) -> list[Item]:
         return _by_time(groups, share, seconds) if seconds else _by_number(groups, share)
@@ -54,7 +56,8 @@ def hold_out(
         held = take(groups)
     if not held:
         groups = _shuffled(items, [str(place) if seconds else item.id for place, item in enumerate(items)])
-        held, how = take(groups) or groups[0], "utterance"
+        held = take(groups) or groups[0]
+        how = "utterance"
     ids = {item.id for item in held}
     return [item for item in items if item.id not in ids], held, how
 
@@ -68,7 +71,8 @@ def _shuffled(items: Sequence[Item], names: Sequence[str]) -> list[list[Item]]:
 
 
 def _by_number(groups: list[list[Item]], share: float) -> list[Item]:
-    held, wanted = list[Item](), share * sum(map(len, groups))
+    held = list[Item]()
+    wanted = share * sum(map(len, groups))
     for group in groups[:-1]:
         if held and len(held) + len(group) / 2 > wanted:
             break
@@ -79,13 +83,16 @@ def _by_number(groups: list[list[Item]], share: float) -> list[Item]:
 def _by_time(groups: list[list[Item]], share: float, seconds: Callable[[Item], float]) -> list[Item]:
     """A group that would take too much is passed over. Nothing is held if the rest come to too little."""
     times = [sum(map(seconds, group)) for group in groups]
-    held, total, wanted = list[Item](), 0.0, share * sum(times)
+    held = list[Item]()
+    total = 0.0
+    wanted = share * sum(times)
     for group, time in zip(groups, times, strict=True):
         if total + time > _MOST * wanted:
             continue
         if total + time / 2 > wanted:
             break
-        held, total = held + group, total + time
+        held += group
+        total += time
     return held if total >= _LEAST * wanted else []
 
 

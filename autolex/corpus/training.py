@@ -67,7 +67,8 @@ def with_even_cuts(corpus: Corpus) -> Corpus:
         return corpus
 
     def pieces(whole: Segment) -> list[Segment]:
-        count, words = math.ceil(whole.duration / _USUAL_PIECE), whole.words
+        count = math.ceil(whole.duration / _USUAL_PIECE)
+        words = whole.words
         return [
             replace(whole, id=f"{whole.id}-{n}", words=words[a:b], duration=whole.duration / count)
             for n, (a, b) in enumerate(pairwise(len(words) * n // count for n in range(count + 1)))

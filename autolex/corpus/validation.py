@@ -43,12 +43,13 @@ class Validation:
             lines.append(f"{name:6}{size.utterances:11,}{size.speakers:10,}{size.hours:8.2f}")
         lines += self.notes
         if self.words:
-            rare, said = [count for count in self.words.values() if count <= RARE], sum(self.words.values())
+            rare = [count for count in self.words.values() if count <= RARE]
+            tokens = sum(self.words.values())
             lines += [
                 "",
-                f"Vocabulary: {len(self.words):,} words, said {said:,} times.",
+                f"Vocabulary: {len(self.words):,} words, said {tokens:,} times.",
                 f"Rare words, said once or twice: {len(rare) / len(self.words):.1%} of the vocabulary, "
-                f"{sum(rare) / said:.1%} of what is said.",
+                f"{sum(rare) / tokens:.1%} of what is said.",
                 "",
                 f"Alphabet: {len(self.alphabet)} letters.",
                 *_alphabet(self.alphabet),

@@ -15,7 +15,8 @@ def bark(hertz: np.ndarray | float) -> np.ndarray:
 
 def log_bark_energies(wave: np.ndarray, sampling_rate: int, bands: int) -> np.ndarray:
     """(frames, bands) from Hamming windows of 25 ms, framed as Kaldi frames them."""
-    shift, width = sampling_rate // 100, int(_WINDOW * sampling_rate)
+    shift = sampling_rate // 100
+    width = int(_WINDOW * sampling_rate)
     count = (len(wave) + shift // 2) // shift
     starts = width + np.arange(count) * shift + shift // 2 - width // 2
     frames = np.pad(wave, width, mode="symmetric")[starts[:, None] + np.arange(width)]

@@ -103,7 +103,8 @@ def in_batches(
     batches = [
         clips[own[0] : own[-1] + 1] for own in np.split(np.arange(len(clips)), np.flatnonzero(np.diff(ends)) + 1)
     ]
-    size, found = max(_JOBS_IN_CHECKPOINT, len(batches) // 50), list[T]()
+    size = max(_JOBS_IN_CHECKPOINT, len(batches) // 50)
+    found = list[T]()
 
     def entry(first: int) -> list[T]:
         return list(chain.from_iterable(jobs.map(partial(work, spool), batches[first : first + size])))

@@ -96,13 +96,15 @@ def features_of(shards: Iterable[Shard]) -> np.ndarray:
 class Dataset:
     def __init__(self, utterances: Iterable[Utterance]) -> None:
         self.shards: list[Shard] = []
-        pending, frames = [], 0
+        pending = []
+        frames = 0
         for utterance in utterances:
             pending.append(utterance)
             frames += utterance.num_frames
             if frames >= SHARD_FRAMES:
                 self.shards.append(Shard(pending))
-                pending, frames = [], 0
+                pending = []
+                frames = 0
         if pending:
             self.shards.append(Shard(pending))
 

@@ -64,7 +64,8 @@ def _log_summary(name: str, clips: Sequence[Analysed]) -> None:
 
 def _store(clips: Sequence[Analysed], front_end: FrontEnd, folder: Path, jobs: Jobs) -> list[StoredFeatures]:
     """Write the normalised features as Lhotse's ``numpy_files``."""
-    folder, cmvn = folder.absolute(), speaker_cmvns(clips, front_end, jobs)
+    folder = folder.absolute()
+    cmvn = speaker_cmvns(clips, front_end, jobs)
     keys = [f"{index // 1000:03d}/{index:06d}.npy" for index in range(len(clips))]
     for key in keys[::1000]:
         (folder / key).parent.mkdir(parents=True)

@@ -79,15 +79,17 @@ class FrontEnd:
         """
         if self.whitening is not None:
             return Cmvn(self.mean, self.whitening)
-        prior, (frames, own_mean, own_variance) = self.config.prior_frames + 1e-3, _moments(speaker)
-        mean = (frames * own_mean + prior * self.mean) / (frames + prior)
-        variance = (frames * (own_variance + (own_mean - mean) ** 2) + prior * self.variance) / (frames + prior)
+        prior = self.config.prior_frames + 1e-3
+        frames, speaker_mean, speaker_variance = _moments(speaker)
+        mean = (frames * speaker_mean + prior * self.mean) / (frames + prior)
+        variance = (frames * (speaker_variance + (speaker_mean - mean) ** 2) + prior * self.variance) / (frames + prior)
         return Cmvn(mean, 1 / np.sqrt(variance + 1e-10))
 
 
 def _moments(arrays: Sequence[Array]) -> tuple[int, np.ndarray, np.ndarray]:
     """Frames, mean and variance."""
-    frames, sums = sum(map(len, arrays)), np.zeros((2, arrays[0].shape[1]))
+    frames = sum(map(len, arrays))
+    sums = np.zeros((2, arrays[0].shape[1]))
     for x in (np.asarray(array, np.float64) for array in arrays):
         sums = sums + [x.sum(axis=0), np.einsum("ij,ij->j", x, x)]
     mean, square = sums / max(frames, 1)

@@ -5,7 +5,8 @@ from scipy.ndimage import uniform_filter1d
 
 from autolex.features.vad import true_runs, with_margins
 
-_LONGEST_PIECE, _SHORTEST_PIECE = 1500, 200  # frames
+_LONGEST_PIECE = 1500  # frames
+_SHORTEST_PIECE = 200
 _SMOOTHING = 21  # frames; longer than the closure of a stop
 
 
@@ -15,7 +16,8 @@ def find_pieces(speech: np.ndarray, power: np.ndarray) -> list[tuple[int, int]]:
     The middles of long pauses are in none. Speech that goes on for too long is cut at its quietest points.
     """
     level = uniform_filter1d(power.astype(float), _SMOOTHING)
-    agenda, pieces = list(true_runs(with_margins(speech))), []
+    agenda = list(true_runs(with_margins(speech)))
+    pieces = []
     while agenda:
         start, end = agenda.pop()
         if end - start <= _LONGEST_PIECE:

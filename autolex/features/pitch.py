@@ -12,9 +12,11 @@ from autolex.compute.kernels import vector_kernel
 
 _RATE = 4000  # Hz at which correlations are taken
 _CUTOFF = 1000  # Hz
-_LOWEST, _HIGHEST = 55, 440  # Hz
+_LOWEST = 55  # Hz
+_HIGHEST = 440
 _CANDIDATES = 128  # pitches, evenly spaced in octaves
-_SHIFT, _WINDOW = _RATE // 100, _RATE // 40  # samples
+_SHIFT = _RATE // 100  # samples
+_WINDOW = _RATE // 40
 _SOFT_MINIMUM = 10.0  # Hz; makes a period win over its multiples
 _JUMP_COST = 4.0  # for a squared change in log pitch from one frame to the next
 _LEVEL_FRAMES = 151  # the pitch is measured against its mean over this many frames
@@ -62,15 +64,20 @@ def _low_band(wave: np.ndarray, sampling_rate: int) -> np.ndarray:
 @vector_kernel
 def _correlate(x: np.ndarray, first: int, frames: int, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(frames, lags): the product of two windows a lag apart around each frame, and that of their energies."""
-    products, energies = np.empty((frames, len(lags)), np.float32), np.empty((frames, len(lags)), np.float32)
+    products = np.empty((frames, len(lags)), np.float32)
+    energies = np.empty((frames, len(lags)), np.float32)
     for frame in range(frames):
         for index, lag in enumerate(lags):
             start = first + frame * _SHIFT - lag // 2
-            a, b = x[start : start + _WINDOW], x[start + lag : start + lag + _WINDOW]
+            a = x[start : start + _WINDOW]
+            b = x[start + lag : start + lag + _WINDOW]
             ab = aa = bb = np.float32(0)
             for i in range(_WINDOW):
-                ab, aa, bb = ab + a[i] * b[i], aa + a[i] * a[i], bb + b[i] * b[i]
-            products[frame, index], energies[frame, index] = ab, aa * bb
+                ab += a[i] * b[i]
+                aa += a[i] * a[i]
+                bb += b[i] * b[i]
+            products[frame, index] = ab
+            energies[frame, index] = aa * bb
     return products, energies
 
 
@@ -92,17 +99,25 @@ def _add_cheapest_jumps(before: np.ndarray, step_cost: float, costs: np.ndarray)
 
     Follows Felzenszwalb and Huttenlocher, "Distance Transforms of Sampled Functions".
     """
-    size, least = len(before), before.min()
-    sources, heights, starts = np.zeros(size, np.int64), np.empty(size), np.empty(size + 1)
-    last, heights[0], starts[0] = 0, before[0] / step_cost, -1e30
+    size = len(before)
+    least = before.min()
+    sources = np.zeros(size, np.int64)
+    heights = np.empty(size)
+    starts = np.empty(size + 1)
+    last = 0
+    heights[0] = before[0] / step_cost
+    starts[0] = -1e30
     for source in range(1, size):
         height = before[source] / step_cost + source * source
         while height - heights[last] <= 2 * (source - sources[last]) * starts[last]:
             last -= 1
         crossing = (height - heights[last]) / (2 * (source - sources[last]))
         last += 1
-        sources[last], heights[last], starts[last] = source, height, crossing
-    starts[last + 1], place = 1e30, 0
+        sources[last] = source
+        heights[last] = height
+        starts[last] = crossing
+    starts[last + 1] = 1e30
+    place = 0
     for target in range(size):
         while starts[place + 1] < target:
             place += 1

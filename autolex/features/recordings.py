@@ -66,7 +66,8 @@ def read_pieces(excerpt: Excerpt, front_end: FrontEnd) -> Iterator[Piece]:
 
 
 def _cut_at_pauses(excerpt: Excerpt, front_end: FrontEnd) -> Iterator[Piece]:
-    rate, size = front_end.sampling_rate, front_end.sampling_rate // 100
+    rate = front_end.sampling_rate
+    size = rate // 100
     frames = int(excerpt.duration / FRAME_SHIFT)
 
     @lru_cache(maxsize=1)
@@ -78,7 +79,8 @@ def _cut_at_pauses(excerpt: Excerpt, front_end: FrontEnd) -> Iterator[Piece]:
 
     firsts = range(0, frames, _BLOCK)
     powers = np.concatenate([band_powers(block(first), rate, min(_BLOCK, frames - first)) for first in firsts])
-    speech, first = find_speech(powers), 0
+    speech = find_speech(powers)
+    first = 0
     for start, end in find_pieces(speech, powers.sum(axis=1)):
         first = first if end <= first + _BLOCK else start
         samples = block(first)[(start - first) * size : (end - first) * size]

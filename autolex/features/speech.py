@@ -49,7 +49,8 @@ def turns_of(
     places: Sequence[tuple[Excerpt, Piece]], front_end: FrontEnd, config: VoiceConfig, jobs: Jobs
 ) -> list[Turn]:
     """Of the pieces of recordings that are heard together."""
-    pieces, may_change = [piece for _, piece in places], [e.duration > LONGEST_WHOLE for e, _ in places]
+    pieces = [piece for _, piece in places]
+    may_change = [e.duration > LONGEST_WHOLE for e, _ in places]
     found = find_turns(pieces, may_change, front_end, config, jobs)
     several = any(voice for turns in found for voice, _ in turns)
     return [
@@ -66,11 +67,13 @@ def as_utterances(turns: Sequence[Turn], front_end: FrontEnd, layers: Layers | N
     utterances = [Utterance(str(i), voices[i], (), features) for i, features in enumerate(plain)]
     if layers is None:
         return Dataset(utterances)
-    spool, rate = jobs.spool(), front_end.sampling_rate
+    spool = jobs.spool()
+    rate = front_end.sampling_rate
 
     def with_layers(utterance: Utterance) -> Utterance:
         turn = turns[int(utterance.id)]
-        frames, (start, end) = turn.piece.frames, turn.times(0, utterance.num_frames)
+        frames = turn.piece.frames
+        start, end = turn.times(0, utterance.num_frames)
         samples = read_samples(turn.excerpt.audio, rate, start, end - start, turn.excerpt.channels)
         return replace(utterance, layers=spool.keep([layers.compute(samples, rate, frames - frames[0])])[0])
 

@@ -36,7 +36,8 @@ def find_turns(
 
 def _phrases(speech: np.ndarray) -> Iterator[tuple[int, int]]:
     """Spans that cover all frames, and meet in gaps."""
-    spoken, start = np.append(0, np.cumsum(speech)), 0
+    spoken = np.append(0, np.cumsum(speech))
+    start = 0
     for first, end in true_runs(~speech):
         middle = (first + end) // 2
         if end - first >= _GAP and min(spoken[middle] - spoken[start], spoken[-1] - spoken[middle]) >= _TURN:

@@ -48,7 +48,8 @@ def name_voices(
         return [f"voice{voice + 1}" for voice in voices] if voices.any() else list(speakers)
     if config.group == "never" or (config.group == "auto" and len(given) > 1):
         return list(speakers)
-    places, names = defaultdict(list), list(speakers)
+    places = defaultdict(list)
+    names = list(speakers)
     for place, speaker in enumerate(speakers):
         places[speaker].append(place)
     for speaker, own in places.items():
@@ -61,7 +62,8 @@ def name_voices(
 def find_voices(speech: Sequence[Array], features: FeatureConfig, config: VoiceConfig, jobs: Jobs) -> np.ndarray:
     """(utterances,) numbers, in the order in which they first speak. ``speech`` is not yet normalised."""
     seconds = np.array([len(frames) for frames in speech]) * FRAME_SHIFT
-    spoken, voices = np.flatnonzero(seconds > 2 * FRAME_SHIFT), np.zeros(len(speech), int)
+    spoken = np.flatnonzero(seconds > 2 * FRAME_SHIFT)
+    voices = np.zeros(len(speech), int)
     if len(spoken) < 2 or seconds.sum() < 2 * max(config.min_seconds, 1):
         return voices
     columns = features.bark_bands if features.kind == "bark" else features.cepstra
@@ -123,9 +125,10 @@ def _whitened(vectors: np.ndarray, frames: np.ndarray, changes: np.ndarray) -> n
 
     One in which they differ little tells of their words and not their speakers, so it is shrunk as by a Wiener filter.
     """
-    size, within = vectors.shape[1], changes.T @ changes / len(changes)
-    doubt = size / (size + len(changes))  # few changes say little of the correlations
-    within = (1 - doubt) * within + doubt * np.diag(np.diag(within)) + 1e-9 * np.eye(size)
+    size = vectors.shape[1]
+    within = changes.T @ changes / len(changes)
+    shrinkage = size / (size + len(changes))  # few changes say little of the correlations
+    within = (1 - shrinkage) * within + shrinkage * np.diag(np.diag(within)) + 1e-9 * np.eye(size)
     centred = vectors - np.average(vectors, axis=0, weights=frames)
     white = np.linalg.solve(np.linalg.cholesky(within), centred.T).T
     values, directions = np.linalg.eigh((white.T * frames) @ white / frames.sum())
@@ -146,7 +149,8 @@ def _joined(points: np.ndarray, seconds: np.ndarray, groups: np.ndarray, config:
     """Join the nearest two groups while they are too near, and then the smallest while it is too small."""
     _, groups = _k_means(points, seconds, groups)
     while groups.any():
-        centres, sizes = _centres(points, seconds, groups), np.bincount(groups, seconds)
+        centres = _centres(points, seconds, groups)
+        sizes = np.bincount(groups, seconds)
         distances = _squared_distances(centres, centres) + np.diag(np.full(len(sizes), np.inf))
         leaving = distances.min(axis=1).argmin()
         if distances.min() >= config.distance:

@@ -15,7 +15,9 @@ from autolex.lang.lexicon import Lexicon
 from autolex.lang.pieces import is_piece
 
 log = logging.getLogger(__name__)
-_SILENCE, _NOISE, _UNKNOWN = "sil", "spn", "<unk>"
+_SILENCE = "sil"
+_NOISE = "spn"
+_UNKNOWN = "<unk>"
 _RESERVED_WORD = re.compile(r"^(?=\\|#nonterm|(<eps>|<unk>|</?s>|#\d+)$)")
 _RESERVED_UNIT = re.compile(rf"^(?=[#\d]|(<eps>|{_SILENCE}|{_NOISE})$)")  # MFA takes a number for a probability
 _POSITION_MARK = re.compile(r"(?<=_[BESI])$")
@@ -50,7 +52,8 @@ def _rows(lexicon: Lexicon, out: Path) -> Iterator[tuple[str, float, str]]:
 
 
 def _unit_names(units: list[str]) -> dict[str, str]:
-    names, taken = {}, set(units)
+    names = {}
+    taken = set(units)
     for unit in units:
         name = _POSITION_MARK.sub("_", _RESERVED_UNIT.sub("u", unit))
         while name != unit and name in taken:

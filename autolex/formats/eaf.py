@@ -76,7 +76,9 @@ def eaf_tiers(root: Element, origin: float) -> list[Tier]:
 
 
 def _parse_xml(text: str) -> Element:
-    builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
+    builder = TreeBuilder()
+    parser = expat.ParserCreate()
+    depth = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth
@@ -93,8 +95,10 @@ def _parse_xml(text: str) -> Element:
     def doctype(*_: object) -> None:
         raise AutolexError("has a DOCTYPE, which could declare entities; ELAN writes none, so take it out")
 
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, doctype
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = builder.data
+    parser.StartDoctypeDeclHandler = doctype
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
@@ -156,7 +160,8 @@ class _Document:
         return tier.get("PARTICIPANT", "").strip()
 
     def tier(self, element: Element) -> Tier:
-        parts, untimed = defaultdict(list), []
+        parts = defaultdict(list)
+        untimed = []
         for annotation in element.findall("ANNOTATION/*"):
             if text := annotation.findtext("ANNOTATION_VALUE", "").strip():
                 if place := self._place(annotation):

@@ -59,11 +59,13 @@ def is_subtitles(text: str) -> bool:
 
 def parse_subtitles(text: str) -> list[Tier]:
     """The cues without their markup, in tiers without names: one for each of WebVTT's voices."""
-    lines, voices = text.split("\n"), defaultdict(list)
+    lines = text.split("\n")
+    voices = defaultdict(list)
     timings = [index for index, line in enumerate(lines) if "-->" in line or re.search(rf"^{_CLOCK} *-+> *\d", line)]
     if not timings:
         raise AutolexError("the subtitles have no cue")
-    previous, repeats = [""], 0
+    previous = [""]
+    repeats = 0
     for index, following in zip(timings, [*timings[1:], len(lines)], strict=True):
         if not (times := _TIMING.fullmatch(lines[index].rstrip())):
             raise AutolexError(f"line {index + 1}: {lines[index][:60]!r} is not a cue's start and end")
@@ -71,7 +73,8 @@ def parse_subtitles(text: str) -> list[Tier]:
         said = [plain for line in body if (plain := html.unescape(_MARKUP.sub("", line)).strip())]
         repeats += len(said) > 1 and said[0] == previous[-1]
         if said:
-            speakers, previous = set(_VOICE.findall("\n".join(body))), said
+            speakers = set(_VOICE.findall("\n".join(body)))
+            previous = said
             speaker = speakers.pop() if len(speakers) == 1 else ""
             voices[speaker].append((seconds(times[1]), seconds(times[2]), "\n".join(said)))
     if repeats > max(1, len(timings) / 4):

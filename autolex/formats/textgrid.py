@@ -41,7 +41,8 @@ def _rounded(time: float) -> float:
 
 class _Values:
     def __init__(self, text: str, trigraphs: bool) -> None:
-        self.text, self.trigraphs = text, trigraphs
+        self.text = text
+        self.trigraphs = trigraphs
         self.tokens = (m for m in _TOKEN.finditer(text) if m[0][0] == '"' or _NUMBER.fullmatch(m[0]))
 
     def _next(self, string: bool) -> str:
@@ -79,10 +80,14 @@ def parse_textgrid(text: str, trigraphs: bool = True) -> list[Tier]:
     values = _Values(text, trigraphs)
     if not re.match(r'\s*(File type\s*=\s*)?"ooTextFile', text) or (values.string(), values.string())[1] != "TextGrid":
         raise AutolexError("not a TextGrid in Praat's long or short text form")
-    values.number(), values.number()
+    values.number()  # the start
+    values.number()  # and the end
     tiers = []
     for _ in range(0 if "<absent>" in text[:200] else int(values.number())):
-        kind, name, _start, _end = values.string(), values.string(), values.number(), values.number()
+        kind = values.string()
+        name = values.string()
+        values.number()  # the tier's start
+        values.number()  # and its end
         count = int(values.number())
         if kind == "IntervalTier":
             intervals = [(values.number(), values.number(), values.label()) for _ in range(count)]

@@ -44,7 +44,8 @@ def tiers(transcript: Transcript) -> list[TranscriptTier]:
                 "unit scores": _figures(units, [unit.score for unit in units]),
                 "speakers": [Interval(s.speaker, s.start, s.end) for s in lane if s.speaker and transcript.by_voice],
             }
-            prefix, suffix = f"{speaker} - " if len(lanes) > 1 else "", f" {number}" if number > 1 else ""
+            prefix = f"{speaker} - " if len(lanes) > 1 else ""
+            suffix = f" {number}" if number > 1 else ""
             found += [TranscriptTier(prefix + kind + suffix, speaker, items) for kind, items in kinds.items() if items]
     found = found or [TranscriptTier("utterances", "", []), TranscriptTier("words", "", [])]
     return [*found, *_given_tiers(transcript, {tier.name for tier in found})]
@@ -60,7 +61,8 @@ def _given_tiers(transcript: Transcript, taken: set[str]) -> Iterator[Transcript
     for tier in transcript.given:
         lanes: list[list[Interval]] = [[]]
         for start, end, text in sorted([*tier.intervals, *((time, time, text) for time, text in tier.points)]):
-            start, end = max(start, 0), min(end, transcript.duration)
+            start = max(start, 0)
+            end = min(end, transcript.duration)
             if round(start, 6) < round(end, 6) or (tier.points and start == end):
                 if not (free := [lane for lane in lanes if not lane or lane[-1].end <= start]):
                     lanes += (free := [[]])

@@ -7,7 +7,9 @@ from autolex.base.errors import AutolexError
 from autolex.formats.tiers import seconds
 from autolex.formats.transcript import Tier
 
-_CLOCK, _DECIMAL, _WHOLE = r"\d{1,3}:\d\d:\d\d[.,]\d{1,9}", r"\d{1,9}[.,]\d{1,9}", r"\d{1,12}"
+_CLOCK = r"\d{1,3}:\d\d:\d\d[.,]\d{1,9}"
+_DECIMAL = r"\d{1,9}[.,]\d{1,9}"
+_WHOLE = r"\d{1,12}"
 _TIME = re.compile(rf"{_CLOCK}|{_DECIMAL}|{_WHOLE}|\d\d:\d\d:\d\d:\d\d")  # the last counts a video's frames
 _FREQUENCIES = "\\\t"  # begins the second line of a label that was made in Audacity's spectrogram
 

@@ -23,7 +23,8 @@ def write_arpa(model: NgramModel, path: Path) -> None:
 
 
 def _lines(model: NgramModel) -> Iterator[str]:
-    tables, words = model.tables(), np.array(model.vocabulary, object)
+    tables = model.tables()
+    words = np.array(model.vocabulary, object)
     yield "\\data\\"
     for length, table in enumerate(tables, start=1):
         yield f"ngram {length}={len(table.grams)}"
@@ -61,13 +62,16 @@ class _Section:
     """The entries of one length."""
 
     def __init__(self, length: int) -> None:
-        self.length, self.words, self.values = length, array("i"), array("d")
+        self.length = length
+        self.words = array("i")
+        self.values = array("d")
 
     def add(self, fields: list[str], ids: _WordIds) -> bool:
         """False if the fields are no entry."""
         spare = len(fields) - 1 - self.length
         try:
-            log_prob, backoff = float(fields[0]), float(fields[-1]) if spare == 1 else 0.0
+            log_prob = float(fields[0])
+            backoff = float(fields[-1]) if spare == 1 else 0.0
         except ValueError:
             return False
         self.words.extend(map(ids.__getitem__, fields[1 : 1 + self.length]))
@@ -88,7 +92,8 @@ def _read_tables(path: Path, limit: float) -> tuple[list[str], list[Table]]:
     rows = enumerate(map(_fields, stream_lines(path)), start=1)
     if not any(fields == ["\\data\\"] for _, fields in rows):
         raise AutolexError(f"{path}: not an ARPA file: it has no \\data\\ line")
-    ids, sections = _WordIds({START: 0, END: 1}), list[_Section]()
+    ids = _WordIds({START: 0, END: 1})
+    sections = list[_Section]()
     declared = found = 0
     for number, fields in rows:
         if not fields:

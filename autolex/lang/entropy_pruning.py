@@ -36,13 +36,15 @@ def prune(model: NgramModel, size: int) -> NgramModel:
 
 def relative_entropies(model: NgramModel) -> np.ndarray:
     """(nodes,) the cost of taking away each n-gram alone. That of a 1-gram is 0."""
-    costs, marginals = np.zeros(len(model.keys)), _marginals(model)
+    costs = np.zeros(len(model.keys))
+    marginals = _marginals(model)
     for level in model.levels[1:]:
         parents = model.parents[level]
         spare, lower_spare = (np.maximum(mass[parents], _TINY) for mass in model.spare_mass(level))
-        own, lower = model.log_probs[level], model.lower_order_log_probs(level)
-        backoff = np.log((spare + np.exp(own)) / (lower_spare + np.exp(lower)))
-        of_word = np.exp(own) * (own - lower - backoff)
+        log_probs = model.log_probs[level]
+        lower_log_probs = model.lower_order_log_probs(level)
+        backoff = np.log((spare + np.exp(log_probs)) / (lower_spare + np.exp(lower_log_probs)))
+        of_word = np.exp(log_probs) * (log_probs - lower_log_probs - backoff)
         of_others = spare * (model.backoffs[parents] - backoff)
         costs[level] = marginals[parents] * (of_word + of_others)
     return costs

@@ -56,7 +56,8 @@ def _union(*models: NgramModel) -> NgramModel:
 def _probs_by(model: NgramModel, merged: NgramModel) -> np.ndarray:
     """What ``model`` gives each n-gram of ``merged``."""
     own_ids = model.ids(merged.vocabulary)
-    log_probs, nodes = np.zeros(len(merged.keys)), np.full(len(merged.keys), ROOT, np.int32)
+    log_probs = np.zeros(len(merged.keys))
+    nodes = np.full(len(merged.keys), ROOT, np.int32)
     for level in merged.levels:
         log_probs[level], nodes[level] = model.advance(nodes[merged.parents[level]], own_ids[merged.last_words[level]])
     return np.exp(log_probs)

@@ -30,14 +30,18 @@ def kneser_ney(sentences: Text, order: int, words: Iterable[str] = ()) -> NgramM
     counts[start] = 0
     probs = np.full(len(keys), 1 / (len(vocabulary) - 1))  # the root keeps this, for the 1-grams to back off to
     for level in model.levels:
-        own, parents = counts[level], model.parents[level]
-        discounts = _discounts(own)[np.minimum(own, 3)]
-        total, spare = np.bincount(parents, own), np.bincount(parents, discounts)
-        probs[level] = (own - discounts + spare[parents] * probs[suffixes[level]]) / total[parents]
+        level_counts = counts[level]
+        parents = model.parents[level]
+        discounts = _discounts(level_counts)[np.minimum(level_counts, 3)]
+        total = np.bincount(parents, level_counts)
+        spare = np.bincount(parents, discounts)
+        probs[level] = (level_counts - discounts + spare[parents] * probs[suffixes[level]]) / total[parents]
         histories = np.flatnonzero(total)
         model.backoffs[histories] = np.log(spare[histories] / total[histories])
     np.log(probs, out=model.log_probs)
-    model.log_probs[ROOT], model.log_probs[start], model.backoffs[ROOT] = 0.0, NEVER, 0.0
+    model.log_probs[ROOT] = 0.0
+    model.log_probs[start] = NEVER
+    model.backoffs[ROOT] = 0.0
     return model
 
 
@@ -63,7 +67,8 @@ def _discounts(counts: np.ndarray) -> np.ndarray:
     """For counts of none, one, two and more. Fixed ones serve a text too small to estimate them."""
     n = np.bincount(np.minimum(counts, 5), minlength=5)
     if n[1:5].all():
-        k, y = np.arange(1, 4), n[1] / (n[1] + 2 * n[2])
+        k = np.arange(1, 4)
+        y = n[1] / (n[1] + 2 * n[2])
         estimate = k - (k + 1) * y * n[k + 1] / n[k]
         if ((estimate > 0) & (estimate < k)).all():
             return np.append(0.0, estimate)

@@ -80,7 +80,8 @@ def without_phrases(rows: Rows, doubts: list[str]) -> Rows:
     unit anywhere else, and by being words of the lexicon, or followed by the first word's own units."""
     fields = [line.split() for _, line in rows]
     uses = Counter(token for own in fields for token in own[1:])
-    last, variants = {own[-1] for own in fields}, defaultdict(list)
+    last = {own[-1] for own in fields}
+    variants = defaultdict(list)
     for word, *units in fields:
         variants[word].append(units)
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from autolex.base.config import Count
 
-START, END = "<s>", "</s>"
+START = "<s>"
+END = "</s>"
 TIE = "⁀"  # on a word piece, at each side where it joins another
 NEVER = -99 * math.log(10)  # ARPA's stand-in for the logarithm of zero
 ROOT = 0  # the node of the empty history
@@ -61,7 +62,8 @@ class NgramModel:
         count = sum(map(len, levels))
         model = cls(tuple(vocabulary), np.concatenate(levels), np.full(count, np.nan), np.zeros(count))
         for table, own in zip(tables, nodes, strict=True):
-            model.log_probs[own], model.backoffs[own] = table.log_probs, table.backoffs
+            model.log_probs[own] = table.log_probs
+            model.backoffs[own] = table.backoffs
         model._fill_gaps()
         return model
 
@@ -102,7 +104,8 @@ class NgramModel:
     @cached_property
     def levels(self) -> list[slice]:
         """The nodes of the 1-grams, of the 2-grams, and so on."""
-        levels, start = [], 1
+        levels = []
+        start = 1
         while start < len(self.keys):
             end = int(np.searchsorted(self.keys, start * len(self.vocabulary)))
             levels.append(slice(start, end))
@@ -125,7 +128,8 @@ class NgramModel:
         return self._advance(histories, words, self.suffixes)
 
     def _advance(self, histories: np.ndarray, words: np.ndarray, suffixes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        weights, nodes = np.zeros(len(words)), np.full(len(words), ROOT, np.int32)
+        weights = np.zeros(len(words))
+        nodes = np.full(len(words), ROOT, np.int32)
         todo = np.flatnonzero(words != UNKNOWN)
         histories = histories[todo]
         while len(todo):
@@ -133,7 +137,8 @@ class NgramModel:
             places = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
             found = self.keys[places] == keys
             nodes[todo[found]] = places[found]
-            todo, histories = todo[~found], histories[~found]
+            todo = todo[~found]
+            histories = histories[~found]
             weights[todo] += self.backoffs[histories]
             histories = suffixes[histories]
         return np.where(words == UNKNOWN, -np.inf, weights + self.log_probs[nodes]), nodes
@@ -153,9 +158,12 @@ class NgramModel:
         return float(self.last_log_probs(self.ids([*history, word])[None])[0])
 
     def tables(self) -> list[Table]:
-        tables, grams, first = [], np.zeros((1, 0), np.int32), ROOT
+        tables = []
+        grams = np.zeros((1, 0), np.int32)
+        first = ROOT
         for level in self.levels:
-            grams, first = np.column_stack([grams[self.parents[level] - first], self.last_words[level]]), level.start
+            grams = np.column_stack([grams[self.parents[level] - first], self.last_words[level]])
+            first = level.start
             tables.append(Table(grams, self.log_probs[level], self.backoffs[level]))
         return tables
 
@@ -183,7 +191,8 @@ class NgramModel:
         ids = {word: id for id, word in enumerate(dict.fromkeys(words))}
         if len(ids) == len(words):
             return replace(self, vocabulary=tuple(words))
-        new_id, tables = np.array([ids[word] for word in words], np.int32), []
+        new_id = np.array([ids[word] for word in words], np.int32)
+        tables = []
         for grams, log_probs, backoffs in self.tables():
             order = np.argsort(-log_probs, kind="stable")
             distinct, first = np.unique(new_id[grams[order]], axis=0, return_index=True)
@@ -207,7 +216,8 @@ def one_word(words: Iterable[str]) -> NgramModel:
     """Exactly one word an utterance, each equally likely."""
     vocabulary = vocabulary_of(words)
     start, end, *others = range(len(vocabulary))
-    zeros, never = np.zeros(len(others)), np.full(len(others) + 1, NEVER)
+    zeros = np.zeros(len(others))
+    never = np.full(len(others) + 1, NEVER)
     tables = [
         Table(np.array([start, *others])[:, None], never, never),
         Table(np.array([(start, word) for word in others]), zeros - math.log(len(others)), zeros),

@@ -13,7 +13,8 @@ from autolex.base.watch import note
 from autolex.lang.text import Reading, folded, is_letter, normalise, read_words, spell
 
 ORTHOGRAPHY = "orthography.json"
-_MAX_BYTES, _LONGEST = 2**20, 12  # of a profile, and of a letter in it
+_MAX_BYTES = 2**20  # of a profile
+_LONGEST = 12  # characters of a letter in it
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ class Orthography:
         """From characters, each with its marks, to letters."""
         if not self.multigraphs:
             return list(characters)
-        letters, start = [], 0
+        letters = []
+        start = 0
         while start < len(characters):
             ends = range(min(len(characters), start + _LONGEST), start + 1, -1)
             end = next((end for end in ends if self._is_multigraph("".join(characters[start:end]))), start + 1)
@@ -81,7 +83,8 @@ def read_profile(path: Path, encoding: str | None = None) -> tuple[str, ...]:
     for delimiter in "\t,;" if lines else "":
         headings = [cell.strip(' "').lower() for cell in lines[0].split(delimiter)]
         if "grapheme" in headings:
-            column, rows = headings.index("grapheme"), [line.split(delimiter) for line in lines[1:]]
+            column = headings.index("grapheme")
+            rows = [line.split(delimiter) for line in lines[1:]]
             cells = [row[column].strip() for row in rows if len(row) > column]
             cells = [cell[1:-1] if len(cell) > 2 and cell[0] == cell[-1] == '"' else cell for cell in cells]
             letters = [cell.removeprefix("^").removesuffix("$") if len(cell) > 1 else cell for cell in cells]

@@ -41,7 +41,10 @@ def read_words(text: str, letters: str = "", keep_case: bool = False) -> Reading
     text, notes = _split_notes(folded(re.sub("\u00ad *\n *", "", text), keep_case), letters)
     text = "".join(c for c in text if c in _JOINERS or unicodedata.category(c) != "Cf")  # soft hyphens, directions
     commas = {match.start() + 1 for match in _GREEK_COMMA.finditer(text)}
-    kept, signs, splitters, openers = [], [], [], []
+    kept = []
+    signs = []
+    splitters = []
+    openers = []
     for place, (before, char, after) in enumerate(zip(f" {text}", text, f"{text} "[1:], strict=False)):
         in_number = char in ".,:" and before.isdigit() and after.isdigit()
         if is_letter(char) or char in letters or char in "'-" + _JOINERS or in_number or place in commas:
@@ -57,7 +60,8 @@ def read_words(text: str, letters: str = "", keep_case: bool = False) -> Reading
             openers.append(char)
     joined = "".join(kept) if "-" in letters else re.sub("--+", " ", "".join(kept))
     edges = _JOINERS if "-" in letters else "-" + _JOINERS
-    words, quoted = [word.strip(edges) for word in joined.split()], list[str]()
+    words = [word.strip(edges) for word in joined.split()]
+    quoted = list[str]()
     if "'" not in letters:
         words, quoted = _without_quotation_marks(words)
         words = [word.strip(edges) for word in words]
@@ -111,7 +115,9 @@ def _split_notes(text: str, letters: str) -> tuple[str, list[str]]:
 
 def _without_quotation_marks(words: list[str]) -> tuple[list[str], list[str]]:
     """An apostrophe that opens a word and the next that closes one enclose a quotation. Also returns those."""
-    words, quoted, opening = list(words), [], None
+    words = list(words)
+    quoted = []
+    opening = None
     for index, word in enumerate(words):
         if word.startswith("'") and (opening is None or word != "'"):
             opening = index

@@ -16,7 +16,8 @@ from autolex.scoring.wer import character_score
 
 _NEAR_CHANCE = 0.75  # of the CER of chance
 _USABLE_CER = 25.0  # percent. Where dev has only a word or two to choose from, chance itself may be below this
-_SLOW, _FAST = 0.25, 0.035  # seconds a letter. Alphabets give 0.06 to 0.13
+_SLOW = 0.25  # seconds a letter. Alphabets give 0.06 to 0.13
+_FAST = 0.035
 _LITTLE_SPEECH = 10.0  # minutes
 _HIGH_OOV_RATE = 0.4
 _UNRELATED = 0.3  # the correlation of an utterance's letters and its speech, which is 0.7 or more as a rule
@@ -33,7 +34,8 @@ def chance_cer(references: Transcripts, hypotheses: Transcripts) -> float:
 
 def failure(references: Transcripts, hypotheses: Transcripts, train: Dataset) -> str | None:
     """From dev's transcripts and hypotheses: the evidence and the likely causes, or None if the model has learned."""
-    cer, chance = character_score(references, hypotheses).wer, chance_cer(references, hypotheses)
+    cer = character_score(references, hypotheses).wer
+    chance = chance_cer(references, hypotheses)
     if cer < max(_NEAR_CHANCE * chance, _USABLE_CER):
         return None
     causes = "; and ".join(likely_causes(train, references)) or (

@@ -44,7 +44,9 @@ def count_matches(a: Sequence[int], b: Sequence[int]) -> int:
     i = j = matched = 0
     while i < len(a) and j < len(b):
         if abs(a[i] - b[j]) <= TOLERANCE:
-            i, j, matched = i + 1, j + 1, matched + 1
+            i += 1
+            j += 1
+            matched += 1
         elif a[i] < b[j]:
             i += 1
         else:
@@ -56,22 +58,24 @@ def measure_units(utterances: Iterable[tuple[list[Span], list[Span]]]) -> UnitMe
     """From each utterance's units and phones. Only the stretch that the phones cover counts, without its ends."""
     unit_id: dict[str, int] = {}
     phone_id: dict[str, int] = {}
-    pairs, proposed, reference, matched = [], 0, 0, 0
+    pairs = []
+    proposed = 0
+    reference = 0
+    matched = 0
     for units, phones in utterances:
         frames = np.full((max(span.end for span in units + phones), 2), -1)
         for column, (spans, ids) in enumerate([(units, unit_id), (phones, phone_id)]):
             for label, start, end in spans:
                 frames[start:end, column] = ids.setdefault(label, len(ids))
         pairs.append(frames[frames.min(axis=1) >= 0])
-        first, last = phones[0].start, phones[-1].end
-        ours, theirs = (
+        first = phones[0].start
+        last = phones[-1].end
+        unit_boundaries, phone_boundaries = (
             sorted({t for _, *edges in spans for t in edges if first < t < last}) for spans in (units, phones)
         )
-        proposed, reference, matched = (
-            proposed + len(ours),
-            reference + len(theirs),
-            matched + count_matches(ours, theirs),
-        )
+        proposed += len(unit_boundaries)
+        reference += len(phone_boundaries)
+        matched += count_matches(unit_boundaries, phone_boundaries)
     counts = np.zeros((len(unit_id), len(phone_id)), int)
     np.add.at(counts, tuple(np.concatenate(pairs).T), 1)
     return UnitMeasures(list(unit_id), list(phone_id), counts, proposed, reference, matched)

@@ -32,7 +32,8 @@ class Score:
     def interval(self) -> tuple[float, float]:
         """The central 95% of the WER over resamples of the utterances."""
         rng = np.random.default_rng(0)
-        words, errors = self.counts[:, 0], self.counts[:, 1:].sum(axis=1)
+        words = self.counts[:, 0]
+        errors = self.counts[:, 1:].sum(axis=1)
         draws = (rng.integers(len(words), size=len(words)) for _ in range(_DRAWS))
         low, high = np.percentile([errors[d].sum() / max(1, words[d].sum()) for d in draws], [2.5, 97.5])
         return 100 * float(low), 100 * float(high)
@@ -54,7 +55,8 @@ def score(references: Transcripts, hypotheses: Transcripts) -> Score:
     """Rows follow the sorted ids. The words of an utterance without a hypothesis are deletions."""
     rows = []
     for id in sorted(references):
-        reference, hypothesis = list(references[id]), list(hypotheses.get(id, ()))
+        reference = list(references[id])
+        hypothesis = list(hypotheses.get(id, ()))
         if reference:
             edits = kaldialign.edit_distance(reference, hypothesis)
             rows.append((len(reference), edits["ins"], edits["del"], edits["sub"]))
@@ -72,10 +74,11 @@ def errors_by_frequency(references: Transcripts, hypotheses: Transcripts, uses: 
     """For each band of ``FREQUENCIES``: the reference words that were substituted or deleted, and all of them."""
     bands = {name: [0, 0] for name in FREQUENCIES}
     for id, reference in references.items():
-        for said, heard in kaldialign.align(list(reference), list(hypotheses.get(id, ())), " "):
-            if said != " ":
-                band = bands[next(name for name, least in reversed(FREQUENCIES.items()) if uses[said] >= least)]
-                band[0], band[1] = band[0] + (said != heard), band[1] + 1
+        for ref_word, hyp_word in kaldialign.align(list(reference), list(hypotheses.get(id, ())), " "):
+            if ref_word != " ":
+                band = next(name for name, least in reversed(FREQUENCIES.items()) if uses[ref_word] >= least)
+                bands[band][0] += ref_word != hyp_word
+                bands[band][1] += 1
     return bands
 
 

@@ -40,12 +40,15 @@ def read_folder(root: Path, files: list[Path], found: Findings, set: str | None,
         by_stem[_stem(file)].append(file)
     alone = []
     for stem, own in by_stem.items():
-        audio, transcripts = list(filter(is_audio, own)), _transcripts(own, found)
+        audio = list(filter(is_audio, own))
+        transcripts = _transcripts(own, found)
         if not transcripts:
             alone += [(audio[0], own)] if audio else []
             continue
-        transcript, folders = _preferred(transcripts, _SUFFIXES, found), stem.relative_to(_composed(root)).parts
-        speaker, name = (folders[0], "-".join(folders[1:])) if len(folders) > 1 else ("", stem.name)
+        transcript = _preferred(transcripts, _SUFFIXES, found)
+        folders = stem.relative_to(_composed(root)).parts
+        speaker = folders[0] if len(folders) > 1 else ""
+        name = "-".join(folders[1:]) if len(folders) > 1 else stem.name
         with found.reading(transcript):
             recording = _preferred(audio, AUDIO_SUFFIXES, found) if audio else None
             content, recording = _content(transcript, recording, found)
@@ -112,7 +115,8 @@ def _add_entries(whole: Entry, content: str | list[Tier], found: Findings) -> No
     if isinstance(content, str):
         found.entries.append(replace(whole, text=content))
         return
-    path, marks = whole.file, []
+    path = whole.file
+    marks = []
     found.claimed.add(whole.audio.resolve())
     found.tiers[path] = content
     unnamed = content and not any(tier.name for tier in content) and path.suffix.lower() != ".textgrid"

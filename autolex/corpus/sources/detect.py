@@ -44,7 +44,8 @@ def _read_corpus_folder(root: Path, found: Findings) -> None:
     for file in visible_files(root):
         top, *below = file.relative_to(root).parts
         parts[root / top if below and set_named(top) else root].append(file)
-    rest, unread = parts.pop(root, []), []
+    rest = parts.pop(root, [])
+    unread = []
     sets = {folder: set_named(folder.name) for folder in parts}
     if "train" in sets.values():
         unread = rest
@@ -77,7 +78,8 @@ def _read_tables(top: Path, files: list[Path], found: Findings, set: str | None)
     for folder, inside in folders.items():
         if any(above in kaldi_folders for above in folder.parents):  # Kaldi's split folders repeat their parent
             continue
-        first, below = len(found.entries), folder.relative_to(top).parts
+        first = len(found.entries)
+        below = folder.relative_to(top).parts
         if folder in kaldi_folders:
             named = set_within(folder.name) if below else None
             if named and not set_named(folder.name) and "train" not in {set_within(f.name) for f in kaldi_folders}:

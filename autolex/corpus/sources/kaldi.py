@@ -18,7 +18,8 @@ def read_folder(folder: Path, found: Findings, set: str | None) -> None:
                 tables[name] = _table(folder / name, found)
             if name not in tables:
                 return
-    texts, speakers = tables["text"], tables.get("utt2spk")
+    texts = tables["text"]
+    speakers = tables.get("utt2spk")
     if speakers is None:
         found.note(folder, "there is no utt2spk, so all utterances count as one speaker's")
     recordings = _recordings(folder / "wav.scp", tables["wav.scp"], found)

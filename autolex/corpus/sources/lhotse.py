@@ -33,7 +33,8 @@ def read_manifests(paths: list[Path], found: Findings) -> None:
                 for cut in _rows(path, found):
                     _read_cut(cut, path, set, found)
                 continue
-            supervisions, beside = _rows(path, found), _sibling(path, "recordings")
+            supervisions = _rows(path, found)
+            beside = _sibling(path, "recordings")
             with found.reading(beside):
                 read_part(_rows(beside, found), supervisions, path, set, found)
 
@@ -109,8 +110,11 @@ def read_part(recordings: list[Row], supervisions: list[Row], path: Path, set: s
             source, channels = _source(by_id[row["recording_id"]], row.get("channel", 0))
             if source["source"] not in files:
                 files[source["source"]] = _audio(source, path, found)
-            start, speaker = seconds(row["start"]), str(row.get("speaker") or row["recording_id"])
-            end, audio, text = start + seconds(row["duration"]), files[source["source"]], str(row.get("text") or "")
+            start = seconds(row["start"])
+            speaker = str(row.get("speaker") or row["recording_id"])
+            end = start + seconds(row["duration"])
+            audio = files[source["source"]]
+            text = str(row.get("text") or "")
             found.entries.append(Entry(path, row["id"], audio, row["id"], speaker, text, set, start, end, channels))
     for id in sorted(by_id.keys() - {str(row.get("recording_id")) for row in supervisions}):
         found.lose(path, f"the recording {id} has no supervision")

@@ -41,10 +41,8 @@ def _prepared(name: str, corpus: Path) -> Parts:
         raise AutolexError(
             f"--lhotse-recipe {name} also needs {some(needed)}; run lhotse prepare, and give its manifests instead"
         )
-    folder, options = (
-        corpus.absolute(),
-        dict[str, object]({"output_dir": new_folder()} if "output_dir" in parameters else {}),
-    )
+    folder = corpus.absolute()
+    options = dict[str, object]({"output_dir": new_folder()} if "output_dir" in parameters else {})
     if name == "mls":  # it wants the folder above a language's, and looks for Opus files unless told otherwise
         options["opus"] = next(folder.glob("**/*.opus"), None) is not None
         if (folder / "metainfo.txt").exists():

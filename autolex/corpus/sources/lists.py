@@ -68,7 +68,8 @@ def _has_other_audio(path: Path, found: Findings) -> bool:
 
 def set_aside_other_tables(found: Findings) -> None:
     """A table of places or topics passes for a list. It shows by giving whole recordings a second transcript."""
-    entries, sources = defaultdict(list), defaultdict(set)
+    entries = defaultdict(list)
+    sources = defaultdict(set)
     for entry in found.entries:
         entries[entry.file].append(entry)
         sources[entry.audio.resolve()].add((entry.file, entry.end is not None))
@@ -155,7 +156,8 @@ def _rows(text: str, skipped: int, delimiter: str, folder: Path) -> list[tuple[i
     body = "".join(text.split("\n", skipped)[skipped:])
     csv.field_size_limit(max(csv.field_size_limit(), limits.TRANSCRIPT_BYTES))
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows, line = [], skipped + 1
+    rows = []
+    line = skipped + 1
     try:
         for cells in reader:
             if any(_holds_rows(cell, delimiter, folder) for cell in cells if "\n" in cell and delimiter in cell):
@@ -189,7 +191,9 @@ def _entry(row: dict[str, str], path: Path, place: str, set: str | None, found: 
         found.note(path, "the speaker is empty, so the audio's folder stands for it", place)
     common = audio.parent in (path.parent / below for below in _AUDIO_FOLDERS)
     speaker = row.get("speaker") or ("" if common else audio.parent.name)
-    name, start, end = audio.stem, 0.0, None
+    name = audio.stem
+    start = 0.0
+    end = None
     if row.get("start") or row.get("end"):
         start = seconds(row.get("start", 0))
         end = seconds(row["end"]) if "end" in row else start + seconds(row["duration"])

@@ -17,13 +17,15 @@ _SHARED_WORDS = 0.25  # of what a tier says, that another tier in the same langu
 def choose_tiers(tiers: list[Tier], path: Path, found: Findings) -> list[Tier]:
     """The tiers that ``--tier`` names, or the only one with text. A translation looks like a transcript, so
     there is no guessing among several."""
-    written, wanted = _numbered([tier for tier in tiers if tier.intervals or tier.untimed]), found.options.tier
+    written = _numbered([tier for tier in tiers if tier.intervals or tier.untimed])
+    wanted = found.options.tier
     names = some((repr(tier.name) for tier in written), 20)
     if not written:
         raise AutolexError("no tier has an interval with text")
     if not wanted:
         return [_only_tier(written, [tier.name for tier in tiers], names)]
-    chosen, unmatched = set[int](), []
+    chosen = set[int]()
+    unmatched = []
     for pattern in [wanted] if _matching(tiers, wanted) else wanted.split(","):
         if not (own := _matching(written, pattern)) and not _matching(tiers, pattern):
             unmatched.append(pattern.strip())
@@ -51,7 +53,9 @@ def _only_tier(written: list[Tier], all_names: list[str], names: str) -> Tier:
 def _numbered(tiers: list[Tier]) -> list[Tier]:
     """Tiers of one name that have text at the same times become name#1, name#2 and so on."""
     times = Counter((tier.name, start) for tier in tiers for start in {round(own[0], 1) for own in tier.intervals})
-    twice, seen, renamed = {name for (name, _), count in times.items() if count > 1}, Counter[str](), []
+    twice = {name for (name, _), count in times.items() if count > 1}
+    seen = Counter[str]()
+    renamed = []
     for tier in tiers:
         seen[tier.name] += 1
         renamed.append(replace(tier, name=f"{tier.name}#{seen[tier.name]}") if tier.name in twice else tier)
@@ -75,7 +79,8 @@ def drop_stray_tiers(found: Findings) -> None:
     ranks = {tier.name: rank for tiers in found.tiers.values() for rank, tier in enumerate(tiers)}
     uses = Counter(tier.name for tier in sole.values())
     usual = min(uses, key=lambda name: (-uses[name], ranks[name]))
-    known, stray = {word for tier in sole.values() if tier.name == usual for word in _words(tier, found)}, set()
+    known = {word for tier in sole.values() if tier.name == usual for word in _words(tier, found)}
+    stray = set()
     for path, tier in sole.items():
         empty = [other for other in found.tiers[path] if other.name == usual != tier.name]
         if empty and not (tier.speaker and empty[0].speaker not in ("", tier.speaker)):

@@ -53,7 +53,8 @@ def _vowel(f: Features, moving: bool) -> set[str]:
 
 
 def _consonant(f: Features, letter: str) -> set[str]:
-    manner, place = _manner(f, letter), _place(f, letter)
+    manner = _manner(f, letter)
+    place = _place(f, letter)
     return {
         "semivowel" if manner in ("glide", "lateral", "approximant") else "consonant",
         manner,
