@@ -25,6 +25,7 @@ __all__ = [
     "align",
     "compare",
     "export",
+    "pack",
     "pronounce",
     "train",
     "transcribe",
@@ -37,6 +38,7 @@ _HOMES = {
     "api.alignment": ["AlignedCorpus", "align"],
     "api.comparison": ["compare"],
     "api.export": ["export"],
+    "api.packing": ["pack"],
     "api.pronunciation": ["pronounce"],
     "api.recipes": ["train"],
     "api.report": ["write_report"],
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
     from autolex.api.alignment import AlignedCorpus, align
     from autolex.api.comparison import compare
     from autolex.api.export import export
+    from autolex.api.packing import pack
     from autolex.api.pronunciation import pronounce
     from autolex.api.recipes import train
     from autolex.api.report import write_report

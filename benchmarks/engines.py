@@ -14,7 +14,7 @@ from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.engines import choose_engine
 from autolex.graphs.engines.base import Engine
 from autolex.graphs.fsa import Fsa
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
 from autolex.report.markdown import table
 
@@ -40,14 +40,14 @@ def main() -> None:
     parser = experiment_parser(__doc__)
     parser.add_argument("model", type=Path)
     args = parser.parse_args()
-    exp = Experiment(args)
-    model = exp.load(args.model)
-    system = model.unadapted
+    setup = Setup.start(args)
+    model = setup.read_trained(args.model)
+    system = model.aligner.unadapted
     compiler = GraphCompiler(system.hmm, system.lexicon)
-    utterances = [u for u in exp.dev if all(word in system.lexicon.entries for word in u.words)]
+    utterances = [u for u in setup.plain("dev") if all(word in system.lexicon.entries for word in u.words)]
     scores = [system.acoustic.scores(u.features) for u in utterances]
     graphs = [compiler.training_graph(u.words) for u in utterances]
-    loop, beam = compiler.hclg(model.lm).reweighted(**vars(system.weights)), BEAMS[1]
+    loop, beam = compiler.hclg(model.lm).reweighted(system.weights.lm_weight, system.weights.word_penalty), BEAMS[1]
     rows = [
         compare("Forced alignment", graphs, lambda engine: engine.best_paths(graphs, scores, beam)),
         compare("Forward-backward", graphs, lambda engine: engine.posteriors(graphs, scores, beam)),

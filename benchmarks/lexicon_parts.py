@@ -4,8 +4,11 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_finished,
+)
 from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig
 from autolex.units.phones.choice import trial, triphones_of
@@ -27,14 +30,17 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="grapheme_gmm")
     parser.add_argument("--only", nargs="+", choices=CHANGES, default=list(CHANGES))
     args = parser.parse_args()
-    exp = Experiment(args)
-    letters, baseline = exp.start_from(args.source), exp.config(BaselineConfig, "baselines")
+    setup = Setup.start(args)
+    source = load_finished(setup, args.source)
+    trainer = source.data.trainer
+    letters = source.system
+    baseline = setup.config(BaselineConfig, "baselines")
     for name in args.only:
-        began, config = time.process_time(), replace(exp.config(JointConfig, "joint").phones, **CHANGES[name])
-        phones = learn_phones(letters, config, exp.trainer)
+        began, config = time.process_time(), replace(setup.config(JointConfig, "joint").phones, **CHANGES[name])
+        phones = learn_phones(letters, config, trainer)
         seconds = time.process_time() - began
-        system = trial(triphones_of(phones, baseline, exp.trainer), letters, baseline, exp.trainer)
-        wer = exp.new_evaluator().evaluate(system).wer
+        system = trial(triphones_of(phones, baseline, trainer), letters, baseline, trainer)
+        wer = source.new_evaluator().evaluate(system).wer
         print(f"{name}: dev WER {wer:.1f}, {len(phones.hmm.units) - 1} units, learned in {seconds:.0f} s", flush=True)
 
 

@@ -5,7 +5,6 @@ It needs the extra "benchmarks". benchmarks/engines.py has the comparison with k
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +22,12 @@ from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.engines.native import min_active
 from autolex.graphs.fsa import FINAL, Fsa
 from autolex.model.system import System
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_finished,
+)
+from autolex.pipeline.training_data import TrainingData
 from autolex.report.markdown import table
 from autolex.units.dtw import all_pairs
 
@@ -54,12 +57,15 @@ def as_openfst(graph: Fsa) -> Any:
     return kaldifst.StdConstFst(kaldifst.compile(text, keep_state_numbering=True))
 
 
-def decoding(system: System, exp: Experiment) -> Row:
+def decoding(system: System, data: TrainingData) -> Row:
     """A search error is a path that scores clearly less than the other decoder's, or no path."""
-    decoder, engine = Decoder.of(system, exp.lm, exp.decode_config, exp.runtime), exp.runtime.engine
+    decoder, engine = (
+        Decoder.of(system, data.setup.lm, data.setup.decode_config, data.setup.runtime),
+        data.setup.runtime.engine,
+    )
     graph = decoder.graph.reweighted(system.weights.lm_weight, system.weights.word_penalty)
     beam, active = decoder.config.beam_for(system.weights), decoder.config.max_active
-    scores, fst = [system.acoustic.scores(u.features) for u in exp.dev.at_most(6)], as_openfst(graph)
+    scores, fst = [system.acoustic.scores(u.features) for u in data.dev.at_most(6)], as_openfst(graph)
     peer = kaldi_decoder.FasterDecoder(
         fst, kaldi_decoder.FasterDecoderOptions(beam=beam, max_active=active, min_active=min_active(active))
     )
@@ -88,8 +94,8 @@ def bare_product(rows: np.ndarray, expanded: np.ndarray) -> None:
         rows @ expanded[start : start + step].T
 
 
-def scoring(system: System, exp: Experiment) -> Row:
-    gmm, features = system.gmm, [u.features for u in exp.dev.at_most(3)]
+def scoring(system: System, data: TrainingData) -> Row:
+    gmm, features = system.gmm, [u.features for u in data.dev.at_most(3)]
     expanded = [expand(x) for x in features]
     times, _ = race(
         lambda: [len(gmm.scores(x)) for x in features], lambda: [bare_product(gmm.matrix, x) for x in expanded]
@@ -97,11 +103,14 @@ def scoring(system: System, exp: Experiment) -> Row:
     return "GMM scores", "ours over the bare product's", times[0] / times[1], f"{len(gmm.weights)} Gaussians"
 
 
-def em_pass(system: System, exp: Experiment) -> Row:
+def em_pass(system: System, data: TrainingData) -> Row:
     """The products are only those that the pass needs: each utterance with the Gaussians that its transcript can
     reach, and each state's frames with its own Gaussians, twice."""
-    gmm, trainer = system.gmm, exp.trainer.on(exp.train.at_most(40))
-    compiler, alignments = GraphCompiler(system.hmm, system.lexicon), Aligner(system, exp.runtime).align(trainer.data)
+    gmm, trainer = system.gmm, data.trainer.on(data.train.at_most(40))
+    compiler, alignments = (
+        GraphCompiler(system.hmm, system.lexicon),
+        Aligner(system, data.setup.runtime).align(trainer.data),
+    )
     aligned = [u for u in trainer.data if u.id in alignments]
     expanded = [expand(u.features) for u in aligned]
     reached = [gmm.select(compiler.training_graph(u.words).compacted()[1]).matrix for u in aligned]
@@ -123,8 +132,8 @@ def em_pass(system: System, exp: Experiment) -> Row:
     return "One EM pass", "ours over the bare products'", times[0] / times[1], remark
 
 
-def warping(exp: Experiment) -> Row:
-    rng, features = np.random.default_rng(0), exp.train.at_most(5).shards[0].features
+def warping(data: TrainingData) -> Row:
+    rng, features = np.random.default_rng(0), data.train.at_most(5).shards[0].features
     segments = [features[start : start + rng.integers(4, 26)] for start in rng.integers(len(features) - 26, size=600)]
     doubles = [np.ascontiguousarray(x, float) for x in segments]
     times, (own, other) = race(
@@ -139,10 +148,16 @@ def main() -> None:
     parser.add_argument("model", type=Path)
     args = parser.parse_args()
     args.nj = 1
-    exp = Experiment(args)
-    system = replace(exp.start_from(args.model), acoustic=exp.source_gmm)
+    setup = Setup.start(args)
+    source = load_finished(setup, args.model)
+    system = source.model.aligner.system
     with threadpool_limits(1):
-        rows = [decoding(system, exp), scoring(system, exp), em_pass(system, exp), warping(exp)]
+        rows = [
+            decoding(system, source.data),
+            scoring(system, source.data),
+            em_pass(system, source.data),
+            warping(source.data),
+        ]
     print(*table(["Work", "Figure", "Ratio", "Of"], rows), sep="\n")
 
 

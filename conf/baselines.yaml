@@ -8,3 +8,4 @@ tree:
   max_leaves: 2500
   min_gain: 50             # log-likelihood that a split must add
   min_occupancy: 50        # frames that a leaf must keep
+most_left_out: 0.25  # of the transcripts. If more seem not to fit their audio, the check is at fault, and all are kept

@@ -1,5 +1,10 @@
 leaves_per_unit: 4       # of the letters' trees, at most. They are clustered to as many units as grapheme_gmm has states
 final_passes: 2          # alignments once the lexicon is settled
+choices:                 # between the systems, on dev
+  nearly_all: 0.95       # of dev's words. If so many can be learned by ear, units are made anew, and no phones tried
+  new_units_gain: 0.1    # of the letters' errors, that new units must remove. Less is noise, and new words would pay
+  spelling_gain: 0.05    # of the new units' errors, that the letters must remove in the end to be taken back
+  overlong: 2.0          # times the usual frames for each unit, beyond which a word keeps its variants by ear
 variants:
   min_recordings: 5      # a word with fewer keeps to its spelling
   prior_uses: 2          # weight of the spelling in a word's probabilities

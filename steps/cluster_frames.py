@@ -3,8 +3,12 @@
 from pathlib import Path
 
 from autolex.base.files import write_arrays
-from autolex.pipeline.experiment import Experiment, add_features_option, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    add_features_option,
+    features_input,
+)
 from autolex.pipeline.time_marks import read_word_times
 from autolex.units.aae import CODEBOOKS_FILE, AaeConfig, cluster_frames
 
@@ -15,11 +19,10 @@ def main() -> None:
     parser.add_argument("words", type=Path, help="the output of align_words")
     parser.add_argument("out", type=Path, help="the folder to write into")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    if args.features:
-        exp.start_from(args.features)
-    times = read_word_times(args.words, exp.train)
-    codebooks = cluster_frames(exp.train, times, exp.config(AaeConfig, "aae"), exp.runtime)
+    setup = Setup.start(args, decodes=False)
+    train = features_input(setup).data.train
+    times = read_word_times(args.words, train)
+    codebooks = cluster_frames(train, times, setup.config(AaeConfig, "aae"), setup.runtime)
     write_arrays(args.out / CODEBOOKS_FILE, {str(size): centres for size, centres in codebooks.items()})
 
 

@@ -5,7 +5,7 @@ OUT/units.ctm is that of the largest number.
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
 from autolex.pipeline.time_marks import SEGMENTS, UNITS, read_segments, write_time_marks
 from autolex.units.segments import SegmentConfig, cluster_labels
@@ -16,12 +16,13 @@ def main() -> None:
     parser.add_argument("segments", type=Path, help="the output of segment_audio")
     parser.add_argument("out", type=Path, help="the folder to write into")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    config, segments = exp.config(SegmentConfig, "segments"), read_segments(args.segments / SEGMENTS, exp.train)
+    setup = Setup.start(args, decodes=False)
+    config = setup.config(SegmentConfig, "segments")
+    segments = read_segments(args.segments / SEGMENTS, setup.train)
     counts = sorted(set(config.clusters))
-    for count, labels in zip(counts, cluster_labels(exp.train, segments, counts, config, exp.runtime), strict=True):
-        write_time_marks(args.out / str(count) / UNITS, labels, exp.train)
-    write_time_marks(args.out / UNITS, labels, exp.train)
+    for count, labels in zip(counts, cluster_labels(setup.train, segments, counts, config, setup.runtime), strict=True):
+        write_time_marks(args.out / str(count) / UNITS, labels, setup.train)
+    write_time_marks(args.out / UNITS, labels, setup.train)
 
 
 if __name__ == "__main__":

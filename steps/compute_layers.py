@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from autolex.acoustic.network import DnnConfig
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_text, replacing
 from autolex.corpus.clips import read_clips
@@ -23,13 +23,15 @@ def main() -> None:
     if settings(args, DnnConfig, "dnn").criterion != "lfmmi":
         log.debug("a cross-entropy network reads no layers")
         return
-    runtime, front_end = start_runtime(args), read_front_end(args.data)
+    runtime = start_runtime(args)
+    front_end = read_front_end(args.data)
     if not (model := args.pretrained or front_end.config.pretrained):
         raise AutolexError(f"{args.data}: its features have no pretrained model; name one with --pretrained")
     layers = Layers(model, tuple(sorted(settings(args, LayersConfig, "layers").depths)))
     sets = {}
     for name in SETS:
-        data, clips = load_dataset(args.data / name), read_clips(args.data / name)
+        data = load_dataset(args.data / name)
+        clips = read_clips(args.data / name)
         sets[name] = compute_layers(layers, data, clips, front_end.sampling_rate, runtime.jobs, runtime.checkpoints)
     with replacing(args.out) as new:
         write_layers(layers, sets, read_text(args.data / "fingerprint").strip(), new)

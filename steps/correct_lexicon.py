@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.pronunciation.corrections import with_corrections
 
 
@@ -13,9 +17,11 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the system")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    system = with_corrections(exp.continue_from(args.source), args.corrections, exp.lm.words, exp.orthography)
-    exp.realigned_output(exp.trainer.train(system, exp.trainer.config.passes)).save(args.out)
+    setup = Setup.start(args)
+    source = load_input(setup, args.source)
+    trainer = source.data.trainer
+    system = with_corrections(source.system, args.corrections, setup.lm.words, setup.orthography)
+    finish_training(source.output(trainer.train(system, trainer.config.passes), corrected=True)).save(args.out)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from autolex.model.files import write_tuning
 from autolex.pipeline.decoding import adapted_dev, choose_adaptation, choose_language_model, decode_set, write_decoded
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
 
 
@@ -13,19 +13,23 @@ def main() -> None:
     parser = experiment_parser(__doc__)
     parser.add_argument("model", type=Path, help="the model folder")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    model, name = exp.load(args.model), args.model.name
-    model = model.with_dictionary_words(exp.language.closed.words)
-    choice = choose_adaptation(choose_language_model(model, adapted_dev(model, args.model, exp), name, exp), name, exp)
-    model, vocabulary, dev_decoded = choice.model, choice.vocabulary, choice.dev
+    setup = Setup.start(args, decodes=False)
+    name = args.model.name
+    model = setup.read_trained(args.model).with_dictionary_words(setup.language.closed.words)
+    choice = choose_language_model(model, adapted_dev(model, args.model, setup), name, setup)
+    choice = choose_adaptation(choice, name, setup)
+    model = choice.model
+    vocabulary = choice.vocabulary
+    dev_decoded = choice.dev
     decoder = None if args.lm == "ngram" else choice.decoder
     del choice  # its graph may be large
+    dev = setup.plain("dev")
     if args.lm == "ngram":  # all is decided, so dev's text can now be learned from too
-        language = exp.language.with_sentences(utterance.words for utterance in exp.dev)
+        language = setup.language.with_sentences(utterance.words for utterance in dev)
         model = replace(model, lm=language.open if vocabulary == "open" else language.closed)
         model = model.with_dictionary_words(model.lm.words)
-    test = exp.plain("test")
-    test_decoded = decode_set(model, decoder, test, exp)
+    test = setup.plain("test", model.recogniser.layers)
+    test_decoded = decode_set(model, decoder, test, setup)
 
     write_tuning(model, args.model)
     summary = {
@@ -33,9 +37,10 @@ def main() -> None:
         "extra_text": args.extra_text is not None,
         "vocabulary": vocabulary,
         "pretrained": model.front_end.config.pretrained,
-        **vars(model.system.weights),
+        "lm_weight": model.system.weights.lm_weight,
+        "word_penalty": model.system.weights.word_penalty,
     }
-    write_decoded(args.model / "decode_dev", exp.dev, dev_decoded, summary)
+    write_decoded(args.model / "decode_dev", dev, dev_decoded, summary)
     write_decoded(args.model / "decode_test", test, test_decoded, summary)
 
 

@@ -2,12 +2,16 @@
 
 from pathlib import Path
 
-from autolex.base.files import read_text
 from autolex.lang.lexicon import read_lexicon
-from autolex.pipeline.experiment import Experiment, experiment_parser
-from autolex.pipeline.model_folder import text_file
-from autolex.pipeline.phonetics import TABLE_FILE
+from autolex.model.aligner import GmmAligner
+from autolex.model.recognisers.gmm import GmmRecogniser
+from autolex.pipeline.phonetics import table_to_keep
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    plain_input,
+    read_expert_lexicon,
+)
 from autolex.units.baselines import BaselineConfig, flat_start_monophones, initial_monophones, letter_monophones
 from autolex.units.entropy import EntropyConfig
 
@@ -24,19 +28,23 @@ def main() -> None:
     parser.add_argument("--table", type=Path, help="a phonetic table to keep with the model, so that it can seed")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    baselines = exp.config(BaselineConfig, "baselines")
-    if args.lexicon and args.settings == "letters":
-        system = initial_monophones(exp.expert_lexicon(args.lexicon), baselines, exp.trainer)
-        exp.dictionary = read_lexicon(args.lexicon).in_units(system.lexicon.units)
-    elif args.lexicon:
-        sizes = exp.config(EntropyConfig, "entropy") if args.settings == "entropy" else baselines
-        system = flat_start_monophones(exp.expert_lexicon(args.lexicon), sizes.phone_states, exp.trainer)
+    setup = Setup.start(args, decodes=False)
+    source = plain_input(setup)
+    trainer = source.data.trainer
+    baselines = setup.config(BaselineConfig, "baselines")
+    if args.lexicon:
+        source, lexicon = read_expert_lexicon(source, args.lexicon)
+    if not args.lexicon:
+        system = letter_monophones(baselines, trainer, setup.orthography)
+        aligner = GmmAligner(system, monophones=system)
+    elif args.settings == "letters":
+        system = initial_monophones(lexicon, baselines, trainer)
+        aligner = GmmAligner(system, dictionary=read_lexicon(args.lexicon).in_units(system.lexicon.units))
     else:
-        system = exp.monophones = letter_monophones(baselines, exp.trainer, exp.orthography)
-    if args.table:
-        exp.extras[TABLE_FILE] = text_file(read_text(args.table).splitlines())
-    exp.output(system).save(args.out)
+        sizes = setup.config(EntropyConfig, "entropy") if args.settings == "entropy" else baselines
+        aligner = GmmAligner(flat_start_monophones(lexicon, sizes.phone_states, trainer))
+    output = source.output_of_parts(aligner, GmmRecogniser(), units="expert" if args.lexicon else "letters")
+    output.with_extras(table_to_keep(args.table)).save(args.out)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.training.selection import grow_mixtures
 from autolex.units.entropy import EntropyConfig, grow_to_fixed_size
 from autolex.units.segments import SegmentConfig, grow_by_baum_welch
@@ -20,19 +24,20 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="a GMM system")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    system = exp.continue_from(args.source)
+    setup = Setup.start(args)
+    source = load_input(setup, args.source)
+    trainer = source.data.trainer
+    evaluator = source.new_evaluator()
     if args.settings == "segments":
-        segments = exp.config(SegmentConfig, "segments")
-        system = grow_by_baum_welch(system, segments, exp.trainer)
-        best = exp.evaluator.evaluate(system, units=len(system.lexicon.units), pruning=segments.pruning)
+        segments = setup.config(SegmentConfig, "segments")
+        system = grow_by_baum_welch(source.system, segments, trainer)
+        best = evaluator.evaluate(system, units=len(system.lexicon.units), pruning=segments.pruning)
     elif args.settings == "entropy":
-        entropy = exp.config(EntropyConfig, "entropy")
-        system = grow_to_fixed_size(system, entropy, exp.trainer)
-        best = exp.evaluator.evaluate(system, mixtures=entropy.mixtures)
+        entropy = setup.config(EntropyConfig, "entropy")
+        best = evaluator.evaluate(grow_to_fixed_size(source.system, entropy, trainer), mixtures=entropy.mixtures)
     else:
-        best = grow_mixtures(system, exp.trainer, exp.evaluator)
-    exp.realigned_output(best.system).save(args.out)
+        best = grow_mixtures(source.system, trainer, evaluator)
+    finish_training(source.output(best.system, evaluator, **best.settings)).save(args.out)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,8 @@ def main() -> None:
     parser.add_argument("input", type=Path, help="searched at any depth; for audio, a sub-folder is a speaker")
     parser.add_argument("out", type=Path, help="the folder to write into")
     args = parser.parse_args()
-    runtime, config = start_runtime(args), settings(args, SplittingConfig, "splitting")
+    runtime = start_runtime(args)
+    config = settings(args, SplittingConfig, "splitting")
     paths = find_inputs(args.input)
     labeller, scaling = read_labeller(args.labeller) if args.labeller else (None, {})
     arrays = next(iter(paths.values())).suffix == ".npy"

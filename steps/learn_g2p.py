@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_finished,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig, is_learned_by_ear
 from autolex.units.phones.choice import phones_or_letters
@@ -14,12 +18,20 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the system of letters")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    system = letters = exp.start_from(args.source)
-    baseline, config = exp.config(BaselineConfig, "baselines"), exp.config(JointConfig, "joint")
-    if not is_learned_by_ear(exp.train, exp.dev, config.variants):
-        system = phones_or_letters(letters, baseline, config.phones, exp.trainer, exp.evaluator)
-    (exp.output(system) if system is letters else exp.realigned_output(system)).save(args.out)
+    setup = Setup.start(args)
+    source = load_finished(setup, args.source)
+    data = source.data
+    evaluator = source.new_evaluator()
+    config = setup.config(JointConfig, "joint")
+    system = letters = source.system
+    if not is_learned_by_ear(data.train, data.dev, config):
+        system = phones_or_letters(
+            letters, setup.config(BaselineConfig, "baselines"), config.phones, data.trainer, evaluator
+        )
+    if system is letters:
+        source.output(letters, evaluator, units="letters").save(args.out)
+    else:
+        finish_training(source.output(system, evaluator, units="phones")).save(args.out)
 
 
 if __name__ == "__main__":

@@ -6,9 +6,14 @@ import numpy as np
 
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_arrays
-from autolex.pipeline.experiment import Experiment, add_features_option, experiment_parser
 from autolex.pipeline.model_folder import read_extras
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    add_features_option,
+    features_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.pipeline.time_marks import read_word_times
 from autolex.units.aae import CODEBOOKS_FILE, AaeConfig, learn_from_codebooks, learn_jointly, one_state_units
 from autolex.units.splitting.files import LABELLER_FILE, read_labeller
@@ -30,20 +35,23 @@ def main() -> None:
     )
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    if args.features:
-        exp.start_from(args.features)
-    config, times = exp.config(AaeConfig, "aae"), read_word_times(args.words, exp.train)
+    setup = Setup.start(args)
+    source = features_input(setup)
+    trainer = source.data.trainer
+    evaluator = source.new_evaluator()
+    config = setup.config(AaeConfig, "aae")
+    times = read_word_times(args.words, trainer.data)
+    extras = {}
     if (args.units / LABELLER_FILE).exists():
         labeller, _ = read_labeller(args.units)
-        labels = labeller.label_all(exp.train, exp.runtime)
-        start = one_state_units(labels, labeller.num_states, "s", times, exp.trainer)
-        best = learn_jointly(start, times, config, exp.trainer, exp.evaluator)
-        exp.extras = read_extras(args.units)
+        labels = labeller.label_all(trainer.data, setup.runtime)
+        start = one_state_units(labels, labeller.num_states, "s", times, trainer)
+        best = learn_jointly(start, times, config, trainer, evaluator)
+        extras = read_extras(args.units)
     else:
-        codebooks = read_codebooks(args.units / CODEBOOKS_FILE, exp.trainer.dim)
-        best = learn_from_codebooks(codebooks, times, config, exp.trainer, exp.evaluator)
-    exp.realigned_output(best.system).save(args.out)
+        codebooks = read_codebooks(args.units / CODEBOOKS_FILE, trainer.dim)
+        best = learn_from_codebooks(codebooks, times, config, trainer, evaluator)
+    finish_training(source.output(best.system, evaluator, **best.settings)).with_extras(extras).save(args.out)
 
 
 if __name__ == "__main__":

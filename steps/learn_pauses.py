@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.units.joint import JointConfig, finish_with_pauses
 
 
@@ -13,11 +17,16 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the output of learn_variants")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    learned = exp.continue_from(args.source)
-    spelled = exp.system_of(exp.load(args.spelled))
-    best = finish_with_pauses(learned, spelled, exp.config(JointConfig, "joint"), exp.trainer, exp.evaluator)
-    exp.realigned_output(best.system).save(args.out)
+    setup = Setup.start(args)
+    source = load_input(setup, args.source)
+    spelled = load_input(setup, args.spelled).system
+    evaluator = source.new_evaluator()
+    made_anew = source.provenance.decisions.get("units") == "clusters"
+    config = setup.config(JointConfig, "joint")
+    best = finish_with_pauses(source.system, spelled, made_anew, config, source.data.trainer, evaluator)
+    by_ear = best.settings["variants"]
+    units = "clusters" if made_anew and by_ear else "letters"
+    finish_training(source.output(best.system, evaluator, units=units, variants_by_ear=by_ear)).save(args.out)
 
 
 if __name__ == "__main__":

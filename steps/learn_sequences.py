@@ -2,9 +2,13 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.model_folder import text_file
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    plain_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.report.markdown import page
 from autolex.units.entropy import (
     EntropyConfig,
@@ -20,22 +24,29 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the system whose units are joined")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    config, source = exp.config(EntropyConfig, "entropy"), exp.load(args.source)
-    base = exp.evaluator.evaluate(starting_point(source.unadapted, config, exp.trainer), sequences="none")
-    best = learn_sequences(base.system, config, exp.trainer, exp.evaluator)
+    setup = Setup.start(args)
+    model = setup.read_trained(args.source)
+    source = plain_input(setup).reached_by(model)
+    trainer = source.data.trainer
+    evaluator = source.new_evaluator()
+    config = setup.config(EntropyConfig, "entropy")
+    base = evaluator.evaluate(starting_point(model.aligner.unadapted, config, trainer), sequences="none")
+    best = learn_sequences(base.system, config, trainer, evaluator)
 
-    old, new, counts = base.system.lexicon, best.system.lexicon, exp.train.word_counts
+    old = base.system.lexicon
+    new = best.system.lexicon
+    counts = setup.train.word_counts
     changed = [word for word, _ in counts.most_common() if new.entries.get(word) != old.entries.get(word)]
-    wers = one_word_at_a_time(base, best.system, changed[: config.table_words], exp.evaluator)
+    wers = one_word_at_a_time(base, best.system, changed[: config.table_words], evaluator)
     rows = [["(none)", "", "", "", wers.pop("")]]
     for word, wer in wers.items():
         variants = " / ".join(" ".join(units).replace(f"{word}:", "") for units in new.entries[word])
         rows.append([word, variants, unit_entropy(old.entries[word]), unit_entropy(new.entries[word]), wer])
     rows.append(["(all, tuned again)", "", word_entropy(old, counts), word_entropy(new, counts), best.wer])
     header = ["Word", "New pronunciations", "H(U|w) before", "H(U|w) after", "Dev WER"]
-    exp.extras["sequences.md"] = text_file(page("Word-specific sequences, one word at a time", header, rows))
-    exp.realigned_output(best.system.without_unused_units()).save(args.out)
+    table = text_file(page("Word-specific sequences, one word at a time", header, rows))
+    output = source.output(best.system.without_unused_units(), evaluator, **best.settings)
+    finish_training(output).with_extras({"sequences.md": table}).save(args.out)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig, learn_units
 
@@ -13,11 +17,16 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the system of letters")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    letters = exp.continue_from(args.source)
-    tree = exp.config(BaselineConfig, "baselines").tree
-    system = learn_units(letters, tree, exp.config(JointConfig, "joint"), exp.trainer, exp.evaluator)
-    (exp.output(system) if system is letters else exp.realigned_output(system)).save(args.out)
+    setup = Setup.start(args)
+    source = load_input(setup, args.source)
+    letters = source.system
+    evaluator = source.new_evaluator()
+    tree = setup.config(BaselineConfig, "baselines").tree
+    system = learn_units(letters, tree, setup.config(JointConfig, "joint"), source.data.trainer, evaluator)
+    if system is letters:
+        source.output(letters, evaluator, units="letters").save(args.out)
+    else:
+        finish_training(source.output(system, evaluator, units="clusters")).save(args.out)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.units.joint import JointConfig, with_variants_by_ear
 
 
@@ -12,10 +16,11 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="a system that has a G2P")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    system = exp.continue_from(args.source)
-    system = with_variants_by_ear(system, exp.config(JointConfig, "joint"), exp.trainer)
-    (exp.realigned_output(system) if system.has_learned_g2p else exp.output(system)).save(args.out)
+    setup = Setup.start(args)
+    source = load_input(setup, args.source)
+    output = source.output(with_variants_by_ear(source.system, setup.config(JointConfig, "joint"), source.data.trainer))
+    is_last_step = source.system.has_learned_g2p  # letters go on to learn_pauses
+    (finish_training(output) if is_last_step else output).save(args.out)
 
 
 if __name__ == "__main__":

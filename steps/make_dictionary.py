@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    plain_input,
+)
 from autolex.pipeline.time_marks import UNITS, read_segments, read_word_times
 from autolex.units.segments import SegmentConfig, intermediate_system
 
@@ -14,10 +17,12 @@ def main() -> None:
     parser.add_argument("units", type=Path, help="a folder with units.ctm, such as the output of cluster_segments")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    labels, times = read_segments(args.units / UNITS, exp.train), read_word_times(args.words, exp.train)
-    system = intermediate_system(labels, times, exp.config(SegmentConfig, "segments"), exp.trainer)
-    exp.output(system).save(args.out)
+    setup = Setup.start(args, decodes=False)
+    source = plain_input(setup)
+    labels = read_segments(args.units / UNITS, setup.train)
+    times = read_word_times(args.words, setup.train)
+    system = intermediate_system(labels, times, setup.config(SegmentConfig, "segments"), source.data.trainer)
+    source.output(system).save(args.out)
 
 
 if __name__ == "__main__":

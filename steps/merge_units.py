@@ -2,9 +2,13 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.model_folder import text_file
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
+from autolex.pipeline.step_input import (
+    plain_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.report.markdown import page
 from autolex.training.selection import best_of
 from autolex.units.entropy import EntropyConfig, starting_point
@@ -16,20 +20,25 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the system whose units are merged")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    config, source = exp.config(EntropyConfig, "entropy"), exp.load(args.source)
-    start = starting_point(source.unadapted, config, exp.trainer)
-    candidates, rows = [], []
-    for number, step in enumerate(merge_steps(start, config.max_retrainings, exp.trainer, exp.evaluator)):
+    setup = Setup.start(args)
+    model = setup.read_trained(args.source)
+    source = plain_input(setup).reached_by(model)
+    trainer = source.data.trainer
+    evaluator = source.new_evaluator()
+    config = setup.config(EntropyConfig, "entropy")
+    start = starting_point(model.aligner.unadapted, config, trainer)
+    candidates = []
+    rows = []
+    for number, step in enumerate(merge_steps(start, config.max_retrainings, trainer, evaluator)):
         merges = ", ".join(map(" + ".join, step.merges)) or "none"
-        candidates.append(exp.evaluator.evaluate(step.system, step=number, merges=merges))
+        candidates.append(evaluator.evaluate(step.system, step=number, merges=merges))
         rows.append([number, merges, len(step.system.hmm.units), f"{step.entropy:.4f}", candidates[-1].wer])
     if len(candidates) == 1:
         log.warning("every merge would make two words identical, so the units stay as they are")
     table = page("Merges", ["Step", "Merge", "Units", "H(F|U), bits", "Dev WER"], rows)
     best = best_of(candidates[1:] or candidates)
-    exp.extras["merges.md"] = text_file(table)
-    exp.realigned_output(best.system).save(args.out)
+    output = source.output(best.system, evaluator, merge_steps=best.settings["step"])
+    finish_training(output).with_extras({"merges.md": text_file(table)}).save(args.out)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from autolex.base.errors import AutolexError, some
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
+from autolex.pipeline.step_input import (
+    load_input,
+    read_expert_lexicon,
+)
+from autolex.pipeline.step_output import finish_training, list_skipped
 from autolex.pronunciation.prune import prune_lexicon
 from autolex.units.segments import SegmentConfig
 
@@ -20,16 +25,19 @@ def main() -> None:
     args = parser.parse_args()
     if not 0 <= args.threshold <= 1:
         parser.error(f"--threshold {args.threshold} is outside 0 to 1")
-    exp = Experiment(args)
-    threshold = exp.config(SegmentConfig, "segments").pruning if args.settings else args.threshold
-    start = exp.continue_from(args.source)
+    setup = Setup.start(args)
+    threshold = setup.config(SegmentConfig, "segments").pruning if args.settings else args.threshold
+    source = load_input(setup, args.source)
+    start = source.system
     if args.lexicon:
-        start = replace(start, lexicon=exp.expert_lexicon(args.lexicon))
+        source, lexicon = read_expert_lexicon(source, args.lexicon)
+        start = replace(start, lexicon=lexicon)
     if unknown := [unit for unit in start.lexicon.units if unit not in start.hmm.unit_id]:
         raise AutolexError(f"{args.lexicon}: {args.source} has no unit {some(unknown)}")
-    system = prune_lexicon(start, threshold, exp.trainer)
+    system = prune_lexicon(start, threshold, source.data.trainer)
     log.info("pronunciations: %d before, %d after", len(start.lexicon.pairs()), len(system.lexicon.pairs()))
-    exp.realigned_output(system).save(args.out)
+    output = finish_training(source.output(system)) if system.has_gmm else list_skipped(source.hybrid_output(system))
+    output.save(args.out)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from autolex.base.files import read_json, read_text, remove, replacing, write_js
 from autolex.corpus.sets import CorpusInfo, read_transcripts
 from autolex.features.dataset import load_dataset
 from autolex.formats.kaldi import read_text_table, write_text_table
-from autolex.model.files import read_header
+from autolex.model.header import read_header
 from autolex.pipeline.records import Records
 from autolex.pipeline.step import Parser, log, run
 from autolex.report.results import Result, best_result, result_warnings, results_page
@@ -24,12 +24,14 @@ def main() -> None:
     parser.add_argument("work", type=Path, help="the work folder")
     parser.add_argument("systems", nargs="+", help="the table's rows; those not decoded are passed over")
     args = parser.parse_args()
-    data, exp = args.work / "data", args.work / "exp"
+    data = args.work / "data"
+    exp = args.work / "exp"
     fingerprint = read_text(data / "fingerprint").strip()
     references = {name: read_transcripts(data / name) for name in ("dev", "test")}
     train = load_dataset(data / "train")
     uses = train.word_counts
-    corpus, results = CorpusInfo.read(data), []
+    corpus = CorpusInfo.read(data)
+    results = []
     for folder in (exp / system for system in args.systems):
         if not (folder / "decode_test" / "hyp.txt").exists():
             continue
@@ -38,7 +40,7 @@ def main() -> None:
             continue
         hypotheses = {name: read_text_table(folder / f"decode_{name}" / "hyp.txt") for name in references}
         same_ids = all(hypotheses[name].keys() == references[name].keys() for name in references)
-        if not same_ids or read_header(folder)["provenance"]["fingerprint"] != fingerprint:
+        if not same_ids or read_header(folder).provenance.fingerprint != fingerprint:
             log.warning("%s is left out: it was trained or decoded on other data", folder)
             continue
         for name, reference in references.items():

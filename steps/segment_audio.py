@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.segments import training_change
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
 from autolex.pipeline.time_marks import SEGMENTS, write_time_marks
 from autolex.units.segments import SegmentConfig, cut_segments
@@ -13,9 +13,9 @@ def main() -> None:
     parser = experiment_parser(__doc__)
     parser.add_argument("out", type=Path, help="the folder to write into")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    segments = cut_segments(training_change(exp), exp.config(SegmentConfig, "segments").threshold)
-    write_time_marks(args.out / SEGMENTS, segments, exp.train)
+    setup = Setup.start(args, decodes=False)
+    segments = cut_segments(training_change(setup), setup.config(SegmentConfig, "segments").threshold)
+    write_time_marks(args.out / SEGMENTS, segments, setup.train)
     log.info("%d segments", sum(map(len, segments.values())))
 
 

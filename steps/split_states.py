@@ -4,7 +4,7 @@ from pathlib import Path
 
 from autolex.base.files import write_lines
 from autolex.features.frontend import FRAME_SHIFT
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
 from autolex.pipeline.time_marks import UNITS
 from autolex.report.unit_plots import plot_topology
@@ -16,12 +16,12 @@ def main() -> None:
     parser = experiment_parser(__doc__)
     parser.add_argument("out", type=Path, help="the folder to write into")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    config = exp.config(SplittingConfig, "splitting")
-    [labeller] = grow_labellers(exp.train, [config.states], config, exp.runtime)
-    labels = labeller.label_all(exp.train, exp.runtime)
+    setup = Setup.start(args, decodes=False)
+    config = setup.config(SplittingConfig, "splitting")
+    [labeller] = grow_labellers(setup.train, [config.states], config, setup.runtime)
+    labels = labeller.label_all(setup.train, setup.runtime)
     write_labeller(labeller, args.out)
-    write_lines(args.out / UNITS, ctm_lines(labels, FRAME_SHIFT, {u.id: u.audio_frames for u in exp.train}))
+    write_lines(args.out / UNITS, ctm_lines(labels, FRAME_SHIFT, {u.id: u.audio_frames for u in setup.train}))
     plot_topology(labeller, args.out / "topology.png")
 
 

@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
-from autolex.base.files import read_text
 from autolex.features.dataset import MARKED
-from autolex.pipeline.experiment import Experiment, experiment_parser
-from autolex.pipeline.model_folder import text_file
-from autolex.pipeline.phonetics import TABLE_FILE
+from autolex.pipeline.phonetics import table_to_keep
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
+from autolex.pipeline.step_input import (
+    plain_input,
+    read_expert_lexicon,
+)
 from autolex.training.labels import monophones_from_labels
 from autolex.units.baselines import BaselineConfig
 from autolex.units.entropy import EntropyConfig
@@ -22,15 +24,14 @@ def main() -> None:
     parser.add_argument("--table", type=Path, help="a phonetic table to keep with the model, so that it can seed")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    baselines = exp.config(BaselineConfig, "baselines")
-    sizes = exp.config(EntropyConfig, "entropy") if args.settings == "entropy" else baselines
-    marked = exp.train.with_times(MARKED, exp.data / "train")
-    log.info("%d of %d utterances have their phones marked", len(marked), len(exp.train))
-    system = monophones_from_labels(exp.expert_lexicon(args.lexicon), sizes.phone_states, marked, exp.trainer)
-    if args.table:
-        exp.extras[TABLE_FILE] = text_file(read_text(args.table).splitlines())
-    exp.output(system).save(args.out)
+    setup = Setup.start(args, decodes=False)
+    source, lexicon = read_expert_lexicon(plain_input(setup), args.lexicon)
+    baselines = setup.config(BaselineConfig, "baselines")
+    sizes = setup.config(EntropyConfig, "entropy") if args.settings == "entropy" else baselines
+    marked = setup.train.with_times(MARKED, setup.data / "train")
+    log.info("%d of %d utterances have their phones marked", len(marked), len(setup.train))
+    system = monophones_from_labels(lexicon, sizes.phone_states, marked, source.data.trainer)
+    source.output(system, units="expert").with_extras(table_to_keep(args.table)).save(args.out)
 
 
 if __name__ == "__main__":

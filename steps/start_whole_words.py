@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    plain_input,
+)
 from autolex.pipeline.time_marks import read_word_times
 from autolex.units.entropy import EntropyConfig, start_whole_words
 
@@ -13,10 +16,11 @@ def main() -> None:
     parser.add_argument("words", type=Path, help="the output of align_words")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    times = read_word_times(args.words, exp.train)
-    system = start_whole_words(times, exp.config(EntropyConfig, "entropy"), exp.trainer)
-    exp.output(system).save(args.out)
+    setup = Setup.start(args, decodes=False)
+    source = plain_input(setup)
+    times = read_word_times(args.words, setup.train)
+    system = start_whole_words(times, setup.config(EntropyConfig, "entropy"), source.data.trainer)
+    source.output(system).save(args.out)
 
 
 if __name__ == "__main__":

@@ -7,11 +7,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from autolex.acoustic.network import DnnConfig
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.base.config import Count
 from autolex.base.files import write_lines
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    plain_input,
+)
 from autolex.pipeline.time_marks import read_word_times
 from autolex.report.markdown import table
 from autolex.report.plots import Point, line_plot
@@ -31,24 +34,23 @@ def main() -> None:
     parser.add_argument("words", type=Path, help="the output of align_words")
     parser.add_argument("out", type=Path, help="the folder for the table and the plot")
     args = parser.parse_args()
-    exp = Experiment(args)
-    sweep, config, dnn = (
-        exp.config(SweepConfig, "aae_sweep"),
-        exp.config(AaeConfig, "aae"),
-        exp.config(DnnConfig, "dnn"),
-    )
-    trainer = exp.trainer.with_settings(max_mixtures=sweep.max_mixtures, patience=0)
-    train = partial(train_hybrid, data=exp.train, config=dnn, runtime=exp.runtime)
-    times = read_word_times(args.words, exp.train)
+    setup = Setup.start(args)
+    sweep = setup.config(SweepConfig, "aae_sweep")
+    config = setup.config(AaeConfig, "aae")
+    dnn = setup.config(DnnConfig, "dnn")
+    source = plain_input(setup)
+    trainer = source.data.trainer.with_settings(max_mixtures=sweep.max_mixtures, patience=0)
+    train = partial(train_hybrid, data=setup.train, config=dnn, runtime=setup.runtime)
+    times = read_word_times(args.words, setup.train)
     rows = []
     lines: dict[str, list[Point]] = {"GMM": [], "DNN": []}
     for size in sweep.elements:
-        evaluator = exp.new_evaluator()
+        evaluator = source.new_evaluator()
         codebooks = cluster_frames(
-            exp.train, times, replace(config, elements=(size,), frames_per_element=1), exp.runtime
+            setup.train, times, replace(config, elements=(size,), frames_per_element=1), setup.runtime
         )
         gmm = learn_from_codebooks(codebooks, times, config, trainer, evaluator)
-        network = refine_with_dnn(train(gmm.system), exp.train, train, config, exp.new_evaluator())
+        network = refine_with_dnn(train(gmm.system), setup.train, train, config, source.new_evaluator())
         rows.append([size, *(entry["dev_wer"] for entry in evaluator.history), network.wer])
         lines["GMM"].append((size, gmm.wer))
         lines["DNN"].append((size, network.wer))

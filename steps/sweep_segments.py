@@ -14,9 +14,14 @@ import numpy as np
 from autolex.base.config import Count, Share
 from autolex.base.files import write_lines
 from autolex.features.frontend import FRAME_SHIFT
-from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.segments import phone_labels, training_change
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    StepInput,
+    plain_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.pipeline.time_marks import read_word_times
 from autolex.pronunciation.learn import WordTimes
 from autolex.pronunciation.word_states import PAUSE, split_by_times
@@ -97,28 +102,35 @@ def main() -> None:
     parser.add_argument("--phones", type=Path, help="a model to find phone labels, if the corpus has none")
     parser.add_argument("out", type=Path, help="the folder for the tables and plots")
     args = parser.parse_args()
-    exp = Experiment(args)
-    sweep, config = exp.config(SweepConfig, "segments_sweep"), exp.config(SegmentConfig, "segments")
-    times, change = read_word_times(args.words, exp.train), training_change(exp)
+    setup = Setup.start(args)
+    sweep = setup.config(SweepConfig, "segments_sweep")
+    config = setup.config(SegmentConfig, "segments")
+    source = plain_input(setup)
+    trainer = source.data.trainer
+    evaluator = source.new_evaluator()
+    times = read_word_times(args.words, setup.train)
+    change = training_change(setup)
 
     def trained(name: str, labels: Labels) -> Row:
-        start, candidates = intermediate_system(labels, times, config, exp.trainer), []
+        start = intermediate_system(labels, times, config, trainer)
+        candidates = []
         for threshold in sweep.pruning:
-            system = final_system(start, threshold, config, exp.trainer)
-            candidates.append(exp.evaluator.evaluate(system, labels=name, pruning=threshold))
+            system = final_system(start, threshold, config, trainer)
+            candidates.append(evaluator.evaluate(system, labels=name, pruning=threshold))
         return Row(name, len(start.lexicon.units), candidates)
 
-    def save_best(rows: list[Row], name: str) -> None:
+    def save_best(rows: list[Row], origin: StepInput, name: str) -> None:
         best = best_of(candidate for row in rows for candidate in row.candidates)
-        exp.realigned_output(best.system).save(args.out / name)
+        finish_training(origin.output(best.system, evaluator, **best.settings)).save(args.out / name)
 
     segments = cut_segments(change, config.threshold)
-    clustered = cluster_labels(exp.train, segments, list(sweep.clusters), config, exp.runtime)
+    clustered = cluster_labels(setup.train, segments, list(sweep.clusters), config, setup.runtime)
     rows = [trained(f"{count} clusters", labels) for count, labels in zip(sweep.clusters, clustered, strict=True)]
-    save_best(rows, "best_clusters")  # before the phones are read, as whatever follows counts as an expert's
-    if phones := phone_labels(exp, args.phones):
+    save_best(rows, source, "best_clusters")
+    phones, by_expert = phone_labels(setup, args.phones)
+    if phones:
         rows.append(trained("phones", phones))
-        save_best(rows[-1:], "best_phones")
+        save_best(rows[-1:], source.with_expert_lexicon() if by_expert else source, "best_phones")
     page = [
         *("# Units from segmentation and clustering", ""),
         *(*length_section(change, times, sweep.thresholds, args.out), ""),

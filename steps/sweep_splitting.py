@@ -11,8 +11,8 @@ from autolex.base.errors import AutolexError
 from autolex.base.files import write_lines
 from autolex.decoding.decoder import Hypotheses
 from autolex.features.dataset import Dataset, read_times
-from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.segments import phone_labels
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
 from autolex.report.markdown import table
 from autolex.report.unit_plots import plot_topology
@@ -23,20 +23,21 @@ from autolex.units.splitting.labeller import Labeller
 from autolex.units.splitting.speakers import Speaker, in_all_sets, in_training
 
 
-def choose_speakers(exp: Experiment, model: Path | None, config: StudyConfig, max_minutes: float) -> list[Speaker]:
+def choose_speakers(setup: Setup, model: Path | None, config: StudyConfig, max_minutes: float) -> list[Speaker]:
     """Whole pairs, or one speaker. If none has enough speech, all count as one."""
     limits = max_minutes, config.min_speaker_minutes
-    if model and not any("phone" in utterance.times for utterance in exp.train):
-        times = phone_labels(exp, model) or {}
-        train = Dataset(replace(u, times={"phone": times[u.id]}) for u in exp.train if u.id in times)
+    if model and not any("phone" in utterance.times for utterance in setup.train):
+        times = phone_labels(setup, model)[0] or {}
+        train = Dataset(replace(u, times={"phone": times[u.id]}) for u in setup.train if u.id in times)
         everyone = Dataset(replace(utterance, speaker="all") for utterance in train)
         speakers = in_training(train, *limits) or in_training(everyone, max_minutes, 0)
     else:
-        train, dev = exp.train.with_times("phone", exp.data / "train"), exp.dev.with_times("phone", exp.data / "dev")
-        sets = train, dev, exp.plain("test")
+        train = setup.train.with_times("phone", setup.data / "train")
+        dev = setup.plain("dev").with_times("phone", setup.data / "dev")
+        sets = train, dev, setup.plain("test")
         speakers = in_all_sets(*sets, *limits) or in_training(train, *limits) or [Speaker.of("all", *sets, max_minutes)]
     if not speakers:
-        raise AutolexError(f"{exp.data / 'train'}: too few utterances to share out among F1, F2, dev and test")
+        raise AutolexError(f"{setup.data / 'train'}: too few utterances to share out among F1, F2, dev and test")
     return speakers[: 2 * min(config.pairs, len(speakers) // 2) or 1]
 
 
@@ -65,17 +66,18 @@ def main() -> None:
     parser.add_argument("--phones", type=Path, help="a model to find phone times, if the corpus has none")
     parser.add_argument("out", type=Path, help="the folder for the tables and the labellers")
     args = parser.parse_args()
-    exp = Experiment(args)
-    growth, config = exp.config(SplittingConfig, "splitting"), exp.config(StudyConfig, "splitting_sweep")
-    study = Study(config, exp.config(MllrConfig, "mllr"), exp.runtime)
-    speakers = choose_speakers(exp, args.phones, config, growth.max_minutes)
+    setup = Setup.start(args)
+    growth = setup.config(SplittingConfig, "splitting")
+    config = setup.config(StudyConfig, "splitting_sweep")
+    study = Study(config, setup.config(MllrConfig, "mllr"), setup.runtime)
+    speakers = choose_speakers(setup, args.phones, config, growth.max_minutes)
 
     labellers: list[Labeller] = []
     sizes: list[list[Any]] = []
     for speaker in speakers:
         minutes = speaker.untranscribed.minutes, speaker.transcribed.minutes
         log.info("%s: F1 from %.0f minutes, F2 from %.0f", speaker.name, *minutes)
-        grown = list(grow_labellers(speaker.untranscribed, config.sizes, growth, exp.runtime))
+        grown = list(grow_labellers(speaker.untranscribed, config.sizes, growth, setup.runtime))
         if speaker in speakers[:2]:
             sizes += [[speaker.name, f1.num_states, *study.size_row(f1, speakers[0])] for f1 in grown]
         if not labellers:  # the first speaker's dev chooses the size for all
@@ -93,7 +95,7 @@ def main() -> None:
             log.info("X is %s; F1 from %s; F2 from %s", x.name, f1, f2)
             for use in (Use[name] for name in config.uses):
                 hypotheses = study.recogniser(labeller, interpreter, x.dev, use).decode(x.test)
-                conditions.append([x.name, use.value, f1, f2, *scored_columns(exp.data, x.test, hypotheses)])
+                conditions.append([x.name, use.value, f1, f2, *scored_columns(setup.data, x.test, hypotheses)])
     minutes_of = [
         [s.name, s.untranscribed.minutes, s.transcribed.minutes, s.dev.minutes, s.test.minutes] for s in speakers
     ]

@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.units.baselines import BaselineConfig, train_tied
 
 
@@ -12,10 +16,11 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the system that aligns")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    start = exp.continue_from(args.source)
-    best = train_tied(start, exp.config(BaselineConfig, "baselines"), exp.trainer, exp.evaluator)
-    exp.realigned_output(best.system).save(args.out)
+    setup = Setup.start(args)
+    source = load_input(setup, args.source)
+    evaluator = source.new_evaluator()
+    best = train_tied(source.system, setup.config(BaselineConfig, "baselines"), source.data.trainer, evaluator)
+    finish_training(source.output(best.system, evaluator, **best.settings)).save(args.out)
 
 
 if __name__ == "__main__":

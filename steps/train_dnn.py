@@ -6,13 +6,50 @@ The GMM's scores are mixed in if dev prefers that.
 from dataclasses import replace
 from pathlib import Path
 
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.alignment.aligner import Aligner
-from autolex.pipeline.experiment import Experiment, experiment_parser
-from autolex.pipeline.networks import network_config, refit_dev
+from autolex.decoding.passes import AdaptiveDecoder
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    ModelInput,
+    load_finished,
+)
+from autolex.pipeline.step_output import StepOutput, list_skipped
 from autolex.training.chain.blending import best_blend
 from autolex.training.chain.trainer import train_chain
 from autolex.training.hybrid import interpolate_with_gmm, train_hybrid
+
+
+def train_by_cross_entropy(source: ModelInput) -> StepOutput:
+    setup = source.data.setup
+    config = setup.config(DnnConfig, "dnn").sized_for(source.data.train.minutes)
+    evaluator = source.new_evaluator()
+    alone = evaluator.evaluate(train_hybrid(source.system, source.data.train, config, setup.runtime))
+    best = interpolate_with_gmm(alone, source.model.aligner.system.gmm, config, evaluator)
+    return source.hybrid_output(best.system, evaluator)
+
+
+def train_by_lfmmi(source: ModelInput) -> StepOutput:
+    setup = source.data.setup
+    jobs = setup.runtime.jobs
+    data = replace(source.data, layers=setup.layers)
+    config = setup.config(DnnConfig, "lfmmi/dnn").sized_for(data.train.minutes)
+    aligner = source.model.for_decoding(setup.lm.words).aligner
+    alignments = Aligner(aligner.system, setup.runtime).align(data.train)
+    unadapted = aligner.adapted(data.plain_train, {}, jobs)
+    recogniser = train_chain(aligner.system.hmm, alignments, unadapted, data.layers, config, data.trainer)
+    if aligner.adaptation:  # dev's transforms are fitted to what the network hears, as they will be for new speech
+        model = replace(source.model, aligner=aligner, recogniser=recogniser)
+        refitted = AdaptiveDecoder(model, setup.decode_config, setup.runtime).transforms(data.plain_dev)
+        data = replace(data, transforms={**data.transforms, "dev": refitted})
+    evaluator = source.new_evaluator(recogniser.inputs(data.dev, jobs))
+    best = best_blend(recogniser, aligner, alignments, config, evaluator)
+    shares = {"frame_share": best.acoustic.frame_share, "gmm_share": best.gmm_share}
+    return replace(source, data=data).output_of_parts(aligner, best, evaluator, **shares)
+
+
+TRAINERS = {"cross_entropy": train_by_cross_entropy, "lfmmi": train_by_lfmmi}
 
 
 def main() -> None:
@@ -21,20 +58,10 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the GMM system")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    start = exp.start_from(args.source)
-    config = network_config(exp, args.cross_entropy)
-    if config.criterion == "cross_entropy":
-        alone = exp.evaluator.evaluate(train_hybrid(start, exp.train, config, exp.runtime))
-        best = interpolate_with_gmm(alone, exp.source_gmm, config, exp.evaluator)
-        exp.realigned_output(best.system).save(args.out)
-        return
-    gmm = exp.output(replace(start, acoustic=exp.source_gmm)).model
-    unadapted = gmm.adapted(exp.plain("train"), {}, exp.runtime.jobs)
-    alignments = Aligner(gmm.system, exp.runtime).align(exp.train)
-    model = train_chain(gmm, alignments, unadapted, exp.layers, config, exp.trainer)
-    best = best_blend(model, alignments, config, exp.evaluator_on(refit_dev(model, exp), exp.lm))
-    exp.chain_output(replace(model, system=best.system)).save(args.out)
+    setup = Setup.start(args)
+    source = load_finished(setup, args.source)
+    criterion = "cross_entropy" if args.cross_entropy else setup.config(DnnConfig, "dnn").criterion
+    list_skipped(TRAINERS[criterion](source)).save(args.out)
 
 
 if __name__ == "__main__":

@@ -3,16 +3,21 @@
 from dataclasses import replace
 from pathlib import Path
 
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.base.errors import AutolexError
-from autolex.decoding.recogniser import Recogniser
+from autolex.decoding.passes import AdaptiveDecoder
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.voices import VoiceConfig
+from autolex.model.recognisers.lfmmi import LfmmiRecogniser
 from autolex.pipeline.decoding import choose_adaptation, choose_language_model
-from autolex.pipeline.experiment import Experiment, experiment_parser
 from autolex.pipeline.extra_audio import extra_recordings, read_groups
-from autolex.pipeline.networks import network_config, transcribed_examples
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
-from autolex.training.chain.trainer import continue_chain
+from autolex.pipeline.step_input import (
+    load_input,
+)
+from autolex.pipeline.step_output import list_skipped
+from autolex.training.chain.trainer import continue_chain, transcribed_examples
 from autolex.training.chain.untranscribed import balanced, recognised_examples
 
 
@@ -22,35 +27,41 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the output of train_dnn")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    jobs, first = exp.runtime.jobs, exp.load(args.source)
-    if not first.gmm_hmm:
+    setup = Setup.start(args)
+    source = load_input(setup, args.source)
+    first = source.model.recogniser
+    if not isinstance(first, LfmmiRecogniser):
         raise AutolexError(f"{args.source}: extra audio needs an LF-MMI network; set criterion: lfmmi in dnn.yaml")
-    recordings = extra_recordings(args.audio, exp.data)
-    exp.continue_from(args.source)
+    recordings = extra_recordings(args.audio, setup.data)
+    data = source.data
+    jobs = setup.runtime.jobs
+    config = setup.config(DnnConfig, "lfmmi/dnn")
 
-    choice = choose_language_model(first, first.with_mixture(exp.dev, jobs), args.source.name, exp)
-    choice = choose_adaptation(choice, args.source.name, exp)
-    recogniser = Recogniser(choice.model.for_recognition(), exp.decode_config, exp.runtime, choice.decoder)
-    groups = read_groups(recordings, first, exp.config(VoiceConfig, "voices"), jobs)
-    recognised = [example for group in groups for example in recognised_examples(recogniser, group)]
+    choice = choose_language_model(source.model, first.inputs(data.dev, jobs), args.source.name, setup)
+    choice = choose_adaptation(choice, args.source.name, setup)
+    passes = AdaptiveDecoder(choice.model.for_recognition(), setup.decode_config, setup.runtime, choice.decoder)
+    recognised = []
+    for group in read_groups(recordings, source.model, setup.config(VoiceConfig, "voices"), jobs):
+        recognised += recognised_examples(passes, group, config.lfmmi.min_posterior)
     minutes = FRAME_SHIFT * sum(len(example.features) for example in recognised) / 60
     log.info("%s: minutes of speech that are recognised well enough to learn from: %.1f", args.audio, minutes)
 
     candidates = [first]
     if recognised:
-        examples = balanced(transcribed_examples(first, exp.train, exp.plain("train"), exp), recognised)
-        candidates.append(continue_chain(first, examples, network_config(exp), exp.runtime))
+        transcribed = transcribed_examples(source.model, data.train, data.plain_train, setup.runtime)
+        candidates.append(continue_chain(first, balanced(transcribed, recognised), config, setup.runtime))
+    evaluator = source.new_evaluator(lm=choice.model.lm)
     evaluated = [
-        exp.evaluator_on(model.with_mixture(exp.dev, jobs), choice.model.lm).evaluate(
-            model.system, extra_audio=model is not first
+        evaluator.on(own.inputs(data.dev, jobs)).evaluate(
+            own.system(source.model.aligner), extra_audio=own is not first
         )
-        for model in candidates
+        for own in candidates
     ]
-    model, best = min(zip(candidates, evaluated, strict=True), key=lambda pair: pair[1].wer)
-    if model is first:
+    recogniser, best = min(zip(candidates, evaluated, strict=True), key=lambda pair: pair[1].wer)
+    if recogniser is first:
         log.warning("%s: dev gains nothing from these recordings, so the model is kept without them", args.audio)
-    exp.chain_output(replace(model, system=best.system)).save(args.out)
+    recogniser = replace(recogniser, weights=best.system.weights)
+    list_skipped(source.output_of_parts(source.model.aligner, recogniser, evaluator, **best.settings)).save(args.out)
 
 
 if __name__ == "__main__":

@@ -4,9 +4,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from autolex.decoding.recogniser import Recogniser
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.decoding.passes import AdaptiveDecoder
+from autolex.model.recognisers.gmm import GmmRecogniser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_input,
+)
+from autolex.pipeline.step_output import finish_training
 from autolex.training.sat import AdaptationConfig, train_sat
 
 
@@ -16,17 +21,18 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="a GMM system")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args)
-    system = exp.continue_from(args.source, plain=args.anew)
-    if args.adapt == "fmllr" and not exp.is_adapted:
-        train = partial(
-            train_sat, system, exp.front_end.statics, exp.config(AdaptationConfig, "adaptation"), exp.trainer
-        )
-        system, adaptation, transforms = exp.runtime.checkpoints.once("sat", train)
-        model = replace(exp.output(system).model, adaptation=adaptation)
-        dev_transforms = Recogniser(model, exp.decode_config, exp.runtime).transforms(exp.dev)
-        exp.use_adapted_features(adaptation, {"train": transforms, "dev": dev_transforms})
-    exp.realigned_output(system).save(args.out)
+    setup = Setup.start(args)
+    source = load_input(setup, args.source, plain=args.anew)
+    output = source.output(source.system)
+    if args.adapt == "fmllr" and not output.model.aligner.adaptation:
+        config = setup.config(AdaptationConfig, "adaptation")
+        train = partial(train_sat, source.system, setup.front_end.statics, config, source.data.trainer)
+        system, adaptation, train_transforms = setup.runtime.checkpoints.once("sat", train)
+        output = source.output_of_parts(replace(source.aligner_of(system), adaptation=adaptation), GmmRecogniser())
+        dev_transforms = AdaptiveDecoder(output.model, setup.decode_config, setup.runtime).transforms(source.data.dev)
+        transforms = {"train": train_transforms, "dev": dev_transforms}
+        output = replace(output, data=replace(source.data, projection=adaptation.projection, transforms=transforms))
+    finish_training(output).save(args.out)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
-from autolex.pipeline.experiment import Experiment, experiment_parser
+from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
+from autolex.pipeline.step_input import (
+    load_input,
+)
 from autolex.units.baselines import BaselineConfig, train_initial_triphones
 
 
@@ -12,10 +15,10 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="the monophones")
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
-    exp = Experiment(args, decodes=False)
-    monophones = exp.continue_from(args.source)
-    system = train_initial_triphones(monophones, exp.config(BaselineConfig, "baselines"), exp.trainer)
-    exp.output(system).save(args.out)
+    setup = Setup.start(args, decodes=False)
+    source = load_input(setup, args.source)
+    system = train_initial_triphones(source.system, setup.config(BaselineConfig, "baselines"), source.data.trainer)
+    source.output(system).save(args.out)
 
 
 if __name__ == "__main__":

@@ -30,6 +30,13 @@ def pytest_runtest_setup(item):
         pytest.importorskip("k2", reason="./test.sh --k2 runs this")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(params=["native", pytest.param("k2", marks=pytest.mark.k2)])
 def engine(request):
     return choose_engine(request.param)

@@ -14,6 +14,7 @@ import numpy as np
 import psutil
 
 from autolex.base.config import load_config
+from autolex.compute.network import Network
 from autolex.graphs.fsa import EPSILON, FINAL, NEXT_STATE, NO_WORD, Fsa
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -31,6 +32,13 @@ def unpacked(name, folder):
 
 def config(kind, name, /, **changes):
     return replace(load_config(kind, [ROOT / "conf", SMALL], name), **changes)
+
+
+def random_network(architecture, seed=0):
+    import torch
+
+    torch.manual_seed(seed)
+    return Network.exported(architecture, {name: x.numpy() for name, x in architecture.module().state_dict().items()})
 
 
 def environment():

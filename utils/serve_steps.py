@@ -15,7 +15,8 @@ import launch
 
 from autolex.pipeline.step import run
 
-_REQUESTS, _ANSWERS = 3, 4
+_REQUESTS = 3
+_ANSWERS = 4
 _INTERRUPTED = 130
 
 

@@ -107,7 +107,8 @@ if stage 9 "Learn units and pronunciations with spelling as the prior"; then
     learned=$exp/joint_gmm
     [[ -z $corrections ]] || learned=$dir/uncorrected
     step learn_g2p "$data" "$graphemes" "$dir/g2p"
-    if [[ -e $dir/g2p/g2p.npz ]]; then # dev prefers the learned phones, which now get what an expert's get
+    decision "$dir/g2p" units
+    if [[ $decided == phones ]]; then # dev prefers the learned phones, which now get what an expert's get
       step train_sat      "$data" --anew "$dir/g2p" "$dir/sat"
       step tie_states     "$data" "$dir/sat" "$dir/units"
       step learn_variants "$data" "$dir/units" "$learned"
@@ -157,7 +158,7 @@ fi
 
 if stage 14 "With --final-model, train that system on dev and test too" && [[ -n $final_model ]]; then
   need "$exp/$final_model/decode_test/wer.json" 11
-  with_whole_lm train_on_everything final "$(resolved "$exp/$final_model")" "$exp/final"
+  with_whole_lm train_final_model final "$(resolved "$exp/$final_model")" "$exp/final"
   say "$exp/final has learned from all the sets, so it has no WER"
 fi
 

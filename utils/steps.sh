@@ -138,22 +138,28 @@ step() {
   step_name=${name//\//-} experiment "$@"
 }
 
+# Usage: decision FOLDER NAME
+# Sets $decided to what the step that wrote the folder has recorded under that name.
+decision() {
+  claim
+  decided=$("$python" "$root/utils/decision.py" "$@") || exit
+}
+
 # Where the features have a pretrained model, stores its layers, and sets $with_layers to the option that reads them.
 pretrained_layers() {
-  if [[ -n $with_layers ]] || grep -q '"pretrained": ""' "$data/frontend.json"; then return; fi
+  [[ -z $with_layers ]] || return 0
+  decision "$data" pretrained
+  [[ -n $decided ]] || return 0
   compute compute_layers --engine native "$data" "$layers"
   if [[ -d $layers ]]; then with_layers=--layers=$layers; fi
 }
 
 # Usage: with_whole_lm SCRIPT NAME MODEL [OUT]
 # Runs a script that puts a finished model to use. Its log and record get that name.
+# The layers are read only if the model needs them.
 with_whole_lm() {
-  local options=(--seed "$seed" --engine "$engine" --adapt "$adapt" --vocabulary "$vocabulary")
+  local options=(--seed "$seed" --engine "$engine" --adapt "$adapt" --vocabulary "$vocabulary" --layers="$layers")
   whole_lm
-  if [[ -e $3/mixer.npz ]]; then
-    need "$layers/layers.json" 10
-    options+=(--layers="$layers")
-  fi
   step_name=$2 compute "$1" "${options[@]}" "${lm_options[@]}" "$data" "${@:3}"
 }
 

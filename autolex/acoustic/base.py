@@ -12,10 +12,6 @@ _SAMPLE = 128  # states, evenly spaced, whose median stands for that of all
 
 class AcousticModel(Protocol):
     @property
-    def kind(self) -> str:
-        """The name of the model's class in ``model.json``."""
-
-    @property
     def context(self) -> int:
         """How many frames to each side a frame's score depends on."""
 
@@ -27,8 +23,6 @@ class AcousticModel(Protocol):
 
     def scores(self, features: np.ndarray, pdfs: np.ndarray | None = None) -> np.ndarray:
         """(frames, pdfs) float32 log-likelihoods, up to a constant a frame. All pdfs by default."""
-
-    def arrays(self) -> dict[str, np.ndarray]: ...
 
 
 def search_scores(
@@ -44,7 +38,12 @@ def span_scores(model: AcousticModel, features: np.ndarray, start: int, end: int
     return model.scores(features[begin : end + model.context])[start - begin : end - begin]
 
 
+def best_and_median(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(frames,) each, of (frames, all pdfs) scores."""
+    return scores.max(axis=1), np.median(scores[:, :: max(1, scores.shape[1] // _SAMPLE)], axis=1)
+
+
 def shortfalls(scores: np.ndarray, pdfs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(frames,) each: how far below the best of (frames, all pdfs) scores are those of ``pdfs``, and the median."""
-    best, median = scores.max(axis=1), np.median(scores[:, :: max(1, scores.shape[1] // _SAMPLE)], axis=1)
+    best, median = best_and_median(scores)
     return best - scores[np.arange(len(pdfs)), pdfs], best - median

@@ -1,12 +1,11 @@
 """The network's training examples: short runs of frames, distorted anew each time that they are drawn."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import torch
 
-from autolex.base.config import Amount, Natural, Share
+from autolex.acoustic.dnn_config import AugmentConfig
 from autolex.compute.spool import Array
 
 Labelled = Sequence[tuple[Array, Array]]  # an utterance's (frames, dim) features and (frames,) pdfs
@@ -14,28 +13,28 @@ UNLABELLED = -100  # torch's cross-entropy passes over it
 _FRAMES_IN_MASK = 75  # a longer chunk gets more runs of masked frames
 
 
-@dataclass(frozen=True)
-class AugmentConfig:
-    tempo: Share
-    mixing: Amount
-    masked_features: Share
-    masked_frames: Natural
-
-
 class Chunks:
     """All frames end to end, each utterance padded with copies of its edges."""
 
     def __init__(self, data: Labelled, splice: int, stride: int, margin: int, size: int, device: torch.device) -> None:
         """A chunk has ``size`` labels ``stride`` frames apart, and inputs at ``margin`` more steps to each side."""
-        self.splice, self.stride, self.margin, self.size = splice, stride, margin, size
+        self.splice = splice
+        self.stride = stride
+        self.margin = margin
+        self.size = size
         pad = splice + stride * margin
         ends = np.cumsum([len(x) + 2 * pad for x, _ in data])
-        features, labels = np.empty((ends[-1], data[0][0].shape[1]), np.float32), np.full(ends[-1], UNLABELLED)
+        features = np.empty((ends[-1], data[0][0].shape[1]), np.float32)
+        labels = np.full(ends[-1], UNLABELLED)
         for (stored, pdfs), end in zip(data, ends - pad, strict=True):
-            x, begin = np.asarray(stored), end - len(stored)
-            features[begin - pad : begin], features[begin:end], features[end : end + pad] = x[0], x, x[-1]
+            x = np.asarray(stored)
+            begin = end - len(stored)
+            features[begin - pad : begin] = x[0]
+            features[begin:end] = x
+            features[end : end + pad] = x[-1]
             labels[begin:end] = np.asarray(pdfs)
-        self.features, self.labels = torch.from_numpy(features).to(device), torch.from_numpy(labels).to(device)
+        self.features = torch.from_numpy(features).to(device)
+        self.labels = torch.from_numpy(labels).to(device)
         self.offsets = torch.arange(-pad, stride * (size - 1) + pad + 1, device=device)
 
     def shuffled(self, rng: np.random.Generator) -> torch.Tensor:
@@ -62,7 +61,9 @@ def tempos(starts: torch.Tensor, config: AugmentConfig) -> torch.Tensor:
 
 def distorted(features: torch.Tensor, rows: torch.Tensor, config: AugmentConfig) -> torch.Tensor:
     """(chunks, frames, dim): the (chunks, frames) rows of the features, mixed and masked."""
-    count, dim, device = len(rows), features.shape[1], rows.device
+    count = len(rows)
+    dim = features.shape[1]
+    device = rows.device
     x = features.index_select(0, rows.flatten()).view(count, -1, dim)
     if config.mixing:  # as another speaker, or a poor fMLLR transform, would mix the features
         noise = torch.randn(count, dim + 1, dim, device=device) * (config.mixing / dim**0.5)

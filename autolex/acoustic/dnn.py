@@ -1,48 +1,59 @@
-"""A trained hybrid network. It scores with numpy, so that aligning and decoding need no torch."""
+"""A cross-entropy network as an acoustic model: a score is log posterior minus log prior. ``tdnn`` has its layers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from autolex.acoustic.transforms import splice
+from autolex.acoustic.transforms import fold_into_layer, splice
+from autolex.base.config import Count, Natural
+from autolex.compute.network import Network
 
-_BLOCK = 2048  # frames
+if TYPE_CHECKING:
+    from autolex.acoustic.tdnn import Tdnn
+
+_BLOCK_STEPS = 680
+
+
+@dataclass(frozen=True)
+class TdnnArchitecture:
+    dim: Count  # features in a frame
+    splice: Natural  # frames to each side that the first layer reads
+    stride: Count  # frames between the inputs of a time-delay layer
+    hidden: tuple[Count, ...]  # the plain layers
+    delayed_layers: Natural
+    num_pdfs: Count
+    input_type = "float32"
+
+    @property
+    def inputs(self) -> dict[str, tuple[int, ...]]:
+        """Frames that are ``stride`` apart make a chunk, so that many chunks side by side cover all frames."""
+        return {"spliced": (self.stride, self.dim * (2 * self.splice + 1))}
+
+    @property
+    def heads(self) -> dict[str, tuple[int, ...]]:
+        return {"frame": (self.stride, self.num_pdfs)}
+
+    def module(self) -> "Tdnn":
+        from autolex.acoustic.tdnn import Tdnn  # it imports torch
+
+        return Tdnn(self)
 
 
 @dataclass(frozen=True, eq=False)
 class Dnn:
-    """Spliced frames, ReLU layers and a softmax. A score is log posterior minus log prior.
-
-    A hidden layer with three times as many inputs as the layer below has outputs is a *time-delay* layer. It reads
-    that layer ``stride`` frames back, now and ``stride`` frames ahead, and adds its own output to it.
-    """
-
-    splice: int
-    stride: int
-    weights: list[np.ndarray]  # (outputs, inputs) for each layer
-    biases: list[np.ndarray]
+    network: Network[TdnnArchitecture]
     log_priors: np.ndarray  # (pdfs,)
-    kind = "dnn"
 
-    @classmethod
-    def from_arrays(cls, splice: np.ndarray, stride: np.ndarray, log_priors: np.ndarray, **layers: np.ndarray) -> "Dnn":
-        numbers = range(len(layers) // 2)
-        weights, biases = ([layers[f"{name}{i}"] for i in numbers] for name in ("weight", "bias"))
-        return cls(int(splice), int(stride), weights, biases, log_priors)
-
-    def arrays(self) -> dict[str, np.ndarray]:
-        return {
-            "splice": np.array(self.splice),
-            "stride": np.array(self.stride),
-            "log_priors": self.log_priors,
-            **{f"weight{i}": weight for i, weight in enumerate(self.weights)},
-            **{f"bias{i}": bias for i, bias in enumerate(self.biases)},
-        }
+    @property
+    def stride(self) -> int:
+        """Frames in each row of scores."""
+        return 1
 
     @property
     def context(self) -> int:
-        delayed = sum(b.shape[1] != len(a) for a, b in zip(self.weights, self.weights[1:], strict=False))
-        return self.splice + self.stride * delayed
+        shape = self.network.architecture
+        return shape.splice + shape.stride * shape.delayed_layers
 
     @property
     def num_pdfs(self) -> int:
@@ -50,24 +61,28 @@ class Dnn:
 
     @property
     def num_parameters(self) -> int:
-        return sum(array.size for array in self.weights + self.biases)
+        return self.network.num_parameters
 
     def scores(self, features: np.ndarray, pdfs: np.ndarray | None = None) -> np.ndarray:
-        padded = np.pad(features, ((self.context, self.context), (0, 0)), mode="edge")
-        starts = range(0, len(features), _BLOCK)
-        blocks = (self._inner_scores(padded[start : start + _BLOCK + 2 * self.context]) for start in starts)
-        return np.ascontiguousarray(np.concatenate([x if pdfs is None else x[:, pdfs] for x in blocks]), np.float32)
+        stride = self.network.architecture.stride
+        size = stride * _BLOCK_STEPS
+        padded = np.pad(features, ((self.context, self.context + -len(features) % stride), (0, 0)), mode="edge")
+        starts = range(0, len(features), size)
+        blocks = (self._inner_scores(padded[start : start + size + 2 * self.context]) for start in starts)
+        scores = np.concatenate([x if pdfs is None else x[:, pdfs] for x in blocks])
+        return np.ascontiguousarray(scores[: len(features)], np.float32)
 
     def _inner_scores(self, features: np.ndarray) -> np.ndarray:
         """Of all frames but ``context`` at each end."""
-        x, step = splice(features, self.splice)[self.splice : len(features) - self.splice], self.stride
-        for weight, bias in zip(self.weights[:-1], self.biases[:-1], strict=True):
-            if weight.shape[1] == x.shape[1]:
-                x = np.maximum(x @ weight.T + bias, 0)
-            else:
-                delayed = np.hstack([x[: -2 * step], x[step:-step], x[2 * step :]])
-                x = x[step:-step] + np.maximum(delayed @ weight.T + bias, 0)
-        x = x @ self.weights[-1].T + self.biases[-1]
-        x -= x.max(axis=1, keepdims=True)
-        x -= np.log(np.exp(x).sum(axis=1, keepdims=True)) + self.log_priors
-        return x
+        shape = self.network.architecture
+        spliced = splice(features, shape.splice)[shape.splice : len(features) - shape.splice]
+        [logits] = self.network.run(["frame"], spliced=spliced.reshape(-1, *shape.inputs["spliced"]))
+        scores = logits.reshape(-1, self.num_pdfs)
+        scores -= scores.max(axis=1, keepdims=True)
+        scores -= np.log(np.exp(scores).sum(axis=1, keepdims=True)) + self.log_priors
+        return scores
+
+    def reading_transformed(self, rotation: np.ndarray, offset: np.ndarray) -> "Dnn":
+        """The network that gives for ``x`` what this one gives for ``rotation @ x + offset``."""
+        parameters = fold_into_layer(self.network.parameters, "plain.0", rotation, offset)
+        return replace(self, network=replace(self.network, parameters=parameters))

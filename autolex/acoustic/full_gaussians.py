@@ -17,10 +17,12 @@ def expand_full(features: np.ndarray) -> np.ndarray:
     frames, dim = features.shape
     expanded = np.ones((frames, 1 + dim + dim * (dim + 1) // 2), np.float32)
     for t in range(frames):
-        x, column = features[t], 1 + dim
+        x = features[t]
+        column = 1 + dim
         for i in range(dim):
             expanded[t, 1 + i] = x[i]
-            products, rest = expanded[t, column:], x[i:]
+            products = expanded[t, column:]
+            rest = x[i:]
             for j in range(dim - i):
                 products[j] = x[i] * rest[j]
             column += dim - i
@@ -31,7 +33,8 @@ def from_full_moments(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.n
     """The occupancy (...,), mean (..., dim) and sample covariance (..., dim, dim)."""
     dim = round((np.sqrt(8 * moments.shape[-1] + 1) - 3) / 2)
     average = moments / np.maximum(moments[..., :1], 1e-10)
-    mean, (rows, columns) = average[..., 1 : 1 + dim], np.triu_indices(dim)
+    mean = average[..., 1 : 1 + dim]
+    rows, columns = np.triu_indices(dim)
     second = np.empty((*moments.shape[:-1], dim, dim))
     second[..., rows, columns] = second[..., columns, rows] = average[..., 1 + dim :]
     return moments[..., 0], mean, second - mean[..., :, None] * mean[..., None, :]

@@ -20,7 +20,8 @@ _SPLIT_OFFSET = 0.2  # standard deviations
 def expand(features: np.ndarray) -> np.ndarray:
     dim = features.shape[1]
     expanded = np.empty((len(features), 1 + 2 * dim), features.dtype)
-    expanded[:, 0], expanded[:, 1 : 1 + dim] = 1, features
+    expanded[:, 0] = 1
+    expanded[:, 1 : 1 + dim] = features
     np.square(features, out=expanded[:, 1 + dim :])
     return expanded
 
@@ -37,7 +38,6 @@ class Gmm:
     weights: np.ndarray  # (Gaussians,)
     means: np.ndarray  # (Gaussians, dim)
     variances: np.ndarray  # (Gaussians, dim)
-    kind = "gmm"
     context = 0
 
     @classmethod
@@ -127,7 +127,8 @@ class Gmm:
 
     def blended(self, features: np.ndarray, pdfs: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """(frames, 1 + 2 dim): the rows of each frame's pdf, added up by their shares of its weight."""
-        x, weights = np.ascontiguousarray(features, np.float32), np.asarray(weights, np.float32)
+        x = np.ascontiguousarray(features, np.float32)
+        weights = np.asarray(weights, np.float32)
         return blend(x, np.asarray(pdfs, np.int32), weights, self.matrix, self.offsets)
 
     def by_pdf(self, values: np.ndarray) -> np.ndarray:
@@ -164,14 +165,18 @@ class Gmm:
         """Split each pdf's heaviest Gaussians until it has ``targets[pdf]``."""
         offsets = np.concatenate([[0], np.cumsum(np.maximum(targets, np.diff(self.offsets)))])
         dim = self.means.shape[1]
-        weights, means, variances = np.zeros(offsets[-1]), *np.zeros((2, offsets[-1], dim))
+        weights = np.zeros(offsets[-1])
+        means, variances = np.zeros((2, offsets[-1], dim))
         rows = np.arange(len(self.weights)) + (offsets - self.offsets)[self.owner]
-        weights[rows], means[rows], variances[rows] = self.weights, self.means, self.variances
+        weights[rows] = self.weights
+        means[rows] = self.means
+        variances[rows] = self.variances
         for pdf, size in enumerate(np.diff(self.offsets)):
             for new in range(offsets[pdf] + size, offsets[pdf + 1]):
                 old = offsets[pdf] + weights[offsets[pdf] : new].argmax()
                 shift = _SPLIT_OFFSET * np.sqrt(variances[old]) * rng.standard_normal(dim)
                 weights[old] = weights[new] = weights[old] / 2
-                means[new], variances[new] = means[old] + shift, variances[old]
+                means[new] = means[old] + shift
+                variances[new] = variances[old]
                 means[old] -= shift
         return Gmm(offsets, weights, means, variances)

@@ -36,7 +36,8 @@ class LayerMix(torch.nn.Module):
 
     def forward(self, x: torch.Tensor, dropout: float = 0.0) -> torch.Tensor:
         """From (steps, chunks, layers, width) to (steps, chunks, outputs). Dropout takes whole steps and features."""
-        shares, mixed = self.shares.softmax(dim=0), torch.zeros((), device=x.device)
+        shares = self.shares.softmax(dim=0)
+        mixed = torch.zeros((), device=x.device)
         for index, share in enumerate(shares[: len(self.mean)]):
             standard = x[:, :, index].to(torch.float32, copy=True).sub_(self.mean[index]).mul_(self.scale[index])
             mixed = torch.addcmul(mixed, standard, share)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from autolex.base.errors import AutolexError
 from autolex.compute.jobs import Jobs
 from autolex.features.dataset import Dataset, Utterance
 from autolex.features.layers import Layers
@@ -27,7 +28,12 @@ class LayerMixer:
     def _module(self) -> "LayerMix":
         from autolex.acoustic.layer_mix import LayerMix  # the speech model needs torch anyway
 
-        return LayerMix.restored(self.layers, self.tuned_layers, self.parameters)
+        try:
+            return LayerMix.restored(self.layers, self.tuned_layers, self.parameters)
+        except RuntimeError as error:
+            raise AutolexError(
+                f"{self.layers.model}: its layers are not those that the network was trained with"
+            ) from error
 
     def appended(self, data: Dataset, jobs: Jobs) -> Dataset:
         """The utterances, whose ``layers`` are set, with the mixture after their features."""

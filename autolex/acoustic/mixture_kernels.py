@@ -42,10 +42,13 @@ def _expand(features: np.ndarray, frames: np.ndarray, out: np.ndarray) -> np.nda
     """These frames as ``[1, x, x²]``, in the first rows of ``out``."""
     dim = features.shape[1]
     for i in range(len(frames)):
-        x, plain, squares = features[frames[i]], out[i, 1 : 1 + dim], out[i, 1 + dim :]
+        x = features[frames[i]]
+        plain = out[i, 1 : 1 + dim]
+        squares = out[i, 1 + dim :]
         out[i, 0] = 1
         for d in range(dim):
-            plain[d], squares[d] = x[d], x[d] * x[d]
+            plain[d] = x[d]
+            squares[d] = x[d] * x[d]
     return out[: len(frames)]
 
 
@@ -54,25 +57,31 @@ def expand_to_columns(features: np.ndarray, padding: int) -> np.ndarray:
     """(1 + 2 dim, frames + padding): each frame as ``[1, x, x²]``, and then zeros."""
     frames, dim = features.shape
     out = np.empty((1 + 2 * dim, frames + padding), f32)
-    out[0], out[:, frames:] = 1, 0
+    out[0] = 1
+    out[:, frames:] = 0
     for start in range(0, frames, _RUN):
         for d in range(dim):
             for t in range(start, min(start + _RUN, frames)):
-                out[1 + d, t], out[1 + dim + d, t] = features[t, d], features[t, d] * features[t, d]
+                out[1 + d, t] = features[t, d]
+                out[1 + dim + d, t] = features[t, d] * features[t, d]
     return out
 
 
 @vector_kernel
 def _shares(rows: np.ndarray, expanded: np.ndarray, weights: np.ndarray, room: np.ndarray) -> np.ndarray:
     """(Gaussians, frames) in ``room``: each frame's weight, shared among one pdf's Gaussians."""
-    count, size = len(rows), len(expanded)
-    shares, peak, total = room[: count * size].reshape(count, size), room[-size:], room[-2 * size : -size]
+    count = len(rows)
+    size = len(expanded)
+    shares = room[: count * size].reshape(count, size)
+    peak = room[-size:]
+    total = room[-2 * size : -size]
     if count == 1:
         shares[0] = weights
         return shares
     np.dot(rows, expanded.T, shares)
     for t in range(size):
-        peak[t], total[t] = f32(-1e30), f32(0)
+        peak[t] = f32(-1e30)
+        total[t] = f32(0)
     for row in shares:
         for t in range(size):
             peak[t] = max(peak[t], row[t])
@@ -121,18 +130,23 @@ def accumulate(
 
     Those are the moments of ``others``, unless that has no rows. A pdf's frames go through two matrix products.
     """
-    most, width = np.diff(offsets).max(), 1 + 2 * others.shape[1]
-    moments, sums = np.zeros((len(matrix), width), f32), np.empty((most, width), f32)
-    own, added = np.empty((_RUN, matrix.shape[1]), f32), np.empty((_RUN, width), f32)
+    most = np.diff(offsets).max()
+    width = 1 + 2 * others.shape[1]
+    moments = np.zeros((len(matrix), width), f32)
+    sums = np.empty((most, width), f32)
+    own = np.empty((_RUN, matrix.shape[1]), f32)
+    added = np.empty((_RUN, width), f32)
     room = np.empty((most + 2) * _RUN, f32)
     order, runs = _runs(pdfs, len(offsets) - 1)
-    frames, weights = frames[order], weights[order]
+    frames = frames[order]
+    weights = weights[order]
     for pdf, start, end in runs:
         expanded = _expand(features, frames[start:end], own)
         shares = _shares(matrix[offsets[pdf] : offsets[pdf + 1]], expanded, weights[start:end], room)
         np.dot(shares, _expand(others, frames[start:end], added) if len(others) else expanded, sums[: len(shares)])
         for k in range(len(shares)):
-            total, part = moments[offsets[pdf] + k], sums[k]
+            total = moments[offsets[pdf] + k]
+            part = sums[k]
             for d in range(width):
                 total[d] += part[d]
     return moments
@@ -144,7 +158,8 @@ def blend(
 ) -> np.ndarray:
     """For each frame, the sum of its pdf's rows of ``matrix``, by their shares of the frame's weight."""
     blended = np.empty((len(features), matrix.shape[1]), f32)
-    own, sums = np.empty((_RUN, matrix.shape[1]), f32), np.empty((_RUN, matrix.shape[1]), f32)
+    own = np.empty((_RUN, matrix.shape[1]), f32)
+    sums = np.empty((_RUN, matrix.shape[1]), f32)
     room = np.empty((np.diff(offsets).max() + 2) * _RUN, f32)
     order, runs = _runs(pdfs, len(offsets) - 1)
     weights = weights[order]
@@ -153,7 +168,8 @@ def blend(
         shares = _shares(rows, _expand(features, order[start:end], own), weights[start:end], room)
         np.dot(shares.T, rows, sums[: end - start])
         for t in range(end - start):
-            out, part = blended[order[start + t]], sums[t]
+            out = blended[order[start + t]]
+            part = sums[t]
             for d in range(len(out)):
                 out[d] = part[d]
     return blended

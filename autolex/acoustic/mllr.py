@@ -40,7 +40,8 @@ class MeanStats:
 def estimate_transform(stats: MeanStats, rows: np.ndarray, parent: np.ndarray, prior_frames: float) -> np.ndarray:
     """The (dim, dim + 1) matrix ``[A b]`` for these Gaussians. It is solved for as a change to ``parent``."""
     extended = np.column_stack([stats.means[rows], np.ones(len(rows))])
-    dim, precisions = len(parent), stats.precisions[rows]
+    dim = len(parent)
+    precisions = stats.precisions[rows]
     residuals = stats.sums[rows] - stats.occupancy[rows, None] * (extended @ parent.T)
     weights = stats.occupancy[rows] + prior_frames / len(rows)
     outer = (weights[:, None, None] * extended[:, :, None] * extended[:, None, :]).reshape(len(rows), -1)
@@ -78,7 +79,8 @@ def _halves(means: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
     for _ in range(10):
         if side.all() or not side.any():
             return [rows]
-        a, b = points[side].mean(axis=0), points[~side].mean(axis=0)
+        a = points[side].mean(axis=0)
+        b = points[~side].mean(axis=0)
         side = (points - (a + b) / 2) @ (a - b) > 0
     return [half for half in (rows[side], rows[~side]) if len(half)]
 

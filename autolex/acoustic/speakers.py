@@ -56,8 +56,11 @@ def speaker_transforms(
         if sum(int((labels[u.id] >= SILENCE_STATES).sum()) for u in heard) < max(config.min_frames, 1):
             return None
         pdfs = np.concatenate([labels[u.id] for u in heard])
-        features, weights = np.concatenate([projection(u.features) for u in heard]), frame_weights(pdfs, config)
-        features, pdfs, weights = features[weights > 0], pdfs[weights > 0], weights[weights > 0]
+        features = np.concatenate([projection(u.features) for u in heard])
+        weights = frame_weights(pdfs, config)
+        features = features[weights > 0]
+        pdfs = pdfs[weights > 0]
+        weights = weights[weights > 0]
         transform = start.get(heard[0].speaker, np.eye(dim, dim + 1))
         for _ in range(config.iterations):
             transform = fmllr(

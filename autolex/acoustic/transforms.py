@@ -35,7 +35,9 @@ def lda(counts: np.ndarray, sums: np.ndarray, scatter: np.ndarray, dim: int) -> 
     From each class's frames (classes,) and their sum (classes, inputs), and the sum of all outer products.
     """
     seen = counts > 0
-    counts, sums, frames = counts[seen], sums[seen], counts.sum()
+    frames = counts.sum()
+    counts = counts[seen]
+    sums = sums[seen]
     mean = sums.sum(axis=0) / frames
     explained = sums.T @ (sums / counts[:, None]) / frames
     values, vectors = np.linalg.eigh(scatter / frames - explained)
@@ -55,9 +57,11 @@ def _products(x: np.ndarray) -> np.ndarray:
     size = x.shape[1]
     products = np.empty((len(x), size * (size + 1) // 2), np.float32)
     for t in range(len(x)):
-        row, start = x[t], 0
+        row = x[t]
+        start = 0
         for i in range(size):
-            out, rest = products[t, start : start + size - i], row[i:]
+            out = products[t, start : start + size - i]
+            rest = row[i:]
             for j in range(size - i):
                 out[j] = row[i] * rest[j]
             start += size - i
@@ -100,7 +104,8 @@ class RowStats:
     @classmethod
     def of_model(cls, gmm: Gmm, shares: np.ndarray) -> "RowStats":
         """What ``shares[g]`` frames drawn from each Gaussian g would give."""
-        dim, precisions = gmm.means.shape[1], shares[:, None] / gmm.variances
+        dim = gmm.means.shape[1]
+        precisions = shares[:, None] / gmm.variances
         extended = np.column_stack([gmm.means, np.ones(len(shares))])
         quadratic = _weighted_scatter(precisions.astype(np.float32), extended)
         quadratic[:, np.arange(dim), np.arange(dim)] += precisions.T @ gmm.variances
@@ -129,7 +134,8 @@ def mllt(stats: RowStats, means: RowStats) -> np.ndarray:
 
 def of_means(gmm: Gmm, moments: np.ndarray) -> RowStats:
     """For each Gaussian's frames x with its mean m, the part x x' - (x - m)(x - m)' of their statistics."""
-    dim, occupancy = gmm.means.shape[1], moments[:, :1]
+    dim = gmm.means.shape[1]
+    occupancy = moments[:, :1]
     centres = moments[:, 1 : 1 + dim] / np.maximum(occupancy, 1e-10)
     weights = (occupancy / gmm.variances).astype(np.float32)
     own, offset = (np.pad(x, ((0, 0), (0, 1))) for x in (centres, centres - gmm.means))
@@ -139,8 +145,11 @@ def of_means(gmm: Gmm, moments: np.ndarray) -> RowStats:
 @vector_kernel
 def _update_rows(inverses: np.ndarray, linear: np.ndarray, frames: float) -> np.ndarray:
     dim = len(linear)
-    transform, inverse = np.eye(dim, dim + 1), np.eye(dim)  # the inverse of A, transposed
-    direction, base, change = np.empty(dim + 1), np.empty(dim + 1), np.empty(dim)
+    transform = np.eye(dim, dim + 1)
+    inverse = np.eye(dim)  # the inverse of A, transposed
+    direction = np.empty(dim + 1)
+    base = np.empty(dim + 1)
+    change = np.empty(dim)
     for _ in range(_SWEEPS):
         for i in range(dim):
             cofactors = inverse[i].copy()
@@ -150,8 +159,10 @@ def _update_rows(inverses: np.ndarray, linear: np.ndarray, frames: float) -> np.
                     along += inverses[i, j, k] * cofactors[k]
                 for k in range(dim + 1):
                     across += inverses[i, j, k] * linear[i, k]
-                direction[j], base[j] = along, across
-            a, b = (direction[:dim] * cofactors).sum(), (base[:dim] * cofactors).sum()
+                direction[j] = along
+                base[j] = across
+            a = (direction[:dim] * cofactors).sum()
+            b = (base[:dim] * cofactors).sum()
             step = (np.sqrt(b * b + 4 * a * frames) - b) / (2 * a)  # the root that keeps the determinant's sign
             for k in range(dim):
                 change[k] = step * direction[k] + base[k] - transform[i, k]
@@ -164,3 +175,16 @@ def _update_rows(inverses: np.ndarray, linear: np.ndarray, frames: float) -> np.
                 for k in range(dim):
                     inverse[j, k] -= share * cofactors[k]
     return transform
+
+
+def fold_into_layer(
+    parameters: dict[str, np.ndarray], layer: str, rotation: np.ndarray, offset: np.ndarray
+) -> dict[str, np.ndarray]:
+    """A network's parameters, with the transform of each frame within the layer that reads spliced frames."""
+    weight = parameters[f"{layer}.weight"]
+    by_frame = weight.reshape(len(weight), -1, len(offset))  # (outputs, frames, dim)
+    folded = {
+        f"{layer}.weight": (by_frame @ rotation).reshape(weight.shape),
+        f"{layer}.bias": parameters[f"{layer}.bias"] + by_frame.sum(axis=1) @ offset,
+    }
+    return parameters | {name: array.astype(np.float32) for name, array in folded.items()}

@@ -12,7 +12,7 @@ from autolex.features.dataset import Dataset, Span, Utterance
 from autolex.graphs.paths import Alignment
 from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import SILENCE, Hmm
-from autolex.model.system import Model
+from autolex.model.model import Model
 
 
 class Timed(NamedTuple):
@@ -63,15 +63,16 @@ def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Datase
 
 def _monophone_opinions(model: Model, plain: Dataset, runtime: Runtime) -> Mapping[str, list[list[Word]]]:
     """Each utterance's words as the model's monophones align them, and sharpened."""
-    if model.monophones is None:
+    monophones = model.aligner.monophones
+    if monophones is None:
         return {}
-    hmm, statics = model.monophones.hmm, model.front_end.statics
+    hmm, statics = monophones.hmm, model.front_end.statics
 
     def opinions(utterance: Utterance, alignment: Alignment) -> list[list[Word]]:
         units = alignment.units(hmm)
         return [_by_word(own, alignment, hmm) for own in (units, sharpened(units, utterance.features[:, :statics]))]
 
-    return Aligner(model.monophones.with_words(plain.vocabulary), runtime).each(plain, opinions)
+    return Aligner(monophones.with_words(plain.vocabulary), runtime).each(plain, opinions)
 
 
 def _by_word(units: Sequence[Span], alignment: Alignment, hmm: Hmm) -> list[Word]:

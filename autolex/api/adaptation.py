@@ -21,11 +21,11 @@ from autolex.features.dataset import Dataset
 from autolex.features.frontend import FrontEnd, fit_front_end
 from autolex.graphs.runtime import Runtime
 from autolex.model.files import write_model
-from autolex.model.system import Model, System
+from autolex.model.model import Model
+from autolex.model.system import System
 from autolex.pipeline.utterances import READING, PartReader
 from autolex.pronunciation.oov import with_oov_words
 from autolex.pronunciation.variants import learn_variants
-from autolex.training.chain.topology import with_units_of
 from autolex.training.enrolment import for_speaker, with_unigrams
 from autolex.training.sat import AdaptationConfig, pdf_labels
 from autolex.units.joint import JointConfig
@@ -61,9 +61,9 @@ def adapt(
         read = reader.read(segments)
         raw = [piece.counted_by(loaded.front_end) for pieces in read.values() for piece in pieces]
         if not words_only and any(map(len, raw)):
-            reader.front_end = _used_to(loaded.front_end, raw)
+            reader.front_end = _with_speaker_statistics(loaded.front_end, raw)
             loaded = replace(loaded, front_end=reader.front_end)
-        parts = {part.utterance.id: part for part in reader.parts(read, loaded.unadapted)}
+        parts = {part.utterance.id: part for part in reader.parts(read, loaded.aligner.unadapted)}
         plain = Dataset(part.utterance for part in parts.values())
         system, data = _with_new_words(loaded, plain, runtime)
         advance(bar, (1 - READING) * seconds)
@@ -78,13 +78,14 @@ def adapt(
             system, data = _with_new_words(loaded, plain, runtime)
         new = sorted(set(plain.vocabulary) - set(loaded.lm.words))
         result = replace(
-            _with_lexicon_of(loaded, system),
+            loaded.with_gmm_system(system),
             lm=with_unigrams(loaded.lm, new),
             orthography=replace(loaded.orthography, signs=found.orthography.signs),
             provenance=replace(loaded.provenance, fingerprint=f"{loaded.provenance.fingerprint}+adapted"),
         )
         if not words_only:
-            fmllr = loaded.adaptation.config if loaded.adaptation else defaults(AdaptationConfig, "adaptation").fmllr
+            adaptation = loaded.aligner.adaptation
+            fmllr = adaptation.config if adaptation else defaults(AdaptationConfig, "adaptation").fmllr
             labels = pdf_labels(system, data, runtime)
             result = for_speaker(result, plain, labels, fmllr, defaults(MllrConfig, "mllr"), runtime)
     with replacing(out.resolve()) as temporary:
@@ -93,33 +94,25 @@ def adapt(
     return out
 
 
-def _with_lexicon_of(model: Model, gmm_system: System) -> Model:
-    """And with the units that this needs."""
-    hmm = with_units_of(model.system.hmm, gmm_system.hmm) if model.gmm_hmm else gmm_system.hmm
-    system = replace(model.system, hmm=hmm, lexicon=gmm_system.lexicon)
-    return replace(model, system=system, gmm_hmm=model.gmm_hmm and gmm_system.hmm)
-
-
 def _with_new_words(model: Model, plain: Dataset, runtime: Runtime) -> tuple[System, Dataset]:
     """The GMM system, and the features that it scores.
 
     A word that is far from its spelling, such as an acronym, would be misaligned and would bend the speaker's
     transform. So a word with enough recordings is first given a variant by ear.
     """
-    uses = Counter(word for utterance in plain for word in utterance.words if word not in model.system.lexicon.entries)
+    uses = Counter(word for utterance in plain for word in utterance.words if word not in model.lexicon.entries)
     if model.system.g2p is None or not uses:
         return ready_to_align(model, plain, runtime)
     config = replace(defaults(JointConfig, "joint").variants, min_recordings=_RECORDINGS)
     rare = [word for word, count in uses.items() if count < config.min_recordings]
-    heard = with_oov_words(model.unadapted.with_words(rare), plain, runtime).lexicon.entries
-    lexicon = model.system.with_words(uses).lexicon
+    heard = with_oov_words(model.aligner.unadapted.with_words(rare), plain, runtime).lexicon.entries
+    lexicon = model.with_words(uses).lexicon
     entries = {word: {**heard.get(word, {}), **variants} for word, variants in lexicon.entries.items()}
-    offered = replace(model.system, lexicon=replace(lexicon, entries=entries))
-    system, data = ready_to_align(replace(model, system=offered), plain, runtime)
+    system, data = ready_to_align(model.with_lexicon(replace(lexicon, entries=entries)), plain, runtime)
     return learn_variants(system, data, config, runtime, uses), data
 
 
-def _used_to(front_end: FrontEnd, raw: list[np.ndarray]) -> FrontEnd:
+def _with_speaker_statistics(front_end: FrontEnd, raw: list[np.ndarray]) -> FrontEnd:
     """A short recording's mean and variance are steadied by the speaker's, in place of the training set's."""
     if front_end.whitening is not None:
         return front_end

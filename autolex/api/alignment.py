@@ -18,12 +18,14 @@ from autolex.features.dataset import Dataset
 from autolex.features.voices import VoiceConfig
 from autolex.formats.transcript import Interval, Segment, Tier, Transcript
 from autolex.graphs.runtime import Runtime
-from autolex.model.system import Model, System
+from autolex.model.model import Model
+from autolex.model.system import System
 from autolex.pipeline.utterances import READING, Mismatch, Part, PartReader
 from autolex.pronunciation.oov import with_oov_words
 from autolex.training.sat import supervised_fmllr
 
-_BATCH, _SPEAKER = 600, 3600  # seconds held at a time: whole speakers up to the one, or a part of one up to the other
+_BATCH = 600  # seconds of whole speakers that are held at a time
+_SPEAKER = 3600  # and of one speaker
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def align(
         voices = None if len({segment.speaker for segment in segments}) > 1 else defaults(VoiceConfig, "voices")
         reader = PartReader(loaded.front_end, runtime, bar, found.orthography, voices)
         for batch in _batches(segments):
-            if parts := list(reader.parts(reader.read(batch), loaded.unadapted)):
+            if parts := list(reader.parts(reader.read(batch), loaded.aligner.unadapted)):
                 plain = Dataset(part.utterance for part in parts)
                 system, data = ready_to_align(loaded, plain, runtime)
                 aligner = Aligner(system, runtime)
@@ -86,9 +88,9 @@ def _transcript(read: list[checks.Segment], aligned: list[Segment], corpus: Corp
 
 def ready_to_align(model: Model, data: Dataset, runtime: Runtime) -> tuple[System, Dataset]:
     """The model's GMM system with all the words of ``data``, and the features that it scores."""
-    model = replace(model, system=model.system.with_words(data.vocabulary))
-    adapted = supervised_fmllr(model, data, runtime)
-    return with_oov_words(model.gmm_system, adapted, runtime), adapted
+    aligner = model.with_words(data.vocabulary).aligner
+    adapted = supervised_fmllr(aligner, data, runtime)
+    return with_oov_words(aligner.system, adapted, runtime), adapted
 
 
 def _batches(segments: list[checks.Segment]) -> Iterator[list[checks.Segment]]:
@@ -97,7 +99,8 @@ def _batches(segments: list[checks.Segment]) -> Iterator[list[checks.Segment]]:
     for segment in sorted(segments, key=lambda segment: segment.speaker):
         if batch and seconds + segment.duration > (_SPEAKER if segment.speaker == batch[-1].speaker else _BATCH):
             yield batch
-            batch, seconds = [], 0.0
+            batch = []
+            seconds = 0.0
         batch.append(segment)
         seconds += segment.duration
     yield batch

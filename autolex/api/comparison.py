@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from autolex.api.results import read_result, scored_models
+from autolex.api.results import read_packed_result, read_result, scored_models
 from autolex.api.running import PathLike
 from autolex.base.errors import AutolexError
 from autolex.report.results import comparison_page
@@ -16,7 +16,12 @@ def compare(experiments: PathLike | Iterable[PathLike], *, set: str = "test") ->
         raise AutolexError(f"there is no set {set!r} to compare on; choose dev or test")
     results = []
     for folder in map(Path, [experiments] if isinstance(experiments, str | os.PathLike) else experiments):
-        results += [read_result(folder)] if (folder / "model.json").exists() else scored_models(folder)
+        if folder.is_file():
+            results.append(read_packed_result(folder))
+        elif (folder / "model.json").exists():
+            results.append(read_result(folder))
+        else:
+            results += scored_models(folder)
     if not results:
         raise AutolexError("there is no experiment to compare")
     return "\n".join(comparison_page(results, set))

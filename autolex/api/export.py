@@ -13,7 +13,7 @@ from autolex.decoding.decoder import DecodeConfig
 from autolex.formats.dictionaries import write_kaldi_dict, write_mfa_dictionary
 from autolex.graphs.compiler import GraphCompiler
 from autolex.lang.entropy_pruning import prune
-from autolex.model.system import Model
+from autolex.model.model import Model
 
 FORMATS = {"kaldi": "dict", "mfa": "mfa.dict", "k2": "lang"}  # and what each is called in the folder
 
@@ -22,10 +22,12 @@ def export(
     model: PathLike, out: PathLike, *, formats: Iterable[str] | None = None, overwrite: bool = False
 ) -> list[Path]:
     """Write these ``formats``, or all of kaldi, mfa and k2, into the folder ``out``. Returns what was written."""
-    out, names = Path(out), list(dict.fromkeys([formats] if isinstance(formats, str) else formats or FORMATS))
+    out = Path(out)
+    names = list(dict.fromkeys([formats] if isinstance(formats, str) else formats or FORMATS))
     if unknown := [name for name in names if name not in FORMATS]:
         raise AutolexError(f"unknown format {some(unknown)}; choose from {some(FORMATS)}")
-    loaded, targets = open_model(model), [out / FORMATS[name] for name in names]
+    loaded = open_model(model)
+    targets = [out / FORMATS[name] for name in names]
     if not overwrite and (taken := [target for target in targets if target.exists()]):
         raise AutolexError(f"{taken[0]}: already exists; choose another folder, or give --overwrite")
     out.mkdir(parents=True, exist_ok=True)
@@ -40,7 +42,7 @@ def export(
 
 
 def _write(name: str, model: Model, path: Path) -> None:
-    system = model.gmm_system if model.gmm_hmm else model.system  # k2's graphs have no room for two words on an arc
+    system = model.frame_system  # k2's graphs have no room for two words on an arc
     if name == "kaldi":
         write_kaldi_dict(path, system.lexicon)
     elif name == "mfa":
@@ -50,4 +52,4 @@ def _write(name: str, model: Model, path: Path) -> None:
 
         lexicon = system.graph_lexicon(model.lm.words)  # the G2P pronounces its word pieces
         graph = GraphCompiler(system.hmm, lexicon).hclg(prune(model.lm, defaults(DecodeConfig, "decode").graph_ngrams))
-        write_lang(path, system.hmm, lexicon, graph.reweighted(**vars(system.weights)))
+        write_lang(path, system.hmm, lexicon, graph.reweighted(system.weights.lm_weight, system.weights.word_penalty))

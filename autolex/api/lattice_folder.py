@@ -11,12 +11,15 @@ from autolex.base.files import replacing, write_lines
 from autolex.decoding.decoder import Decoder
 from autolex.formats.ctm import in_one_token
 from autolex.formats.kaldi import compact_lattice, symbol_table
-from autolex.graphs.lattices.lattice import ACOUSTIC, Lattice, part_weights
+from autolex.graphs.lattices.lattice import ACOUSTIC, TRANSITIONS, Lattice
 
 
 class LatticeFolder:
     def __init__(self, folder: Path, archive: TextIO, segments: TextIO, names: Mapping[Path, str]) -> None:
-        self.folder, self.archive, self.segments, self.names = folder, archive, segments, names
+        self.folder = folder
+        self.archive = archive
+        self.segments = segments
+        self.names = names
 
     def describe(self, decoder: Decoder) -> None:
         write_lines(self.folder / "words.txt", symbol_table(decoder.words))
@@ -26,8 +29,8 @@ class LatticeFolder:
         """Its graph costs have the word penalty."""
         recording = in_one_token(self.names[audio])
         id = f"{recording}-{round(100 * start):07d}"
-        acoustic = lattice.parts[:, ACOUSTIC]
-        graph = (lattice.parts @ part_weights(**vars(decoder.weights)) - acoustic) / decoder.weights.lm_weight
+        acoustic = lattice.scores[ACOUSTIC] + lattice.scores[TRANSITIONS]
+        graph = (lattice.totals(decoder.weights.scales) - acoustic) / decoder.weights.lm_weight
         self.archive.write(compact_lattice(id, lattice.arcs + np.array([0, 0, 1]), -graph, -acoustic))
         self.segments.write(f"{id} {recording} {start:.2f} {end:.2f}\n")
 

@@ -15,7 +15,8 @@ def pronounce(model: PathLike, words: str | Iterable[str]) -> dict[str, dict[tup
     loaded = open_model(model)
     known = spellings(loaded.system.lexicon, loaded.orthography)
     letters = "".join({char for word in known for char in word if not char.isalnum() and char not in "'-"})
-    orthography, keys = loaded.orthography.overlaid(letters), {}
+    orthography = loaded.orthography.overlaid(letters)
+    keys = {}
     for word in [words] if isinstance(words, str) else words:
         form = word if orthography.keep_case else word.lower()
         forms = [form] if form in known else orthography.words(word)

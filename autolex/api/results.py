@@ -5,6 +5,7 @@ from pathlib import Path
 
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_text
+from autolex.model.archive import as_folder
 from autolex.pipeline.records import Records
 from autolex.report.results import Result
 
@@ -20,12 +21,18 @@ def scored_models(folder: Path) -> list[Result]:
     return [read_result(model) for model in models if not model.is_symlink()]
 
 
+def read_packed_result(path: Path) -> Result:
+    with as_folder(path) as folder:
+        return replace(Result.read(folder), folder=path)
+
+
 def read_result(model: Path) -> Result:
-    result, home = Result.read(model), model.resolve()
+    result = Result.read(model)
+    home = model.resolve()
     if home.parent.name != "exp":
         return result
     work = home.parents[1]
     stamp = work / "data" / "fingerprint"
-    if stamp.exists() and read_text(stamp).strip() != result.header["provenance"]["fingerprint"]:
+    if stamp.exists() and read_text(stamp).strip() != result.header.provenance.fingerprint:
         return replace(result, changed=stamp)
     return replace(result, changed=Records(work).outdated_scores(home))

@@ -12,8 +12,10 @@ from autolex.base.errors import AutolexError
 from autolex.base.files import read_json
 from autolex.compute.jobs import Jobs, usable_cores
 from autolex.graphs.runtime import Runtime
+from autolex.model.archive import as_folder
 from autolex.model.files import read_model
-from autolex.model.system import Model
+from autolex.model.header import HEADER
+from autolex.model.model import Model
 
 log = logging.getLogger(__name__)
 PathLike = str | os.PathLike[str]
@@ -28,22 +30,40 @@ def running(nj: int | None) -> Iterator[Runtime]:
         yield Runtime(jobs=Jobs(nj or usable_cores()))
 
 
-def model_folder(path: PathLike) -> Path:
-    """A work folder stands for its best model."""
-    best = Path(path) / "exp" / "best"
-    if not Path(path).exists():
+@contextmanager
+def model_folder(path: PathLike) -> Iterator[Path]:
+    """A work folder stands for its best model, and a packed model is unpacked for the while."""
+    path = Path(path)
+    is_best = path.name == "best" and path.parent.name == "exp" and path.parent.is_dir()
+    exp = path.parent if is_best else path / "exp"
+    if exp.is_dir() and not (path / HEADER).exists():
+        path = _best_in(exp)
+    if not path.exists():
         raise AutolexError(f"{path}: no such model folder")
-    return best if best.is_dir() else Path(path)
+    with as_folder(path) as folder:
+        yield folder
+
+
+def _best_in(exp: Path) -> Path:
+    """Zip files and some disks drop the link ``best``, or make a text file of it. Then the scores tell."""
+    if (exp / "best").is_dir():
+        return exp / "best"
+    from autolex.api.results import scored_models  # only for such a folder, as it takes time to import
+    from autolex.report.results import best_result
+
+    if best := best_result(scored_models(exp.parent)):
+        return best.folder
+    raise AutolexError(f"{exp / 'best'}: there is none, as all the models have an expert's lexicon; name one")
 
 
 def open_model(path: PathLike) -> Model:
-    folder = model_folder(path)
-    warn_if_failed(folder)
-    return read_model(folder)
+    with model_folder(path) as folder:
+        warn_if_failed(folder, path)
+        return read_model(folder)
 
 
-def warn_if_failed(folder: Path) -> None:
+def warn_if_failed(folder: Path, name: PathLike) -> None:
     """A model does not need its scores, so they may be missing or damaged."""
     with suppress(AutolexError, KeyError, TypeError):
         if failure := read_json(folder / "decode_dev" / "wer.json")["failure"]:
-            log.warning("training has failed for %s: %s", folder, failure)
+            log.warning("training has failed for %s: %s", name, failure)

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from tqdm import tqdm
 
-from autolex.api.graph_cache import open_recogniser
+from autolex.api.graph_cache import open_decoder
 from autolex.api.lattice_folder import LatticeFolder
 from autolex.api.running import PathLike, running
 from autolex.base.config import defaults
@@ -17,19 +18,20 @@ from autolex.base.errors import AutolexError
 from autolex.base.progress import advance, progress_bar
 from autolex.corpus.audio import audio_info
 from autolex.corpus.folders import find_audio
-from autolex.decoding.recogniser import ROUGH_MINUTES, Recogniser
-from autolex.decoding.words import Confidences, nbest_list, timed_words
+from autolex.decoding.confidence import confidences
+from autolex.decoding.hypothesis import Hypothesis
+from autolex.decoding.nbest import nbest_list
+from autolex.decoding.passes import ROUGH_MINUTES, AdaptiveDecoder
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.recordings import Excerpt, Piece, read_pieces
 from autolex.features.speech import Speakers, Turn, as_utterances, heard_together, turns_of
 from autolex.features.voices import VoiceConfig
-from autolex.formats.transcript import Interval, Segment, Transcript
-from autolex.graphs.engines.base import Path as BestPath
-from autolex.graphs.lattices.lattice import Lattice, part_weights
+from autolex.formats.transcript import Alternative, Interval, Segment, Transcript
+from autolex.graphs.engines.base import Scores
+from autolex.graphs.lattices.lattice import Lattice
 
 Result = Transcript | AutolexError
-_Found = tuple[str, BestPath, Lattice | None]
 log = logging.getLogger(__name__)
 _MOST_ALTERNATIVES = 1000
 _READING = 0.3  # roughly, the features' share of the time
@@ -42,6 +44,14 @@ class Wanted:
     confidences: bool
     nbest: int = 0
     lattices: LatticeFolder | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class _Heard:
+    best: Hypothesis
+    confidences: list[float] | None = None
+    nbest: tuple[Alternative, ...] = ()
+    lattice: Lattice | None = None
 
 
 def transcribe(
@@ -74,17 +84,18 @@ def transcribe_each(
         raise AutolexError(f"nbest: {wanted.nbest} is outside 0 to {_MOST_ALTERNATIVES}")
     if speakers not in ("folder", "file"):
         raise AutolexError(f"speakers: {speakers!r} is neither 'folder' nor 'file'")
-    results, excerpts = dict[Path, Result](), []
+    results = dict[Path, Result]()
+    excerpts = []
     for path in paths:
         try:
             excerpts.append(Excerpt(path, 0.0, audio_info(path).duration))
         except AutolexError as error:
             results[path] = error
     with running(nj) as runtime, progress_bar("Transcribing", sum(e.duration for e in excerpts)) as bar:
-        recogniser = open_recogniser(model, runtime)
+        passes = open_decoder(model, runtime)
         if wanted.lattices:
-            wanted.lattices.describe(recogniser.decoder)
-        transcriber = _Transcriber(recogniser, wanted, bar)
+            wanted.lattices.describe(passes.decoder)
+        transcriber = _Transcriber(passes, wanted, bar)
         groups = iter(heard_together(excerpts, speakers))
         for path in paths:
             while path not in results:
@@ -93,10 +104,12 @@ def transcribe_each(
 
 
 class _Transcriber:
-    def __init__(self, recogniser: Recogniser, wanted: Wanted, bar: "tqdm[Any]") -> None:
-        self.recogniser, self.wanted, self.bar = recogniser, wanted, bar
-        self.confidences = Confidences(recogniser.decoder) if wanted.confidences else None
-        self.jobs, self.front_end = recogniser.runtime.jobs, recogniser.model.front_end
+    def __init__(self, passes: AdaptiveDecoder, wanted: Wanted, bar: "tqdm[Any]") -> None:
+        self.passes = passes
+        self.wanted = wanted
+        self.bar = bar
+        self.jobs = passes.runtime.jobs
+        self.front_end = passes.model.front_end
         self.voices = defaults(VoiceConfig, "voices")
 
     def __call__(self, excerpts: list[Excerpt]) -> dict[Path, Result]:
@@ -121,40 +134,37 @@ class _Transcriber:
         """``None`` for a turn through which there is no path."""
         if not turns:
             return []
-        plain = as_utterances(turns, self.front_end, self.recogniser.model.layers, self.jobs)
-        data = self.recogniser.adapt(plain, ROUGH_MINUTES)
-        features = {utterance.id: utterance.features for utterance in data}
-
-        def segment(found: _Found) -> tuple[str, Segment, Lattice | None]:
-            id, path, lattice = found
-            turn, decoder = turns[int(id)], self.recogniser.decoder
-            sure = [round(c, 3) for c in self.confidences(features[id], path)] if self.confidences else None
-            words = tuple(
-                Interval(word, *turn.times(start, end), sure[i] if sure else None)
-                for i, (word, start, end) in enumerate(timed_words(decoder, path, len(features[id])))
-            )
-            alternatives = nbest_list(decoder, lattice, self.wanted.nbest) if lattice and self.wanted.nbest else ()
-            return id, Segment(turn.voice, words, nbest=alternatives), lattice
-
+        plain = as_utterances(turns, self.front_end, self.passes.model.recogniser.layers, self.jobs)
         results: list[Segment | None] = [None] * len(turns)
-        for id, found, lattice in self.jobs.map(segment, self._decoded(data)):
-            advance(self.bar, (1 - _READING) * FRAME_SHIFT * len(features[id]))
-            turn, results[int(id)] = turns[int(id)], found
-            if lattice and self.wanted.lattices:
-                times = turn.times(0, len(turn.piece.frames))
-                self.wanted.lattices.add(turn.excerpt.audio, *times, lattice, self.recogniser.decoder)
+        for id, heard in self._decoded(self.passes.adapt(plain, ROUGH_MINUTES)):
+            turn = turns[int(id)]
+            num_frames = len(turn.piece.frames)
+            results[int(id)] = _segment(turn, heard)
+            advance(self.bar, (1 - _READING) * FRAME_SHIFT * num_frames)
+            if heard.lattice and self.wanted.lattices:
+                self.wanted.lattices.add(
+                    turn.excerpt.audio, *turn.times(0, num_frames), heard.lattice, self.passes.decoder
+                )
         return results
 
-    def _decoded(self, data: Dataset) -> Iterator[_Found]:
-        decoder = self.recogniser.decoder
-        if not self.wanted.nbest and not self.wanted.lattices:
-            return ((id, path, None) for id, path in decoder.paths(data))
-        weights = part_weights(**vars(decoder.weights))
-        lattices = decoder.lattices(data, lambda lattice: lattice)
-        return ((id, lattice.best_path(weights), lattice) for id, lattice in lattices)
+    def _decoded(self, data: Dataset) -> Iterator[tuple[str, _Heard]]:
+        if self.wanted == Wanted(confidences=False):
+            return ((id, _Heard(best)) for id, best in self.passes.decoder.hypotheses(data))
+        return self.passes.decoder.lattices(data, self._read_lattice)
+
+    def _read_lattice(self, lattice: Lattice, scores: Scores) -> _Heard:
+        decoder = self.passes.decoder
+        wanted = self.wanted
+        return _Heard(
+            Hypothesis.best_in(lattice, decoder.weights.scales),
+            confidences(lattice, decoder.weights, np.asarray(scores), decoder.stride) if wanted.confidences else None,
+            nbest_list(lattice, decoder.weights, wanted.nbest) if wanted.nbest else (),
+            lattice if wanted.lattices else None,
+        )
 
     def _read(self, excerpt: Excerpt) -> list[Piece] | AutolexError:
-        pieces, skipped = [], excerpt.duration
+        pieces = []
+        skipped = excerpt.duration
         try:
             for piece in read_pieces(excerpt, self.front_end):
                 pieces.append(piece)
@@ -164,3 +174,11 @@ class _Transcriber:
             return error
         advance(self.bar, max(skipped, 0))
         return pieces
+
+
+def _segment(turn: Turn, heard: _Heard) -> Segment:
+    words = []
+    for index, (word, start, end) in enumerate(heard.best.timed_words(len(turn.piece.frames))):
+        confidence = round(heard.confidences[index], 3) if heard.confidences else None
+        words.append(Interval(word, *turn.times(start, end), confidence))
+    return Segment(turn.voice, tuple(words), nbest=heard.nbest)

@@ -13,7 +13,9 @@ _WITHOUT_VALUE = ("--help", *SWITCHES)
 
 def split_arguments(argv: list[str]) -> tuple[list[str], list[str]]:
     """The positional arguments, and the recipe's options with their values."""
-    positional, options, rest = list[str](), list[str](), iter(argv)
+    positional = list[str]()
+    options = list[str]()
+    rest = iter(argv)
     for argument in rest:
         if argument == "--":
             positional += rest

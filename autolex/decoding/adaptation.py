@@ -13,7 +13,8 @@ from autolex.model.system import System
 
 def decode_adapted(decoder: Decoder, system: System, data: Dataset, config: MllrConfig) -> Hypotheses:
     """``decoder`` is that of the GMM ``system``. Each speaker gets a regression tree of transforms."""
-    gmm, speakers = system.gmm, list(data.by_speaker().values())
+    gmm = system.gmm
+    speakers = list(data.by_speaker().values())
     many = len(speakers) >= decoder.runtime.jobs.count
     inner = replace(decoder, runtime=Runtime(decoder.runtime.engine)) if many else decoder
 

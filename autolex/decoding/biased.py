@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from autolex.decoding.decoder import DecodeConfig, Decoder
-from autolex.decoding.words import timed_words
 from autolex.features.dataset import Dataset, Span, Utterance
 from autolex.graphs.runtime import Runtime
 from autolex.lang.kneser_ney import kneser_ney
@@ -23,7 +22,7 @@ def decode_biased(
     if any(word in system.lexicon.entries for word in words):
         decoder = Decoder.of(system, kneser_ney([words], _ORDER), config, runtime)
         offsets = np.cumsum([0, *map(len, pieces)]).tolist()
-        for id, path in decoder.paths(Dataset(Utterance(str(i), "", (), x) for i, x in enumerate(pieces))):
+        for id, best in decoder.hypotheses(Dataset(Utterance(str(i), "", (), x) for i, x in enumerate(pieces))):
             offset = offsets[int(id)]
-            heard = timed_words(decoder, path, len(pieces[int(id)]))
+            heard = best.timed_words(len(pieces[int(id)]))
             yield [Span(word, offset + start, offset + end) for word, start, end in heard]

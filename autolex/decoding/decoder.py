@@ -3,6 +3,7 @@
 A language model that is too large for the graph is pruned for it, and the whole one then rescores the lattices.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,14 +15,14 @@ import numpy as np
 from autolex.acoustic.base import search_scores
 from autolex.base.config import Amount, Count
 from autolex.compute.spool import Lazy
+from autolex.decoding.hypothesis import Hypothesis
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.compiler import GraphCompiler
-from autolex.graphs.engines.base import Path, Scores, StateLattice, with_retries
-from autolex.graphs.fsa import NO_WORD, Fsa
-from autolex.graphs.lattices.lattice import Lattice, part_weights
-from autolex.graphs.lattices.rescoring import Rescorer
-from autolex.graphs.lattices.word_pairs import word_lattice
-from autolex.graphs.paths import Alignment
+from autolex.graphs.engines.base import Scores, StateLattice, with_retries
+from autolex.graphs.fsa import Fsa
+from autolex.graphs.lattices.lattice import Lattice
+from autolex.graphs.lattices.rescoring import NgramRescorer, Rescorer
+from autolex.graphs.lattices.word_pairs import LatticeBuilder
 from autolex.graphs.runtime import Runtime
 from autolex.lang.entropy_pruning import prune
 from autolex.lang.ngram import NgramModel
@@ -50,8 +51,8 @@ class DecodeConfig:
 
     def at_stride(self, stride: int) -> "DecodeConfig":
         """For scores of so many frames each. A state then stands for several, and has their arcs."""
-        most, first = (-(-states // stride) for states in (self.max_active, self.first_pass_active))
-        return replace(self, max_active=most, first_pass_active=first)
+        max_active = math.ceil(self.max_active / stride)
+        return replace(self, max_active=max_active, first_pass_active=math.ceil(self.first_pass_active / stride))
 
     def beam_for(self, weights: Weights, rescored: bool = False) -> float:
         lm_beam = self.lm_beam + (self.rescoring_beam if rescored else 0)
@@ -66,7 +67,7 @@ class Decoder:
     weights: Weights
     config: DecodeConfig
     runtime: Runtime
-    rescorer: Rescorer | None = None  # if the graph holds only part of the language model
+    rescorers: tuple[Rescorer, ...] = ()  # that the lattices go through, in order
     stride: int = 1  # frames of features for each frame of scores
 
     @classmethod
@@ -74,56 +75,47 @@ class Decoder:
         compiler = GraphCompiler(system.hmm, system.graph_lexicon(lm.words))
         pruned = prune(lm, config.graph_ngrams)
         graph = compiler.hclg(pruned)
-        rescorer = None if pruned is lm else Rescorer(lm, compiler.words)
-        return cls.in_graph(graph, compiler.words, rescorer, system, config, runtime)
+        rescorers = () if pruned is lm else (NgramRescorer(lm, compiler.words),)
+        return cls.in_graph(graph, compiler.words, rescorers, system, config, runtime)
 
     @classmethod
     def in_graph(
         cls,
         graph: Fsa,
         words: list[str],
-        rescorer: Rescorer | None,
+        rescorers: tuple[Rescorer, ...],
         system: System,
         config: DecodeConfig,
         runtime: Runtime,
     ) -> "Decoder":
-        score, stride = partial(search_scores, system.acoustic), system.hmm.stride
+        score = partial(search_scores, system.acoustic)
+        stride = system.hmm.stride
         if not system.has_learned_g2p:  # whose many variants fill the search at any frame rate
             config = config.at_stride(stride)
-        return cls(graph, words, score, system.weights, config, runtime, rescorer, stride)
+        return cls(graph, words, score, system.weights, config, runtime, rescorers, stride)
 
     def scored_by(self, system: System) -> "Decoder":
         """The same graph, with the acoustic model and weights of a system that has the same states."""
         return replace(self, score=partial(search_scores, system.acoustic), weights=system.weights)
 
-    def paths(self, data: Dataset) -> Iterator[tuple[str, Path]]:
-        """The best path of each utterance that has one, with its id."""
-        return self._paths(self.scores, data.shards)
+    def hypotheses(self, data: Dataset) -> Iterator[tuple[str, Hypothesis]]:
+        """The best of each utterance that has any, with its id."""
+        return self._hypotheses(self.scores, data.shards)
 
-    def lattices(self, data: Dataset, use: Callable[[Lattice], R]) -> Iterator[tuple[str, R]]:
-        """What ``use`` makes of the lattice of each utterance that has one, within the job that found it."""
+    def lattices(self, data: Dataset, use: Callable[[Lattice, Scores], R]) -> Iterator[tuple[str, R]]:
+        """What ``use`` makes of each utterance's lattice and acoustic scores, within the job that found them."""
         return self._lattices(self.scores, data.shards, use)
 
     def spelled(self, ids: Iterable[int]) -> list[str]:
         return joined(self.words[id] for id in ids)
-
-    def symbols_of(self, path: Path) -> list[str]:
-        """Its words and word pieces."""
-        ids = self.graph.words[path.arcs]
-        return [self.words[id] for id in ids[ids != NO_WORD]]
-
-    def words_of(self, path: Path) -> list[str]:
-        return joined(self.symbols_of(path))
-
-    def pdfs_of(self, path: Path) -> np.ndarray:
-        return Alignment.of(self.graph, path).pdfs
 
     def scores(self, shard: Shard) -> ShardScores:
         return {utterance.id: self.score(utterance.features) for utterance in shard.utterances}
 
     def kept_scores(self, data: Dataset) -> list[ShardScores]:
         """Each shard's, on disk, to be decoded with many graphs."""
-        spool, score = self.runtime.jobs.spool(), self.score
+        spool = self.runtime.jobs.spool()
+        score = self.score  # a job is not to carry the graph
 
         def keep(shard: Shard) -> ShardScores:
             kept = spool.keep([np.asarray(score(utterance.features)) for utterance in shard.utterances])
@@ -132,45 +124,56 @@ class Decoder:
         return list(self.runtime.jobs.map(keep, data.shards))
 
     def decode(self, data: Dataset) -> Hypotheses:
-        return {id: self.words_of(path) for id, path in self.paths(data)}
+        return {id: best.words for id, best in self.hypotheses(data)}
 
     def decode_scores(self, scores: list[ShardScores]) -> Hypotheses:
         """Decode shards that are scored already."""
-        return {id: self.words_of(path) for id, path in self._paths(lambda shard: shard, scores)}
+        return {id: best.words for id, best in self._hypotheses(lambda shard: shard, scores)}
 
     def frame_pdfs(self, data: Dataset) -> dict[str, np.ndarray]:
         """The pdf id of each frame on the best path. Rescoring would hardly change these."""
-        paths = replace(self, rescorer=None).paths(data)
-        return {id: self.pdfs_of(path) for id, path in paths}
+        found = replace(self, rescorers=()).hypotheses(data)
+        return {id: best.pdfs for id, best in found if best.pdfs is not None}
 
-    def _paths(self, score: Callable[[T], ShardScores], shards: list[T]) -> Iterator[tuple[str, Path]]:
-        if self.rescorer:
-            weights = part_weights(**vars(self.weights))
-            return self._lattices(score, shards, lambda lattice: lattice.best_path(weights))
-        graph, engine = self.graph.reweighted(**vars(self.weights)), self.runtime.engine
-        return self._searched(score, shards, lambda scores, beam, active: engine.decode(graph, scores, beam, active))
+    @property
+    def weighted_graph(self) -> Fsa:
+        return self.graph.reweighted(self.weights.lm_weight, self.weights.word_penalty)
+
+    def _hypotheses(self, score: Callable[[T], ShardScores], shards: list[T]) -> Iterator[tuple[str, Hypothesis]]:
+        """Without rescorers, no lattice is needed."""
+        if self.rescorers:
+            scales = self.weights.scales
+            return self._lattices(score, shards, lambda lattice, _: Hypothesis.best_in(lattice, scales))
+        graph = self.weighted_graph
+        search = partial(self.runtime.engine.decode, graph)
+        paths = self._searched(score, shards, search)
+        return ((id, Hypothesis.of_path(graph, path, self.words, self.stride)) for id, path in paths)
 
     def _lattices(
-        self, score: Callable[[T], ShardScores], shards: list[T], use: Callable[[Lattice], R]
+        self, score: Callable[[T], ShardScores], shards: list[T], use: Callable[[Lattice, Scores], R]
     ) -> Iterator[tuple[str, R]]:
-        plain, graph, engine = self.graph, self.graph.reweighted(**vars(self.weights)), self.runtime.engine
-        weights, rescorer = part_weights(**vars(self.weights)), self.rescorer
         lattice_beam = self.config.lattice_beam * self.weights.lm_weight
+        find_states = partial(self.runtime.engine.lattices, self.weighted_graph, lattice_beam=lattice_beam)
+        build = partial(LatticeBuilder(self.graph, self.words, self.stride), scales=self.weights.scales)
+        rescorers = self.rescorers
 
-        def finished(states: StateLattice) -> Lattice:
-            lattice = word_lattice(states, plain, weights, lattice_beam)
-            return rescorer(lattice) if rescorer else lattice
+        def rescored(states: StateLattice) -> Lattice:
+            lattice = build(states, beam=lattice_beam)
+            for rescorer in rescorers:
+                lattice = rescorer(lattice)
+            return lattice
 
         def search(scores: list[Scores], beam: float, active: int) -> list[R | None]:
-            found = engine.lattices(graph, scores, beam, active, lattice_beam)
-            return [None if states is None else use(finished(states)) for states in found]
+            found = zip(find_states(scores, beam, active), scores, strict=True)
+            return [None if states is None else use(rescored(states), own) for states, own in found]
 
         return self._searched(score, shards, search)
 
     def _searched(
         self, score: Callable[[T], ShardScores], shards: list[T], search: Search[R]
     ) -> Iterator[tuple[str, R]]:
-        beam, max_active = self.config.beam_for(self.weights, self.rescorer is not None), self.config.max_active
+        beam = self.config.beam_for(self.weights, bool(self.rescorers))
+        max_active = self.config.max_active
 
         def work(shard: T) -> list[tuple[str, R]]:
             ids, arrays = zip(*score(shard).items(), strict=True)

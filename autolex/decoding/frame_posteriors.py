@@ -15,21 +15,28 @@ from autolex.lang.hmm import Hmm
 
 class FramePosteriors:
     def __init__(self, decoder: Decoder, hmm: Hmm) -> None:
-        self.decoder, self.hmm = decoder, hmm
-        self.graph = decoder.graph.reweighted(**vars(decoder.weights))
+        self.decoder = decoder
+        self.hmm = hmm
+        self.graph = decoder.weighted_graph
 
     def __call__(self, features: np.ndarray) -> tuple[Alignment, np.ndarray] | None:
         """The best path, if there is one, and (frames,) posteriors. Both are at the frame rate of the scores."""
-        config, weights, engine = self.decoder.config, self.decoder.weights, self.decoder.runtime.engine
-        scores, beams = np.asarray(self.decoder.score(features)), (config.beam_for(weights), config.first_pass_active)
+        config = self.decoder.config
+        weights = self.decoder.weights
+        engine = self.decoder.runtime.engine
+        scores = np.asarray(self.decoder.score(features))
+        beams = (config.beam_for(weights), config.first_pass_active)
         [states] = engine.lattices(self.graph, [scores], *beams, config.lattice_beam * weights.lm_weight)
         if states is None:
             return None
-        lattice, scores = _as_graph(states, self.graph, 1 / weights.lm_weight), scores / np.float32(weights.lm_weight)
-        [path], [found] = engine.best_paths([lattice], [scores], np.inf), engine.posteriors([lattice], [scores], np.inf)
+        lattice = _as_graph(states, self.graph, 1 / weights.lm_weight)
+        scores = scores / np.float32(weights.lm_weight)
+        [path] = engine.best_paths([lattice], [scores], np.inf)
+        [found] = engine.posteriors([lattice], [scores], np.inf)
         if path is None or found is None:
             return None
-        best, unit = Alignment.of(lattice, path), self.hmm.pdf_unit
+        best = Alignment.of(lattice, path)
+        unit = self.hmm.pdf_unit
         agrees = unit[lattice.labels[found.arcs] - 1] == unit[best.pdfs][found.frames]
         return best, np.bincount(found.frames, found.weights * agrees, len(scores)).astype(np.float32)
 
@@ -41,7 +48,8 @@ def _as_graph(lattice: StateLattice, graph: Fsa, scale: float) -> Fsa:
     graph's start, of which only the first frame's has a path through all frames.
     """
     sources, targets, arcs = (lattice.links + np.array([1, 1, 0])).T
-    labels, final = graph.labels[arcs], int(max(sources.max(), targets.max())) + 1
+    labels = graph.labels[arcs]
+    final = int(max(sources.max(), targets.max())) + 1
     ends = np.where(labels == FINAL, final, targets)
     columns = sources, ends, labels, scale * graph.scores[arcs], 0 * arcs, graph.words[arcs], graph.marks[arcs]
     entries = [(0, node, EPSILON, 0, 0, NO_WORD, NEXT_STATE) for node in np.unique(sources[graph.arcs[arcs, 0] == 0])]

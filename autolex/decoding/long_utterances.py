@@ -15,7 +15,8 @@ from autolex.features.pretrained import FRAMES_IN_STEP
 
 def split_long_utterances(data: Dataset) -> tuple[Dataset, dict[str, str]]:
     """The set with its long utterances cut at their pauses, and by each new id, in order, the old one."""
-    pieces, owners = [], {}
+    pieces = []
+    owners = {}
     for utterance in data:
         own = [utterance]
         if utterance.num_frames * FRAME_SHIFT > limits.TRAINING_SECONDS:

@@ -1,4 +1,4 @@
-"""Choosing the LM weight and the word penalty on dev's lattices.
+"""Choosing the LM weight, the word penalty and any rescorers' weights on dev's lattices.
 
 The lattices give the errors at each point of a grid around the weights that they were made with. On a small dev set
 that surface is jagged, or level over a tenfold range of weights, at whose low end any noise becomes words. Its lowest
@@ -13,20 +13,18 @@ surface it is the prior's. Dev is decoded again only if the choice is far from t
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from autolex.decoding.decoder import Decoder, Hypotheses
 from autolex.features.dataset import Dataset
-from autolex.graphs.lattices.lattice import part_weights
 from autolex.model.system import Weights
 
-# A point is the logarithm of the LM weight, and the penalty divided by that weight: in the language model's terms.
-_REACH = np.array([math.log(1.7), 3.0])  # of the grid, to each side
-_SPREAD = np.array([math.log(2.0), 3.0])  # the prior's standard deviations
-_STEPS = np.linspace(-1, 1, 13)
-_GRID = _REACH * np.array([(i, j) for i in _STEPS for j in _STEPS])
+_STEPS = (13, 7, 5, 3)  # along each axis of the grid: the most that keep it within _MOST_POINTS
+_MOST_POINTS = 4000
 _NEAR = 0.55  # of the reach
 _MOST_DECODES = 6
 _NOISE = 0.3  # what neighbouring points differ by, in square roots of the errors
@@ -40,34 +38,66 @@ class Tuned:
     errors: np.ndarray  # (utterances,) the same mean of each one's
 
 
-def _point(weights: Weights) -> np.ndarray:
-    return np.array([math.log(weights.lm_weight), weights.word_penalty / weights.lm_weight])
+class _Axis(NamedTuple):
+    reach: float  # of the grid, to each side
+    mean: float  # of the prior
+    spread: float  # the prior's standard deviation
 
 
-def _weights(point: np.ndarray) -> Weights:
-    lm_weight = math.exp(point[0])
-    return Weights(round(lm_weight, 2), round(float(point[1]) * lm_weight, 2))
+_LOG_LM_WEIGHT = _Axis(math.log(1.7), math.log(Weights().lm_weight), math.log(2.0))
+_WORD_PENALTY = _Axis(3.0, 0.0, 3.0)
+_RESCORER = _Axis(0.6, 0.3, 0.6)
+
+
+class _Space:
+    """A point is the logarithm of the LM weight, and then each other weight divided by the LM weight."""
+
+    def __init__(self, rescorers: Sequence[str]) -> None:
+        self.rescorers = rescorers
+        self.reach, self.mean, self.spread = np.array([_LOG_LM_WEIGHT, _WORD_PENALTY, *[_RESCORER] * len(rescorers)]).T
+        axes = len(self.reach)
+        steps = next((steps for steps in _STEPS if steps**axes <= _MOST_POINTS), _STEPS[-1])
+        self.grid = self.reach * np.array(list(product(np.linspace(-1, 1, steps), repeat=axes)))
+
+    def point(self, weights: Weights) -> np.ndarray:
+        others = [weights.word_penalty, *(weights.rescorers[name] for name in self.rescorers)]
+        return np.array([math.log(weights.lm_weight), *(weight / weights.lm_weight for weight in others)])
+
+    def weights(self, point: np.ndarray) -> Weights:
+        lm_weight = math.exp(point[0])
+        word_penalty, *others = (round(relative * lm_weight, 2) for relative in point[1:].tolist())
+        return Weights(round(lm_weight, 2), word_penalty, dict(zip(self.rescorers, others, strict=True)))
+
+    def shares(self, points: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        temperature = max(1.0, _NOISE * math.sqrt(errors.min()))
+        costs = errors / temperature + (((points - self.mean) / self.spread) ** 2).sum(axis=1) / 2
+        shares = np.exp(costs.min() - costs)
+        return shares / shares.sum()
 
 
 def search_weights(errors: Callable[[Weights, list[Weights]], np.ndarray], start: Weights) -> tuple[Weights, float]:
     """The chosen weights, and the mean of the errors around them. ``errors`` decodes once, and counts for many."""
-    centre = _point(start)
+    space = _Space(list(start.rescorers))
+    centre = space.point(start)
     for _ in range(_MOST_DECODES):
-        points = centre + _GRID
-        counts = errors(_weights(centre), [_weights(point) for point in points])
-        shares = _shares(points, counts)
-        step = _GRID[(((_GRID - shares @ _GRID) / _REACH) ** 2).sum(axis=1).argmin()]
+        points = centre + space.grid
+        counts = errors(space.weights(centre), [space.weights(point) for point in points])
+        shares = space.shares(points, counts)
+        distances = (((space.grid - shares @ space.grid) / space.reach) ** 2).sum(axis=1)
+        step = space.grid[distances.argmin()]
         centre = centre + step
-        if (np.abs(step) <= _NEAR * _REACH).all():
+        if (np.abs(step) <= _NEAR * space.reach).all():
             break
-    return _weights(centre), float(shares @ counts)
+    return space.weights(centre), float(shares @ counts)
 
 
-def _shares(points: np.ndarray, errors: np.ndarray) -> np.ndarray:
-    temperature = max(1.0, _NOISE * math.sqrt(errors.min()))
-    costs = errors / temperature + (((points - _point(Weights())) / _SPREAD) ** 2).sum(axis=1) / 2
-    shares = np.exp(costs.min() - costs)
-    return shares / shares.sum()
+def _starting_weights(decoder: Decoder) -> Weights:
+    """The decoder's own, with one for each rescorer that adds a score."""
+    weights = decoder.weights
+    plain = replace(weights, rescorers={}).scales
+    names = [rescorer.name for rescorer in decoder.rescorers if rescorer.name not in plain]
+    usual = _RESCORER.mean * weights.lm_weight
+    return replace(weights, rescorers={name: weights.rescorers.get(name, usual) for name in names})
 
 
 def tune(decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]], unscored: str = "") -> Tuned:
@@ -78,8 +108,11 @@ def tune(decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]]
 
     def errors(centre: Weights, points: list[Weights]) -> np.ndarray:
         nonlocal grid, winners, counts
-        grid, rows = points, np.array([part_weights(**vars(weights)) for weights in points])
-        winners = dict(replace(decoder, weights=centre).lattices(dev, lambda lattice: lattice.best_words(rows)))
+        grid = points
+        names = list(centre.scales)
+        scales = np.array([list(weights.scales.values()) for weights in points])
+        found = replace(decoder, weights=centre).lattices(dev, lambda lattice, _: lattice.best_words(names, scales))
+        winners = dict(found)
         counts = np.array([counted(references[u.id], winners.get(u.id, [()] * len(grid))) for u in dev])
         return counts.sum(axis=0)
 
@@ -88,7 +121,10 @@ def tune(decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]]
         distances = {ids: Levenshtein.distance(reference, words) for ids, words in heard.items()}
         return [distances[ids] for ids in hypotheses]
 
-    weights, mean_errors = search_weights(errors, decoder.weights)
+    weights, mean_errors = search_weights(errors, _starting_weights(decoder))
     wer = 100 * mean_errors / max(1, sum(len(references[u.id]) for u in dev))
-    chosen, shares = grid.index(weights), _shares(np.array(list(map(_point, grid))), counts.sum(axis=0))
-    return Tuned(weights, wer, {id: decoder.spelled(own[chosen]) for id, own in winners.items()}, counts @ shares)
+    chosen = grid.index(weights)
+    hypotheses = {id: decoder.spelled(own[chosen]) for id, own in winners.items()}
+    space = _Space(list(weights.rescorers))
+    shares = space.shares(np.array(list(map(space.point, grid))), counts.sum(axis=0))
+    return Tuned(weights, wer, hypotheses, counts @ shares)

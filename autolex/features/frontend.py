@@ -35,6 +35,11 @@ class FeatureConfig:
     pretrained_depth: Share
     pretrained_dim: Count
 
+    @property
+    def statics(self) -> int:
+        """Features of a frame before the deltas. Pitch gives two."""
+        return self.bark_bands if self.kind == "bark" else self.cepstra + 2 * (self.kind == "mfcc_pitch")
+
 
 @dataclass(frozen=True, eq=False)
 class Cmvn:

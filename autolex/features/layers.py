@@ -56,10 +56,12 @@ def compute_layers(
 def write_layers(layers: Layers, sets: dict[str, Dataset], fingerprint: str, folder: Path) -> None:
     """Each set's steps end to end in one array, and an index of how many each utterance has."""
     folder.mkdir(parents=True)
-    steps, shape = dict[str, dict[str, int]](), tuple[int, ...]()
+    steps = dict[str, dict[str, int]]()
+    shape = tuple[int, ...]()
     for name, data in sets.items():
         arrays = {utterance.id: utterance.layers for utterance in data if utterance.layers is not None}
-        steps[name], shape = {id: len(array) for id, array in arrays.items()}, next(iter(arrays.values())).shape[1:]
+        steps[name] = {id: len(array) for id, array in arrays.items()}
+        shape = next(iter(arrays.values())).shape[1:]
         header = {"descr": _TYPE, "fortran_order": False, "shape": (sum(steps[name].values()), *shape)}
         with writing(path := folder / f"{name}.npy"), path.open("wb") as file:
             np.lib.format.write_array_header_1_0(file, header)
@@ -69,6 +71,8 @@ def write_layers(layers: Layers, sets: dict[str, Dataset], fingerprint: str, fol
 
 
 def stored_layers(folder: Path, fingerprint: str) -> Layers:
+    if not (folder / _INDEX).exists():
+        raise AutolexError(f"{folder / _INDEX} is missing: run from stage 10 (--stage 10)")
     index = read_json(folder / _INDEX)
     if index["fingerprint"] != fingerprint:
         raise AutolexError(f"{folder}: computed from other data or features; run stage 10 again")
@@ -77,7 +81,10 @@ def stored_layers(folder: Path, fingerprint: str) -> Layers:
 
 def with_stored_layers(data: Dataset, folder: Path, name: str) -> Dataset:
     """``data`` is the set with this name, or part of it."""
-    index, path, arrays, offset = read_json(folder / _INDEX), folder.absolute() / f"{name}.npy", {}, NPY_HEADER
+    index = read_json(folder / _INDEX)
+    path = folder.absolute() / f"{name}.npy"
+    arrays = {}
+    offset = NPY_HEADER
     for id, steps in index["steps"][name].items():
         arrays[id] = Stored(str(path), offset, (steps, *index["shape"]), _TYPE)
         offset += arrays[id].nbytes

@@ -12,8 +12,10 @@ from autolex.base.errors import AutolexError
 DEFAULT_MODEL = "facebook/wav2vec2-xls-r-300m"  # 128 languages, tuned to none, under the Apache licence
 FRAMES_IN_STEP = 2  # the model's frames, its *steps*, are 20 ms apart
 _RATE = 16000
-_STEP, _SPAN = 320, 400  # samples between the steps, and in each
-_PIECE, _OVERLAP = 1000, 100  # steps at a time, since attention is quadratic; and the context for each piece
+_STEP = 320  # samples between the steps
+_SPAN = 400  # and in each
+_PIECE = 1000  # steps at a time, since attention is quadratic
+_OVERLAP = 100  # steps of context for each piece
 _WHISPER_LEVEL = 0.05  # of full scale: about that of the speech that it learned from
 _NOT_READ = "the layers of a {} model cannot be read; take wav2vec 2.0, XLS-R, MMS, HuBERT, WavLM or Whisper"
 _loading = threading.Lock()
@@ -25,7 +27,8 @@ def hidden_layer(name: str, depth: float, wave: np.ndarray, sampling_rate: int, 
         encode = _top_layer(name, depth)
     hidden = _in_pieces(encode, wave, sampling_rate, frames)
     places = np.clip(np.arange(frames) / 2 - 0.25, 0, len(hidden) - 1)
-    below, share = places.astype(int), (places % 1).astype(np.float32)[:, None]
+    below = places.astype(int)
+    share = (places % 1).astype(np.float32)[:, None]
     return (1 - share) * hidden[below] + share * hidden[np.minimum(below + 1, len(hidden) - 1)]
 
 
@@ -66,11 +69,13 @@ def _in_pieces(encode: Callable[[np.ndarray], Any], wave: np.ndarray, sampling_r
     import torch
 
     wave = scipy.signal.resample_poly(wave, _RATE, sampling_rate)
-    count, edge = frames // FRAMES_IN_STEP + 1, (_SPAN - _STEP) // 2
+    count = frames // FRAMES_IN_STEP + 1
+    edge = (_SPAN - _STEP) // 2
     wave = np.pad((wave - wave.mean()) / (wave.std() + 1e-5), (edge, _SPAN + _STEP))
     pieces = []
     for start in range(0, count, _PIECE):
-        first, last = max(0, start - _OVERLAP), min(count, start + _PIECE + _OVERLAP)
+        first = max(0, start - _OVERLAP)
+        last = min(count, start + _PIECE + _OVERLAP)
         with torch.inference_mode():
             steps = encode(wave[first * _STEP : (last - 1) * _STEP + _SPAN])
         pieces.append(steps[start - first :][:_PIECE].float().cpu().numpy())
@@ -159,7 +164,8 @@ def _whisper(encoder: Any, spectra: Any, wave: np.ndarray) -> list[Any]:
     wave = np.pad(_WHISPER_LEVEL * wave[_SPAN // 2 :], (0, _SPAN // 4))  # its first frame is centred on sample 0
     x = spectra(wave, sampling_rate=_RATE, padding="longest", return_tensors="pt").input_features
     x = gelu(encoder.conv2(gelu(encoder.conv1(x.to(encoder.device, encoder.dtype))))).transpose(1, 2)
-    x, outputs = x + encoder.embed_positions.weight[: x.shape[1]], []
+    x = x + encoder.embed_positions.weight[: x.shape[1]]
+    outputs = []
     for layer in encoder.layers:
         x = through_layer(layer, x)
         outputs.append(x[0])

@@ -30,14 +30,18 @@ class EpsilonFree:
 
     def original_links(self, sources: np.ndarray, targets: np.ndarray, arcs: np.ndarray) -> np.ndarray:
         """(links, 3) source, target and original arc, for a lattice of these arcs. Epsilons follow, on new nodes."""
-        parts, num_nodes = [], targets.max() + 1
-        originals, rows = self.origin[arcs], self.run[arcs]
+        parts = []
+        num_nodes = targets.max() + 1
+        originals = self.origin[arcs]
+        rows = self.run[arcs]
         while len(rows):
             longer = np.flatnonzero(rows >= 0)
             starts = sources.copy()
             starts[longer] = num_nodes + np.arange(len(longer))
             parts.append(np.column_stack([starts, targets, originals]))
-            sources, targets, num_nodes = sources[longer], starts[longer], num_nodes + len(longer)
+            sources = sources[longer]
+            targets = starts[longer]
+            num_nodes = num_nodes + len(longer)
             originals, rows = self.runs[rows[longer]].T
         return np.concatenate(parts).astype(np.int32)
 
@@ -92,17 +96,18 @@ def _close(
             for arc in range(offsets[state], offsets[state + 1]):
                 if arcs[arc, 2] == EPSILON:
                     if fill:
-                        runs[rows, 0], runs[rows, 1] = arc, row
+                        runs[rows, 0] = arc
+                        runs[rows, 1] = row
                     stack.append((arcs[arc, 1] + 0, rows, score + scores[arc]))
                     rows += 1
                     continue
                 if fill:
-                    new_arcs[size, 0], new_arcs[size, 1], new_arcs[size, 2] = (
-                        source,
-                        arcs[arc, 1],
-                        arcs[arc, 2],
-                    )
-                    new_scores[size], origin[size], run[size] = score + scores[arc], arc, row
+                    new_arcs[size, 0] = source
+                    new_arcs[size, 1] = arcs[arc, 1]
+                    new_arcs[size, 2] = arcs[arc, 2]
+                    new_scores[size] = score + scores[arc]
+                    origin[size] = arc
+                    run[size] = row
                 size += 1
     new_offsets[-1] = size
     return size, rows

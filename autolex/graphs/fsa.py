@@ -7,9 +7,11 @@ import numpy as np
 from autolex.compute.kernels import kernel
 from autolex.lang.hmm import FIRST
 
-FINAL, EPSILON = -1, 0  # labels
+FINAL = -1  # two labels
+EPSILON = 0
 NO_WORD = -1
-NEXT_STATE, SELF_LOOP = -1, -2  # the marks of arcs that start no unit
+NEXT_STATE = -1  # the two marks of arcs that start no unit
+SELF_LOOP = -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,20 +64,29 @@ def begins_word(marks: np.ndarray) -> np.ndarray:
 @kernel
 def _sorted(table: np.ndarray, num_states: int) -> tuple[np.ndarray, ...]:
     """A stable counting sort, into the fields of an ``Fsa``."""
-    places, size = np.zeros(2 * num_states + 1, np.int32), len(table)
+    places = np.zeros(2 * num_states + 1, np.int32)
+    size = len(table)
     for row in table:
         places[2 * int(row[0]) + (row[2] > 0) + 1] += 1
     for key in range(2 * num_states):
         places[key + 1] += places[key]
-    offsets, arcs = places[::2].copy(), np.empty((size, 3), np.int32)
-    scores, lm_scores = np.empty(size, np.float32), np.empty(size, np.float32)
-    words, marks = np.empty(size, np.int32), np.empty(size, np.int32)
+    offsets = places[::2].copy()
+    arcs = np.empty((size, 3), np.int32)
+    scores = np.empty(size, np.float32)
+    lm_scores = np.empty(size, np.float32)
+    words = np.empty(size, np.int32)
+    marks = np.empty(size, np.int32)
     grammar_scores = np.zeros(size, np.float32)
     for row in table:
         key = 2 * int(row[0]) + (row[2] > 0)
         arc = places[key]
-        arcs[arc, 0], arcs[arc, 1], arcs[arc, 2] = row[0], row[1], row[2]
-        scores[arc], lm_scores[arc], words[arc], marks[arc] = row[3], row[4], row[5], row[6]
+        arcs[arc, 0] = row[0]
+        arcs[arc, 1] = row[1]
+        arcs[arc, 2] = row[2]
+        scores[arc] = row[3]
+        lm_scores[arc] = row[4]
+        words[arc] = row[5]
+        marks[arc] = row[6]
         if len(row) > 7:
             grammar_scores[arc] = row[7]
         places[key] += 1
@@ -87,7 +98,8 @@ def _compacted(arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     number = np.zeros(max(arcs[:, 2].max(), 0) + 1, np.int32)
     for label in arcs[:, 2]:
         number[max(label, 0)] = label > 0
-    used, arcs = np.flatnonzero(number), arcs.copy()
+    used = np.flatnonzero(number)
+    arcs = arcs.copy()
     for index, label in enumerate(used):
         number[label] = index + 1
     for arc in arcs:

@@ -29,7 +29,8 @@ def ngram_grammar(model: NgramModel, word_id: Mapping[str, int]) -> Fsa:
     word have a 1-gram state of their own, so that no path leaves a word unfinished.
     """
     labels = np.array([word_id.get(word, _NONE) + 1 for word in model.vocabulary])
-    labels[model.word_id[START]], labels[model.word_id[END]] = EPSILON, FINAL
+    labels[model.word_id[START]] = EPSILON
+    labels[model.word_id[END]] = FINAL
     grams = _usable_grams(model, labels)
     states = _States(model, grams)
 
@@ -70,11 +71,13 @@ class _States:
         self.histories = histories[np.argsort(histories != model.word_id[START] + 1, kind="stable")]
         self.number = np.full(len(model.keys), _NONE)
         self.number[self.histories] = np.arange(len(histories))
-        self.inside, self.final = len(histories), len(histories) + 1
+        self.inside = len(histories)
+        self.final = len(histories) + 1
         self._continues = np.array([word.startswith(TIE) for word in model.vocabulary])
         self._unfinished = np.array([word.endswith(TIE) for word in model.vocabulary])
         share = np.exp(model.log_probs[grams[self._is_inner(grams)]]).sum()
-        self._inside_weight, self._root_weight = -math.log(share or 1), -math.log1p(-share)
+        self._inside_weight = -math.log(share or 1)
+        self._root_weight = -math.log1p(-share)
 
     def _is_inner(self, nodes: np.ndarray) -> np.ndarray:
         """True for the 1-gram of a piece that carries on a word."""
@@ -89,7 +92,8 @@ class _States:
 
         ``said`` are the n-grams whose last words have just been said.
         """
-        nodes, weights = nodes.copy(), np.zeros(len(nodes))
+        nodes = nodes.copy()
+        weights = np.zeros(len(nodes))
         while len(todo := np.flatnonzero(self.number[nodes] == _NONE)):
             weights[todo] += self.model.backoffs[nodes[todo]]
             nodes[todo] = self.model.suffixes[nodes[todo]]

@@ -56,7 +56,8 @@ def _disambiguated(entries: list[Entry], backoff: int) -> tuple[list[Entry], int
 
 
 def _lexicon_fsa(entries: list[Entry]) -> dict[str, torch.Tensor]:
-    rows, states = [], 1
+    rows = []
+    states = 1
     for tokens, word, score in entries:
         path = [0, *range(states, states + len(tokens) - 1), 0]
         states += len(tokens) - 1

@@ -118,17 +118,21 @@ def _compose(
     for state in range(num_grammar):
         leaving = []
         for arc in range(offsets[state], offsets[state + 1]):
-            destination, label = arcs[arc, 1] + 0, arcs[arc, 2] + 0  # + 0 widens to 64 bits
+            destination = arcs[arc, 1] + 0  # + 0 widens to 64 bits
+            label = arcs[arc, 2] + 0
             if label <= 0:
                 out.append((state, destination, label, np.float64(scores[arc]), NO_WORD, grammar_scores[arc] + 0.0))
             else:
                 for variant in range(first_variant[label - 1], first_variant[label]):
                     leaving.append((rank[variant], variant, arc))
         leaving.sort()
-        path[0], built = state, 0
+        path[0] = state
+        built = 0
         for i, (_, variant, arc) in enumerate(leaving):
-            begin, end = first_token[variant], first_token[variant + 1]
-            score, destination = scores[arc] + log_probs[variant], arcs[arc, 1] + 0
+            begin = first_token[variant]
+            end = first_token[variant + 1]
+            score = scores[arc] + log_probs[variant]
+            destination = arcs[arc, 1] + 0
             ahead = 0
             if i + 1 < len(leaving):
                 ahead = _common_prefix(tokens, first_token, variant, leaving[i + 1][1])
@@ -136,10 +140,12 @@ def _compose(
                 path[depth + 1] = len(best)
                 best.append(-np.inf)
                 out.append((path[depth], path[depth + 1], tokens[begin + depth] + 1, 0.0, NO_WORD, 0.0))
-            shared, built = max(built, ahead), ahead
+            shared = max(built, ahead)
+            built = ahead
             for depth in range(1, shared + 1):
                 best[path[depth]] = max(best[path[depth]], score)
-            source, word = path[shared], arcs[arc, 2] - 1 if variant + 1 < len(rank) else NO_WORD
+            source = path[shared]
+            word = arcs[arc, 2] - 1 if variant + 1 < len(rank) else NO_WORD
             of_grammar = grammar_scores[arc] + 0.0
             for index in range(begin + shared, end):
                 key = endings[min(index + 1, end - 1)] * num_grammar + destination
@@ -151,10 +157,17 @@ def _compose(
                 out.append((source, target, tokens[index] + 1, score, word, of_grammar))
                 if known:
                     break
-                source, word, score, of_grammar = target, NO_WORD, 0.0, 0.0
+                source = target
+                word = NO_WORD
+                score = 0.0
+                of_grammar = 0.0
     table = np.empty((len(out), 8))
     for i, (source, target, label, score, word, of_grammar) in enumerate(out):
-        table[i, 0], table[i, 1], table[i, 2] = source, len(best) if label == FINAL else target, label
+        table[i, 0] = source
+        table[i, 1] = len(best) if label == FINAL else target
+        table[i, 2] = label
         table[i, 3] = table[i, 4] = score + (0.0 if label == FINAL else best[target]) - best[source]
-        table[i, 5], table[i, 6], table[i, 7] = word, NEXT_STATE, of_grammar
+        table[i, 5] = word
+        table[i, 6] = NEXT_STATE
+        table[i, 7] = of_grammar
     return table, len(best) + 1

@@ -25,7 +25,8 @@ def denominator_graph(sequences: Iterable[np.ndarray], num_leaves: int) -> Fsa:
         np.add.at(counts, (np.append(_SILENCE, sequence), np.append(sequence, _SILENCE)), 1)
     unseen = counts.sum(axis=0) == 0
     counts[_SILENCE, unseen] = counts[unseen, _SILENCE] = 1
-    uses, states = counts.sum(axis=1), np.arange(1, num_leaves + 1)
+    uses = counts.sum(axis=1)
+    states = np.arange(1, num_leaves + 1)
     chances = counts / uses[:, None] + np.eye(num_leaves)  # a leaf may stay, or be followed by itself
     sources, targets = chances.nonzero()
     rows = [
@@ -54,7 +55,8 @@ def _graph(rows: np.ndarray, num_states: int) -> Fsa:
 def _unrolled(leaves: np.ndarray, starts: np.ndarray, frames: int, tolerance: int) -> tuple[np.ndarray, int]:
     """The arcs, and the number of states. A state is a place in the sequence at a frame."""
     rows = np.zeros(((2 * frames + 1) * (2 * tolerance + 1), 4))
-    size, num_states = 0, 1
+    size = 0
+    num_states = 1
     low = high = old_low = old_high = old_base = 0  # the places low to high - 1 may take the frame
     for frame in range(frames):
         while high < len(starts) and starts[high] - tolerance <= frame:
@@ -64,11 +66,17 @@ def _unrolled(leaves: np.ndarray, starts: np.ndarray, frames: int, tolerance: in
         for place in range(low, high):
             before = range(max(place - 1, old_low), min(place + 1, old_high)) if frame else range(1)
             for source in before:
-                rows[size, 0], rows[size, 1] = old_base + source - old_low, num_states + place - low
+                rows[size, 0] = old_base + source - old_low
+                rows[size, 1] = num_states + place - low
                 rows[size, 2] = leaves[place] + 1
                 size += 1
-        old_low, old_high, old_base, num_states = low, high, num_states, num_states + high - low
+        old_low = low
+        old_high = high
+        old_base = num_states
+        num_states = num_states + high - low
     for state in range(old_base, num_states):
-        rows[size, 0], rows[size, 1], rows[size, 2] = state, num_states, FINAL
+        rows[size, 0] = state
+        rows[size, 1] = num_states
+        rows[size, 2] = FINAL
         size += 1
     return rows[:size], num_states + 1

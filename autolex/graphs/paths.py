@@ -33,9 +33,13 @@ class Alignment:
         tokens, bounds = (array.tolist() for array in self.tokens())
         return [Span(hmm.units[t // NUM_POSITIONS], bounds[i], bounds[i + 1]) for i, t in enumerate(tokens)]
 
-    def words(self, words: Sequence[str]) -> list[Span]:
+    def word_bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """(words,) each: the first frame, and the frame after the last."""
         tokens, bounds = self.tokens()
-        starts, ends = bounds[:-1][tokens & FIRST > 0], bounds[1:][tokens & LAST > 0]
+        return bounds[:-1][tokens & FIRST > 0], bounds[1:][tokens & LAST > 0]
+
+    def words(self, words: Sequence[str]) -> list[Span]:
+        starts, ends = self.word_bounds()
         return [Span(*span) for span in zip(words, starts.tolist(), ends.tolist(), strict=True)]
 
     def pronunciations(self, hmm: Hmm) -> list[Pronunciation]:

@@ -27,9 +27,13 @@ def with_pauses(grammar: Fsa, pause: int, chances: np.ndarray | None) -> Fsa:
 @kernel
 def _put(row: np.ndarray, source: int, target: int, label: int, score: float) -> None:
     """Write a row of ``Fsa.from_table``, whose score is all LM score."""
-    row[0], row[1], row[2] = source, target, label
+    row[0] = source
+    row[1] = target
+    row[2] = label
     row[3] = row[4] = score
-    row[5], row[6], row[7] = NO_WORD, NEXT_STATE, 0.0
+    row[5] = NO_WORD
+    row[6] = NEXT_STATE
+    row[7] = 0.0
 
 
 @kernel
@@ -68,7 +72,8 @@ def _with_pauses_after_words(
     """
     table = np.empty((3 * len(arcs) + 2 * final + 2, 8))
     size = len(arcs)  # the grammar's own arcs come first
-    start, first = 0, 1
+    start = 0
+    first = 1
     pausing = np.full(final + 1, -1)  # by the state that follows the pause
     word_ends = {(start, start): start}  # by the state that follows the word, and the word's label
 
@@ -79,7 +84,8 @@ def _with_pauses_after_words(
     num_states = final + 2
 
     for arc in range(len(arcs)):
-        source, target = arcs[arc, 0] + 1, arcs[arc, 1] + 1
+        source = arcs[arc, 0] + 1
+        target = arcs[arc, 1] + 1
         label = int(arcs[arc, 2])
         chance = float(chances[label - 1]) if label > 0 else 0.0
         if chance > 0:

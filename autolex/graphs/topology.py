@@ -64,11 +64,14 @@ def _chains(
         for arc in range(offsets[state], offsets[state + 1]):
             label = arcs[arc, 2]
             right = context_unit[max(label - 1, 0) // NUM_POSITIONS]
-            token, next_left, next_held = _NONE, left, held
+            token = _NONE
+            next_left = left
+            next_held = held
             if not has_context:
                 token = max(label - 1, _NONE)
             elif label != EPSILON:
-                token, next_held = held, max(label - 1, _NONE)
+                token = held
+                next_held = max(label - 1, _NONE)
                 next_left = context_unit[max(held, 0) // NUM_POSITIONS] if right > 0 else 0
                 if within_word and (label - 1) & FIRST:
                     right = next_left = 0
@@ -83,15 +86,21 @@ def _chains(
             if token == _NONE:
                 out.append(_row(source, target, EPSILON, NEXT_STATE, arc))
                 continue
-            unit, position = token // NUM_POSITIONS, token % NUM_POSITIONS
-            here, mark, carried, last = source, token, arc + 0, first_state[unit + 1] - 1
+            unit = token // NUM_POSITIONS
+            position = token % NUM_POSITIONS
+            here = source
+            mark = token
+            carried = arc + 0
+            last = first_state[unit + 1] - 1
             for index in range(first_state[unit], last + 1):
                 pdf = _pdf(roots[index], nodes, questions, left, right, position)
                 if index == last:
                     out.append(_row(here, target, pdf + 1, mark, carried))
                 elif not has_context:
                     out.append(_row(here, num_states, pdf + 1, mark, carried))
-                    here, carried, num_states = num_states, _NONE, num_states + 1
+                    here = num_states
+                    carried = _NONE
+                    num_states = num_states + 1
                 else:
                     shared = prefixes.setdefault((here << 24) + pdf, num_states)
                     if shared == num_states:
@@ -122,13 +131,16 @@ def _looping_states(chains: np.ndarray, num_states: int) -> tuple[np.ndarray, np
         if row[2] != FINAL:
             entered[row[1]] = row[2] if entered[row[1]] == -2 or entered[row[1]] == row[2] else -1
     loops = np.empty((num_states + len(chains), 2), np.int32)
-    loops[:num_states, 0], loops[:num_states, 1] = entered, _NONE
-    targets, looping = chains[:, 1].copy(), {-1: -1}
+    loops[:num_states, 0] = entered
+    loops[:num_states, 1] = _NONE
+    targets = chains[:, 1].copy()
+    looping = {-1: -1}
     for i, row in enumerate(chains):
         if row[2] > 0 and entered[row[1]] != row[2]:
             targets[i] = looping.setdefault((np.int64(row[1]) << 24) + row[2], num_states)
             if targets[i] == num_states:
-                loops[num_states, 0], loops[num_states, 1] = row[2], row[1]
+                loops[num_states, 0] = row[2]
+                loops[num_states, 1] = row[1]
                 num_states += 1
     return targets, loops[:num_states]
 
@@ -156,15 +168,21 @@ def _with_self_loops(
         places[2 * state + 2] += loops[state, 0] > 0
     for key in range(len(places) - 1):
         places[key + 1] += places[key]
-    offsets, size = places[::2].copy(), places[-1]
+    offsets = places[::2].copy()
+    size = places[-1]
     arcs = np.empty((size, 3), np.int32)
-    scores, lm_scores, grammar_scores = np.zeros(size, f32), np.zeros(size, f32), np.zeros(size, f32)
-    words, marks = np.full(size, NO_WORD, np.int32), np.full(size, NEXT_STATE, np.int32)
+    scores = np.zeros(size, f32)
+    lm_scores = np.zeros(size, f32)
+    grammar_scores = np.zeros(size, f32)
+    words = np.full(size, NO_WORD, np.int32)
+    marks = np.full(size, NEXT_STATE, np.int32)
 
     def add(source: int, target: int, label: int) -> int:
         key = 2 * source + (label > 0)
         arc = places[key]
-        arcs[arc, 0], arcs[arc, 1], arcs[arc, 2] = source, target, label
+        arcs[arc, 0] = source
+        arcs[arc, 1] = target
+        arcs[arc, 2] = label
         places[key] += 1
         return arc
 
@@ -172,7 +190,8 @@ def _with_self_loops(
         arc = add(source, final if label == FINAL else targets[i], label)
         marks[arc] = mark
         if carried != _NONE:
-            lm_scores[arc], grammar_scores[arc] = unit_scores[carried], unit_grammar_scores[carried]
+            lm_scores[arc] = unit_scores[carried]
+            grammar_scores[arc] = unit_grammar_scores[carried]
             words[arc] = unit_words[carried]
         scores[arc] = lm_scores[arc] + (np.log1p(-self_loop[label - 1]) if label > 0 else 0.0)
     for state, (label, onward) in enumerate(loops):
@@ -180,5 +199,6 @@ def _with_self_loops(
             add(state, onward, EPSILON)
         if label > 0:
             arc = add(state, state, label)
-            scores[arc], marks[arc] = np.log(self_loop[label - 1]), SELF_LOOP
+            scores[arc] = np.log(self_loop[label - 1])
+            marks[arc] = SELF_LOOP
     return arcs, scores, lm_scores, words, marks, offsets, grammar_scores

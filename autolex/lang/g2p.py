@@ -5,13 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from autolex.base.config import Amount, Count, Natural
+from autolex.compute.network import Network
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.lang.ngram import TIE
 from autolex.lang.orthography import PLAIN, Orthography
+
+if TYPE_CHECKING:
+    from autolex.lang.g2p_network import G2pNetwork
 
 PLACES = 2  # for units, in the reading of one letter
 EDGE = 0  # the symbol beyond the ends of a word
@@ -68,12 +73,36 @@ class LetterG2p:
         return next((self._codes[form] for form in forms if form in self._codes), None)
 
 
+@dataclass(frozen=True)
+class G2pArchitecture:
+    symbols: Count  # the letters, the edge of a word, and a letter that is not known
+    reach: Natural  # letters to each side that it reads
+    embedding: Count
+    hidden: Count
+    num_units: Count  # with the one that stands for none
+    own_gain: Amount  # of the bypass
+    input_type = "int64"
+
+    @property
+    def inputs(self) -> dict[str, tuple[int, ...]]:
+        return {"windows": (2 * self.reach + 1,)}
+
+    @property
+    def heads(self) -> dict[str, tuple[int, ...]]:
+        return {"log_probs": (PLACES, self.num_units)}
+
+    def module(self) -> "G2pNetwork":
+        from autolex.lang.g2p_network import G2pNetwork  # it imports torch
+
+        return G2pNetwork(self)
+
+
 @dataclass(frozen=True, eq=False)
 class LearnedG2p(LetterG2p):
     """A network reads a window around each letter, and gives that letter no unit, one or two."""
 
     units: tuple[str, ...]  # its outputs after the first, which stands for none
-    parameters: dict[str, np.ndarray]
+    network: Network[G2pArchitecture]
     min_probability: float  # of a variant, relative to the word's best
 
     def pronounce(self, word: str) -> Pronunciation:
@@ -89,18 +118,8 @@ class LearnedG2p(LetterG2p):
 
     def probabilities(self, words: Sequence[str]) -> list[np.ndarray]:
         """(letters, PLACES, 1 + units) for each."""
-        arrays = self.parameters
-
-        def layer(name: str, x: np.ndarray) -> np.ndarray:
-            return x @ arrays[f"{name}.weight"].T + arrays[f"{name}.bias"]
-
-        reach = arrays["first.weight"].shape[1] // arrays["embedding.weight"].shape[1] // 2
-        windows = self.windows(words, reach)
-        x = np.maximum(layer("first", arrays["embedding.weight"][windows].reshape(len(windows), -1)), 0)
-        x = x + np.maximum(layer("second", x), 0)
-        logits = (layer("last", x) + arrays["own.weight"][windows[:, reach]]).reshape(len(x), PLACES, -1)
-        scaled = np.exp(logits - logits.max(axis=2, keepdims=True))
-        return np.split(scaled / scaled.sum(axis=2, keepdims=True), np.cumsum([len(self.spell(w)) for w in words])[:-1])
+        [log_probs] = self.network.run(["log_probs"], windows=self.windows(words, self.network.architecture.reach))
+        return np.split(np.exp(log_probs), np.cumsum([len(self.spell(word)) for word in words])[:-1])
 
     def reading(self, probabilities: np.ndarray, units: Pronunciation) -> np.ndarray | None:
         """(letters, PLACES): the likeliest way for a word's letters to give these units, counted from 1, if any is."""

@@ -104,7 +104,8 @@ class Hmm:
         while len(references):
             leaf = references < 0
             owner[~references[leaf]] = units[leaf]
-            references, units = self.tying.nodes[references[~leaf], 2:].ravel(), np.repeat(units[~leaf], 2)
+            references = self.tying.nodes[references[~leaf], 2:].ravel()
+            units = np.repeat(units[~leaf], 2)
         return owner
 
     def grouped(self, units: Sequence[int]) -> list[tuple[int, int]]:
@@ -115,7 +116,9 @@ class Hmm:
         """
         if self.lengths is None or not units:
             return list(enumerate(units))
-        lengths, firsts, total = self.lengths[list(units)], [0], 0.0
+        lengths = self.lengths[list(units)]
+        firsts = [0]
+        total = 0.0
         for index, length in enumerate(lengths.tolist()):
             if total >= (0.5 if length >= 1 else 1):
                 firsts.append(index)

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from autolex.base.config import Count
+from autolex.base.config import Count, Share
 from autolex.lang.interpolation import interpolate
 from autolex.lang.kneser_ney import kneser_ney
 from autolex.lang.ngram import TIE, NgramModel, Text
@@ -27,6 +27,7 @@ class PiecesConfig:
     whole_from: Count
     pieces: Count
     order: Count
+    low_oov_rate: Share
 
 
 def is_piece(word: str) -> bool:

@@ -1,1 +1,1 @@
-"""A system and a model, and their files."""
+"""A system, a model of named parts, and their files."""

@@ -23,8 +23,10 @@ def current_attempt() -> "Attempt | None":
 
 class Attempt:
     def __init__(self, records: Records, step: str, command: Sequence[str]) -> None:
-        self.records, self.step = records, step
-        self.checkpoints, self.scratch = records.folder / step, records.folder / "scratch"
+        self.records = records
+        self.step = step
+        self.checkpoints = records.folder / step
+        self.scratch = records.folder / "scratch"
         self.record = Record([records.portable(argument) for argument in command])
         self._written: list[Path] = []
         self._saved = 0  # inputs that the checkpoints know of

@@ -35,7 +35,8 @@ def audio_features(paths: dict[str, Path], known: FrontEnd | FeatureConfig, jobs
     infos = {id: audio_info(path) for id, path in paths.items()}
     clips = [Clip(id, str(path.parent), path, 0, infos[id].duration) for id, path in paths.items()]
     if isinstance(known, FrontEnd):
-        found, front_end = analyse(clips, known, jobs, Checkpoints()), known
+        found = analyse(clips, known, jobs, Checkpoints())
+        front_end = known
     else:
         rate = common_rate(known, [info.sampling_rate for info in infos.values()])
         found, front_end = analyse_training(clips, known, rate, jobs, Checkpoints(), vad=False)

@@ -15,7 +15,8 @@ class CodeDigests:
     """Parsing all that a step imports takes longer than many a step does, so the digests are kept in a file."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._changed = path, False
+        self.path = path
+        self._changed = False
 
     @cached_property
     def _known(self) -> dict[str, str]:

@@ -100,7 +100,8 @@ def _small_system(short: list[Reading], long: list[Reading], reader: PartReader,
         return _trained(Dataset(ready), config, reader.runtime)
     spoken = [reading for reading in long if reading.speech.any()]
     found = list(_utterances(_bootstrapped(spoken, config.features.cepstra, reader.runtime)))
-    written, learned = sum(len(reading.segment.words) for reading in spoken), 0
+    written = sum(len(reading.segment.words) for reading in spoken)
+    learned = 0
     for number in range(_ROUNDS):
         if not found:
             raise AutolexError(f"{spoken[0].segment.entry.file}: the transcript's words cannot be found in the audio")
@@ -110,7 +111,8 @@ def _small_system(short: list[Reading], long: list[Reading], reader: PartReader,
         sound = [utterance for utterance in found if utterance.id not in poor]
         if sound and len(poor) > _FEW_POOR * len(found):
             system = _trained(Dataset([*ready, *sound]), config, reader.runtime)
-        before, learned = learned, sum(len(utterance.words) for utterance in sound)
+        before = learned
+        learned = sum(len(utterance.words) for utterance in sound)
         log.info("words that are surely placed: %d of %d", learned, written)
         if number and (learned > _NEARLY_ALL * written or learned <= before):
             break
@@ -140,7 +142,8 @@ def _utterances(chunks: Iterable[tuple[Reading, Chunk]]) -> Iterator[Utterance]:
 
 def _segment_of(part: Part) -> Segment:
     start, end = part.times(0, len(part.frames))
-    whole, id = part.segment, f"{part.segment.id}-{round(1000 * start):08d}"
+    whole = part.segment
+    id = f"{part.segment.id}-{round(1000 * start):08d}"
     entry = replace(whole.entry, place=f"at {start:g} s")
     return replace(whole, id=id, words=part.words, start=start, duration=round(end - start, 6), entry=entry)
 

@@ -10,12 +10,12 @@ from autolex.base.files import replacing, write_json, write_lines
 from autolex.decoding.adaptation import decode_adapted
 from autolex.decoding.decoder import Decoder, Hypotheses
 from autolex.decoding.long_utterances import join_hypotheses, split_long_utterances
-from autolex.decoding.recogniser import Recogniser
+from autolex.decoding.passes import AdaptiveDecoder
 from autolex.features.dataset import Dataset
 from autolex.formats.kaldi import write_text_table
-from autolex.model.system import Model
-from autolex.pipeline.experiment import Experiment
+from autolex.model.model import Model
 from autolex.pipeline.model_folder import SPEAKERS, read_transforms
+from autolex.pipeline.setup import Setup
 from autolex.scoring.wer import is_clear_gain, score
 from autolex.training.selection import tune_on_dev
 
@@ -39,74 +39,77 @@ class Choice:
     dev: Decoded
 
 
-def adapted_dev(model: Model, folder: Path, exp: Experiment) -> Dataset:
+def adapted_dev(model: Model, folder: Path, setup: Setup) -> Dataset:
     """In the features that the model's system scores. Training has left its speakers' transforms in the folder."""
-    if model.adaptation and not (folder / SPEAKERS).exists():
-        return Recogniser(replace(model, lm=exp.language.closed), exp.decode_config, exp.runtime).adapt(exp.dev)
-    transforms = read_transforms(folder)["dev"] if model.adaptation else {}
-    return model.with_mixture(model.adapted(exp.dev, transforms, exp.runtime.jobs), exp.runtime.jobs)
+    dev = setup.plain("dev", model.recogniser.layers)
+    if model.aligner.adaptation and not (folder / SPEAKERS).exists():
+        return AdaptiveDecoder(replace(model, lm=setup.language.closed), setup.decode_config, setup.runtime).adapt(dev)
+    transforms = read_transforms(folder)["dev"] if model.aligner.adaptation else {}
+    return model.inputs(dev, transforms, setup.runtime.jobs)
 
 
-def choose_language_model(model: Model, dev: Dataset, name: str, exp: Experiment) -> Choice:
+def choose_language_model(model: Model, dev: Dataset, name: str, setup: Setup) -> Choice:
     """The vocabulary and the weights that do best. ``dev`` has the features that the model's system scores."""
-    words = exp.language.closed.words
+    words = setup.language.closed.words
     system = model.system.for_decoding(words)
     if oov := [word for word in words if word not in system.lexicon.entries]:
         log.warning("%s: words of the language model with no pronunciation: %d", name, len(oov))
-    sample, candidates = dev.at_most(exp.decode_config.judging_minutes), []
-    for vocabulary, lm in exp.language.choices(has_g2p=system.g2p is not None, dev=dev).items():
-        decoder = Decoder.of(system, lm, exp.decode_config, exp.runtime)
-        tuned = exp.runtime.checkpoints.once("tuning", partial(tune_on_dev, decoder, sample))
+    sample = dev.at_most(setup.decode_config.judging_minutes)
+    candidates = []
+    for vocabulary, lm in setup.language.choices(has_g2p=system.g2p is not None, dev=dev).items():
+        decoder = Decoder.of(system, lm, setup.decode_config, setup.runtime)
+        tuned = setup.runtime.checkpoints.once("tuning", partial(tune_on_dev, decoder, sample))
         log.info("system %s, vocabulary %s: dev WER %.1f%%", name, vocabulary, tuned.wer)
         candidates.append((tuned, vocabulary, lm, decoder))
     tuned, vocabulary, lm, decoder = min(candidates, key=lambda candidate: candidate[0].wer)
     decoder = replace(decoder, weights=tuned.weights)
     rest = decoder.decode(Dataset(utterance for utterance in dev if utterance.id not in tuned.hypotheses))
-    decoded = Decoded("fmllr" if model.adaptation else "none", {**tuned.hypotheses, **rest})
+    decoded = Decoded("fmllr" if model.aligner.adaptation else "none", {**tuned.hypotheses, **rest})
     return Choice(replace(model.with_weights(tuned.weights), lm=lm), decoder, vocabulary, decoded)
 
 
-def choose_adaptation(choice: Choice, name: str, exp: Experiment) -> Choice:
+def choose_adaptation(choice: Choice, name: str, setup: Setup) -> Choice:
     """With the adaptation that is asked for, but without fMLLR if dev then has clearly fewer errors."""
+    dev = setup.plain("dev", choice.model.recogniser.layers)
 
     def decode_dev(model: Model) -> Choice:
-        decoded = exp.runtime.checkpoints.once("dev", partial(_decode, model, choice.decoder, exp.plain("dev"), exp))
+        decoded = setup.runtime.checkpoints.once("dev", partial(_decode, model, choice.decoder, dev, setup))
         return replace(choice, model=model, dev=decoded)
 
-    if exp.args.adapt != "fmllr":
-        return choice if exp.args.adapt == choice.dev.adapt else decode_dev(choice.model)
-    if choice.model.adaptation is None:
+    if setup.args.adapt != "fmllr":
+        return choice if setup.args.adapt == choice.dev.adapt else decode_dev(choice.model)
+    if choice.model.aligner.adaptation is None:
         return choice
     without = decode_dev(replace(choice.model, adapts=False))
-    references = {utterance.id: utterance.words for utterance in exp.dev}
+    references = {utterance.id: utterance.words for utterance in dev}
     adapted, plain = (score(references, own.dev.final) for own in (choice, without))
     if not is_clear_gain((adapted.counts - plain.counts)[:, 1:].sum(axis=1)):
         return choice
-    errors = adapted.errors, plain.errors
-    log.info("%s: adaptation is turned off: dev has %d errors with it, and %d without", name, *errors)
+    log.info(
+        "%s: adaptation is turned off: dev has %d errors with it, and %d without", name, adapted.errors, plain.errors
+    )
     return without
 
 
-def decode_set(model: Model, decoder: Decoder | None, data: Dataset, exp: Experiment) -> Decoded:
+def decode_set(model: Model, decoder: Decoder | None, data: Dataset, setup: Setup) -> Decoded:
     """Its utterances may be whole long recordings. ``decoder`` is the model's, if it has been built already."""
     pieces, owners = split_long_utterances(data)
-    decoded = _decode(model, decoder, pieces, exp)
+    decoded = _decode(model, decoder, pieces, setup)
     first_pass = None if decoded.first_pass is None else join_hypotheses(decoded.first_pass, owners)
     return Decoded(decoded.adapt, join_hypotheses(decoded.final, owners), first_pass)
 
 
-def _decode(model: Model, decoder: Decoder | None, plain: Dataset, exp: Experiment) -> Decoded:
-    recogniser = Recogniser(model, exp.decode_config, exp.runtime, decoder)
-    asked = exp.args.adapt if model.adapts else "none"
-    if asked == "fmllr" and model.adaptation:
-        first, final = recogniser.decode_twice(plain)
+def _decode(model: Model, decoder: Decoder | None, plain: Dataset, setup: Setup) -> Decoded:
+    passes = AdaptiveDecoder(model, setup.decode_config, setup.runtime, decoder)
+    asked = setup.args.adapt if model.adapts else "none"
+    if asked == "fmllr" and model.aligner.adaptation:
+        first, final = passes.decode_twice(plain)
         return Decoded(asked, final, first)
-    if model.gmm:
-        return Decoded("none", recogniser.decoder.decode(recogniser.inputs(plain, {})))
-    first = recogniser.first_pass.decode(plain)
-    if asked == "mllr":
-        final = decode_adapted(recogniser.first_pass, model.unadapted, plain, exp.config(MllrConfig, "mllr"))
-        return Decoded(asked, final, first)
+    unadapted = model.without_fmllr()
+    decoder = passes.decoder.scored_by(unadapted.system)
+    first = decoder.decode(unadapted.inputs(plain, {}, setup.runtime.jobs))
+    if asked == "mllr" and unadapted.system.has_gmm:
+        return Decoded(asked, decode_adapted(decoder, unadapted.system, plain, setup.config(MllrConfig, "mllr")), first)
     return Decoded("none", first)
 
 

@@ -15,7 +15,7 @@ from autolex.features.dataset import Dataset
 from autolex.features.recordings import Excerpt, Piece, read_pieces
 from autolex.features.speech import as_utterances, heard_together, turns_of
 from autolex.features.voices import VoiceConfig
-from autolex.model.system import Model
+from autolex.model.model import Model
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,8 @@ def extra_recordings(folder: Path, data: Path) -> list[Excerpt]:
     note("media", folder)
     corpus = {clip.audio.resolve() for name in SETS for clip in read_clips(data / name)}
     paths = find_audio([folder])
-    new, excerpts = [path for path in paths if path.resolve() not in corpus], []
+    new = [path for path in paths if path.resolve() not in corpus]
+    excerpts = []
     if len(new) < len(paths):
         log.info("%s: recordings that the corpus has, and that are passed over: %d", folder, len(paths) - len(new))
     for path in new:
@@ -56,4 +57,5 @@ def read_groups(excerpts: list[Excerpt], model: Model, voices: VoiceConfig, jobs
             else:
                 places += [(excerpt, piece) for piece in pieces]
         if places:
-            yield as_utterances(turns_of(places, front_end, voices, jobs), front_end, model.layers, jobs).packed(jobs)
+            turns = turns_of(places, front_end, voices, jobs)
+            yield as_utterances(turns, front_end, model.recogniser.layers, jobs).packed(jobs)

@@ -23,7 +23,6 @@ from autolex.pipeline.options import settings
 log = logging.getLogger(__name__)
 _PRUNED = "pruned.arpa"
 _ESTIMATED = ("loop", "word", "ngram")
-_LOW_OOV_RATE = 0.02  # with no more OOV words in dev, an open vocabulary is not tried
 
 
 def add_language_options(parser: argparse.ArgumentParser) -> None:
@@ -112,7 +111,9 @@ class Language:
         asked = self.args.vocabulary if has_g2p and self.args.lm == "ngram" else "closed"
         if asked == "open":
             return {"open": self.open}
-        known, spoken = set(self.closed.words), [word for utterance in dev for word in utterance.words]
-        if asked == "closed" or sum(word not in known for word in spoken) <= _LOW_OOV_RATE * len(spoken):
+        known = set(self.closed.words)
+        spoken = [word for utterance in dev for word in utterance.words]
+        tolerated = settings(self.args, PiecesConfig, "pieces").low_oov_rate * len(spoken)
+        if asked == "closed" or sum(word not in known for word in spoken) <= tolerated:
             return {"closed": self.closed}
         return {"closed": self.closed, "open": self.open}

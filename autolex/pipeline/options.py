@@ -60,7 +60,8 @@ def start_runtime(args: argparse.Namespace) -> Runtime:
     if args.nj < 1 or args.seed < 0:
         raise AutolexError("--nj must be at least 1, and --seed at least 0")
     threadpool_limits(1, "blas")  # the jobs are the parallelism, and one thread always sums in one order
-    attempt, cluster = current_attempt(), None
+    attempt = current_attempt()
+    cluster = None
     if args.scheduler:
         from autolex.compute.cluster import Cluster
 

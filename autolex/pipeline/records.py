@@ -19,7 +19,8 @@ from autolex.base.watch import watching
 from autolex.pipeline.code_digests import CodeDigests
 
 STATE = ".autolex"  # in a work folder
-WORK, INSTALLATION = "{work}", "{autolex}"
+WORK = "{work}"
+INSTALLATION = "{autolex}"
 _PACKAGE_HOME = Path(__file__).resolve().parents[2]
 _HOME = re.compile(rb'"storage_path": "[^"]*"')  # where the features were when their cuts were written
 _MISSING = "missing"
@@ -49,7 +50,8 @@ class Record:
 class Records:
     def __init__(self, work: Path, conf: Sequence[Path] = ()) -> None:
         """``conf`` has the folders of settings, the defaults first."""
-        self.work, self.conf = work.absolute(), conf
+        self.work = work.absolute()
+        self.conf = conf
         self.folder = self.work / STATE
         self.code = CodeDigests(self.folder / "code.digests")
 
@@ -66,7 +68,8 @@ class Records:
         return Path(name.replace(WORK, str(self.work), 1).replace(INSTALLATION, str(_PACKAGE_HOME), 1))
 
     def digest(self, key: str) -> str:
-        kind, path = key.partition(":")[0], self.located(key)
+        kind = key.partition(":")[0]
+        path = self.located(key)
         try:
             with watching(None):
                 if kind == "size":

@@ -16,7 +16,9 @@ from autolex.features.frontend import FRAME_SHIFT
 from autolex.formats.ctm import ctm, read_ctm
 from autolex.formats.transcript import Interval
 
-WORDS, SEGMENTS, UNITS = "words.ctm", "segments.ctm", "units.ctm"
+WORDS = "words.ctm"
+SEGMENTS = "segments.ctm"
+UNITS = "units.ctm"
 
 
 def write_time_marks(path: Path, marks: Mapping[str, Sequence[Span]], data: Dataset) -> None:
@@ -54,7 +56,8 @@ def read_segments(path: Path, data: Dataset) -> dict[str, list[Span]]:
 
 def _intervals(spans: Sequence[Span], utterance: Utterance) -> list[Interval]:
     frames = utterance.audio_frames
-    starts, ends = np.append(frames, frames[-1] + 1), np.append(frames[0], frames + 1)
+    starts = np.append(frames, frames[-1] + 1)
+    ends = np.append(frames[0], frames + 1)
     return [
         Interval(label, FRAME_SHIFT * starts[start], FRAME_SHIFT * max(starts[start], ends[end]))
         for label, start, end in spans

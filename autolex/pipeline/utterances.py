@@ -101,13 +101,17 @@ class PartReader:
         voices: VoiceConfig | None = None,
     ) -> None:
         """With ``voices``, one speaker's name may stand for several people, who are then told apart."""
-        self.front_end, self.runtime, self.bar, self.voices = front_end, runtime, bar, voices
+        self.front_end = front_end
+        self.runtime = runtime
+        self.bar = bar
+        self.voices = voices
         self.orthography = orthography
         self.mismatches: list[Mismatch] = []  # the stretches of long recordings that make no utterance
 
     def read(self, segments: Sequence[Segment], longest_whole: float = _LONGEST_WHOLE) -> dict[Segment, list[Piece]]:
         def pieces(segment: Segment) -> list[Piece]:
-            excerpt, whole = _excerpt(segment), segment.duration <= longest_whole
+            excerpt = _excerpt(segment)
+            whole = segment.duration <= longest_whole
             found = [read_whole(excerpt, self.front_end)] if whole else list(read_pieces(excerpt, self.front_end))
             advance(self.bar, READING * segment.duration / (1 if whole else 3))
             return found
@@ -131,7 +135,8 @@ class PartReader:
     ) -> list[tuple[Segment, int, Piece]]:
         if self.voices is None:
             return [(segment, 0, piece) for segment, piece in places]
-        pieces, may_change = [piece for _, piece in places], [len(read[segment]) > 1 for segment, _ in places]
+        pieces = [piece for _, piece in places]
+        may_change = [len(read[segment]) > 1 for segment, _ in places]
         turns = find_turns(pieces, may_change, self.front_end, self.voices, self.runtime.jobs)
         return [(segment, *turn) for (segment, _), own in zip(places, turns, strict=True) for turn in own]
 
@@ -148,7 +153,8 @@ class PartReader:
     def anchored(self, reading: Reading, system: System) -> list[Chunk]:
         known = spellings(system.lexicon, self.orthography)
         words = [known.get(word, word) for word in reading.segment.words]
-        pieces, heard = np.split(reading.features, reading.ends)[:-1], []
+        pieces = np.split(reading.features, reading.ends)[:-1]
+        heard = []
         for spans in decode_biased(system, pieces, words, defaults(DecodeConfig, "decode"), self.runtime):
             heard += spans
             advance(self.bar, READING * 2 / 3 * reading.segment.duration / len(pieces))
@@ -156,9 +162,12 @@ class PartReader:
 
     def chunks(self, reading: Reading, system: System) -> Iterator[Part]:
         """A long segment's utterances. What makes none is added to ``mismatches``."""
-        segment, known, done = reading.segment, spellings(system.lexicon, self.orthography), 0
+        segment = reading.segment
+        known = spellings(system.lexicon, self.orthography)
+        done = 0
         for number, (start, end, own, recognised) in enumerate(self.anchored(reading, system)):
-            written, done = segment.words[done : done + len(own)], done + len(own)
+            written = segment.words[done : done + len(own)]
+            done = done + len(own)
             if start == end:
                 time = _excerpt(segment).time(int(reading.frames[start - 1]) if start else 0)
                 unsaid = Mismatch(segment.audio, time, time, " ".join(written), "these words are not in the audio")

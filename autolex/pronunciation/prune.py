@@ -61,7 +61,7 @@ def prune_lexicon(system: System, threshold: float, trainer: Trainer) -> System:
 
 def _retrain(system: System, trainer: Trainer) -> System:
     """A network stays as it is. Units that no word uses any more go, unless a tree or a G2P may lead to them."""
-    if system.acoustic.kind != "gmm":
+    if not system.has_gmm:
         return system
     if not system.hmm.has_context and not system.g2p:
         system = system.without_unused_units()

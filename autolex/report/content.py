@@ -33,13 +33,13 @@ def systems(results: Sequence[Result]) -> list[Data]:
             "name": result.folder.name,
             "mark": result.mark,
             "cells": {
-                "States": result.header["states"],
+                "States": result.header.states,
                 "Dev WER": f"{result.wer['dev']['wer']:.2f}",
                 **{name: f"{v:.2f}" if isinstance(v, float) else v for name, v in result.columns("test").items()},
             },
             "wer": result.wer["test"]["wer"],
             "interval": result.wer["test"]["interval"],
-            "history": result.header["provenance"]["history"],
+            "history": result.header.provenance.history,
         }
         for result in results
     ]

@@ -1,22 +1,52 @@
 """WER tables: one work folder's, or any experiments side by side."""
 
+import hashlib
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from autolex.base.config import Natural, build
 from autolex.base.errors import AutolexError
-from autolex.base.files import read_json
+from autolex.base.files import read_json, write_json
 from autolex.corpus.sets import CorpusInfo
 from autolex.formats.kaldi import read_text_table
-from autolex.model.files import read_header
+from autolex.model.header import Header, read_header
 from autolex.report.markdown import escape, table
 from autolex.report.papers import departures
 from autolex.scoring.wer import Score, paired_p_value, score
 
 _BASELINES = ("grapheme_gmm", "expert_gmm", "grapheme_dnn", "expert_dnn")
 _PAPERS_BASELINES = ("phone_gmm", "phone_dnn", "phone5_gmm", "word_gmm")
+_SETS = ("dev", "test")
+_COUNTS = "counts.json"  # in a packed model, in place of ref.txt and hyp.txt
+
+
+def is_scored(folder: Path) -> bool:
+    return all((folder / f"decode_{name}" / "wer.json").is_file() for name in _SETS)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """What a paired test needs to know of a set, without its text."""
+
+    references: str  # a digest of them
+    utterances: list[tuple[Natural, Natural, Natural, Natural]]  # the rows of a ``Score``
+
+    @classmethod
+    def read(cls, folder: Path) -> "Counts":
+        if (path := folder / _COUNTS).exists():
+            return build(cls, read_json(path), str(path))
+        references = read_text_table(folder / "ref.txt")
+        digest = hashlib.sha256(repr(sorted(references.items())).encode()).hexdigest()
+        return cls(digest, score(references, read_text_table(folder / "hyp.txt")).counts.tolist())
+
+    @property
+    def score(self) -> Score:
+        return Score(np.array(self.utterances, np.int64).reshape(-1, 4))
 
 
 @dataclass(frozen=True)
@@ -24,21 +54,28 @@ class Result:
     """A model folder that has been decoded and scored."""
 
     folder: Path
-    header: dict[str, Any]
+    header: Header
     wer: dict[str, dict[str, Any]]  # by set
+    counts: dict[str, Counts]
     changed: Path | None = None  # a file that it rests on, if that has changed since it was scored
 
     @classmethod
     def read(cls, folder: Path) -> "Result":
         header = read_header(folder)
-        paths = {name: folder / f"decode_{name}" / "wer.json" for name in ("dev", "test")}
-        if not all(path.is_file() for path in paths.values()):
+        if not is_scored(folder):
             raise AutolexError(f"{folder}: not scored yet; run its recipe's decoding and scoring stages")
-        return cls(folder, header, {name: read_json(path) for name, path in paths.items()})
+        wer = {name: read_json(folder / f"decode_{name}" / "wer.json") for name in _SETS}
+        return cls(folder, header, wer, {name: Counts.read(folder / f"decode_{name}") for name in _SETS})
+
+    def write_counts(self, folder: Path) -> None:
+        """All that ``read`` needs beside a model, and no transcript."""
+        for name in _SETS:
+            write_json(folder / f"decode_{name}" / "wer.json", self.wer[name])
+            write_json(folder / f"decode_{name}" / _COUNTS, asdict(self.counts[name]))
 
     @property
     def expert_lexicon(self) -> bool:
-        return self.header["provenance"]["expert_lexicon"]
+        return self.header.provenance.expert_lexicon
 
     @property
     def failure(self) -> str | None:
@@ -52,11 +89,6 @@ class Result:
             "outdated": self.changed,
         }
         return "".join(f" ({name})" for name, holds in marks.items() if holds)
-
-    def transcripts(self, name: str) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
-        """The references and the hypotheses of a set."""
-        folder = self.folder / f"decode_{name}"
-        return read_text_table(folder / "ref.txt"), read_text_table(folder / "hyp.txt")
 
     def columns(self, name: str) -> dict[str, object]:
         wer = self.wer[name]
@@ -92,7 +124,7 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
     rows = [
         {
             "System": result.folder.name + result.mark,
-            "States": result.header["states"],
+            "States": result.header.states,
             "Dev WER": float(result.wer["dev"]["wer"]),
             **result.columns("test"),
             **({"Paper's WER": published.get(result.folder, "")} if published else {}),
@@ -129,9 +161,11 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
 
 def _published(results: Sequence[Result], corpus: CorpusInfo) -> tuple[dict[Path, str], list[str]]:
     """The paper's figure for each model that has its conditions, and a note for each that has not."""
-    figures, notes = {}, []
+    figures = {}
+    notes = []
     for result in results:
-        folder, decoded = result.folder, result.wer["test"]
+        folder = result.folder
+        decoded = result.wer["test"]
         if figure := corpus.paper_wer.get(decoded["lm"], {}).get(folder.name):
             if found := departures(folder, decoded):
                 notes.append(f"{folder.name} is not comparable to its paper's: it has {', '.join(found)}.")
@@ -142,14 +176,15 @@ def _published(results: Sequence[Result], corpus: CorpusInfo) -> tuple[dict[Path
 
 def _paired_tests(results: Sequence[Result]) -> list[str]:
     """Each system against each baseline that is there. Without ``expert_gmm``, the papers' baselines count too."""
-    scores = {result.folder.name: score(*result.transcripts("test")) for result in results}
+    scores = {result.folder.name: result.counts["test"].score for result in results}
     names = _BASELINES if "expert_gmm" in scores else _BASELINES + _PAPERS_BASELINES
     baselines = [name for name in names if name in scores] or list(scores)[:1]
     if len(scores) == 1:
         return []
 
     def cell(system: str, baseline: str) -> str:
-        own, other = scores[system], scores[baseline]
+        own = scores[system]
+        other = scores[baseline]
         return "" if system == baseline else f"{own.errors - other.errors:+d} (p {paired_p_value(other, own):.3f})"
 
     rows: list[dict[str, object]] = [
@@ -162,16 +197,16 @@ def _paired_tests(results: Sequence[Result]) -> list[str]:
 def comparison_page(results: Sequence[Result], name: str) -> list[str]:
     """Each experiment is tested against the first one that has the same references."""
     labels = _labels([result.folder for result in results])
-    firsts: list[tuple[dict[str, list[str]], Score, str]] = []
+    firsts: dict[str, tuple[Score, str]] = {}  # by the digest of the references
     rows = []
     for result, label in zip(results, labels, strict=True):
-        references, hypotheses = result.transcripts(name)
-        own = score(references, hypotheses)
-        against, p_value = "", ""
-        if first := next((first for first in firsts if first[0] == references), None):
-            against, p_value = first[2], f"{paired_p_value(first[1], own):.4f}"
+        counts = result.counts[name]
+        against = p_value = ""
+        if counts.references in firsts:
+            first, against = firsts[counts.references]
+            p_value = f"{paired_p_value(first, counts.score):.4f}"
         else:
-            firsts.append((references, own, label))
+            firsts[counts.references] = (counts.score, label)
         rows.append({"Experiment": label + result.mark, **result.columns(name), "Against": against, "p": p_value})
     return [
         *_table(rows),

@@ -8,7 +8,9 @@ from autolex.lang.g2p import LearnedG2p, spelling_groups
 from autolex.lang.lexicon import Lexicon, Pronunciation
 
 _LEAST_WORDS = 3  # that bear out a spelling or a context
-_MOST_SPELLINGS, _MOST_CONTEXTS, _EXAMPLES = 8, 4, 4
+_MOST_SPELLINGS = 8
+_MOST_CONTEXTS = 4
+_EXAMPLES = 4
 _LEAST_GAIN = 0.2  # by which a context must raise the unit's share of a spelling
 _UNEXPECTED = 0.02  # the G2P's probability of a letter's reading, under which its word is an exception
 
@@ -40,7 +42,8 @@ def spelling_rules(g2p: LearnedG2p, lexicon: Lexicon, words: Sequence[str]) -> d
 
 def _contexts(letters: Sequence[str], start: int, end: int) -> list[str]:
     """In the notation of phonology: _ is the spelling, # the edge of the word, and · any letter."""
-    before, after = "#" if start == 0 else letters[start - 1], [*letters[end : end + 2], "#"]
+    before = "#" if start == 0 else letters[start - 1]
+    after = [*letters[end : end + 2], "#"]
     return [f"{before}_", f"_{after[0]}", *([f"_·{after[1]}", f"_{after[0]}{after[1]}"] if len(after) > 1 else [])]
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from tqdm import tqdm
@@ -12,7 +12,7 @@ from autolex.features.dataset import Dataset, Shard, Span
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.graphs.runtime import Runtime
 from autolex.lang.text import spell
-from autolex.model.system import Model
+from autolex.model.model import Model
 from autolex.training.sat import supervised_fmllr
 
 MARGIN = 8  # frames of sound on each side of a word
@@ -61,20 +61,23 @@ def _placed(spans: list[Span], frames: list[int]) -> list[Span]:
 
 def _aligned(model: Model, data: Dataset, runtime: Runtime) -> dict[str, list[list[Span]]]:
     """By utterance id, each word's units."""
-    model = replace(model, system=model.system.with_words(data.vocabulary))
-    system, found = model.gmm_system, {}
+    model = model.with_words(data.vocabulary)
+    system = model.aligner.system
+    found = {}
     aligner = Aligner(system, runtime)
 
     def align(shard: Shard) -> dict[str, list[list[Span]]]:
-        alignments, words = aligner.align_shard(shard), {}
+        alignments = aligner.align_shard(shard)
+        words = {}
         for utterance in shard.utterances:
             if alignment := alignments.get(utterance.id):
-                units, spans = alignment.units(system.hmm), alignment.words(utterance.words)
+                units = alignment.units(system.hmm)
+                spans = alignment.words(utterance.words)
                 words[utterance.id] = [[u for u in units if word.start <= u.start < word.end] for word in spans]
         return words
 
     with tqdm(desc="Aligning", total=len(data.shards), disable=None, leave=False) as bar:
-        for words in runtime.jobs.map(align, supervised_fmllr(model, data, runtime).shards):
+        for words in runtime.jobs.map(align, supervised_fmllr(model.aligner, data, runtime).shards):
             found.update(words)
             bar.update()
     return found
@@ -100,7 +103,8 @@ def letter_frames(tokens: Sequence[Token]) -> dict[str, Counter[str]]:
 def choose_examples(tokens: Sequence[Token], minutes: float) -> list[Token]:
     """Tokens of typical length that last ``minutes`` at most: a few for each unit, then one for each word from the
     commonest down, then more for each unit, then one for each further variant."""
-    by_variant, by_unit = defaultdict(list), defaultdict(list)
+    by_variant = defaultdict(list)
+    by_unit = defaultdict(list)
     for token in tokens:
         by_variant[token.word, token.pronunciation].append(token)
     rank = {}
@@ -119,7 +123,8 @@ def choose_examples(tokens: Sequence[Token], minutes: float) -> list[Token]:
     def take(token: Token | None) -> None:
         nonlocal left
         if token and token not in chosen and (frames := token.end - token.start + 2 * MARGIN) <= left:
-            chosen[token], left = None, left - frames
+            chosen[token] = None
+            left = left - frames
             heard.update(set(token.pronunciation))
 
     def fill_units(wanted: int) -> None:

@@ -1,8 +1,8 @@
 """Training the hybrid network on frame labels, by cross-entropy."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,26 +10,37 @@ import torch
 from torch.nn import functional
 
 from autolex.acoustic.chunks import UNLABELLED, Chunks, Labelled
-from autolex.acoustic.dnn import Dnn
-from autolex.acoustic.network import DnnConfig
-from autolex.acoustic.tdnn import Tdnn
+from autolex.acoustic.dnn import Dnn, TdnnArchitecture
+from autolex.acoustic.dnn_config import DnnConfig
+from autolex.compute.network import Network
 from autolex.graphs.runtime import Runtime
 from autolex.training.epochs import Task, continue_network, train_network
 
 _BLOCK_FRAMES = 300_000
 
 
-def train_dnn(train: Labelled, num_pdfs: int, config: DnnConfig, runtime: Runtime, start: Dnn | None = None) -> Dnn:
-    """Train a new network, or go on from ``start`` for ``retrain_epochs`` at a quarter of the rate."""
-    padded = np.array([len(x) for x, _ in train]) + 2 * (config.context + config.stride * config.delayed_layers)
-    new_network = partial(Tdnn, train[0][0].shape[1] * (2 * config.context + 1), num_pdfs, config)
-    task = Task("cross-entropy", train, padded, _BLOCK_FRAMES, new_network, partial(_Frames, config))
-    if start:
-        first = list(chain.from_iterable(zip(start.weights, start.biases, strict=True)))
-        parameters = continue_network(task, first, config.retrain_epochs, config.learning_rate / 4, config, runtime)
-    else:
-        parameters = train_network(task, config, runtime)
-    return Dnn(config.context, config.stride, parameters[::2], parameters[1::2], _log_priors(train, num_pdfs))
+def train_dnn(train: Labelled, num_pdfs: int, config: DnnConfig, runtime: Runtime) -> Dnn:
+    dim = train[0][0].shape[1]
+    architecture = TdnnArchitecture(dim, config.context, config.stride, config.hidden, config.delayed_layers, num_pdfs)
+    parameters = train_network(_task(train, architecture, config), config, runtime)
+    return Dnn(Network.exported(architecture, parameters), _log_priors(train, num_pdfs))
+
+
+def continue_dnn(start: Dnn, train: Labelled, config: DnnConfig, runtime: Runtime) -> Dnn:
+    """For ``retrain_epochs`` at a quarter of the rate, with the architecture that it has."""
+    network = start.network
+    config = replace(config, stride=network.architecture.stride)
+    task = _task(train, network.architecture, config)
+    rate = config.learning_rate / 4
+    parameters = continue_network(task, network.parameters, config.retrain_epochs, rate, config, runtime)
+    return Dnn(replace(network, parameters=parameters), _log_priors(train, start.num_pdfs))
+
+
+def _task(train: Labelled, architecture: TdnnArchitecture, config: DnnConfig) -> Task[Any]:
+    padding = 2 * (architecture.splice + architecture.stride * architecture.delayed_layers)
+    frames = np.array([len(x) for x, _ in train]) + padding
+    read_block = partial(_Frames, architecture, config)
+    return Task("cross-entropy", train, frames, _BLOCK_FRAMES, architecture.module, read_block)
 
 
 def _log_priors(train: Labelled, num_pdfs: int) -> np.ndarray:
@@ -42,8 +53,8 @@ def _log_priors(train: Labelled, num_pdfs: int) -> np.ndarray:
 
 
 class _Frames(Chunks):
-    def __init__(self, config: DnnConfig, data: Labelled, device: torch.device) -> None:
-        super().__init__(data, config.context, config.stride, config.delayed_layers, config.chunk, device)
+    def __init__(self, shape: TdnnArchitecture, config: DnnConfig, data: Labelled, device: torch.device) -> None:
+        super().__init__(data, shape.splice, shape.stride, shape.delayed_layers, config.chunk, device)
         self.augment = config.augment
 
     def loss(self, network: Callable[..., Any], starts: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:

@@ -50,7 +50,9 @@ class Growth(NamedTuple):
 
 class Trainer:
     def __init__(self, data: Dataset, config: GmmConfig, runtime: Runtime) -> None:
-        self.data, self.config, self.runtime = data, config, runtime
+        self.data = data
+        self.config = config
+        self.runtime = runtime
 
     @cached_property
     def _totals(self) -> tuple[np.ndarray, np.ndarray]:
@@ -132,7 +134,8 @@ class Trainer:
 
     def growth(self, system: System, done: int = 0) -> list[Growth]:
         """The sizes of mixture after ``done``, two to an alignment."""
-        states, config = system.hmm.num_pdfs, self.config
+        states = system.hmm.num_pdfs
+        config = self.config
         sizes = [size for size in doublings(config.max_mixtures) if size == 1 or size * states <= config.max_gaussians]
         smallest = min(sizes[-1], self.data.num_frames / config.judged_from / states)
         sizes = [size for size in sizes if size > done] or sizes[-1:]
@@ -150,7 +153,8 @@ class Trainer:
         def advance(number: int, estimates: tuple[Gmm, np.ndarray]) -> tuple[Gmm, np.ndarray]:
             current = with_estimates(*estimates)
             assignment = Aligner(current, self.runtime).assign(self.data, all_paths)
-            size, score = len(current.gmm.weights), assignment.score / assignment.counts.sum()
+            size = len(current.gmm.weights)
+            score = assignment.score / assignment.counts.sum()
             log.debug("%s pass, %d Gaussians: %.3f a frame", "Baum-Welch" if all_paths else "Viterbi", size, score)
             current = reestimate(number, current, assignment)
             return current.gmm, current.hmm.self_loop
@@ -185,7 +189,9 @@ class Trainer:
         return replace(system, acoustic=self._updated(flat, system, source, assignment))
 
     def _updated(self, start: Gmm, system: System, source: Dataset, assignment: Assignment) -> Gmm:
-        gmm, hmm, same = system.gmm, system.hmm, source is self.data
+        gmm = system.gmm
+        hmm = system.hmm
+        same = source is self.data
 
         def accumulate(group: list[tuple[Shard, Shard, list[Array]]]) -> np.ndarray:
             scored, added, kept = zip(*group, strict=True)

@@ -6,9 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from autolex.acoustic.blend import Blend, unblended
-from autolex.acoustic.chain import Chain
-from autolex.acoustic.dnn import Dnn
 from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.mllr import MllrConfig, adapted_gmm
 from autolex.acoustic.projection import Projection
@@ -16,7 +13,7 @@ from autolex.acoustic.speakers import FmllrConfig, Labels, speaker_transforms
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.ngram import END, START, NgramModel, Table, one_word
-from autolex.model.system import Model
+from autolex.model.model import Model
 
 _PRIOR_FRAMES = 10.0  # weight of a Gaussian's old mean against the speaker's frames
 _NEW_WORDS_SHARE = 0.1  # the most that they get of the 1-grams' probability
@@ -31,46 +28,26 @@ def for_speaker(
     there is. The Gaussians' means then move by MLLR, and from there by MAP (Gauvain and Lee), as far as data allows.
     """
     data = Dataset(replace(utterance, speaker="") for utterance in data if utterance.id in labels)
-    adaptation, acoustic, gmm = model.adaptation, model.system.acoustic, model.gmm_system.gmm
-    dim, network = gmm.means.shape[1], unblended(acoustic)
-    if isinstance(network, Dnn | Chain):  # it has no Gaussians of silence that could follow the transform
-        fmllr = replace(fmllr, silence_weight=1.0)
+    adaptation = model.aligner.adaptation
+    system = model.aligner.system
+    gmm = system.gmm
+    dim = gmm.means.shape[1]
     projection = adaptation.projection if adaptation else Projection(dim, 0, np.eye(dim))
+    fmllr = model.recogniser.enrolment_config(fmllr)
     transform = speaker_transforms(gmm, projection, data, labels, {}, fmllr, runtime.jobs).get("", np.eye(dim, dim + 1))
-    rotation, offset = transform[:, :-1], transform[:, -1]
-
-    def moved(gmm: Gmm, data: Dataset) -> Gmm:
-        return _moved(gmm, data, labels, model.gmm_system.hmm.pdf_unit == 0, mllr)
-
+    rotation = transform[:, :-1]
+    offset = transform[:, -1]
+    silent = system.hmm.pdf_unit == 0
     if adaptation:  # a projection has no offset, so the models take that part
         projection = replace(projection, matrix=rotation @ projection.matrix)
-        adaptation = replace(adaptation, projection=projection, first_pass=moved(adaptation.first_pass, data))
-        gmm, data, rotation = (
-            replace(gmm, means=gmm.means - offset),
-            projection.adapted(data, {}, runtime.jobs),
-            np.eye(dim),
-        )
-    gmm = moved(gmm, data)
-    if not isinstance(network, Dnn | Chain):
-        return replace(model, system=replace(model.system, acoustic=gmm), adaptation=adaptation)
-    network = reading_transformed(network, rotation, offset)
-    acoustic = replace(acoustic, network=network, gmm=gmm) if isinstance(acoustic, Blend) else network
-    return replace(model, system=replace(model.system, acoustic=acoustic), adaptation=adaptation, gmm=gmm)
-
-
-def reading_transformed(network: Dnn | Chain, rotation: np.ndarray, offset: np.ndarray) -> Dnn | Chain:
-    """The network that gives for ``x`` what this one gives for ``rotation @ x + offset``."""
-    if isinstance(network, Chain):
-        return network.with_first_layer(*_folded(*network.first_layer, rotation, offset))
-    weight, bias = _folded(network.weights[0], network.biases[0], rotation, offset)
-    return replace(network, weights=[weight, *network.weights[1:]], biases=[bias, *network.biases[1:]])
-
-
-def _folded(weight: np.ndarray, bias: np.ndarray, rotation: np.ndarray, offset: np.ndarray) -> tuple[np.ndarray, ...]:
-    """A layer that reads spliced frames, with the transform of each frame within it."""
-    by_frame = weight.reshape(len(weight), -1, len(offset))  # (outputs, frames, dim)
-    weight, bias = (by_frame @ rotation).reshape(len(weight), -1), bias + by_frame.sum(axis=1) @ offset
-    return weight.astype(np.float32), bias.astype(np.float32)
+        first_pass = _moved(adaptation.first_pass, data, labels, silent, mllr)
+        adaptation = replace(adaptation, projection=projection, first_pass=first_pass)
+        gmm = replace(gmm, means=gmm.means - offset)
+        data = projection.adapted(data, {}, runtime.jobs)
+        rotation = np.eye(dim)
+    system = replace(system, acoustic=_moved(gmm, data, labels, silent, mllr))
+    aligner = replace(model.aligner, system=system, adaptation=adaptation)
+    return replace(model, aligner=aligner, recogniser=model.recogniser.reading_transformed(rotation, offset))
 
 
 def _moved(gmm: Gmm, data: Dataset, labels: Labels, silent: np.ndarray, config: MllrConfig) -> Gmm:

@@ -10,7 +10,7 @@ torch's distributed data parallel adds up their gradients, so the settings mean 
 
 import logging
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -21,8 +21,9 @@ import numpy as np
 import torch
 from torch import distributed
 
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.acoustic.muon import HAS_MUON, step_precision
-from autolex.acoustic.network import DnnConfig, Network, TrainingState
+from autolex.acoustic.trainable import Trainable, TrainingState
 from autolex.base.errors import AutolexError
 from autolex.compute.devices import has_bfloat16, mixed_precision, usable_gpus, wants_cpu
 from autolex.compute.team import Member, team
@@ -50,25 +51,32 @@ class Task(Generic[U]):
     utterances: Sequence[U]
     frames: np.ndarray  # (utterances,) that each takes up in a block
     block_frames: int  # in memory at a time
-    new_network: Callable[[], Network]
+    new_network: Callable[[], Trainable]
     read_block: Callable[[Sequence[U], torch.device], Block]
 
 
-def train_network(task: Task[Any], config: DnnConfig, runtime: Runtime) -> list[np.ndarray]:
-    """The parameters of a new network."""
+def train_network(task: Task[Any], config: DnnConfig, runtime: Runtime) -> dict[str, np.ndarray]:
+    """The parameters of a new network, by name."""
     torch.manual_seed(runtime.seed)
-    first = TrainingState.of(task.new_network(), [])
     epochs = max(config.epochs, round(config.min_steps / _batches(task.frames, config)))
-    return _run(_Plan(task, config, epochs, config.learning_rate, runtime.seed), first, runtime)
+    return _trained(task.new_network(), _Plan(task, config, epochs, config.learning_rate, runtime.seed), runtime)
 
 
 def continue_network(
-    task: Task[Any], parameters: list[np.ndarray], epochs: int, rate: float, config: DnnConfig, runtime: Runtime
-) -> list[np.ndarray]:
-    return _run(_Plan(task, config, epochs, rate, runtime.seed), TrainingState(parameters, []), runtime)
+    task: Task[Any], parameters: Mapping[str, np.ndarray], epochs: int, rate: float, config: DnnConfig, runtime: Runtime
+) -> dict[str, np.ndarray]:
+    network = task.new_network()
+    network.load_arrays(parameters)
+    return _trained(network, _Plan(task, config, epochs, rate, runtime.seed), runtime)
 
 
-def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> list[np.ndarray]:
+def _trained(network: Trainable, plan: "_Plan", runtime: Runtime) -> dict[str, np.ndarray]:
+    last = _run(plan, TrainingState.of(network, []), runtime)
+    names = [name for name, _ in network.named_parameters()]
+    return network.arrays() | dict(zip(names, last.parameters, strict=True))
+
+
+def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> TrainingState:
     config = plan.config
     if config.optimiser == "muon" and not HAS_MUON:
         log.warning("torch %s has no Muon, so the network is trained with Adam", torch.__version__)
@@ -85,7 +93,7 @@ def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> list[np.ndarr
             log.log(level, "epoch %d of %d: %s %.3f", epoch + 1, plan.epochs, plan.task.criterion, loss)
             return after
 
-        return runtime.checkpoints.repeat("epochs", plan.epochs, first, advance).parameters
+        return runtime.checkpoints.repeat("epochs", plan.epochs, first, advance)
 
 
 def _batches(frames: np.ndarray, config: DnnConfig) -> int:
@@ -115,9 +123,9 @@ class _Plan:
         half = has_bfloat16(device)
         network = self.task.new_network()
         torch.set_num_threads(member.threads)
-        optimisers = before.restore(network, device)
+        optimisers = before.restore(network, self.config, device)
         torch.manual_seed(int(np.random.default_rng([self.seed, epoch, member.rank, 1]).integers(1 << 62)))
-        network.draw_masks(torch.empty(0, dtype=torch.bfloat16 if half else torch.float32, device=device))
+        network.draw_masks(self.config, torch.empty(0, dtype=torch.bfloat16 if half else torch.float32, device=device))
         losses = []
         with _joined(network, member, device) as (model, add_up):
 
@@ -130,7 +138,7 @@ class _Plan:
                 del block  # before the next is read
                 loss = loss * member.size / add_up(frames).clamp(min=1)
                 done = (epoch + progress) / self.epochs
-                _backward(network, loss)
+                _backward(network, loss, self.config.l1)
                 _step(optimisers, self.peak * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP)), half)
                 losses.append(loss.detach())
             mean = float(add_up(torch.stack(losses).mean())) / member.size
@@ -138,7 +146,8 @@ class _Plan:
 
     def _batches(self, epoch: int, member: Member, device: torch.device) -> Iterator[tuple[float, Block, torch.Tensor]]:
         """The member's share of each batch, after how far through the epoch that is."""
-        task, rng = self.task, np.random.default_rng([self.seed, epoch])
+        task = self.task
+        rng = np.random.default_rng([self.seed, epoch])
         count = min(-(-int(task.frames.sum()) // task.block_frames), len(task.frames))
         for number, indices in enumerate(np.array_split(rng.permutation(len(task.frames)), count)):
             block = task.read_block([task.utterances[index] for index in indices], device)
@@ -150,7 +159,7 @@ class _Plan:
 
 
 @contextmanager
-def _joined(network: Network, member: Member, device: torch.device) -> Iterator[tuple[Any, Any]]:
+def _joined(network: Trainable, member: Member, device: torch.device) -> Iterator[tuple[Any, Any]]:
     """The network with its gradients averaged over the team, and a function that adds a tensor up over it."""
     if member.size == 1:
         yield network, lambda value: value
@@ -177,13 +186,13 @@ def _joined(network: Network, member: Member, device: torch.device) -> Iterator[
         distributed.destroy_process_group()
 
 
-def _backward(network: Network, loss: torch.Tensor) -> None:
+def _backward(network: Trainable, loss: torch.Tensor, l1: float) -> None:
     """The gradients of the loss and of the L1 penalty."""
     network.zero_grad(set_to_none=True)
     loss.backward()
-    for weight in network.parameters() if network.config.l1 else ():
+    for weight in network.parameters() if l1 else ():
         if weight.ndim == 2 and weight.grad is not None:
-            weight.grad.add_(weight.detach().sign(), alpha=network.config.l1)
+            weight.grad.add_(weight.detach().sign(), alpha=l1)
 
 
 def _step(optimisers: list[torch.optim.Optimizer], rate: float, bfloat16: bool) -> None:

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn import Dnn
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.acoustic.gmm import Gmm
-from autolex.acoustic.network import DnnConfig
 from autolex.alignment.aligner import Aligner
 from autolex.base.errors import AutolexError
 from autolex.compute.spool import Array
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.model.system import System, Weights
-from autolex.training.dnn import train_dnn
+from autolex.training.dnn import continue_dnn, train_dnn
 from autolex.training.selection import Candidate, DevEvaluator, best_of
 
 _SCALE = 1.7  # a GMM's log-likelihoods spread about this much wider than a network's
@@ -21,16 +21,17 @@ _SCALE = 1.7  # a GMM's log-likelihoods spread about this much wider than a netw
 def train_hybrid(system: System, data: Dataset, config: DnnConfig, runtime: Runtime) -> System:
     """If the system has a network already, its training goes on from there."""
     alignments = Aligner(system, runtime).align(data)
-    spool, frames = runtime.jobs.spool(), list[tuple[Array, Array]]()
+    spool = runtime.jobs.spool()
+    frames = list[tuple[Array, Array]]()
     for shard in data.shards:
         aligned = [utterance for utterance in shard.utterances if utterance.id in alignments]
         frames += zip((u.source for u in aligned), spool.keep([alignments[u.id].pdfs for u in aligned]), strict=True)
     if len(frames) < 2:
         raise AutolexError("fewer than two training utterances can be aligned, too few for a network")
-    start = system.acoustic if isinstance(system.acoustic, Dnn) else None
-    network = train_dnn(frames, system.hmm.num_pdfs, config, runtime, start)
-    weights = system.weights if start else Weights(*(weight / _SCALE for weight in vars(system.weights).values()))
-    return replace(system, acoustic=network, weights=weights)
+    if isinstance(system.acoustic, Dnn):
+        return replace(system, acoustic=continue_dnn(system.acoustic, frames, config, runtime))
+    weights = Weights(system.weights.lm_weight / _SCALE, system.weights.word_penalty / _SCALE)
+    return replace(system, acoustic=train_dnn(frames, system.hmm.num_pdfs, config, runtime), weights=weights)
 
 
 def interpolate_with_gmm(alone: Candidate, gmm: Gmm, config: DnnConfig, evaluator: DevEvaluator) -> Candidate:

@@ -15,11 +15,12 @@ from autolex.acoustic.speakers import FmllrConfig, Labels, frame_weights, speake
 from autolex.acoustic.transforms import RowStats, lda, mllt, of_means
 from autolex.alignment.aligner import Aligner, pdfs_of
 from autolex.base.config import Count, Natural
-from autolex.decoding.recogniser import estimate_fmllr
+from autolex.decoding.passes import estimate_fmllr
 from autolex.features.dataset import Dataset, Shard
 from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import SILENCE_STATES
-from autolex.model.system import Adaptation, Model, System
+from autolex.model.aligner import Adaptation, GmmAligner
+from autolex.model.system import System
 from autolex.training.em import Trainer
 
 log = logging.getLogger(__name__)
@@ -40,7 +41,9 @@ def train_sat(
     system: System, statics: int, config: AdaptationConfig, trainer: Trainer
 ) -> tuple[System, Adaptation, Transforms]:
     """From a GMM system of plain features, to one of adapted features and what makes those."""
-    data, runtime, hmm = trainer.data, trainer.runtime, system.hmm
+    data = trainer.data
+    runtime = trainer.runtime
+    hmm = system.hmm
     labels = pdf_labels(system, data, runtime)
     projection = runtime.checkpoints.once("projection", lambda: _projection(system, statics, labels, config, trainer))
     adapted = trainer.on(projection.adapted(data, {}, runtime.jobs))
@@ -71,10 +74,19 @@ def with_first_pass(
     return Adaptation(projection, twin.gmm, system.weights, config)
 
 
-def supervised_fmllr(model: Model, data: Dataset, runtime: Runtime) -> Dataset:
-    """The features that ``model.system`` scores, with each speaker's transform fitted to what they said."""
-    transforms = estimate_fmllr(model, data, lambda system, heard: pdf_labels(system, heard, runtime), runtime.jobs)
-    return model.adapted(data, transforms, runtime.jobs)
+def supervised_fmllr(aligner: GmmAligner, data: Dataset, runtime: Runtime) -> Dataset:
+    """The features that the aligner's system scores, with each speaker's transform fitted to what they said."""
+    transforms = estimate_fmllr(aligner, data, lambda system, speech: pdf_labels(system, speech, runtime), runtime.jobs)
+    return aligner.adapted(data, transforms, runtime.jobs)
+
+
+def retrain_first_pass(aligner: GmmAligner, adapted: Dataset, labels: Labels, trainer: Trainer) -> GmmAligner:
+    """To match its system, if it adapts. ``trainer`` has the plain features of ``adapted``."""
+    if (old := aligner.adaptation) is None:
+        return aligner
+    return replace(
+        aligner, adaptation=with_first_pass(aligner.system, adapted, labels, old.projection, old.config, trainer)
+    )
 
 
 def pdf_labels(system: System, data: Dataset, runtime: Runtime) -> Labels:
@@ -82,7 +94,8 @@ def pdf_labels(system: System, data: Dataset, runtime: Runtime) -> Labels:
 
 
 def _projection(system: System, statics: int, labels: Labels, config: AdaptationConfig, trainer: Trainer) -> Projection:
-    data, jobs = Dataset(u for u in trainer.data.at_most(_MINUTES) if u.id in labels), trainer.runtime.jobs
+    data = Dataset(u for u in trainer.data.at_most(_MINUTES) if u.id in labels)
+    jobs = trainer.runtime.jobs
     projection = Projection(statics, config.reach, np.zeros(0))
 
     def shard_pdfs(shard: Shard) -> np.ndarray:
@@ -91,7 +104,8 @@ def _projection(system: System, statics: int, labels: Labels, config: Adaptation
     def class_statistics(shard: Shard) -> tuple[np.ndarray, ...]:
         pdfs = shard_pdfs(shard)
         speech = pdfs >= SILENCE_STATES
-        x, pdfs = np.concatenate([projection.inputs(u.features) for u in shard.utterances])[speech], pdfs[speech]
+        x = np.concatenate([projection.inputs(u.features) for u in shard.utterances])[speech]
+        pdfs = pdfs[speech]
         sums = np.stack([np.bincount(pdfs, column, system.hmm.num_pdfs) for column in x.T], axis=1)
         return np.bincount(pdfs, minlength=len(sums)), sums, (x.T @ x).astype(float)
 
@@ -100,7 +114,9 @@ def _projection(system: System, statics: int, labels: Labels, config: Adaptation
     projection = replace(projection, matrix=lda(counts, sums, scatter, dim))
 
     def row_statistics(shard: Shard) -> tuple[RowStats, np.ndarray]:
-        pdfs, gmm, x = shard_pdfs(shard), system.gmm, shard.features
+        pdfs = shard_pdfs(shard)
+        gmm = system.gmm
+        x = shard.features
         weights = frame_weights(pdfs, config.fmllr)
         moments = gmm.moments(x, pdfs, weights)
         return RowStats.of_frames(gmm, x, x, pdfs, weights), moments.astype(float)
@@ -108,10 +124,8 @@ def _projection(system: System, statics: int, labels: Labels, config: Adaptation
     source = data
     for _ in range(config.mllt_rounds):
         projected = trainer.on(projection.adapted(data, {}, jobs))
-        system, source = (
-            projected.single_pass_retrain(system, source, projected.labelled(labels, system.hmm)),
-            projected.data,
-        )
+        system = projected.single_pass_retrain(system, source, projected.labelled(labels, system.hmm))
+        source = projected.data
         stats, moments = jobs.total(row_statistics, source.shards)
         projection = replace(projection, matrix=mllt(stats, of_means(system.gmm, moments)) @ projection.matrix)
     return projection

@@ -46,9 +46,16 @@ class DevEvaluator:
         history: list[dict[str, Any]] | None = None,
         last_weights: Weights | None = None,
     ) -> None:
-        self.dev, self.lm, self.config, self.runtime = dev.at_most(config.judging_minutes), lm, config, runtime
+        self.dev = dev.at_most(config.judging_minutes)
+        self.lm = lm
+        self.config = config
+        self.runtime = runtime
         self.history = [] if history is None else history
         self.last_weights = last_weights  # where the last search ended
+
+    def on(self, dev: Dataset) -> "DevEvaluator":
+        """For other features of the same speech. It adds to the same history, and starts from the same weights."""
+        return DevEvaluator(dev, self.lm, self.config, self.runtime, self.history, self.last_weights)
 
     def evaluate(self, system: System, /, **settings: Any) -> Candidate:
         system = replace(system, weights=self.last_weights or system.weights)
@@ -77,10 +84,12 @@ def tune_on_dev(decoder: Decoder, dev: Dataset, afresh: bool = False) -> Tuned:
 def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:
     """The first with the lowest WER. Stops after ``patience`` in a row that are no better, unless 0."""
     remaining = iter(candidates)
-    best, worse = next(remaining), 0
+    best = next(remaining)
+    worse = 0
     for candidate in remaining:
         if candidate.wer < best.wer:
-            best, worse = candidate, 0
+            best = candidate
+            worse = 0
         else:
             worse += 1
         if patience and worse == patience:

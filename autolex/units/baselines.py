@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from autolex.alignment.aligner import Aligner
-from autolex.base.config import Amount, Count
+from autolex.base.config import Amount, Count, Share
 from autolex.features.dataset import Dataset
 from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE, Hmm
@@ -32,6 +32,7 @@ class BaselineConfig:
     flat_minutes: Amount
     rough_minutes: Amount
     tree: TreeConfig
+    most_left_out: Share
 
 
 def spelled_lexicon(words: Iterable[str], orthography: Orthography = PLAIN) -> Lexicon:

@@ -51,7 +51,7 @@ def start_whole_words(times: WordTimes, config: EntropyConfig, trainer: Trainer)
 
 def starting_point(system: System, config: EntropyConfig, trainer: Trainer) -> System:
     """Both costs need units without context. A system tied in context lends only its lexicon."""
-    if system.hmm.has_context or system.acoustic.kind != "gmm":
+    if system.hmm.has_context or not system.has_gmm:
         monophones = flat_start_monophones(system.lexicon, config.phone_states, trainer)
         return grow_to_fixed_size(monophones, config, trainer)
     return system.without_unused_units()

@@ -25,7 +25,7 @@ from itertools import chain
 import numpy as np
 
 from autolex.alignment.aligner import Aligner
-from autolex.base.config import Count
+from autolex.base.config import Amount, Count, Share
 from autolex.features.dataset import Dataset
 from autolex.model.system import System
 from autolex.pronunciation.pauses import learn_pauses
@@ -41,16 +41,20 @@ from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of
 from autolex.units.phones.learner import PhonesConfig
 
-_CLEARLY = 0.9  # of the letters' dev WER. A smaller gain is within a dev set's noise, and new words would pay for it
-_NEARLY_ALL = 0.95  # of dev's words
-_BACK_TO_SPELLING = 0.95  # of the learned lexicon's dev WER
-_OVERLONG = 2.0  # times the usual frames for each unit of a word
+
+@dataclass(frozen=True)
+class ChoicesConfig:
+    nearly_all: Share
+    new_units_gain: Share
+    spelling_gain: Share
+    overlong: Amount
 
 
 @dataclass(frozen=True)
 class JointConfig:
     leaves_per_unit: Count
     final_passes: Count
+    choices: ChoicesConfig
     variants: VariantConfig
     phones: PhonesConfig
 
@@ -62,11 +66,12 @@ def learn_units(
     trees = ContextTrees(letters, trainer)
     anew = _new_units(trees, tree, config, trainer, evaluator)
     first = next(anew)
-    if not is_learned_by_ear(trainer.data, evaluator.dev, config.variants):
+    if not is_learned_by_ear(trainer.data, evaluator.dev, config):
         kept = trainer.split_mixtures(
             replace(letters, acoustic=letters.gmm.collapsed()), doublings(first.settings["mixtures"])
         )
-        if first.wer >= _CLEARLY * evaluator.evaluate(kept, new_units=False, mixtures=first.settings["mixtures"]).wer:
+        letters_wer = evaluator.evaluate(kept, new_units=False, mixtures=first.settings["mixtures"]).wer
+        if first.wer >= (1 - config.choices.new_units_gain) * letters_wer:
             return letters
     return best_of(chain([first], anew), trainer.config.patience).system
 
@@ -86,40 +91,42 @@ def _new_units(
             yield evaluator.evaluate(system, new_units=True, mixtures=sizes[-1])
 
 
-def is_learned_by_ear(train: Dataset, dev: Dataset, config: VariantConfig) -> bool:
+def is_learned_by_ear(train: Dataset, dev: Dataset, config: JointConfig) -> bool:
     """Whether nearly all of dev's words have enough recordings in training."""
     uses = train.word_counts
-    heard = [uses[word] >= config.min_recordings for utterance in dev for word in utterance.words]
-    return sum(heard) >= _NEARLY_ALL * max(1, len(heard))
+    heard = [uses[word] >= config.variants.min_recordings for utterance in dev for word in utterance.words]
+    return sum(heard) >= config.choices.nearly_all * max(1, len(heard))
 
 
 def finish_with_pauses(
-    learned: System, spelled: System, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
+    learned: System, spelled: System, made_anew: bool, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
 ) -> Candidate:
-    """The system with variants by ear and chances of pauses, or else the one that it was learned from."""
-    made_anew = not np.array_equal(learned.gmm.means, spelled.gmm.means)  # variants alone leave the states as they are
+    """The system with variants by ear and chances of pauses, or else the one that it was learned from.
+
+    ``made_anew`` says whether ``learn_units`` gave new units.
+    """
     paused = learn_pauses(learned, trainer.data, trainer.runtime)
     by_ear = evaluator.evaluate(trainer.train(paused, config.final_passes), variants=True)
     if made_anew:
         plain = evaluator.evaluate(learn_pauses(spelled, trainer.data, trainer.runtime), variants=False)
-        return plain if plain.wer < _BACK_TO_SPELLING * by_ear.wer else by_ear
-    plain = evaluator.evaluate(_with_overlong_words(spelled, learned, trainer), variants=False)
+        return plain if plain.wer < (1 - config.choices.spelling_gain) * by_ear.wer else by_ear
+    plain = evaluator.evaluate(_with_overlong_words(spelled, learned, config, trainer), variants=False)
     return by_ear if by_ear.clearly_beats(plain) else plain
 
 
-def _with_overlong_words(spelled: System, learned: System, trainer: Trainer) -> System:
+def _with_overlong_words(spelled: System, learned: System, config: JointConfig, trainer: Trainer) -> System:
     """Those words get the variants that they have in ``learned``, which has the same states."""
-    overlong = {word: learned.lexicon.entries[word] for word in overlong_words(spelled, trainer)}
+    overlong = {word: learned.lexicon.entries[word] for word in overlong_words(spelled, config, trainer)}
     return with_lexicon(spelled, replace(spelled.lexicon, entries={**spelled.lexicon.entries, **overlong}))
 
 
-def overlong_words(system: System, trainer: Trainer) -> list[str]:
+def overlong_words(system: System, config: JointConfig, trainer: Trainer) -> list[str]:
     """Those that last far longer than their likeliest pronunciation suggests."""
     entries, paces = system.lexicon.entries, defaultdict(list)
     for spans in Aligner(system, trainer.runtime).word_times(trainer.data).values():
         for word, start, end in spans:
             paces[word].append((end - start) / len(next(iter(entries[word]))))
-    longest = _OVERLONG * np.median(list(chain(*paces.values())))
+    longest = config.choices.overlong * np.median(list(chain(*paces.values())))
     return [word for word, own in paces.items() if np.median(own) > longest]
 
 
@@ -128,5 +135,5 @@ def with_variants_by_ear(system: System, config: JointConfig, trainer: Trainer) 
     if not system.has_learned_g2p:
         return learn_variants(system, trainer.data, config.variants, trainer.runtime)
     uses = trainer.data.word_counts
-    words = {word for word in overlong_words(system, trainer) if uses[word] >= config.variants.min_recordings}
+    words = {word for word in overlong_words(system, config, trainer) if uses[word] >= config.variants.min_recordings}
     return learn_variants(system, trainer.data, config.variants, trainer.runtime, words) if words else system

@@ -1,6 +1,6 @@
 import pytest
 
-from autolex.acoustic.network import DnnConfig
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.base.config import load_config
 from autolex.base.errors import AutolexError
 from autolex.pipeline.records import Records

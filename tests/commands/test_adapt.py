@@ -32,7 +32,7 @@ def test_a_word_that_is_not_said_as_it_is_spelled_is_learned_from_a_few_recordin
     command("adapt", exp / system, tmp_path / "in", tmp_path / "new", "--words-only")
     assert autolex.transcribe(tmp_path / "new", tmp_path / "in" / "test")[0].text == "bus dx kid dx"
     assert "secret" not in (tmp_path / "new" / "lm.arpa").read_text()
-    assert (tmp_path / "new" / "acoustic.npz").read_bytes() == (exp / system / "acoustic.npz").read_bytes()
+    assert (tmp_path / "new" / "gmm.npz").read_bytes() == (exp / system / "gmm.npz").read_bytes()
 
 
 def test_nothing_is_replaced_and_nothing_is_learned_from_wrong_transcripts(exp, tmp_path):

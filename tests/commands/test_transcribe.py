@@ -120,9 +120,9 @@ def test_the_n_best_are_the_best_paths_of_the_written_lattice(exp, tmp_path, com
     for source, target, word, weight in map(str.split, lines):
         graph, acoustic = map(float, weight.split(",")[:2])
         for text, cost in costs[source].items():
-            own, longer = costs.setdefault(target, {}), (*text, words[word])
+            own, longer = costs.setdefault(target, {}), text if word == "0" else (*text, words[word])
             own[longer] = min(own.get(longer, np.inf), cost + graph + scale * acoustic)
-    best = sorted((cost, " ".join(text[:-1])) for text, cost in costs[final].items())[:4]
+    best = sorted((cost, " ".join(text)) for text, cost in costs[final].items())[:4]
     assert [entry["text"] for entry in segment["nbest"]] == [text for _, text in best]
     assert [entry["score"] for entry in segment["nbest"]] == pytest.approx([best[0][0] - c for c, _ in best], abs=0.01)
     with pytest.raises(AutolexError, match="lat: already there"):
@@ -153,8 +153,8 @@ def test_a_network_transcribes_without_torch_or_lhotse(corpus, exp):
 
 def test_a_damaged_or_newer_model_is_named(corpus, exp, tmp_path):
     model, audio = shutil.copytree(exp / "joint_gmm", tmp_path / "m"), corpus / "test/test0/u0.wav"
-    (model / "acoustic.npz").write_bytes((model / "acoustic.npz").read_bytes()[:500])
-    assert "acoustic.npz" in error_line(call(sys.executable, "-m", "autolex", "transcribe", model, audio))
+    (model / "gmm.npz").write_bytes((model / "gmm.npz").read_bytes()[:500])
+    assert "gmm.npz" in error_line(call(sys.executable, "-m", "autolex", "transcribe", model, audio))
     (model / "model.json").write_text(json.dumps({"format": 99}))
     with pytest.raises(AutolexError, match="format 99"):
         autolex.transcribe(model, audio)

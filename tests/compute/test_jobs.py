@@ -11,8 +11,7 @@ import numpy as np
 import psutil
 import pytest
 
-from autolex.acoustic.chunks import AugmentConfig
-from autolex.acoustic.network import DnnConfig
+from autolex.acoustic.dnn_config import AugmentConfig, DnnConfig
 from autolex.acoustic.tdnn import Tdnn
 from autolex.base.errors import AutolexError
 from autolex.compute.cluster import Cluster, local_cluster

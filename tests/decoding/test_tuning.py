@@ -6,6 +6,8 @@ import pytest
 
 from autolex.decoding.decoder import Decoder
 from autolex.decoding.tuning import search_weights, tune
+from autolex.graphs.fsa import NO_WORD
+from autolex.lang.kneser_ney import kneser_ney
 from autolex.model.system import Weights
 from autolex.scoring.wer import score
 
@@ -48,3 +50,39 @@ def test_the_errors_in_the_lattices_are_those_of_decoding_again(monophones, eval
     assert tuned.hypotheses == replace(decoder, weights=tuned.weights).decode(evaluator.dev)
     expected = score(shorter, decoder.decode(evaluator.dev)).wer
     assert expected > 20 and tune(decoder, evaluator.dev, shorter).wer == pytest.approx(expected, abs=3)
+
+
+@pytest.mark.parametrize("optima", [{"a": 0.9}, {"a": 0.0, "b": 0.7}, {"a": 0.6, "b": 0.0, "c": 0.3}])
+def test_any_number_of_weights_reach_their_optimum(optima):
+    def errors(weights):
+        others = sum((weights.rescorers[name] / weights.lm_weight - best) ** 2 for name, best in optima.items())
+        return 1000 + 2000 * math.log(weights.lm_weight / 9) ** 2 + 2000 * others
+
+    found, _ = searched(errors, Weights(rescorers=dict.fromkeys(optima, 3.6)))
+    assert found.lm_weight == pytest.approx(9, rel=0.15)
+    assert {name: weight / found.lm_weight for name, weight in found.rescorers.items()} == pytest.approx(
+        optima, abs=0.15
+    )
+
+
+class Preferring:
+    """A rescorer that knows which of two homophones is meant."""
+
+    name = "preference"
+
+    def __call__(self, lattice):
+        wrong = (lattice.word_ids != NO_WORD) & (lattice.word_ids == lattice.symbols.index("skee"))
+        return replace(lattice, scores={**lattice.scores, self.name: -5.0 * wrong})
+
+
+def test_a_rescorer_s_own_score_gets_a_weight_that_decoding_then_uses(monophones, evaluator):
+    entries = {**monophones.lexicon.entries, "skee": monophones.lexicon.entries["ski"]}
+    system = replace(monophones, lexicon=replace(monophones.lexicon, entries=entries))
+    lm = kneser_ney([list(entries), *[["skee"]] * 3], 1)
+    plain = Decoder.of(system, lm, evaluator.config, evaluator.runtime)
+    references = {utterance.id: utterance.words for utterance in evaluator.dev}
+    assert tune(plain, evaluator.dev, references).wer > 8
+    rescoring = replace(plain, rescorers=(Preferring(),))
+    weights = tune(rescoring, evaluator.dev, references).weights
+    assert weights.rescorers["preference"] > 0
+    assert score(references, replace(rescoring, weights=weights).decode(evaluator.dev)).wer < 3

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from autolex.lang.g2p import LearnedG2p, LetterG2p, likely_variants
-from autolex.pronunciation.g2p_network import G2pTrainer
+from autolex.pronunciation.g2p_training import G2pTrainer
 
 
 def test_an_unknown_letter_loses_its_marks_or_becomes_the_commonest():
@@ -41,7 +41,7 @@ def test_the_variants_of_one_letter_are_those_of_all_its_readings(seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_units_are_given_to_the_letters_in_the_likeliest_way(seed):
-    probabilities, g2p = random_letters(seed), LearnedG2p(("x",), ("a", "b"), {}, 0.2)
+    probabilities, g2p = random_letters(seed), LearnedG2p(("x",), ("a", "b"), None, 0.2)
     fitting = [
         (probability, choice)
         for choice, probability in all_readings(probabilities)

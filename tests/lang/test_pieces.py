@@ -13,7 +13,7 @@ from autolex.lang.ngram import END
 from autolex.lang.pieces import PiecesConfig, cut_words, is_piece, joined, open_model
 
 TEXT = [["ab", "abc"], ["ab", "cab", "ab"], ["bca", "ab"], ["cabc"]]
-CONFIG = PiecesConfig(whole_from=2, pieces=4, order=3)
+CONFIG = PiecesConfig(whole_from=2, pieces=4, order=3, low_oov_rate=0)
 
 
 def test_pieces_join_to_their_word_and_keep_marks_and_hyphens_with_a_letter():
@@ -38,7 +38,7 @@ def test_listed_words_get_their_share_of_a_model_that_still_adds_up_to_one():
 
 @pytest.mark.parametrize("order", [1, 3])
 def test_the_decoder_writes_any_new_word_and_never_half_of_one(engine, order):
-    model, g2p = open_model(TEXT, [], PiecesConfig(2, 4, order)), LetterG2p(tuple("abc"))
+    model, g2p = open_model(TEXT, [], PiecesConfig(2, 4, order, 0)), LetterG2p(tuple("abc"))
     hmm = Hmm.context_free(dict.fromkeys("abc", 2))
     compiler = GraphCompiler(hmm, Lexicon.from_pairs((word, g2p.pronounce(word)) for word in model.words))
     graph = compiler.hclg(model)

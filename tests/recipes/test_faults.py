@@ -194,8 +194,8 @@ def test_a_disk_that_takes_no_more_is_named_and_the_models_stay(corpus, work):
 
 def test_a_truncated_model_is_named_and_a_newer_one_is_not_replaced(corpus, work):
     model = work / "exp" / "grapheme_gmm"
-    os.truncate(model / "acoustic.npz", 1000)
-    assert "acoustic.npz: missing or damaged" in error_line(run(corpus, work, "--stage", 11))
+    os.truncate(model / "gmm.npz", 1000)
+    assert "gmm.npz: missing or damaged" in error_line(run(corpus, work, "--stage", 11))
     (model / "model.json").write_text(json.dumps({"format": 99}))
     before = files(work)
     assert "model format 99" in error_line(run(corpus, work)) and files(work) == before

@@ -44,7 +44,7 @@ def test_extra_audio_is_recognised_and_dev_chooses(finished):
     first, model = work / "exp/steps/grapheme_dnn/transcribed", work / "exp/grapheme_dnn"
     history = json.loads((model / "model.json").read_text())["provenance"]["history"]
     without, extra = (entry["dev_wer"] for entry in history if "extra_audio" in entry)
-    unchanged = (first / "acoustic.npz").read_bytes() == (model / "acoustic.npz").read_bytes()
+    unchanged = (first / "network.npz").read_bytes() == (model / "network.npz").read_bytes()
     assert unchanged == ("dev gains nothing" in log) and (without <= extra if unchanged else extra <= without)
     assert "secret" not in (model / "lm.arpa").read_text()
 
@@ -52,7 +52,8 @@ def test_extra_audio_is_recognised_and_dev_chooses(finished):
 def assert_knows_the_test_set(work, corpus, system):
     final, source = work / "exp" / "final", work / "exp" / system
     assert wer_of(work, system)["errors"] >= 3 and "final" not in autolex.compare(work).replace(str(work), "")
-    assert (final / "acoustic.npz").read_bytes() != (source / "acoustic.npz").read_bytes()
+    trained = "gmm.npz" if system.endswith("gmm") else "network.npz"
+    assert (final / trained).read_bytes() != (source / trained).read_bytes()
     assert {t.text for t in autolex.transcribe(final, corpus / "test", nj=1)} == {"bad disk kid"}
 
 
@@ -66,10 +67,10 @@ def test_one_setting_gives_the_cross_entropy_network_and_any_system_can_be_final
         (SMALL / "dnn.yaml").read_text() + "criterion: cross_entropy"
     )
     options = ["--conf", conf, "--systems", "grapheme_dnn"]
-    for stage, system in [(10, "grapheme_dnn"), (14, "grapheme_gmm")]:
+    for stage, system, kind in [(10, "grapheme_dnn", "cross_entropy"), (14, "grapheme_gmm", "gmm")]:
         succeeded(run(corpus, work, *options, "--stage", stage, "--final-model", system))
         assert_knows_the_test_set(work, corpus, system)
-        assert json.loads((work / "exp/final/model.json").read_text())["acoustic"] == system[-3:]
+        assert json.loads((work / "exp/final/model.json").read_text())["recogniser"]["kind"] == kind
 
 
 def test_a_folder_with_nothing_new_is_named(finished, corpus, tmp_path):

@@ -4,10 +4,9 @@ import torch
 from scipy.special import logsumexp
 
 from autolex.acoustic.base import span_scores
-from autolex.acoustic.chunks import UNLABELLED, AugmentConfig, Chunks
-from autolex.acoustic.dnn import Dnn
+from autolex.acoustic.chunks import UNLABELLED, Chunks
+from autolex.acoustic.dnn_config import AugmentConfig, DnnConfig
 from autolex.acoustic.muon import HAS_MUON, muon, step_precision
-from autolex.acoustic.network import DnnConfig
 from autolex.graphs.runtime import Runtime
 from autolex.training.dnn import train_dnn
 from tests.support import config
@@ -27,7 +26,7 @@ def train(**changes):
 
 @pytest.mark.parametrize("optimiser", ["muon", "adam"])
 def test_the_network_learns_from_context_and_divides_by_the_priors(optimiser):
-    network = Dnn.from_arrays(**train(optimiser=optimiser).arrays())
+    network = train(optimiser=optimiser)
     x, labels = labelled(2)[0]
     posteriors = network.scores(x) + network.log_priors
     assert (posteriors.argmax(axis=1) == labels).mean() > 0.93
@@ -37,7 +36,9 @@ def test_the_network_learns_from_context_and_divides_by_the_priors(optimiser):
 
 
 def test_the_seed_fixes_the_network_and_l1_shrinks_it():
-    first, again, sparse = (np.abs(train(l1=l1, optimiser="adam").weights[0]) for l1 in (0.0, 0.0, 0.01))
+    first, again, sparse = (
+        np.abs(train(l1=l1, optimiser="adam").network.parameters["plain.0.weight"]) for l1 in (0.0, 0.0, 0.01)
+    )
     assert (first == again).all() and sparse.mean() < first.mean() / 3
 
 
@@ -66,7 +67,7 @@ def test_without_bfloat16_muon_takes_the_same_step_in_single_precision():
 
 
 def test_a_torch_without_muon_falls_back_to_adam(monkeypatch, caplog):
-    for module in ("acoustic.network", "training.epochs"):
+    for module in ("acoustic.trainable", "training.epochs"):
         monkeypatch.setattr(f"autolex.{module}.HAS_MUON", False)
-    fallback, adam = (train(optimiser=name, epochs=2).weights[0] for name in ("muon", "adam"))
+    fallback, adam = (train(optimiser=name, epochs=2).network.parameters["plain.0.weight"] for name in ("muon", "adam"))
     assert (fallback == adam).all() and "has no Muon" in caplog.text

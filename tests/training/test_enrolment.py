@@ -1,12 +1,10 @@
 import math
 
-import numpy as np
 import pytest
 
-from autolex.acoustic.dnn import Dnn
 from autolex.lang.kneser_ney import kneser_ney
 from autolex.lang.ngram import END, START, one_word, word_loop
-from autolex.training.enrolment import reading_transformed, with_unigrams
+from autolex.training.enrolment import with_unigrams
 from tests.support import ngrams
 
 TEXT = [line.split() for line in ("a b c", "a b", "b b a c", "c")]
@@ -24,12 +22,3 @@ def test_with_new_words_every_history_still_adds_up_to_one(lm):
 def test_a_model_of_single_words_stays_one():
     larger = with_unigrams(one_word("abc"), ["x"])
     assert larger.log_prob((START,), "x") == pytest.approx(math.log(1 / 4)) and larger.log_prob(("x",), END) == 0
-
-
-def test_a_transform_folds_into_the_first_layer():
-    rng = np.random.default_rng(0)
-    weights = [rng.normal(size=shape).astype(np.float32) for shape in [(6, 12), (6, 18), (5, 6)]]
-    network = Dnn(1, 2, weights, [rng.normal(size=len(w)).astype(np.float32) for w in weights], np.zeros(5))
-    x, rotation, offset = rng.normal(size=(20, 4)), rng.normal(size=(4, 4)), rng.normal(size=4)
-    expected = network.scores(x @ rotation.T + offset)
-    np.testing.assert_allclose(reading_transformed(network, rotation, offset).scores(x), expected, atol=1e-3)

@@ -58,9 +58,10 @@ def units_for(start, letters_wer, new_wer, dev_lexicon=WITH_NEW_WORDS):
 def systems(start, request):
     """The training data, and the joint system."""
     letters, trainer = start
-    learned = learn_variants(units_for(start, 20, request.param), trainer.data, JOINT.variants, trainer.runtime)
+    units = units_for(start, 20, request.param)
+    learned = learn_variants(units, trainer.data, JOINT.variants, trainer.runtime)
     dev = ScriptedDev("variants", {True: 10, False: 20})
-    return trainer.data, finish_with_pauses(learned, letters, JOINT, trainer, dev).system
+    return trainer.data, finish_with_pauses(learned, letters, units is not letters, JOINT, trainer, dev).system
 
 
 @pytest.mark.parametrize(("new_wer", "kept"), [(25, True), (18.2, True), (17.8, False)])
@@ -76,7 +77,7 @@ def test_new_units_need_no_trial_where_all_of_devs_words_are_often_heard(start):
 def test_units_made_anew_are_kept_unless_the_spellings_remove_a_twentieth_of_the_errors(start, spelled_wer, variants):
     letters, trainer = start
     dev = ScriptedDev("variants", {True: 20, False: spelled_wer})
-    best = finish_with_pauses(trainer.train(letters, 1), letters, JOINT, trainer, dev)
+    best = finish_with_pauses(trainer.train(letters, 1), letters, True, JOINT, trainer, dev)
     assert best.settings == {"variants": variants} and best.system.lexicon.pauses
 
 
@@ -85,7 +86,7 @@ def test_without_a_clear_gain_only_the_words_that_outlast_their_spelling_are_lea
     trainer = trainer.on(synthetic.dataset(40, 3, {**synthetic.LEXICON, "kd": list("kisubad")}))
     letters = letters.with_words(["kd"])
     learned = learn_variants(letters, trainer.data, JOINT.variants, trainer.runtime)
-    best = finish_with_pauses(learned, letters, JOINT, trainer, ScriptedDev("variants", {True: 20, False: 20}))
+    best = finish_with_pauses(learned, letters, False, JOINT, trainer, ScriptedDev("variants", {True: 20, False: 20}))
     assert {word for word, units in best.system.lexicon.pairs() if units != tuple(word)} == {"kd"}
     assert not best.system.lexicon.pauses
 

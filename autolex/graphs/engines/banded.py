@@ -36,12 +36,20 @@ def _forward(
     likelihoods: np.ndarray, columns: np.ndarray, entries: np.ndarray, width: int
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """(frames, width) scaled forward probabilities, (frames,) the first state of each band, and the score."""
-    alphas, firsts = np.empty((len(likelihoods), width)), np.zeros(len(likelihoods), np.int64)
+    alphas = np.empty((len(likelihoods), width))
+    firsts = np.zeros(len(likelihoods), np.int64)
     before = np.zeros(width + 4)  # the last frame's band, with two states more on either side
-    score, first, shift = 0.0, 0, 0
+    score = 0.0
+    first = 0
+    shift = 0
     for frame in range(len(likelihoods)):
-        alpha, row, own = alphas[frame], likelihoods[frame], columns[first:]
-        stay, step, skip, source = entries[0, first:], entries[1, first:], entries[2, first:], before[shift:]
+        alpha = alphas[frame]
+        row = likelihoods[frame]
+        own = columns[first:]
+        stay = entries[0, first:]
+        step = entries[1, first:]
+        skip = entries[2, first:]
+        source = before[shift:]
         for j in range(width):
             alpha[j] = source[j + 2] * stay[j] + source[j + 1] * step[j] + source[j] * skip[j]
         if frame == 0:
@@ -50,7 +58,8 @@ def _forward(
         for j in range(width):
             alpha[j] *= row[own[j]]
             total += alpha[j]
-        centre, scale = 0.0, 1 / total
+        centre = 0.0
+        scale = 1 / total
         for j in range(width):
             alpha[j] = before[j + 2] = alpha[j] * scale + _LEAK
             centre += alpha[j] * j
@@ -66,11 +75,16 @@ def _backward(
     likelihoods: np.ndarray, columns: np.ndarray, entries: np.ndarray, alphas: np.ndarray, firsts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     width = alphas.shape[1]
-    posteriors, states = np.zeros(likelihoods.shape), np.zeros(len(alphas), np.int64)
-    beta, after = np.ones(width), np.zeros(width + 4)
+    posteriors = np.zeros(likelihoods.shape)
+    states = np.zeros(len(alphas), np.int64)
+    beta = np.ones(width)
+    after = np.zeros(width + 4)
     for frame in range(len(alphas) - 1, -1, -1):
-        alpha, row, own = alphas[frame], likelihoods[frame], columns[firsts[frame] :]
-        total, best = 0.0, 0.0
+        alpha = alphas[frame]
+        row = likelihoods[frame]
+        own = columns[firsts[frame] :]
+        total = 0.0
+        best = 0.0
         for j in range(width):
             total += alpha[j] * beta[j]
         for j in range(width):
@@ -78,14 +92,19 @@ def _backward(
             if share > 1e-7 * total:
                 posteriors[frame, own[j]] += share / total
                 if share > best:
-                    best, states[frame] = share, firsts[frame] + j
+                    best = share
+                    states[frame] = firsts[frame] + j
         first = firsts[max(frame - 1, 0)]
         after[:] = 0
-        target, total = after[firsts[frame] - first :], 0.0
+        target = after[firsts[frame] - first :]
+        total = 0.0
         for j in range(width):
             target[j] = beta[j] * row[own[j]]
             total += target[j]
-        stay, step, skip, scale = entries[0, first:], entries[1, first + 1 :], entries[2, first + 2 :], 1 / total
+        stay = entries[0, first:]
+        step = entries[1, first + 1 :]
+        skip = entries[2, first + 2 :]
+        scale = 1 / total
         for j in range(width):
             beta[j] = (after[j] * stay[j] + after[j + 1] * step[j] + after[j + 2] * skip[j]) * scale + _LEAK
     return posteriors, states

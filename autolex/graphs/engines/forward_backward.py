@@ -13,7 +13,8 @@ _NEGLIGIBLE = 25.0  # a term this far below a sum does not change it
 
 @kernel
 def _log_add(a: float, b: float) -> float:
-    high, low = max(a, b), min(a, b)
+    high = max(a, b)
+    low = min(a, b)
     return high + math.log1p(math.exp(low - high)) if low > high - _NEGLIGIBLE else high
 
 
@@ -22,14 +23,17 @@ def forward_backward(
     arcs: np.ndarray, weights: np.ndarray, offsets: np.ndarray, scores: np.ndarray, beam: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
     """Frames, arcs and their posteriors, and the total score, which is -inf if there is no path."""
-    num_states, num_frames = len(offsets) - 1, len(scores)
-    states, alphas = [0], [0.0]  # the survivors of each frame, end to end
+    num_states = len(offsets) - 1
+    num_frames = len(scores)
+    states = [0]  # the survivors of each frame, end to end
+    alphas = [0.0]
     first = np.zeros(num_frames + 2, np.int64)
     first[1] = 1
     incoming = np.full(num_states, -np.inf)
     touched = np.empty(num_states, np.int64)
     for frame in range(num_frames):
-        count, best = 0, -np.inf
+        count = 0
+        best = -np.inf
         for index in range(first[frame], first[frame + 1]):
             for arc in range(offsets[states[index]], offsets[states[index] + 1]):
                 if arcs[arc, 2] == FINAL:
@@ -48,7 +52,8 @@ def forward_backward(
             incoming[state] = -np.inf
         first[frame + 2] = len(states)
 
-    betas, earlier = incoming, incoming.copy()
+    betas = incoming
+    earlier = incoming.copy()
     total = -np.inf
     for index in range(first[num_frames], first[num_frames + 1]):
         state = states[index]
@@ -57,7 +62,9 @@ def forward_backward(
                 betas[state] = _log_add(betas[state], np.float64(weights[arc]))
         total = _log_add(total, alphas[index] + betas[state])
 
-    out_frames, out_arcs, out_weights = [0][:0], [0][:0], [0.0][:0]
+    out_frames = [0][:0]
+    out_arcs = [0][:0]
+    out_weights = [0.0][:0]
     for frame in range(num_frames - 1 if total > -np.inf else -1, -1, -1):
         for index in range(first[frame], first[frame + 1]):
             state = states[index]

@@ -38,7 +38,8 @@ class _Batch:
         table = np.full((1, starts[-1], 1 + max(x.shape[1] for x in self.scores.values())), -np.inf, np.float32)
         self.shifts = []
         for index, start in zip(self.order, starts, strict=False):
-            x, peaks = self.scores[index], self.scores[index].max(axis=1, keepdims=True)
+            x = self.scores[index]
+            peaks = self.scores[index].max(axis=1, keepdims=True)
             table[0, start : start + len(x), 1 : 1 + x.shape[1]] = x - peaks
             self.shifts.append(float(peaks.sum(dtype=np.float64)))
         segments = np.column_stack([np.zeros(len(lengths)), starts[:-1], lengths]).astype(np.int32)
@@ -172,10 +173,14 @@ def _state_lattice(links: np.ndarray, arcs: np.ndarray, graph: EpsilonFree, scor
         return None
     sources, targets, labels = links[:, :3].T
     first_links = np.searchsorted(sources, np.arange(targets.max() + 2))
-    frames, begin, end = np.zeros(len(links), np.int64), 0, 1
+    frames = np.zeros(len(links), np.int64)
+    begin = 0
+    end = 1
     for frame in range(len(scores)):  # the states begin to end - 1 lie before this frame
         own = slice(first_links[begin], first_links[end])
-        frames[own], begin, end = frame, end, targets[own].max() + 1
+        frames[own] = frame
+        begin = end
+        end = targets[own].max() + 1
     acoustic = np.where(labels > 0, scores[frames, np.maximum(labels, 1) - 1], 0) if len(scores) else 0 * labels
     restored = graph.original_links(sources, targets, arcs)
     return StateLattice(restored, np.pad(acoustic.astype(np.float32), (0, len(restored) - len(links))))

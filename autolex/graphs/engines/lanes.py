@@ -20,10 +20,13 @@ _FLOOR = np.float32(1e-12)
 def in_lanes(graph: Fsa, likelihoods: np.ndarray, threads: int) -> tuple[np.ndarray, np.ndarray]:
     """From (frames, sequences, columns) likelihoods, each sequence's log total, and the columns' posteriors."""
     ending = graph.labels == FINAL
-    arcs, weights = graph.arcs[~ending].astype(np.uint32), np.exp(graph.scores[~ending])
+    arcs = graph.arcs[~ending].astype(np.uint32)
+    weights = np.exp(graph.scores[~ending])
     finals = np.bincount(graph.arcs[ending, 0], np.exp(graph.scores[ending]), graph.num_states).astype(np.float32)
-    starting, count = int((arcs[:, 0] == 0).sum()), likelihoods.shape[1]
-    totals, posteriors = np.empty(count), np.empty_like(likelihoods)
+    starting = int((arcs[:, 0] == 0).sum())
+    count = likelihoods.shape[1]
+    totals = np.empty(count)
+    posteriors = np.empty_like(likelihoods)
 
     def work(first: int) -> None:
         _forward_backward(arcs, weights, starting, finals, likelihoods, first, totals, posteriors)
@@ -58,7 +61,10 @@ def _normalise(values: np.ndarray, sums: np.ndarray) -> None:
 @vector_kernel
 def _forward(arcs: np.ndarray, weights: np.ndarray, x: np.ndarray, before: np.ndarray, after: np.ndarray) -> None:
     for arc in range(len(arcs)):
-        source, target, column, weight = arcs[arc, 0], arcs[arc, 1], arcs[arc, 2] - np.uint32(1), weights[arc]
+        source = arcs[arc, 0]
+        target = arcs[arc, 1]
+        column = arcs[arc, 2] - np.uint32(1)
+        weight = weights[arc]
         for lane in range(_LANES):
             after[target, lane] += before[source, lane] * weight * x[column, lane]
 
@@ -75,7 +81,10 @@ def _backward(
 ) -> None:
     """One frame back from ``later`` to ``beta``. ``shares`` gets each column's mass, still without its likelihood."""
     for arc in range(len(arcs)):
-        source, target, column, weight = arcs[arc, 0], arcs[arc, 1], arcs[arc, 2] - np.uint32(1), weights[arc]
+        source = arcs[arc, 0]
+        target = arcs[arc, 1]
+        column = arcs[arc, 2] - np.uint32(1)
+        weight = weights[arc]
         for lane in range(_LANES):
             onward = weight * later[target, lane]
             beta[source, lane] += onward * x[column, lane]
@@ -95,8 +104,11 @@ def _forward_backward(
 ) -> None:
     """Fill in the results of the sequences from ``first`` on. The first ``starting`` arcs leave the start."""
     frames, count, columns = likelihoods.shape
-    used, sums, logs = min(_LANES, count - first), np.empty(_LANES, np.float32), np.zeros(_LANES)
-    x, alpha = np.empty((frames, columns, _LANES), np.float32), np.zeros((frames + 1, len(finals), _LANES), np.float32)
+    used = min(_LANES, count - first)
+    sums = np.empty(_LANES, np.float32)
+    logs = np.zeros(_LANES)
+    x = np.empty((frames, columns, _LANES), np.float32)
+    alpha = np.zeros((frames + 1, len(finals), _LANES), np.float32)
     alpha[0, 0] = 1
     for frame in range(frames):
         own = slice(starting, len(arcs)) if frame else slice(0, starting)
@@ -104,11 +116,14 @@ def _forward_backward(
         _forward(arcs[own], weights[own], x[frame], alpha[frame], alpha[frame + 1])
         _normalise(alpha[frame + 1], sums)
         logs += np.log(sums)
-    beta, shares = np.outer(finals, np.ones(_LANES, np.float32)), np.empty((columns, _LANES), np.float32)
+    beta = np.outer(finals, np.ones(_LANES, np.float32))
+    shares = np.empty((columns, _LANES), np.float32)
     totals[first : first + used] = (logs + np.log((alpha[frames] * beta).sum(axis=0)))[:used]
     for frame in range(frames - 1, -1, -1):
         own = slice(starting, len(arcs)) if frame else slice(0, starting)
-        later, beta, shares[:] = beta, np.zeros_like(beta), 0
+        later = beta
+        beta = np.zeros_like(beta)
+        shares[:] = 0
         _backward(arcs[own], weights[own], x[frame], alpha[frame], later, beta, shares)
         _normalise(beta, sums)
         shares *= x[frame]

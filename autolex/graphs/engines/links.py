@@ -31,16 +31,21 @@ def links_near_best(
     """
     tokens, first_token, bests = kept
     floor -= _ROUNDING
-    betas, states = [0.0], [_NONE]  # by node
+    betas = [0.0]  # by node
+    states = [_NONE]
     links = [(np.int32(0), np.int32(0), np.int32(0), np.float32(0))][:0]
     silent = np.empty(np.diff(first_token).max(), np.int64)  # this frame's tokens that have epsilon arcs
     first_later = 1  # of the next frame's nodes
     for frame in range(len(scores), -1, -1):
-        first_own, num_silent, at_end = len(betas), 0, frame == len(scores)
+        first_own = len(betas)
+        num_silent = 0
+        at_end = frame == len(scores)
 
         # Arcs that take this frame, or that end the path.
         for token in range(first_token[frame], first_token[frame + 1]):
-            state, node, has_epsilon = tokens[token, 0], _NONE, False
+            state = tokens[token, 0]
+            node = _NONE
+            has_epsilon = False
             for arc in range(offsets[state], offsets[state + 1]):
                 label = arcs[arc, 2]
                 if label == EPSILON:
@@ -68,7 +73,8 @@ def links_near_best(
         first_later = first_own
 
         # Epsilon arcs, again and again until no beta rises. Only the last round's links stand.
-        settled, num_links = False, len(links)
+        settled = False
+        num_links = len(links)
         while not settled:
             settled = True
             del links[num_links:]
@@ -88,11 +94,13 @@ def links_near_best(
                         betas.append(-np.inf)
                         states.append(state)
                     if beta > betas[nodes[state]]:
-                        betas[nodes[state]], settled = beta, False
+                        betas[nodes[state]] = beta
+                        settled = False
                     links.append((np.int32(nodes[state]), np.int32(target), np.int32(arc), np.float32(0)))
     for node in range(first_later, len(betas)):
         nodes[states[node]] = _NONE
-    table, acoustics = np.empty((len(links), 3), np.int32), np.empty(len(links), np.float32)
+    table = np.empty((len(links), 3), np.int32)
+    acoustics = np.empty(len(links), np.float32)
     for i, link in enumerate(links):
         table[i, 0], table[i, 1], table[i, 2], acoustics[i] = link
     return table, acoustics

@@ -44,7 +44,8 @@ class NativeEngine:
     def lattices(
         self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int, lattice_beam: float
     ) -> list[StateLattice | None]:
-        slots, tables = np.full(graph.num_states, -1, np.int32), (graph.arcs, graph.scores, graph.offsets)
+        slots = np.full(graph.num_states, -1, np.int32)
+        tables = (graph.arcs, graph.scores, graph.offsets)
         results: list[StateLattice | None] = []
         fewest = min_active(max_active)
         for x, mixtures in map(_unpacked, scores):
@@ -67,7 +68,8 @@ class NativeEngine:
 
 
 def _one_by_one(graphs: Sequence[Fsa], scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    totals, found = np.zeros(len(graphs)), np.zeros_like(scores)
+    totals = np.zeros(len(graphs))
+    found = np.zeros_like(scores)
     for i, graph in enumerate(graphs):
         frames, arcs, weights, totals[i] = forward_backward(
             graph.arcs, graph.scores, graph.offsets, scores[:, i], np.inf
@@ -85,6 +87,7 @@ def _unpacked(scores: Scores) -> tuple[np.ndarray, Mixtures]:
 
 
 def _search(graph: Fsa, scores: Sequence[Scores], beam: float, fewest: int, most: int) -> list[Path | None]:
-    slots, tables = np.full(graph.num_states, -1, np.int32), (graph.arcs, graph.scores, graph.offsets)
+    slots = np.full(graph.num_states, -1, np.int32)
+    tables = (graph.arcs, graph.scores, graph.offsets)
     found = (viterbi(*tables, x, own, float(beam), fewest, most, slots, False) for x, own in map(_unpacked, scores))
     return [Path(arcs, total) if total > -np.inf else None for arcs, total, _ in found]

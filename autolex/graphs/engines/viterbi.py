@@ -38,17 +38,29 @@ def viterbi(
     each frame's rows begin, and each frame's best score.
     """
     expanded, matrix, rows = mixtures
-    num_states, room = len(slots), new_room(rows)
-    states, new_states = np.empty(num_states, np.int32), np.empty(num_states, np.int32)
-    totals, new_totals = np.empty(num_states), np.empty(num_states)
-    links, new_links = np.empty((num_states, 2), np.int32), np.empty((num_states, 2), np.int32)
+    num_states = len(slots)
+    room = new_room(rows)
+    states = np.empty(num_states, np.int32)
+    new_states = np.empty(num_states, np.int32)
+    totals = np.empty(num_states)
+    new_totals = np.empty(num_states)
+    links = np.empty((num_states, 2), np.int32)
+    new_links = np.empty((num_states, 2), np.int32)
     trace = np.empty((min(_TRACE_SIZE, 2 * num_states * (len(scores) + 1)), 2), np.int32)
     pending = np.empty(num_states, np.int32)
     queued = np.zeros(num_states, np.bool_)
-    new_states[0], new_totals[0], new_links[0, 0], new_links[0, 1], slots[0] = 0, 0.0, -1, -1, 0
+    new_states[0] = 0
+    new_totals[0] = 0.0
+    new_links[0, 0] = -1
+    new_links[0, 1] = -1
+    slots[0] = 0
     kept = np.empty((_TRACE_SIZE * keeps_tokens, 2), np.int32)
-    first_kept, bests = np.zeros(len(scores) + 2, np.int64), np.zeros(len(scores) + 1)
-    count, used, best, floor = 1, 0, 0.0, -beam
+    first_kept = np.zeros(len(scores) + 2, np.int64)
+    bests = np.zeros(len(scores) + 1)
+    count = 1
+    used = 0
+    best = 0.0
+    floor = -beam
     for frame in range(len(scores) + 1):
         if used + 2 * count > len(trace):
             trace, used = _collect(trace, used, new_links[:count])
@@ -58,30 +70,40 @@ def viterbi(
         for token in range(count):
             state = new_states[token]
             if offsets[state] < offsets[state + 1] and arcs[offsets[state], 2] <= EPSILON:
-                pending[top], queued[token] = token, True
+                pending[top] = token
+                queued[token] = True
                 top += 1
         while top:
             top -= 1
             token = pending[top]
             queued[token] = False
-            state, entry = new_states[token], -1
+            state = new_states[token]
+            entry = -1
             for arc in range(offsets[state], offsets[state + 1]):
                 if arcs[arc, 2] > EPSILON:
                     break
-                total, slot = new_totals[token] + weights[arc], slots[arcs[arc, 1]]
+                total = new_totals[token] + weights[arc]
+                slot = slots[arcs[arc, 1]]
                 if arcs[arc, 2] == FINAL or total < floor or (slot >= 0 and total <= new_totals[slot]):
                     continue
                 if entry < 0:
                     if used == len(trace):
                         trace = _doubled(trace)
-                    entry, used = used, used + 1
-                    trace[entry, 0], trace[entry, 1] = new_links[token, 0], new_links[token, 1]
+                    entry = used
+                    used = used + 1
+                    trace[entry, 0] = new_links[token, 0]
+                    trace[entry, 1] = new_links[token, 1]
                 if slot < 0:
-                    slot, count = count, count + 1
-                    slots[arcs[arc, 1]], new_states[slot] = slot, arcs[arc, 1]
-                new_totals[slot], new_links[slot, 0], new_links[slot, 1] = total, entry, arc
+                    slot = count
+                    count = count + 1
+                    slots[arcs[arc, 1]] = slot
+                    new_states[slot] = arcs[arc, 1]
+                new_totals[slot] = total
+                new_links[slot, 0] = entry
+                new_links[slot, 1] = arc
                 if not queued[slot]:
-                    pending[top], queued[slot] = slot, True
+                    pending[top] = slot
+                    queued[slot] = True
                     top += 1
 
         states, new_states, totals, new_totals = new_states, states, new_totals, totals
@@ -90,7 +112,8 @@ def viterbi(
             slots[states[token]] = -1
         cutoff = _cutoff(totals[:count], best, beam, min_active, max_active) if frame < len(scores) else -_HUGE
         if keeps_tokens:
-            bests[frame], start = best, first_kept[frame]
+            bests[frame] = best
+            start = first_kept[frame]
             while start + count > len(kept):
                 kept = _doubled(kept)
             first_kept[frame + 1] = start + _keep(arcs, offsets, states[:count], totals, cutoff, best, kept[start:])
@@ -108,18 +131,23 @@ def viterbi(
             width = min(1.1 * (best - cutoff), beam)
         else:
             width = beam
-        row, leader, best = scores[frame], np.argmax(totals[:count]), -np.inf
+        row = scores[frame]
+        leader = np.argmax(totals[:count])
+        best = -np.inf
         for arc in range(offsets[states[leader]], offsets[states[leader] + 1]):
             if arcs[arc, 2] > EPSILON:
                 if row[arcs[arc, 2] - 1] == UNSCORED and len(rows):
                     score_tile(expanded, matrix, rows, arcs[arc, 2] - 1, frame, scores, room)
                 best = max(best, totals[leader] + weights[arc] + row[arcs[arc, 2] - 1])
-        floor, active, count = best - width, count, 0
+        floor = best - width
+        active = count
+        count = 0
         for token in range(active):
             so_far = totals[token]
             if so_far < cutoff:
                 continue
-            trace[used, 0], trace[used, 1] = links[token, 0], links[token, 1]
+            trace[used, 0] = links[token, 0]
+            trace[used, 1] = links[token, 1]
             for arc in range(offsets[states[token]], offsets[states[token] + 1]):
                 label = arcs[arc, 2]
                 if label <= EPSILON:
@@ -131,13 +159,18 @@ def viterbi(
                     continue
                 slot = slots[arcs[arc, 1]]
                 if slot < 0:
-                    slot, count = count, count + 1
-                    slots[arcs[arc, 1]], new_states[slot] = slot, arcs[arc, 1]
+                    slot = count
+                    count = count + 1
+                    slots[arcs[arc, 1]] = slot
+                    new_states[slot] = arcs[arc, 1]
                 elif total <= new_totals[slot]:
                     continue
-                new_totals[slot], new_links[slot, 0], new_links[slot, 1] = total, used, arc
+                new_totals[slot] = total
+                new_links[slot, 0] = used
+                new_links[slot, 1] = arc
                 if total > best:
-                    best, floor = total, total - width
+                    best = total
+                    floor = total - width
             used += 1
     path, score = _finish(arcs, weights, offsets, states[:count], totals, links, trace)
     return path, score, (kept, first_kept, bests)
@@ -159,7 +192,8 @@ def _keep(
     """
     count = 0
     for token, state in enumerate(states):
-        rows[count, 0], rows[count, 1] = state, min((best - totals[token]) * TICKS, 2e9)
+        rows[count, 0] = state
+        rows[count, 1] = min((best - totals[token]) * TICKS, 2e9)
         if totals[token] >= cutoff or (offsets[state] < offsets[state + 1] and arcs[offsets[state], 2] == EPSILON):
             count += 1
     return count
@@ -172,16 +206,20 @@ def _cutoff(totals: np.ndarray, best: float, beam: float, min_active: int, max_a
         return -_HUGE
     if not min_active and len(totals) <= max_active:
         return best - beam
-    within, lowest = 0, best
+    within = 0
+    lowest = best
     for total in totals:
-        within, lowest = within + (total >= best - beam), min(lowest, total)
+        within = within + (total >= best - beam)
+        lowest = min(lowest, total)
     if min_active <= within <= max_active:
         return best - beam
     wanted, width = (max_active, min(beam, best - lowest)) if within > max_active else (min_active, best - lowest)
-    histogram, scale = np.zeros(_BINS + 1, np.int64), _BINS / (width + 1e-6)
+    histogram = np.zeros(_BINS + 1, np.int64)
+    scale = _BINS / (width + 1e-6)
     for total in totals:
         histogram[int(min(max(best - total, 0.0) * scale, _BINS))] += 1
-    index, kept = 0, histogram[0]
+    index = 0
+    kept = histogram[0]
     while kept < wanted and index + 1 < _BINS:
         index, kept = index + 1, kept + histogram[index + 1]
     return best - (index + 1) / scale
@@ -191,7 +229,8 @@ def _cutoff(totals: np.ndarray, best: float, beam: float, min_active: int, max_a
 def _doubled(trace: np.ndarray) -> np.ndarray:
     larger = np.empty((2 * len(trace), 2), np.int32)
     for entry in range(len(trace)):
-        larger[entry, 0], larger[entry, 1] = trace[entry, 0], trace[entry, 1]
+        larger[entry, 0] = trace[entry, 0]
+        larger[entry, 1] = trace[entry, 1]
     return larger
 
 
@@ -202,7 +241,8 @@ def _collect(trace: np.ndarray, used: int, links: np.ndarray) -> tuple[np.ndarra
     for token in range(len(links)):
         entry = links[token, 0]
         while entry >= 0 and number[entry] < 0:
-            number[entry], entry = 0, trace[entry, 0]
+            number[entry] = 0
+            entry = trace[entry, 0]
     kept = 0
     for entry in range(used):
         if number[entry] == 0:
@@ -223,14 +263,19 @@ def _finish(
     links: np.ndarray,
     trace: np.ndarray,
 ) -> tuple[np.ndarray, float]:
-    best, winner, last = -np.inf, -1, -1
+    best = -np.inf
+    winner = -1
+    last = -1
     for token in range(len(states)):
         for arc in range(offsets[states[token]], offsets[states[token] + 1]):
             if arcs[arc, 2] == FINAL and totals[token] + weights[arc] > best:
-                best, winner, last = totals[token] + weights[arc], token, arc
+                best = totals[token] + weights[arc]
+                winner = token
+                last = arc
     path = [last]
     if winner >= 0:
-        entry, arc = links[winner, 0], links[winner, 1]
+        entry = links[winner, 0]
+        arc = links[winner, 1]
         while arc >= 0:
             path.append(arc)
             entry, arc = trace[entry, 0], trace[entry, 1]

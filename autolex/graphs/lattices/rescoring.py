@@ -1,29 +1,43 @@
-"""Replacing a lattice's grammar scores with those of a whole language model."""
+"""What a rescorer is, and the one that gives a lattice the scores of a whole n-gram model."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
 from autolex.compute.kernels import kernel
 from autolex.graphs.fsa import NO_WORD
-from autolex.graphs.lattices.lattice import GRAMMAR, Lattice
+from autolex.graphs.lattices.lattice import LM, Lattice
 from autolex.lang.ngram import END, ROOT, START, NgramModel
 
 
-class Rescorer:
-    def __init__(self, model: NgramModel, words: Sequence[str]) -> None:
-        """``words`` are the lattices', by id. The model has all those that they use."""
+class Rescorer(Protocol):
+    @property
+    def name(self) -> str:
+        """Of the score that it gives. Under a new name, the score gets a weight of its own in tuning."""
+
+    def __call__(self, lattice: Lattice) -> Lattice:
+        """The same paths, with that score. It may split nodes."""
+
+
+class NgramRescorer:
+    name = LM
+
+    def __init__(self, model: NgramModel, symbols: Sequence[str]) -> None:
+        """``symbols`` are the lattices'. The model has all those that they use."""
         self.model = model
-        self._ids = model.ids([*words, END])  # NO_WORD, which is -1, ends the sentence
-        self._first_child = np.searchsorted(model.parents[1:], np.arange(len(model.keys) + 1)).astype(np.int32) + 1
-        self._tables = (self._first_child, model.last_words, model.log_probs, model.backoffs, model.suffixes)
+        self._ids = model.ids(symbols)
+        self._edges = (model.word_id[START] + 1, model.word_id[END])
+        first_child = np.searchsorted(model.parents[1:], np.arange(len(model.keys) + 1)).astype(np.int32) + 1
+        self._tables = (first_child, model.last_words, model.log_probs, model.backoffs, model.suffixes)
 
     def __call__(self, lattice: Lattice) -> Lattice:
         """A node is split as far as the model tells its histories apart."""
-        arcs, copied, log_probs = _expand(lattice.arcs, self._ids, self.model.word_id[START] + 1, *self._tables)
-        parts = lattice.parts[copied]
-        parts[:, GRAMMAR] = log_probs
-        return Lattice(arcs, parts, lattice.spans[copied], lattice.graph_arcs)
+        arcs, copied, log_probs = _expand(lattice.arcs, self._ids, *self._edges, *self._tables)
+        frames = np.zeros(arcs[-1, 1] + 1, lattice.frames.dtype)
+        frames[arcs[:, 1]] = lattice.frames[lattice.arcs[copied, 1]]
+        scores = {name: own[copied] for name, own in lattice.scores.items()}
+        return Lattice(lattice.symbols, arcs, frames, {**scores, self.name: log_probs})
 
 
 @kernel
@@ -31,25 +45,37 @@ def _expand(
     arcs: np.ndarray,
     ids: np.ndarray,
     start: int,
+    end: int,
     first_child: np.ndarray,
     last_words: np.ndarray,
     log_probs: np.ndarray,
     backoffs: np.ndarray,
     suffixes: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The new arcs, sorted by target; the old arc that each is a copy of; and its word's log probability."""
+    """The new arcs, sorted by target; the old arc that each is a copy of; and its log probability.
+
+    ``start`` is the model's node for the start of a sentence, and ``end`` its word for the end.
+    """
+    final = arcs[-1, 1]
     histories = [start]  # by new node
-    first_copy = np.zeros(arcs[-1, 1] + 2, np.int64)  # each old node's first new one
+    first_copy = np.zeros(final + 2, np.int64)  # each old node's first new one
     first_copy[1] = 1
-    rows, weights = [(0, 0, 0)][:0], [0.0][:0]
+    rows = [(0, 0, 0)][:0]
+    weights = [0.0][:0]
     for arc, (source, target, word) in enumerate(arcs):
         for node in range(first_copy[source], first_copy[source + 1]):
-            weight, history = _advance(histories[node], ids[word], first_child, last_words, backoffs, suffixes)
-            weight += log_probs[history]
-            if word == NO_WORD:
+            weight = 0.0
+            history = histories[node]
+            if word != NO_WORD:
+                weight, history = _advance(history, ids[word], first_child, last_words, backoffs, suffixes)
+                weight += log_probs[history]
+            if target == final:
+                backed_off, ending = _advance(history, end, first_child, last_words, backoffs, suffixes)
+                weight += backed_off + log_probs[ending]
                 history = ROOT
             while history != ROOT and first_child[history] == first_child[history + 1]:  # it can only back off
-                weight, history = weight + backoffs[history], suffixes[history]
+                weight += backoffs[history]
+                history = suffixes[history]
             copy = first_copy[target]
             while copy < len(histories) and histories[copy] != history:
                 copy += 1
@@ -59,7 +85,8 @@ def _expand(
             weights.append(weight)
         first_copy[target + 1] = len(histories)
     order = np.argsort(np.array([row[1] for row in rows]), kind="mergesort")
-    table, copied = np.empty((len(rows), 3), np.int32), np.empty(len(rows), np.int64)
+    table = np.empty((len(rows), 3), np.int32)
+    copied = np.empty(len(rows), np.int64)
     for place, index in enumerate(order):
         table[place, 0], table[place, 1], copied[place] = rows[index]
         table[place, 2] = arcs[copied[place], 2]
@@ -73,9 +100,11 @@ def _advance(
     """The back-off weights on the way to the longest n-gram that ends the history with the word, and that n-gram."""
     weight = 0.0
     while history != ROOT:
-        first, end = first_child[history], first_child[history + 1]
+        first = first_child[history]
+        end = first_child[history + 1]
         place = first + np.searchsorted(last_words[first:end], word)
         if place < end and last_words[place] == word:
             return weight, place
-        weight, history = weight + backoffs[history], suffixes[history]
+        weight = weight + backoffs[history]
+        history = suffixes[history]
     return weight, word + 1

@@ -5,36 +5,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from autolex.acoustic.blend import Blend
-from autolex.acoustic.chain import Chain
-from autolex.acoustic.network import DnnConfig
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.graphs.paths import Alignment
 from autolex.lang.hmm import Hmm
-from autolex.model.system import Model
+from autolex.model.aligner import GmmAligner
+from autolex.model.recognisers.lfmmi import LfmmiRecogniser
 from autolex.training.chain.topology import leaf_sequence, regrouped
-from autolex.training.selection import Candidate, DevEvaluator, best_of
-
-_WORTH_THE_TIME = 0.98  # of dev's errors. The GMM's scores cost several times what the network's do
+from autolex.training.selection import DevEvaluator
 
 
 def best_blend(
-    model: Model, alignments: Mapping[str, Alignment], config: DnnConfig, evaluator: DevEvaluator
-) -> Candidate:
-    """``alignments`` are the GMM's."""
-    system, gmm, share = model.system, model.gmm_system.gmm, config.lfmmi.frame_share
-    network = system.acoustic
-    assert isinstance(network, Chain)
-    best = evaluator.evaluate(system)
-    if share and config.lfmmi.cross_entropy:
-        both_heads = replace(system, acoustic=replace(network, frame_share=share))
-        best = best_of([best, evaluator.evaluate(both_heads, frame_share=share)])
+    alone: LfmmiRecogniser,
+    aligner: GmmAligner,
+    alignments: Mapping[str, Alignment],
+    config: DnnConfig,
+    evaluator: DevEvaluator,
+) -> LfmmiRecogniser:
+    """With its tuned weights. ``alignments`` are the aligner's."""
+
+    def evaluated(recogniser: LfmmiRecogniser) -> tuple[LfmmiRecogniser, float]:
+        shares = {"frame_share": recogniser.acoustic.frame_share, "gmm_share": recogniser.gmm_share}
+        candidate = evaluator.evaluate(recogniser.system(aligner), **{k: v for k, v in shares.items() if v})
+        return replace(recogniser, weights=candidate.system.weights), candidate.wer
+
+    candidates = [alone]
+    if config.lfmmi.frame_share and config.lfmmi.cross_entropy:
+        candidates.append(replace(alone, acoustic=replace(alone.acoustic, frame_share=config.lfmmi.frame_share)))
+    best, wer = min(map(evaluated, candidates), key=lambda pair: pair[1])
     if not config.gmm_share:
         return best
-    network = best.system.acoustic
-    assert isinstance(network, Chain)
-    blend = Blend(network, gmm, config.gmm_share, pooling(alignments, gmm.num_pdfs, system.hmm))
-    blended = evaluator.evaluate(replace(system, acoustic=blend), **best.settings, gmm_share=config.gmm_share)
-    return blended if blended.wer < _WORTH_THE_TIME * best.wer else best
+    shares = pooling(alignments, aligner.system.hmm.num_pdfs, alone.hmm)
+    blended, blended_wer = evaluated(replace(best, gmm_share=config.gmm_share, pooling=shares))
+    return blended if blended_wer < (1 - config.lfmmi.gmm_gain) * wer else best
 
 
 def pooling(alignments: Mapping[str, Alignment], num_pdfs: int, hmm: Hmm) -> np.ndarray:

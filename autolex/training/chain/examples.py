@@ -9,7 +9,7 @@ import torch
 from torch.nn import functional
 
 from autolex.acoustic.chunks import distorted, shuffled_starts, spliced, tempos
-from autolex.acoustic.network import DnnConfig
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.compute.spool import Array, read_joined
 from autolex.features.pretrained import FRAMES_IN_STEP
 from autolex.graphs.engines.base import Engine
@@ -43,22 +43,27 @@ class Criterion:
         penalty on large scores, is in the gradient but not in the value.
         """
         threads = torch.get_num_threads()
-        said, wanted = self.engine.occupancies(numerators, scores, threads)
-        anything, gradient = self.engine.occupancies(self.denominator, scores, threads)
-        weighted = weights[:, :, None]
-        gradient.sub_(wanted).mul_(weighted).add_(scores.detach(), alpha=2 * _OUTPUT_PENALTY)
-        entropy = -torch.dot(functional.log_softmax(logits, dim=2).flatten(), wanted.mul_(weighted).flatten())
-        surrogate = torch.dot(scores.flatten(), gradient.flatten()) + self.config.lfmmi.cross_entropy * entropy
-        return surrogate - surrogate.detach() + torch.dot(anything - said, weights.mean(dim=0))
+        num_logprob, num_posteriors = self.engine.occupancies(numerators, scores, threads)
+        den_logprob, den_posteriors = self.engine.occupancies(self.denominator, scores, threads)
+        step_weights = weights[:, :, None]
+        gradient = den_posteriors.sub_(num_posteriors).mul_(step_weights)  # in place, as these are large
+        gradient.add_(scores.detach(), alpha=2 * _OUTPUT_PENALTY)
+        targets = num_posteriors.mul_(step_weights)
+        cross_entropy = -torch.dot(functional.log_softmax(logits, dim=2).flatten(), targets.flatten())
+        surrogate = torch.dot(scores.flatten(), gradient.flatten()) + self.config.lfmmi.cross_entropy * cross_entropy
+        return surrogate - surrogate.detach() + torch.dot(den_logprob - num_logprob, weights.mean(dim=0))
 
 
 class Sequences:
     """Utterances end to end. A chunk may run from one into the next, so that no frame is computed for context alone."""
 
     def __init__(self, criterion: Criterion, examples: Sequence[Example], device: torch.device) -> None:
-        self.criterion, self.config, self.device = criterion, criterion.config, device
+        self.criterion = criterion
+        self.config = criterion.config
+        self.device = device
         lengths = np.array([len(example.features) for example in examples])
-        firsts, self.frames = np.cumsum(lengths) - lengths, int(lengths.sum())
+        firsts = np.cumsum(lengths) - lengths
+        self.frames = int(lengths.sum())
         plain = (torch.rand(len(examples)) < self.config.lfmmi.unadapted).tolist()
         self.features = self._joined(
             [
@@ -86,7 +91,8 @@ class Sequences:
         return shuffled_starts(self.frames, self.config.stride * self.config.chunk, rng).to(self.device)
 
     def loss(self, network: Callable[..., Any], starts: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        config, stride = self.config, self.config.stride
+        config = self.config
+        stride = self.config.stride
         tempo = tempos(starts, config.augment)
         offsets = stride // 2 + torch.arange(-config.context, stride * (config.chunk - 1) + config.context + 1)
         rows = (starts[:, None] + (offsets.to(self.device) * tempo).round().long()) % self.frames
@@ -99,7 +105,9 @@ class Sequences:
 
     def _numerator(self, start: int, step: float) -> Fsa:
         """Of the chunk from this frame on, whose steps are so many frames apart."""
-        size, tolerance, count = self.config.chunk, self.config.lfmmi.tolerance, len(self.starts)
+        size = self.config.chunk
+        tolerance = self.config.lfmmi.tolerance
+        count = len(self.starts)
         laps, frames = np.divmod(start + np.array([-tolerance, size + tolerance]) * step, self.frames)
         first, last = laps.astype(int) * count + np.searchsorted(self.starts, frames, "right") - 1
         laps, places = np.divmod(np.arange(first, last + 1), count)

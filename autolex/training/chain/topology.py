@@ -14,23 +14,7 @@ from autolex.lang.hmm import FIRST, LAST, NUM_POSITIONS, Hmm, Tying
 from autolex.training.context import context_statistics
 from autolex.training.em import Trainer
 
-_SHORTEST = 2.2  # frames of the lower rate that a unit is to last on average
-_STATES_IN_STATE = 3
 _MIN_OCCUPANCY = 100  # frames of features in a leaf
-
-
-def low_rate_hmm(hmm: Hmm, stride: int) -> Hmm:
-    """The same units without context, with a state for every three of theirs: one, unless they stand for syllables.
-
-    Those of a single state, as pronunciations learned by ear have, are grouped.
-    """
-    sizes, roots = np.diff(hmm.first_state), hmm.tying.roots[hmm.first_state[:-1]]
-    single = (sizes == 1) & (roots < 0)
-    frames = 1 / (1 - hmm.self_loop[~np.minimum(roots, -1)])
-    lengths = np.where(single, frames / (_SHORTEST * stride), 1.0) if single.any() and stride > 1 else None
-    first_state = np.cumsum([0, *np.maximum((sizes + 1) // _STATES_IN_STATE, 1)]).astype(np.int32)
-    count = int(first_state[-1])
-    return Hmm(hmm.units, first_state, Tying.untied(count), np.full(count, 0.5), hmm.origins, stride, lengths=lengths)
 
 
 def regrouped(alignment: Alignment, hmm: Hmm) -> Alignment:
@@ -54,7 +38,8 @@ def regrouped(alignment: Alignment, hmm: Hmm) -> Alignment:
 def _mark_later_states(alignment: Alignment, changes: np.ndarray, hmm: Hmm) -> None:
     """A unit's states share the old ones, which began at the frames ``changes``, as evenly as they can."""
     tokens, bounds = alignment.tokens()
-    sizes, old = np.diff(hmm.first_state)[tokens // NUM_POSITIONS], np.searchsorted(changes, bounds)
+    sizes = np.diff(hmm.first_state)[tokens // NUM_POSITIONS]
+    old = np.searchsorted(changes, bounds)
     for state in range(1, sizes.max()):
         own = np.flatnonzero(sizes > state)
         alignment.marks[changes[old[own] + state * (old[own + 1] - old[own]) // sizes[own]]] = NEXT_STATE
@@ -67,7 +52,8 @@ def tied_hmm(untied: Hmm, alignments: Mapping[str, Alignment], leaves: int, trai
     """
     stats = context_statistics(untied, Lazy(alignments, partial(regrouped, hmm=untied)), trainer)
     count = int((untied.context_unit == np.arange(len(untied.units))).sum())
-    origins, states = _state_origins(untied), int(untied.first_state[count])
+    origins = _state_origins(untied)
+    states = int(untied.first_state[count])
     letters = Hmm(untied.units[:count], untied.first_state[: count + 1], Tying.untied(states), np.zeros(states))
     by_letter = replace(stats, keys=np.column_stack([origins[stats.keys[:, 0]], stats.keys[:, 1:]]))
     questions = questions_from_data(by_letter, letters, trainer.floor)
@@ -86,17 +72,6 @@ def _state_origins(hmm: Hmm) -> np.ndarray:
     return np.arange(hmm.first_state[-1]) + np.repeat(
         hmm.first_state[hmm.context_unit] - hmm.first_state[:-1], np.diff(hmm.first_state)
     )
-
-
-def with_units_of(hmm: Hmm, source: Hmm) -> Hmm:
-    """The lower rate's ``hmm``, once the GMM's has gained or lost units. A new one takes the tree of its letter."""
-    states = [
-        hmm.states(unit) if unit in hmm.unit_id else hmm.states(source.units[origin])[:1]
-        for unit, origin in zip(source.units, source.context_unit, strict=True)
-    ]
-    tying = replace(hmm.tying, roots=hmm.tying.roots[np.concatenate(states)])
-    first_state = np.cumsum([0, *map(len, states)]).astype(np.int32)
-    return replace(low_rate_hmm(source, hmm.stride), first_state=first_state, tying=tying, self_loop=hmm.self_loop)
 
 
 def leaf_sequence(alignment: Alignment, hmm: Hmm) -> np.ndarray:

@@ -6,24 +6,27 @@ from functools import partial
 from itertools import chain
 
 import numpy as np
-import torch
 
-from autolex.acoustic.blend import unblended, with_network
-from autolex.acoustic.chain import SCALE, Chain
-from autolex.acoustic.chain_network import ChainNetwork, sized_like
+from autolex.acoustic.chain import SCALE, Chain, ChainArchitecture
+from autolex.acoustic.chain_network import MIX, ChainNetwork
+from autolex.acoustic.dnn_config import DnnConfig
 from autolex.acoustic.layer_mix import LayerMix
 from autolex.acoustic.mixer import LayerMixer
-from autolex.acoustic.network import DnnConfig, TrainingState
+from autolex.alignment.aligner import Aligner
 from autolex.base.errors import AutolexError
+from autolex.compute.network import Network
 from autolex.features.dataset import Dataset, Shard
 from autolex.features.layers import Layers
 from autolex.graphs.mmi import denominator_graph
 from autolex.graphs.paths import Alignment
 from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import Hmm
-from autolex.model.system import Model, Weights
+from autolex.lang.low_rate import low_rate_hmm
+from autolex.model.model import Model
+from autolex.model.recognisers.lfmmi import LfmmiRecogniser
+from autolex.model.system import Weights
 from autolex.training.chain.examples import Criterion, Example, Sequences
-from autolex.training.chain.topology import leaf_sequence, low_rate_hmm, regrouped, tied_hmm
+from autolex.training.chain.topology import leaf_sequence, regrouped, tied_hmm
 from autolex.training.em import Trainer
 from autolex.training.epochs import Task, continue_network, train_network
 
@@ -34,44 +37,65 @@ _USUAL_WEIGHTS = Weights(0.9 * SCALE, 0.3 * SCALE)
 
 
 def train_chain(
-    gmm: Model,
+    gmm_hmm: Hmm,
     alignments: Mapping[str, Alignment],
     unadapted: Dataset,
     layers: Layers | None,
     config: DnnConfig,
     trainer: Trainer,
-) -> Model:
-    """The model with a network in its GMM's place. ``unadapted`` is the trainer's data without fMLLR."""
+) -> LfmmiRecogniser:
+    """From a GMM system's HMMs and alignments. ``unadapted`` is the trainer's data without fMLLR."""
     if len(alignments) < 2:
         raise AutolexError("fewer than two training utterances can be aligned, too few for a network")
-    source, runtime, tuned = gmm.system, trainer.runtime, config.lfmmi.tuned_layers
     leaves = min(config.lfmmi.max_leaves, trainer.data.num_frames // config.lfmmi.frames_per_leaf)
-    hmm = tied_hmm(low_rate_hmm(source.hmm, config.stride), alignments, leaves, trainer)
-    examples = aligned_examples(hmm, alignments, trainer.data, unadapted, runtime)
-    new_mix = partial(LayerMix, layers, tuned, *_standardising(examples), config.hidden[0]) if layers else None
-    new_network = partial(_made, partial(ChainNetwork, trainer.dim, hmm.num_pdfs, config), new_mix)
-    task = _task(examples, hmm, new_network, config, runtime)
-    network, mix = _exported(task, train_network(task, config, runtime), hmm)
-    system = replace(source, hmm=hmm, acoustic=network, weights=_USUAL_WEIGHTS)
-    mixer = LayerMixer(layers, tuned, config.stride, config.chunk, mix) if layers else None
-    return replace(gmm, system=system, gmm=source.gmm, gmm_hmm=source.hmm, mixer=mixer)
+    hmm = tied_hmm(low_rate_hmm(gmm_hmm, config.stride), alignments, leaves, trainer)
+    examples = aligned_examples(hmm, alignments, trainer.data, unadapted, trainer.runtime)
+    architecture = chain_architecture(trainer.dim, hmm.num_pdfs, config, reads_mixture=layers is not None)
+    tuned_layers = config.lfmmi.tuned_layers
+    new_mix = partial(LayerMix, layers, tuned_layers, *_standardising(examples), config.hidden[0]) if layers else None
+    task = _task(examples, architecture, new_mix, config, trainer.runtime)
+    own, of_mix = _apart(train_network(task, config, trainer.runtime))
+    acoustic = Chain(Network.exported(architecture, own), _log_priors(examples, hmm.num_pdfs))
+    mixer = LayerMixer(layers, tuned_layers, config.stride, config.chunk, of_mix) if layers else None
+    return LfmmiRecogniser(acoustic, _USUAL_WEIGHTS, hmm=hmm, mixer=mixer)
 
 
-def continue_chain(model: Model, examples: Sequence[Example], config: DnnConfig, runtime: Runtime) -> Model:
-    """Train an LF-MMI model's network further, with the sizes that it has."""
-    old, mixer, hmm = unblended(model.system.acoustic), model.mixer, model.system.hmm
-    assert isinstance(old, Chain)
-    config = sized_like(old, config)
+def chain_architecture(dim: int, num_pdfs: int, config: DnnConfig, reads_mixture: bool) -> ChainArchitecture:
+    return ChainArchitecture(
+        dim=dim,
+        splice=config.context,
+        stride=config.stride,
+        hidden=config.hidden,
+        delayed_layers=config.delayed_layers,
+        bottleneck=config.lfmmi.bottleneck,
+        recurrent_layers=config.lfmmi.recurrent_layers,
+        num_pdfs=num_pdfs,
+        reads_mixture=reads_mixture,
+    )
+
+
+def continue_chain(
+    start: LfmmiRecogniser, examples: Sequence[Example], config: DnnConfig, runtime: Runtime
+) -> LfmmiRecogniser:
+    """Train the network further, with the architecture that it has."""
+    network = start.acoustic.network
+    mixer = start.mixer
+    config = replace(config, context=network.architecture.splice, stride=network.architecture.stride)
     new_mix = partial(LayerMix.restored, mixer.layers, mixer.tuned_layers, mixer.parameters) if mixer else None
-    task = _task(examples, hmm, partial(_made, partial(ChainNetwork.restored, old, config), new_mix), config, runtime)
-    first, rate = TrainingState.of(task.new_network(), []).parameters, _FURTHER_RATE * config.learning_rate
-    network, mix = _exported(
-        task, continue_network(task, first, config.lfmmi.further_epochs, rate, config, runtime), hmm
-    )
-    acoustic = with_network(model.system.acoustic, replace(network, frame_share=old.frame_share))
-    return replace(
-        model, system=replace(model.system, acoustic=acoustic), mixer=mixer and replace(mixer, parameters=mix)
-    )
+    task = _task(examples, network.architecture, new_mix, config, runtime)
+    first = network.parameters | {MIX + name: array for name, array in (mixer.parameters if mixer else {}).items()}
+    rate = _FURTHER_RATE * config.learning_rate
+    own, of_mix = _apart(continue_network(task, first, config.lfmmi.further_epochs, rate, config, runtime))
+    log_priors = _log_priors(examples, start.hmm.num_pdfs)
+    acoustic = replace(start.acoustic, network=replace(network, parameters=own), log_priors=log_priors)
+    return replace(start, acoustic=acoustic, mixer=mixer and replace(mixer, parameters=of_mix))
+
+
+def transcribed_examples(model: Model, adapted: Dataset, plain: Dataset, runtime: Runtime) -> list[Example]:
+    """For an LF-MMI model, from its aligner's alignments."""
+    alignments = Aligner(model.aligner.system, runtime).align(adapted)
+    unadapted = model.aligner.adapted(plain, {}, runtime.jobs)
+    return aligned_examples(model.system.hmm, alignments, adapted, unadapted, runtime)
 
 
 def aligned_examples(
@@ -88,30 +112,38 @@ def aligned_examples(
     return list(chain.from_iterable(runtime.jobs.map(examples, zip(data.shards, unadapted.shards, strict=True))))
 
 
-def _made(network: Callable[[LayerMix | None], ChainNetwork], mix: Callable[[], LayerMix] | None) -> ChainNetwork:
-    return network(mix() if mix else None)
+def _new_network(architecture: ChainArchitecture, new_mix: Callable[[], LayerMix] | None) -> ChainNetwork:
+    return ChainNetwork(architecture, new_mix() if new_mix else None)
 
 
 def _task(
-    examples: Sequence[Example], hmm: Hmm, new_network: Callable[[], ChainNetwork], config: DnnConfig, runtime: Runtime
+    examples: Sequence[Example],
+    architecture: ChainArchitecture,
+    new_mix: Callable[[], LayerMix] | None,
+    config: DnnConfig,
+    runtime: Runtime,
 ) -> Task[Example]:
     sequences = (np.asarray(example.units)[0] for example in examples)
-    criterion = Criterion(denominator_graph(sequences, hmm.num_pdfs), runtime.engine, config)
+    criterion = Criterion(denominator_graph(sequences, architecture.num_pdfs), runtime.engine, config)
     frames = np.array([len(example.features) for example in examples])
-    block = _BLOCK_FRAMES // (1 if examples[0].layers is None else 3)
+    block = _BLOCK_FRAMES // (3 if architecture.reads_mixture else 1)
+    new_network = partial(_new_network, architecture, new_mix)
     return Task("LF-MMI loss", examples, frames, block, new_network, partial(Sequences, criterion))
 
 
-def _exported(task: Task[Example], parameters: list[np.ndarray], hmm: Hmm) -> tuple[Chain, dict[str, np.ndarray]]:
-    frames = np.zeros(hmm.num_pdfs)
-    for example in task.utterances:
+def _apart(parameters: Mapping[str, np.ndarray]) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """The network's own, and those of its mixture of layers."""
+    own = {name: array for name, array in parameters.items() if not name.startswith(MIX)}
+    return own, {name.removeprefix(MIX): array for name, array in parameters.items() if name not in own}
+
+
+def _log_priors(examples: Sequence[Example], num_pdfs: int) -> np.ndarray:
+    frames = np.zeros(num_pdfs)
+    for example in examples:
         leaves, starts = np.asarray(example.units)
-        frames += np.bincount(leaves, np.diff(starts, append=len(example.features)), hmm.num_pdfs)
+        frames += np.bincount(leaves, np.diff(starts, append=len(example.features)), num_pdfs)
     frames[frames == 0] = frames.max()  # a leaf with no frames must not win through a tiny prior
-    network = task.new_network()
-    assert isinstance(network, ChainNetwork)
-    TrainingState(parameters, []).restore(network, torch.device("cpu"))
-    return network.exported(np.log(frames / frames.sum()).astype(np.float32))
+    return np.log(frames / frames.sum()).astype(np.float32)
 
 
 def _standardising(examples: Sequence[Example]) -> tuple[np.ndarray, np.ndarray]:

@@ -14,38 +14,40 @@ from itertools import chain
 import numpy as np
 
 from autolex.decoding.frame_posteriors import FramePosteriors
-from autolex.decoding.recogniser import ROUGH_MINUTES, Recogniser
+from autolex.decoding.passes import ROUGH_MINUTES, AdaptiveDecoder
 from autolex.features.dataset import Dataset, Shard, Utterance
 from autolex.graphs.fsa import SELF_LOOP
 from autolex.training.chain.examples import Example
 
-_LEAST_SURE = 0.5  # an utterance's mean posterior, below which it is likely to be music or another language
 _MOST_UNTRANSCRIBED = 2  # frames of an epoch for each transcribed one
 
 
-def recognised_examples(recogniser: Recogniser, plain: Dataset) -> list[Example]:
-    """Of the utterances that the LF-MMI model is fairly sure of."""
-    model, jobs = recogniser.model, recogniser.runtime.jobs
-    transforms = recogniser.transforms(plain, ROUGH_MINUTES)
-    adapted, unadapted = model.adapted(plain, transforms, jobs), model.adapted(plain, {}, jobs)
-    posteriors = FramePosteriors(recogniser.decoder, model.system.hmm)
-    spool, stride = jobs.spool(), model.system.hmm.stride
+def recognised_examples(passes: AdaptiveDecoder, plain: Dataset, min_posterior: float) -> list[Example]:
+    """Of the utterances whose mean posterior under the LF-MMI model is at least so high."""
+    model = passes.model
+    jobs = passes.runtime.jobs
+    adapted = model.aligner.adapted(plain, passes.transforms(plain, ROUGH_MINUTES), jobs)
+    unadapted = model.aligner.adapted(plain, {}, jobs)
+    recognise = FramePosteriors(passes.decoder, model.system.hmm)
+    spool = jobs.spool()
+    stride = model.system.hmm.stride
 
-    def example(heard: Utterance, own: Utterance, projected: Utterance) -> Example | None:
-        found = posteriors(heard.features)
-        if found is None or found[1].mean() < _LEAST_SURE:
+    def example(inputs: Utterance, own: Utterance, projected: Utterance) -> Example | None:
+        found = recognise(inputs.features)
+        if found is None:
             return None
-        best, sure = found
+        best, posteriors = found
+        if posteriors.mean() < min_posterior:
+            return None
         starts = np.flatnonzero(best.marks != SELF_LOOP)
-        units, weights = spool.keep(
-            [np.stack([best.pdfs[starts], stride * starts]), sure.repeat(stride)[: own.num_frames]]
-        )
+        leaves = np.stack([best.pdfs[starts], stride * starts])
+        units, weights = spool.keep([leaves, posteriors.repeat(stride)[: own.num_frames]])
         return Example(own.source, units, projected.source, own.layers, weights)
 
     def examples(shards: Sequence[Shard]) -> list[Example]:
         return list(filter(None, map(example, *(shard.utterances for shard in shards))))
 
-    views = (model.with_mixture(adapted, jobs), adapted, unadapted)
+    views = (model.recogniser.inputs(adapted, jobs), adapted, unadapted)
     return list(chain.from_iterable(jobs.map(examples, zip(*(view.shards for view in views), strict=True))))
 
 

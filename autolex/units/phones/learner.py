@@ -24,7 +24,7 @@ from autolex.units.phones.search import Options, SearchConfig, read_again
 from autolex.units.phones.sounds import Sounds, sample_segments
 
 if TYPE_CHECKING:
-    from autolex.pronunciation.g2p_network import G2pTrainer
+    from autolex.pronunciation.g2p_training import G2pTrainer
 
 log = logging.getLogger(__name__)
 _AMPLE_SLOTS = 25_000
@@ -138,7 +138,7 @@ class _Learner:
 
     def _new_g2p(self, num_units: int) -> "G2pTrainer":
         """A network that went on from round to round would learn each word's first reading by heart."""
-        from autolex.pronunciation.g2p_network import G2pTrainer  # it imports torch
+        from autolex.pronunciation.g2p_training import G2pTrainer  # it imports torch
 
         windows = np.pad(self.spelling.windows(self.recordings.words, self.config.reach), ((1, 0), (0, 0)))
         weights = np.sqrt(np.minimum(self.recordings.uses, _FULL_WEIGHT)) * (self.recordings.letters > 0)

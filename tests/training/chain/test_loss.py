@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 import torch
 
-from autolex.acoustic.chunks import AugmentConfig
-from autolex.acoustic.network import DnnConfig
+from autolex.acoustic.dnn_config import AugmentConfig, DnnConfig
 from autolex.graphs.engines import choose_engine
 from autolex.graphs.mmi import denominator_graph, numerator_graph
 from autolex.training.chain.examples import Criterion, Example, Sequences

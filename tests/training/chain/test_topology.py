@@ -7,9 +7,10 @@ from autolex.alignment.aligner import Aligner
 from autolex.graphs.compiler import GraphCompiler
 from autolex.lang.hmm import Hmm
 from autolex.lang.lexicon import Lexicon
+from autolex.lang.low_rate import low_rate_hmm, with_units_of
 from autolex.pronunciation.variants import element_names, with_lexicon
 from autolex.training.chain.blending import pooling
-from autolex.training.chain.topology import leaf_sequence, low_rate_hmm, regrouped, tied_hmm, with_units_of
+from autolex.training.chain.topology import leaf_sequence, regrouped, tied_hmm
 from autolex.units.baselines import flat_start_monophones
 
 

@@ -2,38 +2,34 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import torch
 
 from autolex.acoustic.blend import Blend
-from autolex.acoustic.chain import SCALE, Chain
-from autolex.acoustic.chain_network import ChainNetwork
-from autolex.acoustic.chunks import AugmentConfig, spliced
-from autolex.acoustic.network import DnnConfig
+from autolex.acoustic.dnn_config import AugmentConfig, DnnConfig
 from autolex.alignment.aligner import Aligner
 from autolex.compute.checkpoints import Checkpoints
 from autolex.decoding.decoder import Decoder
 from autolex.decoding.frame_posteriors import FramePosteriors
-from autolex.decoding.words import timed_words
 from autolex.graphs.engines.native import NativeEngine
 from autolex.graphs.runtime import Runtime
+from autolex.model.aligner import GmmAligner
 from autolex.model.files import read_model, write_model
-from autolex.model.system import Model
+from autolex.model.model import Model
 from autolex.training.chain.examples import Example
 from autolex.training.chain.trainer import train_chain
 from autolex.training.chain.untranscribed import balanced
 from autolex.training.em import Trainer
-from autolex.training.enrolment import reading_transformed
 from tests.support import ROOT, config
 
 
 def train(system, trainer, runtime, **changes):
     alignments = Aligner(system, Runtime()).align(trainer.data)
     settings, trainer = config(DnnConfig, "lfmmi/dnn", **changes), Trainer(trainer.data, trainer.config, runtime)
-    return train_chain(Model(system, None, None, None), alignments, trainer.data, None, settings, trainer)
+    recogniser = train_chain(system.hmm, alignments, trainer.data, None, settings, trainer)
+    return Model(None, GmmAligner(system), recogniser, None, None)
 
 
 def weights_of(model):
-    return np.concatenate([array.ravel() for array in model.system.acoustic.parameters.values()])
+    return np.concatenate([array.ravel() for array in model.system.acoustic.network.parameters.values()])
 
 
 @pytest.fixture(scope="module")
@@ -41,54 +37,34 @@ def model(monophones, trainer):
     return train(monophones, trainer, Runtime())
 
 
-@pytest.mark.parametrize("frames", [1, 2, 3, 40])
-def test_numpy_scores_as_torch_does(frames):
-    settings = config(DnnConfig, "lfmmi/dnn", hidden=(9, 7), delayed_layers=2)
-    network, rng = ChainNetwork(4, 5, settings).eval(), np.random.default_rng(0)
-    x, priors = rng.normal(size=(frames, 4)).astype(np.float32), rng.normal(size=5).astype(np.float32)
-    chain = Chain.from_arrays(replace(network.exported(priors)[0], frame_share=0.25).arrays())
-    padded = np.pad(x, ((1, 1 + -frames % 3), (0, 0)), mode="edge")
-    with torch.no_grad():
-        scores, logits = network(spliced(torch.from_numpy(padded)[None], 2, 3))
-    expected = SCALE * (0.75 * scores[:, 0].numpy() + 0.25 * (logits[:, 0].log_softmax(dim=1).numpy() - priors))
-    np.testing.assert_allclose(chain.scores(x), expected - expected.max(axis=1, keepdims=True), atol=1e-3)
-    rotation, offset = rng.normal(size=(4, 4)), rng.normal(size=4)
-    moved = (x @ rotation.T + offset).astype(np.float32)
-    np.testing.assert_allclose(reading_transformed(chain, rotation, offset).scores(x), chain.scores(moved), atol=1e-2)
-
-
 def test_on_either_engine_it_learns_to_recognise_and_times_the_words(monophones, trainer, evaluator, engine):
     system = train(monophones, trainer, Runtime(engine), epochs=10).system
     decoder = Decoder.of(system, evaluator.lm, evaluator.config, Runtime(engine))
-    paths, misses = dict(decoder.paths(evaluator.dev)), []
+    found, misses = dict(decoder.hypotheses(evaluator.dev)), []
     for utterance in evaluator.dev:
-        spans, truth = timed_words(decoder, paths[utterance.id], utterance.num_frames), utterance.times["true word"]
+        spans, truth = found[utterance.id].timed_words(utterance.num_frames), utterance.times["true word"]
         if [span.label for span in spans] == list(utterance.words):
             misses.append(np.abs([np.subtract(a[1:], b[1:]) for a, b in zip(spans, truth, strict=True)]).mean())
     assert len(misses) >= 13 and np.mean(misses) < 4
 
 
 def test_a_blend_scores_a_leaf_by_the_mixture_of_its_pdfs(model, trainer):
-    network, x = model.system.acoustic, next(iter(trainer.data)).features[:31]
-    shares = np.random.default_rng(0).dirichlet(np.ones(model.gmm.num_pdfs), network.num_pdfs).T.astype(np.float32)
-    stored = Blend(network, model.gmm, 0.25, shares).arrays()["pooling"]
-    frames = np.logaddexp.reduce(model.gmm.scores(x[np.minimum(np.arange(33), 30)])[:, :, None] + np.log(shares), 1)
+    network, gmm, x = model.system.acoustic, model.aligner.system.gmm, next(iter(trainer.data)).features[:31]
+    shares = np.random.default_rng(0).dirichlet(np.ones(gmm.num_pdfs), network.num_pdfs).T.astype(np.float32)
+    frames = np.logaddexp.reduce(gmm.scores(x[np.minimum(np.arange(33), 30)])[:, :, None] + np.log(shares), 1)
     expected = 0.75 * network.scores(x) + 0.25 * frames.reshape(11, 3, -1).sum(axis=1)
-    assert np.ptp(Blend.from_arrays(network, model.gmm, 0.25, stored).scores(x) - expected, axis=1).max() < 0.01
+    assert np.ptp(Blend(network, gmm, 0.25, shares).scores(x) - expected, axis=1).max() < 0.01
 
 
 def test_a_blended_model_with_grouped_units_is_read_as_it_was_written(model, evaluator, tmp_path):
-    stored = read_model(ROOT / "tests" / "stored" / "format3")
-    network, hmm = replace(model.system.acoustic, frame_share=0.3), model.system.hmm
-    shares = np.eye(model.gmm.num_pdfs, network.num_pdfs, dtype=np.float32)
-    hmm = replace(hmm, lengths=np.linspace(0.2, 1, len(hmm.units)))
-    system = replace(model.system, hmm=hmm, acoustic=Blend(network, model.gmm, 0.25, shares))
-    write_model(
-        replace(model, system=system, front_end=stored.front_end, lm=stored.lm, provenance=stored.provenance), tmp_path
-    )
+    stored, own = read_model(ROOT / "tests" / "stored" / "format3"), model.recogniser
+    shares = np.eye(model.aligner.system.hmm.num_pdfs, own.hmm.num_pdfs, dtype=np.float32)
+    hmm = replace(own.hmm, lengths=np.linspace(0.2, 1, len(own.hmm.units)))
+    own = replace(own, acoustic=replace(own.acoustic, frame_share=0.3), hmm=hmm, gmm_share=0.25, pooling=shares)
+    write_model(replace(stored, aligner=model.aligner, recogniser=own), tmp_path)
     read, x = read_model(tmp_path), next(iter(evaluator.dev)).features
-    assert np.array_equal(read.system.acoustic.scores(x), system.acoustic.scores(x))
-    assert (read.system.hmm.stride, read.gmm_system.hmm.stride) == (3, 1)
+    assert np.array_equal(read.system.acoustic.scores(x), own.system(model.aligner).acoustic.scores(x))
+    assert (read.system.hmm.stride, read.aligner.system.hmm.stride) == (3, 1)
     assert np.array_equal(read.system.hmm.lengths, hmm.lengths)
 
 
@@ -119,9 +95,9 @@ def test_two_processes_train_the_network_that_one_does(monophones, trainer):
 def test_frame_posteriors_are_those_of_the_whole_graph(model, evaluator, engine):
     wide = replace(evaluator.config, beam=1e4, lattice_beam=14, first_pass_active=10**6)
     decoder, hmm = Decoder.of(model.system, evaluator.lm, wide, Runtime(engine)), model.system.hmm
-    x = np.random.default_rng(0).normal(size=(45, model.system.acoustic.dim)).astype(np.float32)
+    x = np.random.default_rng(0).normal(size=(45, model.aligner.dim)).astype(np.float32)
     best, found = FramePosteriors(decoder, hmm)(x)
-    graph, scale = decoder.graph.reweighted(**vars(decoder.weights)), np.float32(decoder.weights.lm_weight)
+    graph, scale = decoder.weighted_graph, np.float32(decoder.weights.lm_weight)
     [whole] = engine.posteriors([replace(graph, scores=graph.scores / scale)], [decoder.score(x) / scale], np.inf)
     units = np.zeros((15, len(hmm.units)))
     np.add.at(units, (whole.frames, hmm.pdf_unit[graph.labels[whole.arcs] - 1]), whole.weights)

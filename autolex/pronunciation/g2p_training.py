@@ -1,39 +1,19 @@
-"""Training the network of ``LearnedG2p``, which has the same layers in numpy."""
+"""Training the network of a ``LearnedG2p``."""
 
 import numpy as np
 import torch
-from torch.nn import Embedding, Linear, functional
 
-from autolex.lang.g2p import EDGE, PLACES
+from autolex.compute.network import Network
+from autolex.lang.g2p import EDGE, G2pArchitecture
 
-_EMBEDDING, _HIDDEN = 24, 192
-_DROPOUT = 0.2
-_RATE, _WEIGHT_DECAY, _BATCH = 0.004, 0.05, 256
-_LEAST_BATCHES = 25  # in an epoch
+_EMBEDDING = 24
+_HIDDEN = 192
 _OWN_GAIN = 5.0  # so that what a letter usually gives is learned first
+_RATE = 0.004
+_WEIGHT_DECAY = 0.05
+_BATCH = 256
+_LEAST_BATCHES = 25  # in an epoch
 _CUT_SHARE = 0.1  # of the windows, that are cut short on a side as a word piece's are
-
-
-class _Network(torch.nn.Module):
-    def __init__(self, symbols: int, width: int, num_units: int) -> None:
-        super().__init__()
-        self.embedding, self.own = Embedding(symbols, _EMBEDDING), Embedding(symbols, PLACES * num_units)
-        self.first, self.second = Linear(width * _EMBEDDING, _HIDDEN), Linear(_HIDDEN, _HIDDEN)
-        self.last = Linear(_HIDDEN, PLACES * num_units)
-        torch.nn.init.zeros_(self.own.weight)
-        self.last.bias.data[num_units] += np.log(100 * num_units)  # a second unit is rare
-
-    def forward(self, windows: torch.Tensor) -> torch.Tensor:
-        """From (letters, width) symbols to (letters, PLACES, units) log probabilities."""
-        x = self._dropped(self.embedding(windows).flatten(1), _DROPOUT / 2)
-        x = self._dropped(functional.relu(self.first(x)), _DROPOUT)
-        x = x + self._dropped(functional.relu(self.second(x)), _DROPOUT)
-        logits = self.last(x) + _OWN_GAIN * self.own(windows[:, windows.shape[1] // 2])
-        return logits.view(len(x), PLACES, -1).log_softmax(dim=2)
-
-    def _dropped(self, x: torch.Tensor, share: float) -> torch.Tensor:
-        """On a CPU this is quicker than torch's own."""
-        return x * ((torch.rand(x.shape) >= share) / (1 - share)) if self.training else x
 
 
 class G2pTrainer:
@@ -44,7 +24,9 @@ class G2pTrainer:
         torch.set_num_threads(1)  # so that the result does not depend on the cores
         torch.manual_seed(int(rng.integers(1 << 62)))
         self.windows, self.shares, self.rng, self.unknown = windows, weights / weights.sum(), rng, num_letters + 1
-        self.network = _Network(num_letters + 2, windows.shape[1], num_units)
+        self.network = G2pArchitecture(
+            num_letters + 2, windows.shape[1] // 2, _EMBEDDING, _HIDDEN, num_units, _OWN_GAIN
+        ).module()
         self.optimiser = torch.optim.AdamW(self.network.parameters(), _RATE, weight_decay=_WEIGHT_DECAY)
 
     def train(self, targets: np.ndarray, epochs: float, with_pieces: bool = False) -> None:
@@ -73,6 +55,6 @@ class G2pTrainer:
         with torch.no_grad():
             return self.network.eval()(torch.from_numpy(self.windows)).exp().numpy()
 
-    def exported(self) -> dict[str, np.ndarray]:
-        arrays = {name: tensor.numpy().copy() for name, tensor in self.network.state_dict().items()}
-        return {**arrays, "own.weight": _OWN_GAIN * arrays["own.weight"]}
+    def exported(self) -> Network[G2pArchitecture]:
+        parameters = {name: tensor.numpy().copy() for name, tensor in self.network.state_dict().items()}
+        return Network.exported(self.network.architecture, parameters)

@@ -1,0 +1,39 @@
+"""A model as one file, to keep or to hand on."""
+
+import logging
+import shutil
+import tempfile
+from pathlib import Path
+
+from autolex.api.running import PathLike, model_folder, warn_if_failed
+from autolex.base.files import refuse_existing, writing
+from autolex.model.archive import write_archive
+from autolex.model.files import read_model, write_model
+from autolex.pipeline.phonetics import TABLE_FILE
+from autolex.report.results import Result, is_scored
+
+log = logging.getLogger(__name__)
+
+
+def pack(model: PathLike, out: PathLike) -> Path:
+    """Write the zip file ``out``, and return it. It has the model as decoding tuned it, and its error counts.
+
+    It has no transcripts, and nothing that only a recipe's later stages read.
+    """
+    out = Path(out)
+    refuse_existing([out])
+    with model_folder(model) as folder, tempfile.TemporaryDirectory(prefix="autolex-") as temporary:
+        warn_if_failed(folder, model)
+        loaded = read_model(folder)
+        write_model(loaded, Path(temporary))
+        if is_scored(folder):
+            Result.read(folder).write_counts(Path(temporary))
+        if (folder / TABLE_FILE).exists():
+            with writing(Path(temporary)):
+                shutil.copyfile(folder / TABLE_FILE, Path(temporary, TABLE_FILE))
+        write_archive(Path(temporary), out)
+    layers = loaded.recogniser.layers
+    for name in {loaded.front_end.config.pretrained, layers.model if layers else ""}:
+        if Path(name).is_absolute():
+            log.warning("%s needs the speech model in %s, which is not packed with it", out, name)
+    return out

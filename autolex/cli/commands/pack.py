@@ -1,0 +1,18 @@
+"""Write a model as one zip file, which every command opens. It has no transcripts, and needs no work folder."""
+
+from pathlib import Path
+
+from autolex.api.packing import pack
+from autolex.cli.model_options import model_parser
+
+EXAMPLE = """\
+autolex pack work my_language.zip
+autolex transcribe my_language.zip story.wav"""
+
+
+def main(argv: list[str]) -> int:
+    parser = model_parser(__doc__, EXAMPLE, jobs=False)
+    parser.add_argument("out", type=Path, metavar="FILE.zip", help="a file that is not there yet")
+    args = parser.parse_args(argv)
+    print(pack(args.model, args.out))
+    return 0

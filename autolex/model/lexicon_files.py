@@ -1,0 +1,77 @@
+"""How a model says its words: the lexicon, the chances of pauses, and the G2P."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from autolex.base.config import Share, build
+from autolex.base.files import read_json, write_json
+from autolex.compute.network import Network
+from autolex.lang.g2p import G2pArchitecture, LearnedG2p, LetterG2p
+from autolex.lang.hmm import Hmm
+from autolex.lang.lexicon import Lexicon, read_lexicon
+from autolex.lang.orthography import Orthography
+from autolex.model.checks import check_units, require
+from autolex.model.part_files import read_network, write_network
+
+_WORDS = "words.json"
+_G2P = "g2p.npz"
+
+
+@dataclass(frozen=True)
+class _Spelling:
+    letters: list[str]
+    units: list[str] | None = None  # if the G2P is learned, as for the rest
+    min_probability: Share = 0.0
+    architecture: G2pArchitecture | None = None
+
+
+@dataclass(frozen=True)
+class _Words:
+    spelling: _Spelling | None
+    pauses: dict[str, Share]
+
+
+G2pReader = Callable[[G2pArchitecture | None, Path], Network[G2pArchitecture]]
+
+
+def write_words(lexicon: Lexicon, g2p: LetterG2p | None, folder: Path) -> None:
+    lexicon.write(folder)
+    spelling = _Spelling(list(g2p.letters)) if g2p else None
+    if isinstance(g2p, LearnedG2p):
+        write_network(g2p.network, folder / _G2P)
+        spelling = _Spelling(list(g2p.letters), list(g2p.units), g2p.min_probability, g2p.network.architecture)
+    write_json(folder / _WORDS, asdict(_Words(spelling, lexicon.pauses)))
+
+
+def read_checked_lexicon(folder: Path, hmm: Hmm) -> Lexicon:
+    lexicon = read_lexicon(folder / "lexiconp.txt")
+    check_units(lexicon.units, hmm, folder / "lexiconp.txt")
+    return lexicon
+
+
+def read_g2p_network(architecture: G2pArchitecture | None, path: Path) -> Network[G2pArchitecture]:
+    require(architecture, path.with_name(_WORDS), "the G2P has no architecture")
+    assert architecture
+    return read_network(architecture, path)
+
+
+def read_words(
+    folder: Path, hmm: Hmm, orthography: Orthography, read_g2p: G2pReader
+) -> tuple[Lexicon, LetterG2p | None]:
+    path = folder / _WORDS
+    words = build(_Words, read_json(path), str(path))
+    lexicon = replace(read_checked_lexicon(folder, hmm), pauses=words.pauses)
+    if (spelling := words.spelling) is None:
+        return lexicon, None
+    letters = tuple(spelling.letters)
+    require(letters, path, "the G2P has no letters")
+    check_units(letters if spelling.units is None else spelling.units, hmm, path)
+    if spelling.units is None:
+        return lexicon, LetterG2p(letters, orthography=orthography)
+    network = read_g2p(spelling.architecture, folder / _G2P)
+    sizes = (network.architecture.symbols, network.architecture.num_units)
+    require(sizes == (len(letters) + 2, len(spelling.units) + 1), path, "the G2P has other letters or units")
+    return lexicon, LearnedG2p(
+        letters, tuple(spelling.units), network, spelling.min_probability, orthography=orthography
+    )
