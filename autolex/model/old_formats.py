@@ -5,7 +5,6 @@ seconds, and so it is kept in the user's cache.
 """
 
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -140,7 +139,7 @@ def _read_g2p(_: G2pArchitecture | None, path: Path) -> Network[G2pArchitecture]
 
 
 def _network(architecture: A, parameters: dict[str, np.ndarray], source: Path) -> Network[A]:
-    build(type(architecture), asdict(architecture), str(source))  # torch is not to be given a size of zero
+    build(type(architecture), vars(architecture), str(source))  # torch is not to be given a size of zero
     with watching(None):
         network = Network(architecture, parameters, _cached_graph(architecture))
     network.check(source)

@@ -3,13 +3,15 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
 import soundfile
 
 import autolex
+from autolex.model.header import read_header
 from tests.commands.recordings import record, sentences, voice
 from tests.support import SMALL, error_line, recipe, succeeded, wer_of
-from tests.synthetic import write_plain_corpus
+from tests.synthetic import Voice, write_plain_corpus
 
 
 @pytest.fixture(scope="module")
@@ -38,15 +40,30 @@ def finished(corpus, tmp_path_factory):
     return work, succeeded(run(corpus, work, *options)).stderr
 
 
-def test_extra_audio_is_recognised_and_dev_chooses(finished):
+def test_only_new_and_readable_recordings_are_extra_and_their_text_is_not_read(finished):
     work, log = finished
     assert "passed over: 49" in log and "broken.wav" in log and "to learn from: 0.7" in log
-    first, model = work / "exp/steps/grapheme_dnn/transcribed", work / "exp/grapheme_dnn"
-    history = json.loads((model / "model.json").read_text())["provenance"]["history"]
-    without, extra = (entry["dev_wer"] for entry in history if "extra_audio" in entry)
-    unchanged = (first / "network.npz").read_bytes() == (model / "network.npz").read_bytes()
-    assert unchanged == ("dev gains nothing" in log) and (without <= extra if unchanged else extra <= without)
-    assert "secret" not in (model / "lm.arpa").read_text()
+    assert "secret" not in (work / "exp/grapheme_dnn/lm.arpa").read_text()
+
+
+def test_extra_audio_teaches_the_network_a_voice_that_no_transcript_has(tmp_path):
+    """Dev is far higher than training, and the extra recordings bridge the gap. Only right labels can teach that."""
+    corpus, work = write_plain_corpus(tmp_path / "corpus", (("train", 5, 8), ("test", 1, 3))), tmp_path / "work"
+    speaker = Voice(seed=1)
+    for number in range(25):
+        record(corpus / f"dev/high/{number}.wav", speaker, [speaker.sentence()], pitch=1.2)
+    for number, pitch in enumerate(np.linspace(1.02, 1.2, 80)):
+        record(tmp_path / f"more/{number}.wav", speaker, [speaker.sentence()], written=[["secret"]], pitch=pitch)
+    conf = shutil.copytree(SMALL, tmp_path / "conf")
+    alone = "gmm_share: 0\nlfmmi: {further_epochs: 4, frame_share: 0}"
+    (conf / "dnn.yaml").write_text((SMALL / "dnn.yaml").read_text() + alone)
+    options = ["--conf", conf, "--adapt", "none", "--systems", "grapheme_dnn", "--stop-stage", 10]
+    succeeded(run(corpus, work, "--lm", "loop", "--extra-audio", tmp_path / "more", *options))
+    provenance = read_header(work / "exp/grapheme_dnn").provenance
+    without, extra = (entry["dev_wer"] for entry in provenance.history if "extra_audio" in entry)
+    assert without > 8 and extra < without / 3 and provenance.decisions["extra_audio"]
+    first = work / "exp/steps/grapheme_dnn/transcribed"
+    assert (first / "network.npz").read_bytes() != (work / "exp/grapheme_dnn/network.npz").read_bytes()
 
 
 def assert_knows_the_test_set(work, corpus, system):
