@@ -30,7 +30,7 @@ def main() -> None:
     args = parser.parse_args()
     options = reader_options(args)
     lexicon, notes = read_expert_lexicon(args.lexicon, options) if args.lexicon else (None, [])
-    corpus = read_corpus(args.corpus, options)
+    corpus = read_corpus(args.corpus, options, expert_words=lexicon.entries if lexicon else ())
     corpus = for_training(cut(corpus, args) if long_segments(corpus) else corpus)
     write_checked_corpus(
         replace(corpus, problems=notes + corpus.problems), args.corpus.resolve().name, args.data, lexicon

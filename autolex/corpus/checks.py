@@ -18,7 +18,9 @@ from autolex.corpus.channels import with_own_channels
 from autolex.corpus.findings import Entry, Findings
 from autolex.corpus.sets import SETS
 from autolex.lang.ngram import END, START
+from autolex.lang.orthography import Orthography
 from autolex.lang.text import spell, without_notes
+from autolex.lang.unspaced import count_tokens, with_blanks
 
 OVERSHOOT = 0.1  # seconds by which an interval may pass its audio's end, as rounding and MP3 decoders cause
 _STEP = 64  # samples that share one level
@@ -129,8 +131,7 @@ def _words(entry: Entry, found: Findings) -> tuple[str, ...]:
     text = entry.text
     if not text.strip():
         raise AutolexError("the transcript is empty; write [silence] if nothing is said")
-    if len(text) > limits.TRANSCRIPT_BYTES or len(text.split()) > limits.TRANSCRIPT_WORDS:
-        raise AutolexError(f"the transcript is longer than the limit of {limits.TRANSCRIPT_WORDS:,} words")
+    _check_length(text, found.orthography)
     for char in sorted(set(text)):
         if char == "\ufffd" or (unicodedata.category(char) in ("Cc", "Cs") and char not in "\t\n\r\v\f"):
             raise AutolexError(f"the transcript holds U+{ord(char):04X}, a sign of a wrong encoding")
@@ -149,6 +150,15 @@ def _words(entry: Entry, found: Findings) -> tuple[str, ...]:
     for doubt in reading.doubts:
         found.note(entry.file, doubt, entry.place)
     return tuple(reading.words)
+
+
+def _check_length(text: str, orthography: Orthography) -> None:
+    if orthography.find_tokens and count_tokens(text):
+        if len(text) > limits.TRANSCRIPT_BYTES or len(with_blanks(text).split()) > limits.TRANSCRIPT_TOKENS:
+            limit = f"{limits.TRANSCRIPT_TOKENS:,} signs or syllables"
+            raise AutolexError(f"the transcript is longer than the limit of {limit}")
+    elif len(text) > limits.TRANSCRIPT_BYTES or len(text.split()) > limits.TRANSCRIPT_WORDS:
+        raise AutolexError(f"the transcript is longer than the limit of {limits.TRANSCRIPT_WORDS:,} words")
 
 
 def _distinct(segments: list[Segment], found: Findings) -> list[Segment]:

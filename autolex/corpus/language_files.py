@@ -11,6 +11,8 @@ from autolex.lang.arpa import read_arpa
 from autolex.lang.g2p import LetterG2p
 from autolex.lang.ngram import NgramModel
 from autolex.lang.orthography import Orthography
+from autolex.lang.text import is_clause
+from autolex.lang.unspaced import count_tokens
 
 _COUNT = r'"?\d[\d.,]*"?'
 _COUNTED = re.compile(
@@ -44,6 +46,13 @@ class Speller:
                 w for w in strange if not any(map(str.isdigit, w))
             ],
         }
+        if self.orthography.find_tokens:
+            cause = "training counts each sign or syllable as a word, so longer words count as errors in tuning"
+            kinds[cause] = [word for word in words if count_tokens(word) > 1]
+        else:
+            kinds["training goes by the blanks between words, so whole clauses are words"] = list(
+                filter(is_clause, words)
+            )
         return [f"{cause}: {len(cases):,}, such as {some(cases)}" for cause, cases in kinds.items() if cases]
 
 

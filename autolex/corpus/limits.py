@@ -7,6 +7,7 @@ TRAINING_SECONDS = 120  # of one utterance
 LOWEST_RATE = 8000
 TRANSCRIPT_BYTES = 4 * MEGABYTE
 TRANSCRIPT_WORDS = 100_000
+TRANSCRIPT_TOKENS = 300_000  # where signs or syllables count as words
 WORD_LETTERS = 200
 TIERS_BYTES = 64 * MEGABYTE  # a TextGrid or EAF file
 LIST_BYTES = 1024 * MEGABYTE  # a CSV or TSV list, a Kaldi table or a manifest, unpacked

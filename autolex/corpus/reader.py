@@ -3,6 +3,7 @@
 Lhotse is imported only when ``Corpus.sets`` or a Lhotse recipe is asked for.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,7 @@ from autolex.corpus.doubts import note_spellings, note_twin_speakers, take_off_l
 from autolex.corpus.findings import Findings, Problem, ReaderOptions, orthography_of
 from autolex.corpus.folders import find_audio, is_audio
 from autolex.corpus.sources.detect import read_sources
+from autolex.corpus.spacing import with_spacing, with_typed_separator
 from autolex.formats.transcript import Tier
 from autolex.lang.orthography import PLAIN, Orthography
 
@@ -51,10 +53,18 @@ class Corpus:
             raise AutolexError(f"{self.path}: no utterance can be used" + (f": {_first_of(lost)}" if lost else ""))
 
 
-def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS, stored: Orthography = PLAIN) -> Corpus:
-    """Read all that can be read, and list what cannot. A model may have ``stored`` choices on spelling."""
+def survey_corpus(
+    path: Path,
+    options: ReaderOptions = _DEFAULTS,
+    stored: Orthography | None = None,
+    expert_words: Collection[str] = (),
+) -> Corpus:
+    """Read all that can be read, and list what cannot.
+
+    A model has ``stored`` its spelling. Without one, the transcripts and an expert's words show what a word is.
+    """
     path = Path(path)
-    found = Findings(options, orthography=orthography_of(options, stored))
+    found = Findings(options, orthography=orthography_of(options, stored or PLAIN))
     if not path.exists():
         raise AutolexError(f"{path}: no such file or folder")
     read_sources(path, found)
@@ -63,12 +73,17 @@ def survey_corpus(path: Path, options: ReaderOptions = _DEFAULTS, stored: Orthog
             f"{path}: no corpus found; expected audio with .txt, .lab, .TextGrid, .eaf or subtitles beside it, "
             "a CSV or TSV list, a Kaldi data folder or Lhotse manifests"
         )
-    return checked_corpus(path, found)
+    return checked_corpus(path, found, stored is not None, expert_words)
 
 
-def checked_corpus(path: Path, found: Findings) -> Corpus:
+def checked_corpus(path: Path, found: Findings, for_model: bool = False, expert_words: Collection[str] = ()) -> Corpus:
     """Of the entries that the sources' readers have found."""
     take_off_labels(found)
+    if for_model:
+        found.orthography = with_typed_separator(found.orthography, [entry.text for entry in found.entries])
+    else:
+        training = [entry.text for entry in found.entries if entry.set in (None, "train")]
+        found.orthography = with_spacing(found.orthography, training, expert_words)
     segments = check_entries(found)
     note_spellings(found)
     note_twin_speakers(found)
@@ -76,9 +91,14 @@ def checked_corpus(path: Path, found: Findings) -> Corpus:
     return Corpus(path, segments, problems, [], found.orthography, found.tiers)
 
 
-def read_corpus(path: Path, options: ReaderOptions = _DEFAULTS, stored: Orthography = PLAIN) -> Corpus:
+def read_corpus(
+    path: Path,
+    options: ReaderOptions = _DEFAULTS,
+    stored: Orthography | None = None,
+    expert_words: Collection[str] = (),
+) -> Corpus:
     """A corpus with at least one utterance. The caller tells the user of its ``problems``."""
-    corpus = survey_corpus(path, options, stored)
+    corpus = survey_corpus(path, options, stored, expert_words)
     corpus.require_usable()
     return corpus
 

@@ -12,6 +12,7 @@ from autolex.corpus.reader import survey_corpus
 from autolex.corpus.training import for_training, lexicon_problems, read_expert_lexicon, with_even_cuts
 
 RARE = 2  # a word is rare if it is said this often or less
+_TOKENS = "In a script that needs no blanks, each sign or syllable counts as a word."
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def validate(
     """
     options = options or ReaderOptions()
     expert, notes = read_expert_lexicon(Path(lexicon), options) if lexicon else (None, [])
-    read = survey_corpus(Path(corpus), options)
+    read = survey_corpus(Path(corpus), options, expert_words=expert.entries if expert else ())
     planned = for_training(with_even_cuts(read))
     everything = [segment for part in read.segments.values() for segment in part]
     sizes = {
@@ -96,7 +97,8 @@ def validate(
         notes += as_notes(Path(extra_text), read_extra_text(Path(extra_text), options.encoding, speller)[1])
     if lm:
         notes += as_notes(Path(lm), read_language_model(Path(lm), speller)[1])
-    return Validation(sizes.pop("all"), sizes, planned.notes, _ranked(words), _ranked(letters), problems + notes)
+    remarks = [*planned.notes, _TOKENS] if read.orthography.find_tokens else planned.notes
+    return Validation(sizes.pop("all"), sizes, remarks, _ranked(words), _ranked(letters), problems + notes)
 
 
 def _ranked(counts: Counter[str]) -> dict[str, int]:

@@ -2,12 +2,14 @@
 
 import html
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from autolex.base.errors import AutolexError
 from autolex.formats.tiers import seconds
 from autolex.formats.transcript import Interval, Tier, Transcript
+from autolex.lang.unspaced import count_signs, join_words
 
 _CUE_SECONDS = 6.0  # the longest that a subtitle stays
 _CUE_PAUSE = 0.8  # seconds, which end a subtitle
@@ -26,31 +28,41 @@ def srt(transcript: Transcript) -> str:
 
     subtitles = pysubs2.SSAFile()
     for segment in transcript.segments:
-        for cue in _cues(segment.words):
+        for cue in _cues(segment.words, segment.separator):
             # SRT has no escapes, so an invisible joiner breaks up what would be taken for a tag.
-            text = _TAG_START.sub("\\g<0>\u2060", _in_lines(cue))
+            text = _TAG_START.sub("\\g<0>\u2060", _in_lines(cue, segment.separator))
             subtitles.append(pysubs2.SSAEvent(round(1000 * cue[0].start), round(1000 * cue[-1].end), text))
     return subtitles.to_string("srt", keep_ssa_tags=True)
 
 
-def _in_lines(cue: Sequence[Interval]) -> str:
-    text = " ".join(word.label for word in cue)
-    if len(text) <= _CUE_LINE or len(cue) == 1:
-        return text
-    middle = min((i for i, char in enumerate(text) if char == " "), key=lambda i: abs(2 * i - len(text)))
-    return f"{text[:middle]}\n{text[middle + 1 :]}"
+def _in_lines(cue: Sequence[Interval], separator: str) -> str:
+    """In one line, or else in two that are about as long."""
+    words = [word.label for word in cue]
+    width = _width(cue, separator)
+    if width <= _CUE_LINE or len(cue) == 1:
+        return join_words(words, separator)
+    middle = min(range(1, len(cue)), key=lambda i: abs(2 * _width(cue[:i], separator) - width))
+    return f"{join_words(words[:middle], separator)}\n{join_words(words[middle:], separator)}"
 
 
-def _cues(words: Sequence[Interval]) -> Iterator[Sequence[Interval]]:
+def _width(words: Sequence[Interval], separator: str) -> int:
+    """In a text without blanks, a sign such as a Chinese character takes the room of two letters, and a mark none."""
+    text = join_words([word.label for word in words], separator)
+    if separator == " ":
+        return len(text)
+    return count_signs(text) + sum(unicodedata.category(char) not in ("Mn", "Cf") for char in text)
+
+
+def _cues(words: Sequence[Interval], separator: str) -> Iterator[Sequence[Interval]]:
     """Cut at the longest pause, or else in the middle, until each part can be read as one subtitle."""
     pauses = {i: round(words[i].start - words[i - 1].end, 1) for i in range(1, len(words))}
-    too_long = words[-1].end - words[0].start > _CUE_SECONDS or sum(len(w.label) + 1 for w in words) > 2 * _CUE_LINE
+    too_long = words[-1].end - words[0].start > _CUE_SECONDS or _width(words, separator) >= 2 * _CUE_LINE
     if not pauses or not (too_long or max(pauses.values()) >= _CUE_PAUSE):
         yield words
         return
     cut = max(pauses, key=lambda i: (pauses[i], -abs(2 * i - len(words))))
-    yield from _cues(words[:cut])
-    yield from _cues(words[cut:])
+    yield from _cues(words[:cut], separator)
+    yield from _cues(words[cut:], separator)
 
 
 def is_subtitles(text: str) -> bool:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from autolex.lang.unspaced import join_words
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -34,6 +36,7 @@ class Segment:
     words: tuple[Interval, ...]
     units: tuple[Interval, ...] = ()
     nbest: tuple[Alternative, ...] = ()  # if it was asked for; the first is the segment's own text
+    separator: str = field(default=" ", repr=False)  # between the words of a script that needs no blanks
 
     @property
     def start(self) -> float:
@@ -45,7 +48,7 @@ class Segment:
 
     @property
     def text(self) -> str:
-        return " ".join(word.label for word in self.words)
+        return join_words([word.label for word in self.words], self.separator)
 
 
 @dataclass(frozen=True)
@@ -79,4 +82,5 @@ class Transcript:
 
     @property
     def text(self) -> str:
-        return " ".join(segment.text for segment in self.segments)
+        separator = self.segments[0].separator if self.segments else " "
+        return join_words([word.label for word in self.words], separator)

@@ -1,8 +1,8 @@
-"""A user's choices on spelling: which signs are letters, whether case counts, and the letters of several characters."""
+"""A corpus's spelling: which signs are letters, whether case counts, its multigraphs, and what parts its words."""
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from autolex.base.errors import AutolexError
 from autolex.base.files import read_json, read_text, remove, write_json
 from autolex.base.watch import note
 from autolex.lang.text import Reading, folded, is_letter, normalise, read_words, spell
+from autolex.lang.unspaced import ZERO_WIDTH_SPACE, join_words
 
 ORTHOGRAPHY = "orthography.json"
 _MAX_BYTES = 2**20  # of a profile
@@ -22,6 +23,8 @@ class Orthography:
     signs: str = ""  # that are letters
     keep_case: bool = False
     multigraphs: tuple[str, ...] = ()
+    find_tokens: bool = False  # in a script that needs no blanks, each sign or syllable counts as a word
+    separator: str = " "  # what is written between the words of such a script
 
     def overlaid(self, signs: str = "", keep_case: bool = False, graphemes: tuple[str, ...] = ()) -> "Orthography":
         """With further choices. The signs within ``graphemes`` become letters too."""
@@ -29,17 +32,22 @@ class Orthography:
         forms = [folded(grapheme, keep_case) for grapheme in graphemes]
         within = "".join(char for form in forms for char in form if not is_letter(char))
         long = {*self.multigraphs, *(form for form in forms if len(spell(form, keep_case)) > 1)}
-        return Orthography("".join(dict.fromkeys(self.signs + signs + within)), keep_case, tuple(sorted(long)))
+        signs = "".join(dict.fromkeys(self.signs + signs + within))
+        return replace(self, signs=signs, keep_case=keep_case, multigraphs=tuple(sorted(long)))
 
     def folded(self, word: str) -> str:
         """The form that the reader gives it."""
         return folded(word, self.keep_case)
 
     def words(self, text: str) -> list[str]:
-        return normalise(text, self.signs, self.keep_case)
+        return normalise(text, self.signs, self.keep_case, self.find_tokens)
 
     def read(self, text: str) -> Reading:
-        return read_words(text, self.signs, self.keep_case)
+        return read_words(text, self.signs, self.keep_case, self.find_tokens)
+
+    def text(self, words: Sequence[str]) -> str:
+        """The words, with blanks only where the corpus has them."""
+        return join_words(words, self.separator)
 
     def spell(self, word: str) -> tuple[str, ...]:
         """Its letters: from the left, the longest that fits. A hyphen parts what would be one letter."""
@@ -106,8 +114,11 @@ def write_orthography(orthography: Orthography, folder: Path) -> None:
     """A folder without the file has made no choices."""
     if orthography == PLAIN:
         remove(folder / ORTHOGRAPHY)
-    else:
-        write_json(folder / ORTHOGRAPHY, asdict(orthography))
+        return
+    fields = asdict(orthography)
+    if not orthography.find_tokens and orthography.separator == " ":  # a changed file would outdate a work folder
+        del fields["find_tokens"], fields["separator"]
+    write_json(folder / ORTHOGRAPHY, fields)
 
 
 def read_orthography(folder: Path) -> Orthography:
@@ -116,6 +127,10 @@ def read_orthography(folder: Path) -> Orthography:
         return PLAIN
     fields: Any = read_json(folder / ORTHOGRAPHY)
     try:
-        return Orthography(fields["signs"], fields["keep_case"], tuple(fields["multigraphs"]))
+        spacing = {key: fields[key] for key in ("find_tokens", "separator") if key in fields}
+        orthography = Orthography(fields["signs"], fields["keep_case"], tuple(fields["multigraphs"]), **spacing)
     except (KeyError, TypeError) as error:
         raise AutolexError(f"{folder / ORTHOGRAPHY}: is damaged: {error!r}") from error
+    if orthography.separator not in ("", " ", ZERO_WIDTH_SPACE):
+        raise AutolexError(f"{folder / ORTHOGRAPHY}: is damaged: {orthography.separator!r} cannot part words")
+    return orthography

@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from autolex.base.errors import some
+from autolex.lang.unspaced import count_signs, count_tokens, with_blanks
 
 _BRACKETS = ("[]", "()", "<>", "{}", "（）", "【】")
 _SAME = str.maketrans({**dict.fromkeys("’‘`´", "'"), **dict.fromkeys("\u2010\u2011", "-"), "\u200b": " "})
@@ -16,7 +17,8 @@ _GREEK_COMMA = re.compile(r"(?i)(?<!\w)ό,τι")  # "whatever", which is one wor
 _LINE_END_HYPHEN = re.compile(r"[^\W\d_]{1,40}-[ \t]*\n[ \t]*[^\W\d_]+")
 _PLACEHOLDERS = re.compile(r"x{3,}|yyy|spn?")
 _ONLY_WORDS = re.compile(r"(?:[^\W_]| |(?<=[^\W_])'(?=[^\W_]))*")  # most of a large text needs no closer look
-_UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]{25}|[\u3040-\u30ff\u4e00-\u9fff]{8}")
+_CLAUSE_SIGNS = 8  # more than a word is likely to have
+_CLAUSE_LETTERS = 25
 
 
 @dataclass(frozen=True)
@@ -25,17 +27,20 @@ class Reading:
     doubts: list[str]  # each choice on the way that the writer may not have meant
 
 
-def normalise(text: str, letters: str = "", keep_case: bool = False) -> list[str]:
+def normalise(text: str, letters: str = "", keep_case: bool = False, find_tokens: bool = False) -> list[str]:
     """Words in composed form and in lower case, without bracketed notes or punctuation.
 
     Combining marks, tone letters and a hyphen between letters stay. So does an apostrophe, unless it is one of
-    two that enclose a quotation. The signs in ``letters`` always stay.
+    two that enclose a quotation. The signs in ``letters`` always stay. With ``find_tokens``, each token of a script
+    that needs no blanks is a word.
     """
     plain = folded(text, keep_case)
-    return plain.split() if _ONLY_WORDS.fullmatch(plain) else read_words(text, letters, keep_case).words
+    if _ONLY_WORDS.fullmatch(plain) and not (find_tokens and "'" in plain):
+        return (with_blanks(plain) if find_tokens else plain).split()
+    return read_words(text, letters, keep_case, find_tokens).words
 
 
-def read_words(text: str, letters: str = "", keep_case: bool = False) -> Reading:
+def read_words(text: str, letters: str = "", keep_case: bool = False, find_tokens: bool = False) -> Reading:
     """The words of ``normalise``, with the doubts."""
     letters = folded(letters, keep_case)
     text, notes = _split_notes(folded(re.sub("\u00ad *\n *", "", text), keep_case), letters)
@@ -54,11 +59,14 @@ def read_words(text: str, letters: str = "", keep_case: bool = False) -> Reading
         category = unicodedata.category(char)
         if category[0] == "S" or char in _SPOKEN_SIGNS or char in "".join(_BRACKETS):
             signs.append(char)
+        elif find_tokens and count_tokens(text[max(place - 3, 0) : place + 2]):
+            continue  # these scripts put no blank after their punctuation either
         elif category in ("Po", "Pc") and char not in "…，。、་" and is_letter(before) and is_letter(after):
             splitters.append(char)
         elif category in ("Po", "Pc") and char not in _OPENERS and before.isspace() and after.isalpha():
             openers.append(char)
     joined = "".join(kept) if "-" in letters else re.sub("--+", " ", "".join(kept))
+    joined = with_blanks(joined) if find_tokens else joined
     edges = _JOINERS if "-" in letters else "-" + _JOINERS
     words = [word.strip(edges) for word in joined.split()]
     quoted = list[str]()
@@ -81,9 +89,14 @@ def read_words(text: str, letters: str = "", keep_case: bool = False) -> Reading
         "numerals are spelled digit by digit: {}; write them out as they are spoken": [
             word for word in words if not any(c.isalpha() or c in letters for c in word) and re.search(r"\d", word)
         ],
-        "only blanks part words, so each of these is one word: {}": list(filter(_UNSPACED.search, words)),
+        "training goes by the blanks between words, so each of these is one word: {}": list(filter(is_clause, words)),
     }
     return Reading(words, [doubt.format(some(dict.fromkeys(cases))) for doubt, cases in found.items() if cases])
+
+
+def is_clause(word: str) -> bool:
+    """In a script that needs no blanks, and too long to be one word."""
+    return count_signs(word) >= _CLAUSE_SIGNS or (len(word) >= _CLAUSE_LETTERS and count_tokens(word) > 1)
 
 
 def without_notes(text: str) -> str:

@@ -12,12 +12,14 @@ from autolex.features.dataset import Dataset
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.formats.kaldi import Transcripts
 from autolex.lang.text import spell
+from autolex.lang.unspaced import count_signs
 from autolex.scoring.wer import character_score
 
 _NEAR_CHANCE = 0.75  # of the CER of chance
 _USABLE_CER = 25.0  # percent. Where dev has only a word or two to choose from, chance itself may be below this
 _SLOW = 0.25  # seconds a letter. Alphabets give 0.06 to 0.13
 _FAST = 0.035
+_SYLLABLE = 2.5  # letters, that a sign for a syllable counts as
 _LITTLE_SPEECH = 10.0  # minutes
 _HIGH_OOV_RATE = 0.4
 _UNRELATED = 0.3  # the correlation of an utterance's letters and its speech, which is 0.7 or more as a rule
@@ -45,9 +47,13 @@ def failure(references: Transcripts, hypotheses: Transcripts, train: Dataset) ->
     return f"its dev CER is {cer:.0f}%, and words at random give {chance:.0f}%. Likely cause: {causes}."
 
 
+def _length(word: str) -> float:
+    return len(spell(word)) + (_SYLLABLE - 1) * count_signs(word)
+
+
 def likely_causes(train: Dataset, dev: Transcripts) -> Iterator[str]:
     seconds = np.array([FRAME_SHIFT * utterance.speech.sum() for utterance in train])
-    letters = np.array([sum(len(spell(word)) for word in utterance.words) for utterance in train])
+    letters = np.array([sum(map(_length, utterance.words)) for utterance in train])
     pace = seconds.sum() / max(letters.sum(), 1)
     if pace > _SLOW:
         yield (

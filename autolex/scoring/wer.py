@@ -2,11 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
 
 import kaldialign
 import numpy as np
 
 from autolex.formats.kaldi import Transcripts
+from autolex.lang.unspaced import is_mostly_unspaced
 
 _SIGNIFICANT = 1.645  # standard deviations, for p = 0.05
 _DRAWS = 10_000
@@ -66,8 +68,13 @@ def score(references: Transcripts, hypotheses: Transcripts) -> Score:
 
 
 def character_score(references: Transcripts, hypotheses: Transcripts) -> Score:
-    """Of the characters, with one blank between words."""
-    return score(*({id: " ".join(words) for id, words in table.items()} for table in (references, hypotheses)))
+    """Of the characters, with one blank between words unless the references' script needs none."""
+    blank = "" if needs_no_blanks(references) else " "
+    return score(*({id: blank.join(words) for id, words in table.items()} for table in (references, hypotheses)))
+
+
+def needs_no_blanks(references: Transcripts) -> bool:
+    return is_mostly_unspaced(chain.from_iterable(references.values()))
 
 
 def errors_by_frequency(references: Transcripts, hypotheses: Transcripts, uses: Counter[str]) -> dict[str, list[int]]:

@@ -105,3 +105,16 @@ def test_no_file_is_overwritten_and_no_format_guessed(dialogue, tmp_path):
     assert (tmp_path / "x.txt").read_text() == "mine"
     with pytest.raises(AutolexError, match="must end in"):
         write_transcript(dialogue, tmp_path / "x.doc")
+
+
+def test_a_text_without_blanks_is_written_without_them(tmp_path):
+    labels = [*"今天下雨" * 10, "new", "york", *"不下雨" * 7]
+    words = segment("", 0, labels, step=0.05).words
+    transcript = Transcript(Path("a.wav"), 9, (Segment("", words, separator=""),))
+    text = "今天下雨" * 10 + "new york" + "不下雨" * 7
+    for name in ("x.txt", "x.srt", "x.eaf"):
+        write_transcript(transcript, tmp_path / name)
+    assert transcript.text == (tmp_path / "x.txt").read_text().strip() == text
+    assert read_eaf(tmp_path / "x.eaf")["utterances"][0][2] == text
+    lines = [line for cue in (tmp_path / "x.srt").read_text().strip().split("\n\n") for line in cue.split("\n")[2:]]
+    assert "".join(lines) == text and len(lines) == 4 and max(map(len, lines)) <= 21

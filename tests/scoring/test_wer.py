@@ -65,3 +65,9 @@ def test_character_errors_and_errors_by_how_often_training_saw_the_word():
     assert (characters.errors, characters.words) == (1 + 3 + 3, 15 + 3)
     bands = errors_by_frequency(references, hypotheses, Counter(the=10, cat=9, sat=1))
     assert bands == {"never": [1, 1], "once": [0, 1], "2 to 9 times": [0, 1], "more": [1, 2]}
+
+
+def test_blanks_are_characters_only_in_a_script_that_needs_them():
+    chinese = character_score({"u": ["今天", "下", "雨", "ok"]}, {"u": ["今", "天下", "雪", "ok"]})
+    assert (chinese.errors, chinese.words) == (1, 6)
+    assert character_score({"u": ["in", "a", "東京"]}, {"u": ["ina", "東京"]}).errors == 1
