@@ -10,12 +10,13 @@ from autolex.base.files import read_json, read_text, remove, replacing, write_js
 from autolex.corpus.sets import CorpusInfo, read_transcripts
 from autolex.features.dataset import load_dataset
 from autolex.formats.kaldi import read_text_table, write_text_table
+from autolex.lang.orthography import read_orthography
 from autolex.model.header import read_header
 from autolex.pipeline.records import Records
 from autolex.pipeline.step import Parser, log, run
 from autolex.report.results import Result, best_result, result_warnings, results_page
 from autolex.scoring.failure import failure
-from autolex.scoring.wer import character_score, errors_by_frequency, score
+from autolex.scoring.wer import character_score, errors_by_frequency, needs_no_blanks, score
 
 
 def main() -> None:
@@ -29,6 +30,8 @@ def main() -> None:
     fingerprint = read_text(data / "fingerprint").strip()
     references = {name: read_transcripts(data / name) for name in ("dev", "test")}
     train = load_dataset(data / "train")
+    by_characters = read_orthography(data).find_tokens and needs_no_blanks(references["dev"])
+    main_score = character_score if by_characters else score
     uses = train.word_counts
     corpus = CorpusInfo.read(data)
     results = []
@@ -46,11 +49,14 @@ def main() -> None:
         for name, reference in references.items():
             out = folder / f"decode_{name}"
             write_text_table(out / "ref.txt", reference)
-            summary = score(reference, hypotheses[name]).summary()
+            summary = main_score(reference, hypotheses[name]).summary()
+            if by_characters:
+                summary["by_characters"] = True
             summary["cer"] = round(character_score(reference, hypotheses[name]).wer, 2)
             summary["by_frequency"] = errors_by_frequency(reference, hypotheses[name], uses)
             if (out / "first_pass.txt").exists():
-                summary["first_pass_wer"] = round(score(reference, read_text_table(out / "first_pass.txt")).wer, 2)
+                first_pass = read_text_table(out / "first_pass.txt")
+                summary["first_pass_wer"] = round(main_score(reference, first_pass).wer, 2)
             if name == "dev":
                 summary["failure"] = failure(reference, hypotheses[name], train)
             summary["machine_made_lexicon"] = corpus.machine_made_lexicon

@@ -111,4 +111,5 @@ def _segment(part: Part, timing: Timing) -> Segment:
         return Interval(label, *part.times(timed.start, timed.end), score=timed.score)
 
     words = tuple(map(interval, part.words, timing.words))
-    return Segment(part.segment.speaker, words, tuple(interval(unit.label, unit) for unit in timing.units))
+    units = tuple(interval(unit.label, unit) for unit in timing.units)
+    return Segment(part.segment.speaker, words, units, separator=part.separator)

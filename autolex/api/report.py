@@ -16,7 +16,7 @@ from autolex.model.header import read_header
 from autolex.model.model import Model
 from autolex.report import content
 from autolex.report.page import GENERATOR_MARK, render
-from autolex.report.results import best_result, is_scored, result_warnings
+from autolex.report.results import best_result, is_scored, rate_note, result_warnings
 from autolex.report.sounds import Sounds
 from autolex.report.tokens import choose_examples, word_tokens
 
@@ -86,10 +86,12 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
     worst = {name: content.worst(folder / f"decode_{name}", sounds.get(name)) for name in decoded}
     if missing := [cause for part in sounds.values() for cause in part.missing]:
         warnings.append(f"Sounds that could not be read: {len(missing)}. The first: {missing[0]}")
+    error_rate = results[0].rate if results else "WER"
     return {
         "corpus": info.name,
         "model": folder.name,
-        "notes": info.notes,
+        "errorRate": error_rate,
+        "notes": [rate_note(error_rate), *info.notes],
         "warnings": [*result_warnings(results), *warnings],
         "rate": rate,
         "letterSystem": LETTER_SYSTEM if letter_model else None,

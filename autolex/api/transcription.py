@@ -110,6 +110,7 @@ class _Transcriber:
         self.bar = bar
         self.jobs = passes.runtime.jobs
         self.front_end = passes.model.front_end
+        self.separator = passes.model.orthography.separator
         self.voices = defaults(VoiceConfig, "voices")
 
     def __call__(self, excerpts: list[Excerpt]) -> dict[Path, Result]:
@@ -139,7 +140,7 @@ class _Transcriber:
         for id, heard in self._decoded(self.passes.adapt(plain, ROUGH_MINUTES)):
             turn = turns[int(id)]
             num_frames = len(turn.piece.frames)
-            results[int(id)] = _segment(turn, heard)
+            results[int(id)] = _segment(turn, heard, self.separator)
             advance(self.bar, (1 - _READING) * FRAME_SHIFT * num_frames)
             if heard.lattice and self.wanted.lattices:
                 self.wanted.lattices.add(
@@ -158,7 +159,7 @@ class _Transcriber:
         return _Heard(
             Hypothesis.best_in(lattice, decoder.weights.scales),
             confidences(lattice, decoder.weights, np.asarray(scores), decoder.stride) if wanted.confidences else None,
-            nbest_list(lattice, decoder.weights, wanted.nbest) if wanted.nbest else (),
+            nbest_list(lattice, decoder.weights, wanted.nbest, self.separator) if wanted.nbest else (),
             lattice if wanted.lattices else None,
         )
 
@@ -176,9 +177,9 @@ class _Transcriber:
         return pieces
 
 
-def _segment(turn: Turn, heard: _Heard) -> Segment:
+def _segment(turn: Turn, heard: _Heard, separator: str) -> Segment:
     words = []
     for index, (word, start, end) in enumerate(heard.best.timed_words(len(turn.piece.frames))):
         confidence = round(heard.confidences[index], 3) if heard.confidences else None
         words.append(Interval(word, *turn.times(start, end), confidence))
-    return Segment(turn.voice, tuple(words), nbest=heard.nbest)
+    return Segment(turn.voice, tuple(words), nbest=heard.nbest, separator=separator)

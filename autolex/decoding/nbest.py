@@ -3,14 +3,15 @@
 from autolex.formats.transcript import Alternative
 from autolex.graphs.lattices.lattice import Lattice
 from autolex.lang.pieces import joined
+from autolex.lang.unspaced import join_words
 from autolex.model.system import Weights
 
 
-def nbest_list(lattice: Lattice, weights: Weights, count: int) -> tuple[Alternative, ...]:
+def nbest_list(lattice: Lattice, weights: Weights, count: int, separator: str = " ") -> tuple[Alternative, ...]:
     """The best different texts. Several sequences of word pieces may spell one."""
     scores: dict[str, float] = {}
     for ids, score in lattice.sentences(weights.scales):
-        text = " ".join(joined(lattice.symbols[id] for id in ids))
+        text = join_words(joined(lattice.symbols[id] for id in ids), separator)
         scores.setdefault(text, score / weights.lm_weight)
         if len(scores) == count:
             break

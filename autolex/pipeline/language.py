@@ -18,6 +18,7 @@ from autolex.lang.kneser_ney import kneser_ney
 from autolex.lang.ngram import NgramConfig, NgramModel, Text, one_word, word_loop
 from autolex.lang.orthography import read_orthography
 from autolex.lang.pieces import PiecesConfig, open_model
+from autolex.lang.unspaced import count_signs
 from autolex.pipeline.options import settings
 
 log = logging.getLogger(__name__)
@@ -114,6 +115,9 @@ class Language:
         known = set(self.closed.words)
         spoken = [word for utterance in dev for word in utterance.words]
         tolerated = settings(self.args, PiecesConfig, "pieces").low_oov_rate * len(spoken)
-        if asked == "closed" or sum(word not in known for word in spoken) <= tolerated:
+        unknown = [word for word in spoken if word not in known]
+        if self.speller.orthography.find_tokens:  # no pieces make up a sign that is new
+            unknown = [word for word in unknown if not count_signs(word)]
+        if asked == "closed" or len(unknown) <= tolerated:
             return {"closed": self.closed}
         return {"closed": self.closed, "open": self.open}

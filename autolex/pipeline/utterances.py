@@ -24,6 +24,7 @@ from autolex.features.voices import VoiceConfig
 from autolex.graphs.runtime import Runtime
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.orthography import Orthography
+from autolex.lang.unspaced import join_words
 from autolex.model.system import System
 
 READING = 0.6  # roughly, the share of an alignment's time that is spent here
@@ -76,6 +77,7 @@ class Part:
     words: tuple[str, ...]  # as the corpus spells them
     frames: np.ndarray  # (frames,) the place of each in the segment, of which long pauses are left out
     utterance: Utterance
+    separator: str  # between the words of a script that needs no blanks
 
     def times(self, start: int, end: int) -> tuple[float, float]:
         """From the utterance's frames to seconds of the recording."""
@@ -83,7 +85,8 @@ class Part:
         return excerpt.time(int(self.frames[start])), excerpt.time(int(self.frames[end - 1]) + 1)
 
     def mismatch(self, reason: str) -> Mismatch:
-        return Mismatch(self.segment.audio, *self.times(0, len(self.frames)), " ".join(self.words), reason)
+        text = join_words(self.words, self.separator)
+        return Mismatch(self.segment.audio, *self.times(0, len(self.frames)), text, reason)
 
 
 def spellings(lexicon: Lexicon, orthography: Orthography) -> dict[str, str]:
@@ -146,7 +149,7 @@ class PartReader:
         for reading in self.normalised(read):
             segment = reading.segment
             if segment.duration <= _LONGEST_WHOLE:
-                yield _part(reading, segment.id, segment.words, 0, len(reading.frames), known)
+                yield self._part(reading, segment.id, segment.words, 0, len(reading.frames), known)
             else:
                 yield from self.chunks(reading, system)
 
@@ -170,10 +173,11 @@ class PartReader:
             done = done + len(own)
             if start == end:
                 time = _excerpt(segment).time(int(reading.frames[start - 1]) if start else 0)
-                unsaid = Mismatch(segment.audio, time, time, " ".join(written), "these words are not in the audio")
+                text = self.orthography.text(written)
+                unsaid = Mismatch(segment.audio, time, time, text, "these words are not in the audio")
                 self.mismatches += [unsaid] if written else []
                 continue
-            part = _part(reading, f"{segment.id} {number}", written, start, end, known)
+            part = self._part(reading, f"{segment.id} {number}", written, start, end, known)
             if not written:
                 if recognised >= _UNTRANSCRIBED:
                     self.mismatches.append(part.mismatch("there is speech here that the transcript does not have"))
@@ -182,10 +186,11 @@ class PartReader:
             else:
                 yield part
 
-
-def _part(reading: Reading, id: str, words: Sequence[str], start: int, end: int, known: dict[str, str]) -> Part:
-    utterance = reading.utterance(id, [known.get(word, word) for word in words], start, end)
-    return Part(reading.segment, tuple(words), reading.frames[start:end], utterance)
+    def _part(
+        self, reading: Reading, id: str, words: Sequence[str], start: int, end: int, known: dict[str, str]
+    ) -> Part:
+        utterance = reading.utterance(id, [known.get(word, word) for word in words], start, end)
+        return Part(reading.segment, tuple(words), reading.frames[start:end], utterance, self.orthography.separator)
 
 
 def _excerpt(segment: Segment) -> Excerpt:

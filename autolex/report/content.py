@@ -34,8 +34,11 @@ def systems(results: Sequence[Result]) -> list[Data]:
             "mark": result.mark,
             "cells": {
                 "States": result.header.states,
-                "Dev WER": f"{result.wer['dev']['wer']:.2f}",
-                **{name: f"{v:.2f}" if isinstance(v, float) else v for name, v in result.columns("test").items()},
+                f"Dev {result.rate}": f"{result.wer['dev']['wer']:.2f}",
+                **{
+                    name: f"{v:.2f}" if isinstance(v, float) else v
+                    for name, v in result.columns("test", result.rate).items()
+                },
             },
             "wer": result.wer["test"]["wer"],
             "interval": result.wer["test"]["interval"],

@@ -113,8 +113,8 @@ function showResults() {
     return element("tr", { class: system.name === data.model ? "chosen" : "" },
       cells([system.name + system.mark, ...Object.values(system.cells), range]));
   });
-  fill("wer", headings(["System", ...Object.keys(data.systems[0].cells), `Test WER, 0 to ${Math.ceil(most)}`]), rows);
-  fill("notes", ["WER and CER are in percent. Sizes and weights were chosen on dev.", ...data.notes].join(" "));
+  fill("wer", headings(["System", ...Object.keys(data.systems[0].cells), `Test ${data.errorRate}, 0 to ${Math.ceil(most)}`]), rows);
+  fill("notes", data.notes.join(" "));
   const tried = data.systems.filter((system) => system.history.length > 1);
   fill("curves", tried.length ? tried.map(curve) : remark("No system tried more than one candidate."));
 }

@@ -17,7 +17,7 @@ from autolex.formats.kaldi import read_text_table
 from autolex.model.header import Header, read_header
 from autolex.report.markdown import escape, table
 from autolex.report.papers import departures
-from autolex.scoring.wer import Score, paired_p_value, score
+from autolex.scoring.wer import Score, character_score, paired_p_value, score
 
 _BASELINES = ("grapheme_gmm", "expert_gmm", "grapheme_dnn", "expert_dnn")
 _PAPERS_BASELINES = ("phone_gmm", "phone_dnn", "phone5_gmm", "word_gmm")
@@ -37,12 +37,15 @@ class Counts:
     utterances: list[tuple[Natural, Natural, Natural, Natural]]  # the rows of a ``Score``
 
     @classmethod
-    def read(cls, folder: Path) -> "Counts":
+    def read(cls, folder: Path, by_characters: bool) -> "Counts":
         if (path := folder / _COUNTS).exists():
             return build(cls, read_json(path), str(path))
         references = read_text_table(folder / "ref.txt")
         digest = hashlib.sha256(repr(sorted(references.items())).encode()).hexdigest()
-        return cls(digest, score(references, read_text_table(folder / "hyp.txt")).counts.tolist())
+        hypotheses = read_text_table(folder / "hyp.txt")
+        if by_characters:
+            return cls(f"{digest} by characters", character_score(references, hypotheses).counts.tolist())
+        return cls(digest, score(references, hypotheses).counts.tolist())
 
     @property
     def score(self) -> Score:
@@ -65,7 +68,8 @@ class Result:
         if not is_scored(folder):
             raise AutolexError(f"{folder}: not scored yet; run its recipe's decoding and scoring stages")
         wer = {name: read_json(folder / f"decode_{name}" / "wer.json") for name in _SETS}
-        return cls(folder, header, wer, {name: Counts.read(folder / f"decode_{name}") for name in _SETS})
+        counts = {name: Counts.read(folder / f"decode_{name}", "by_characters" in wer[name]) for name in _SETS}
+        return cls(folder, header, wer, counts)
 
     def write_counts(self, folder: Path) -> None:
         """All that ``read`` needs beside a model, and no transcript."""
@@ -76,6 +80,11 @@ class Result:
     @property
     def expert_lexicon(self) -> bool:
         return self.header.provenance.expert_lexicon
+
+    @property
+    def rate(self) -> str:
+        """What the main figure is. A script without blanks is scored by characters."""
+        return "CER" if "by_characters" in self.wer["test"] else "WER"
 
     @property
     def failure(self) -> str | None:
@@ -90,15 +99,16 @@ class Result:
         }
         return "".join(f" ({name})" for name, holds in marks.items() if holds)
 
-    def columns(self, name: str) -> dict[str, object]:
+    def columns(self, name: str, rate: str) -> dict[str, object]:
+        """``rate`` is that of the table's headings."""
         wer = self.wer[name]
         source = "machine-made" if wer["machine_made_lexicon"] else "yes"
         return {
             "First pass": wer.get("first_pass_wer", ""),
-            f"{name.title()} WER": float(wer["wer"]),
-            "CER": float(wer["cer"]),
+            f"{name.title()} {rate}": float(wer["wer"]),
+            **({"CER": float(wer["cer"])} if rate == "WER" else {}),
             "95% interval": "{:.1f} to {:.1f}".format(*wer["interval"]),
-            "Errors / words": f"{wer['errors']} / {wer['words']}",
+            "Errors / words" if rate == "WER" else "Errors / characters": f"{wer['errors']} / {wer['words']}",
             "Ins / del / sub": f"{wer['insertions']} / {wer['deletions']} / {wer['substitutions']}",
             "LM": wer["lm"] + ", open" * (wer["vocabulary"] == "open") + ", extra text" * wer["extra_text"],
             "Adapt": wer["adapt"],
@@ -112,6 +122,15 @@ def best_result(results: Sequence[Result]) -> Result | None:
     return min(learned, key=lambda result: (bool(result.changed), result.wer["dev"]["wer"]), default=None)
 
 
+def rate_note(rate: str) -> str:
+    if rate == "WER":
+        return "WER and CER are in percent. Sizes and weights were chosen on dev."
+    return (
+        "This script needs no blanks, so it is scored by characters, and blanks do not count. CER is in percent. "
+        "Sizes and weights were chosen on dev."
+    )
+
+
 def result_warnings(results: Sequence[Result]) -> list[str]:
     return [
         *(f"Training has failed for {r.folder.name}: {r.failure}" for r in results if r.failure),
@@ -121,12 +140,13 @@ def result_warnings(results: Sequence[Result]) -> list[str]:
 
 def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | None) -> list[str]:
     published, withheld = _published(results, corpus)
+    rate = results[0].rate
     rows = [
         {
             "System": result.folder.name + result.mark,
             "States": result.header.states,
-            "Dev WER": float(result.wer["dev"]["wer"]),
-            **result.columns("test"),
+            f"Dev {rate}": float(result.wer["dev"]["wer"]),
+            **result.columns("test", rate),
             **({"Paper's WER": published.get(result.folder, "")} if published else {}),
         }
         for result in results
@@ -137,8 +157,8 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
     ]
     notes = [
         *result_warnings(results),
-        "WER and CER are in percent. Sizes and weights were chosen on dev.",
-        "The first pass is the test WER before speaker adaptation. A cross-entropy network's is its GMM's.",
+        rate_note(rate),
+        f"The first pass is the test {rate} before speaker adaptation. A cross-entropy network's is its GMM's.",
         *corpus.notes,
         *withheld,
     ]
@@ -150,11 +170,12 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         if failed := result.wer["test"]["failed"]:
             notes.append(f"{result.folder.name}: test utterances with no path, counted as errors: {failed}.")
     if best:
-        notes.append(f"exp/best is {best.folder.name}: the lowest dev WER without an expert lexicon.")
+        notes.append(f"exp/best is {best.folder.name}: the lowest dev {rate} without an expert lexicon.")
+    counted = "words" if rate == "WER" else "tokens"
     return [
         *(f"# {escape(corpus.name)}", "", *_table(rows), ""),
         *(f"- {escape(note)}" for note in notes),
-        *("", "Test words that were missed, by how often training saw them:", "", *_table(bands)),
+        *("", f"Test {counted} that were missed, by how often training saw them:", "", *_table(bands)),
         *_paired_tests(results),
     ]
 
@@ -198,6 +219,7 @@ def comparison_page(results: Sequence[Result], name: str) -> list[str]:
     """Each experiment is tested against the first one that has the same references."""
     labels = _labels([result.folder for result in results])
     firsts: dict[str, tuple[Score, str]] = {}  # by the digest of the references
+    rate = "CER" if all(result.rate == "CER" for result in results) else "WER"
     rows = []
     for result, label in zip(results, labels, strict=True):
         counts = result.counts[name]
@@ -207,7 +229,8 @@ def comparison_page(results: Sequence[Result], name: str) -> list[str]:
             p_value = f"{paired_p_value(first, counts.score):.4f}"
         else:
             firsts[counts.references] = (counts.score, label)
-        rows.append({"Experiment": label + result.mark, **result.columns(name), "Against": against, "p": p_value})
+        title = label + result.mark + (" (by characters)" if result.rate != rate else "")
+        rows.append({"Experiment": title, **result.columns(name, rate), "Against": against, "p": p_value})
     return [
         *_table(rows),
         "",
