@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from autolex.api.results import read_packed_result, read_result, scored_models
-from autolex.api.running import PathLike
+from autolex.api.running import PathLike, without_lost_link
 from autolex.base.errors import AutolexError
 from autolex.report.results import comparison_page
 
@@ -15,7 +15,8 @@ def compare(experiments: PathLike | Iterable[PathLike], *, set: str = "test") ->
     if set not in ("dev", "test"):
         raise AutolexError(f"there is no set {set!r} to compare on; choose dev or test")
     results = []
-    for folder in map(Path, [experiments] if isinstance(experiments, str | os.PathLike) else experiments):
+    for name in [experiments] if isinstance(experiments, str | os.PathLike) else experiments:
+        folder = without_lost_link(Path(name))
         if folder.is_file():
             results.append(read_packed_result(folder))
         elif (folder / "model.json").exists():

@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from autolex.api.results import read_packed_result, read_result, scored_models
-from autolex.api.running import PathLike, running
+from autolex.api.running import PathLike, running, without_lost_link
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_text, write_lines
 from autolex.corpus.sets import CorpusInfo
@@ -35,7 +35,7 @@ def write_report(
     """
     if not minutes >= 0:
         raise AutolexError(f"--minutes: {minutes} is not 0 or more")
-    folder = _model_folder(Path(experiment))
+    folder = _model_folder(without_lost_link(Path(experiment)))
     work = folder.parents[1] if folder.parent.name == "exp" and folder.is_dir() else None
     out = Path(out or (folder.parent if folder.is_file() else work or folder) / "report.html")
     if out.is_dir():

@@ -34,26 +34,24 @@ def running(nj: int | None) -> Iterator[Runtime]:
 def model_folder(path: PathLike) -> Iterator[Path]:
     """A work folder stands for its best model, and a packed model is unpacked for the while."""
     path = Path(path)
-    is_best = path.name == "best" and path.parent.name == "exp" and path.parent.is_dir()
-    exp = path.parent if is_best else path / "exp"
-    if exp.is_dir() and not (path / HEADER).exists():
-        path = _best_in(exp)
+    is_work_folder = (path / "exp").is_dir() and not (path / HEADER).exists()
+    path = without_lost_link(path / "exp" / "best" if is_work_folder else path)
     if not path.exists():
         raise AutolexError(f"{path}: no such model folder")
     with as_folder(path) as folder:
         yield folder
 
 
-def _best_in(exp: Path) -> Path:
-    """Zip files and some disks drop the link ``best``, or make a text file of it. Then the scores tell."""
-    if (exp / "best").is_dir():
-        return exp / "best"
+def without_lost_link(path: Path) -> Path:
+    """Zip files and some disks drop the link ``exp/best``, or make a text file of it. Then the scores tell."""
+    if path.is_dir() or path.parts[-2:] != ("exp", "best") or not path.parent.is_dir():
+        return path
     from autolex.api.results import scored_models  # only for such a folder, as it takes time to import
     from autolex.report.results import best_result
 
-    if best := best_result(scored_models(exp.parent)):
+    if best := best_result(scored_models(path.parents[1])):
         return best.folder
-    raise AutolexError(f"{exp / 'best'}: there is none, as all the models have an expert's lexicon; name one")
+    raise AutolexError(f"{path}: there is none, as all the models have an expert's lexicon; name one")
 
 
 def open_model(path: PathLike) -> Model:

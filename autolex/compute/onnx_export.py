@@ -13,7 +13,7 @@ import torch
 
 from autolex.compute.network import Architecture, example_inputs
 
-_OPSET = 17  # the first with layer normalisation, and the last that torch 1.13 writes
+_OPSET = 16  # in 17, torch 1.13 writes a layer normalisation that is not valid
 _NO_FILE = "parameters given apart"
 
 

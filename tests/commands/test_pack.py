@@ -68,6 +68,7 @@ def test_a_work_folder_that_has_lost_its_link_still_has_a_best_model(exp, left, 
         (work / "exp/best").write_text(left)
     for number, name in enumerate([work, work / "exp/best"]):
         assert autolex.pack(name, tmp_path / f"{number}.zip").read_bytes() == expected
+    assert (exp / "best").resolve().name in autolex.compare(work / "exp/best")
 
 
 def test_a_model_folder_that_was_zipped_by_hand_opens(exp, tmp_path):

@@ -157,6 +157,18 @@ def test_settings_that_do_not_fit_the_arrays_are_refused(models, file, change, t
         read_model(model)
 
 
+@pytest.mark.parametrize(("name", "file"), [("g2p", "g2p.npz"), ("expert", "dictionary/lexiconp.txt")])
+def test_a_kept_decoding_graph_does_not_outlast_any_file_that_gives_it_words(models, name, file, monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr("autolex.api.graph_cache._SMALL", 0)
+    model = shutil.copytree(models / name, tmp_path / "model")
+    for _ in range(2):
+        autolex.transcribe(model, AUDIO, nj=1)
+        with (model / file).open("ab") as stream:
+            stream.write(b"\n")
+    assert len(list((tmp_path / "autolex/graphs").iterdir())) == 2
+
+
 def test_an_earlier_format_s_graph_is_exported_once(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     read_model(STORED / "format3")
