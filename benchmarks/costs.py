@@ -18,13 +18,13 @@ class Cost(NamedTuple):
     megabytes: float  # the peak of the largest of them
 
 
-def cost_of(command: Sequence[object], output: Path) -> Cost:
+def cost_of(command: Sequence[object], output: Path, cwd: Path | None = None) -> Cost:
     """All that the command prints goes to ``output``. Recipes, and scripts that call python3, get this Python."""
     log.info("running; the log is %s", output)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = {"AUTOLEX_PYTHON": sys.executable, **os.environ, "PATH": path}
     with output.open("w") as file:
-        process = subprocess.Popen(list(map(str, command)), stdout=file, stderr=file, env=environment)
+        process = subprocess.Popen(list(map(str, command)), stdout=file, stderr=file, env=environment, cwd=cwd)
         _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
