@@ -25,7 +25,8 @@ def load_libraries() -> None:
     with suppress(Exception):
         import numba
         import scipy.fft
-        import scipy.linalg.cython_blas  # noqa: F401
+        import scipy.linalg.cython_blas
+        import scipy.ndimage  # noqa: F401
 
         numba.njit(lambda: None)()  # numba sets itself up when it first compiles
     gc.freeze()
