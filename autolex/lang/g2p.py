@@ -1,8 +1,8 @@
-"""Grapheme-to-phoneme conversion (G2P) of any word: into its letters, or by a network into learned units."""
+"""Grapheme-to-phoneme conversion (G2P) of any word: into its letters, or into learned units."""
 
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -95,6 +95,37 @@ class G2pArchitecture:
         from autolex.lang.g2p_network import G2pNetwork  # it imports torch
 
         return G2pNetwork(self)
+
+
+@dataclass(frozen=True, eq=False)
+class SignG2p(LetterG2p):
+    """Each letter is a sign with readings of its own, and a word is read sign by sign."""
+
+    readings: Lexicon  # of each of the letters
+    min_probability: float  # of a variant, relative to the word's best
+
+    def pronounce(self, word: str) -> Pronunciation:
+        return next(iter(self.variants([word])[word]))
+
+    def variants(self, words: Sequence[str]) -> dict[str, Variants]:
+        found = {}
+        for word in words:
+            signs = (self.readings.entries[self.letters[code - 1]] for code in self.codes(word))
+            found[word] = joined_variants(signs, _MOST_VARIANTS, self.min_probability)
+        return Lexicon.from_counts(found).entries
+
+
+def joined_variants(parts: Iterable[Variants], most: int, least: float) -> Variants:
+    """The likeliest ways to say the parts in turn, relative to the best. Each has at least that share of it."""
+    beam: Variants = {(): 1.0}
+    for part in parts:
+        longer: Variants = {}
+        for begun, weight in beam.items():
+            for units, share in part.items():
+                longer[begun + units] = longer.get(begun + units, 0.0) + weight * share
+        ranked = sorted(longer, key=longer.__getitem__, reverse=True)[:most]
+        beam = {units: longer[units] / longer[ranked[0]] for units in ranked}
+    return {units: weight for units, weight in beam.items() if weight >= least}
 
 
 @dataclass(frozen=True, eq=False)

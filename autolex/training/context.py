@@ -8,7 +8,8 @@ import numpy as np
 
 from autolex.acoustic.gmm import expand
 from autolex.acoustic.leaves import Leaves
-from autolex.acoustic.tree import ContextStats, build_tying, questions_from_data
+from autolex.acoustic.sharing import shares_states
+from autolex.acoustic.tree import ContextStats, build_tying, num_leaves, questions_from_data
 from autolex.alignment.aligner import Aligner
 from autolex.base.config import Amount, Count
 from autolex.compute.spool import Lazy
@@ -59,7 +60,7 @@ class ContextTrees:
     ) -> System:
         """A system with up to ``mixtures`` Gaussians a tied state."""
         tying = self._tying(max_leaves, min_gain, min_occupancy, within_word)
-        return self._trained(tying, len(tying.roots) + len(tying.nodes), mixtures)
+        return self._trained(tying, num_leaves(tying), mixtures)
 
     def _tying(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool) -> Tying:
         def build() -> Tying:
@@ -99,4 +100,6 @@ def _statistics(hmm: Hmm, alignments: Mapping[str, Alignment], shard: Shard) -> 
     """One, or none if nothing in the shard is aligned."""
     aligned = Shard([utterance for utterance in shard.utterances if utterance.id in alignments])
     keys = [alignments[utterance.id].contexts(hmm) for utterance in aligned.utterances]
+    if shares_states(hmm):
+        keys = [np.column_stack([own[:, 0], within_words(own[:, 1:])]) for own in keys]
     return [ContextStats.pooled(np.concatenate(keys), expand(aligned.features))] if keys else []

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from autolex.acoustic.sharing import shares_states
 from autolex.alignment.aligner import Aligner
 from autolex.base.config import Amount, Count, Share
 from autolex.features.dataset import Dataset
@@ -18,6 +19,7 @@ from autolex.model.system import System
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of, grow_mixtures
+from autolex.units.signs.start import is_alphabet, shared_flat_start
 
 log = logging.getLogger(__name__)
 _CLEARLY_LARGER = 1.3
@@ -56,7 +58,12 @@ def mix_up(system: System, mixtures: int, trainer: Trainer) -> System:
 
 
 def letter_monophones(config: BaselineConfig, trainer: Trainer, orthography: Orthography = PLAIN) -> System:
-    system = initial_monophones(spelled_lexicon(trainer.data.vocabulary, orthography), config, trainer)
+    lexicon = spelled_lexicon(trainer.data.vocabulary, orthography)
+    if is_alphabet(lexicon.units):
+        system = initial_monophones(lexicon, config, trainer)
+    else:
+        part = trainer.on(trainer.data.at_most(config.rough_minutes))
+        system = _mix_up_for_alignment(shared_flat_start(lexicon, config.letter_states, part), config, part)
     return replace(system, g2p=letter_g2p(trainer.data, orthography))
 
 
@@ -102,7 +109,7 @@ def train_tied(start: System, config: BaselineConfig, trainer: Trainer, evaluato
         return evaluator.evaluate(system, within_word=within_word, frames_per_leaf=first_size, mixtures=mixtures)
 
     def candidates() -> Iterator[Candidate]:
-        last = best_of(map(first_trees, (False, True)))
+        last = best_of(map(first_trees, (True,) if shares_states(start.hmm) else (False, True)))
         yield grow_mixtures(last.system, trainer, evaluator, **last.settings)
         for size in finer_sizes:
             if not _can_grow(last, size, trainer.data.num_frames, config.tree):
