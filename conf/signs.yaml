@@ -1,6 +1,6 @@
 # joint_gmm for a script of over 150 letters, whose signs stand for syllables or more.
 minutes: 240           # of speech that is held in memory, besides the utterances of signs that it has too few of
-rounds: 3              # of sorting the beats into classes, and training those
+rounds: 5              # of sorting the beats into classes, and training those
 unit_states: [2, 3, 5] # the most that leave a unit two frames for each
 max_readings: 4        # of a sign, from the classes
 min_probability: 0.1   # of a reading or a variant, relative to the best

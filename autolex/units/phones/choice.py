@@ -2,6 +2,7 @@
 
 import logging
 
+from autolex.acoustic.sharing import shares_states
 from autolex.model.system import System
 from autolex.pronunciation.variants import require_g2p
 from autolex.training.context import ContextTrees
@@ -9,18 +10,25 @@ from autolex.training.em import Trainer
 from autolex.training.selection import DevEvaluator
 from autolex.units.baselines import BaselineConfig, train_initial_triphones
 from autolex.units.phones.learner import PhonesConfig, learn_phones
+from autolex.units.signs.start import is_alphabet
 
 log = logging.getLogger(__name__)
-_MOST_LETTERS = 150  # a script with more is no alphabet
 
 
 def phones_or_letters(
     letters: System, baseline: BaselineConfig, config: PhonesConfig, trainer: Trainer, evaluator: DevEvaluator
 ) -> System:
     """The phones come with trees and small mixtures, ready for SAT."""
-    if len(require_g2p(letters).letters) > _MOST_LETTERS:
+    if not is_alphabet(require_g2p(letters).letters):
         return letters
-    phones = trial(triphones_of(learn_phones(letters, config, trainer), baseline, trainer), letters, baseline, trainer)
+    return units_or_letters(learn_phones(letters, config, trainer), letters, baseline, trainer, evaluator)
+
+
+def units_or_letters(
+    units: System, letters: System, baseline: BaselineConfig, trainer: Trainer, evaluator: DevEvaluator
+) -> System:
+    """``units`` has learned ones, as single Gaussians without context."""
+    phones = trial(triphones_of(units, baseline, trainer), letters, baseline, trainer)
     learned = evaluator.evaluate(phones, learned_g2p=True)
     spelled = evaluator.evaluate(trial(letters, letters, baseline, trainer), learned_g2p=False)
     if not learned.clearly_beats(spelled):
@@ -37,5 +45,6 @@ def triphones_of(phones: System, baseline: BaselineConfig, trainer: Trainer) -> 
 
 def trial(start: System, letters: System, baseline: BaselineConfig, trainer: Trainer) -> System:
     """Trees from the system's alignment, of one size and kind whatever its units."""
-    size, within_word = baseline.tree.frames_per_leaf[0], letters.hmm.tying.within_word
+    size = baseline.tree.frames_per_leaf[0]
+    within_word = letters.hmm.tying.within_word and not shares_states(letters.hmm)  # those have had no choice
     return ContextTrees(start, trainer).sized(baseline.tree, size, within_word, baseline.alignment_mixtures)

@@ -28,7 +28,7 @@ _MIN_RECORDINGS = 5  # of a beat that is merged
 _FEWEST_MERGED = 200  # beats, however rare
 _MOST_MERGED = 2000
 _LABEL_COST = 0.7  # of the labels' entropy. A class too few costs a recogniser more than one too many
-_ITERATIONS = 3  # of EM
+_ITERATIONS = 6  # of EM
 
 
 @dataclass(frozen=True, eq=False)
