@@ -1,5 +1,6 @@
 phone_states: 3
 letter_states: [3, 5, 9]   # the most that leave a letter two frames for each
+most_letters: 150          # of an alphabet. A script with more has signs: they share states, and signs.yaml applies
 alignment_mixtures: 4      # size of the systems whose alignments the trees are grown on
 flat_minutes: 30           # of speech for the letters' flat start
 rough_minutes: 80          # and for their first tree

@@ -1,4 +1,4 @@
-# joint_gmm for a script of over 150 letters, whose signs stand for syllables or more.
+# joint_gmm for a script whose signs stand for syllables or more: one that has over most_letters of baselines.yaml.
 minutes: 240           # of speech that is held in memory, besides the utterances of signs that it has too few of
 rounds: 5              # of sorting the beats into classes, and training those
 unit_states: [2, 3, 5] # the most that leave a unit two frames for each

@@ -1,4 +1,4 @@
-"""Train monophones from a flat start: of an expert's phones, or else of letters."""
+"""Train monophones from a flat start: of an expert's phones, or else of the script's letters or signs."""
 
 from pathlib import Path
 
@@ -34,8 +34,10 @@ def main() -> None:
     baselines = setup.config(BaselineConfig, "baselines")
     if args.lexicon:
         source, lexicon = read_expert_lexicon(source, args.lexicon)
+    units = "expert"
     if not args.lexicon:
         system = letter_monophones(baselines, trainer, setup.orthography)
+        units = "letters" if baselines.is_alphabet(system.lexicon.units) else "signs"
         aligner = GmmAligner(system, monophones=system)
     elif args.settings == "letters":
         system = initial_monophones(lexicon, baselines, trainer)
@@ -43,7 +45,7 @@ def main() -> None:
     else:
         sizes = setup.config(EntropyConfig, "entropy") if args.settings == "entropy" else baselines
         aligner = GmmAligner(flat_start_monophones(lexicon, sizes.phone_states, trainer))
-    output = source.output_of_parts(aligner, GmmRecogniser(), units="expert" if args.lexicon else "letters")
+    output = source.output_of_parts(aligner, GmmRecogniser(), units=units)
     output.with_extras(table_to_keep(args.table)).save(args.out)
 
 

@@ -106,9 +106,14 @@ if stage 9 "Learn units and pronunciations with spelling as the prior"; then
   if system joint_gmm; then
     learned=$exp/joint_gmm
     [[ -z $corrections ]] || learned=$dir/uncorrected
-    step learn_g2p "$data" "$graphemes" "$dir/g2p"
+    decision "$graphemes" units
+    if [[ $decided == signs ]]; then # they are too many for an alphabet
+      step learn_signs "$data" "$graphemes" "$dir/g2p"
+    else
+      step learn_g2p   "$data" "$graphemes" "$dir/g2p"
+    fi
     decision "$dir/g2p" units
-    if [[ $decided == phones ]]; then # dev prefers the learned phones, which now get what an expert's get
+    if [[ $decided == phones || $decided == beats ]]; then # dev prefers the learned units, which now get what an expert's get
       step train_sat      "$data" --anew "$dir/g2p" "$dir/sat"
       step tie_states     "$data" "$dir/sat" "$dir/units"
       step learn_variants "$data" "$dir/units" "$learned"

@@ -10,9 +10,11 @@ from autolex.api.running import PathLike, open_model
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError, some
 from autolex.decoding.decoder import DecodeConfig
-from autolex.formats.dictionaries import write_kaldi_dict, write_mfa_dictionary
+from autolex.formats.dictionaries import write_homophones, write_kaldi_dict, write_mfa_dictionary
 from autolex.graphs.compiler import GraphCompiler
 from autolex.lang.entropy_pruning import prune
+from autolex.lang.g2p import SignG2p
+from autolex.lang.homophones import homophones
 from autolex.model.model import Model
 
 FORMATS = {"kaldi": "dict", "mfa": "mfa.dict", "k2": "lang"}  # and what each is called in the folder
@@ -45,6 +47,8 @@ def _write(name: str, model: Model, path: Path) -> None:
     system = model.frame_system  # k2's graphs have no room for two words on an arc
     if name == "kaldi":
         write_kaldi_dict(path, system.lexicon)
+        if isinstance(system.g2p, SignG2p):
+            write_homophones(path / "homophones.txt", homophones(system.g2p, system.lexicon), system.lexicon)
     elif name == "mfa":
         write_mfa_dictionary(path, system.lexicon)
     else:

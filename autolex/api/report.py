@@ -99,6 +99,7 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
         "words": content.words(lexicon, tokens),
         "units": content.units(lexicon, tokens),
         "rules": list(content.rules(model.system, tokens).items()),
+        "homophones": content.sound_alike(model.system),
         "clips": clips,
         "worst": worst,
     }

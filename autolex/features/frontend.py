@@ -40,6 +40,11 @@ class FeatureConfig:
         """Features of a frame before the deltas. Pitch gives two."""
         return self.bark_bands if self.kind == "bark" else self.cepstra + 2 * (self.kind == "mfcc_pitch")
 
+    @property
+    def pitch_column(self) -> int | None:
+        """That of the log pitch, which follows the cepstra and the voicing."""
+        return self.cepstra + 1 if self.kind == "mfcc_pitch" else None
+
 
 @dataclass(frozen=True, eq=False)
 class Cmvn:

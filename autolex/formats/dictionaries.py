@@ -6,12 +6,12 @@ either toolkit reserves is renamed, the same way in both.
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from autolex.base.errors import some
 from autolex.base.files import write_lines
-from autolex.lang.lexicon import Lexicon
+from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.lang.pieces import is_piece
 
 log = logging.getLogger(__name__)
@@ -38,6 +38,13 @@ def write_kaldi_dict(folder: Path, lexicon: Lexicon) -> None:
 
 def write_mfa_dictionary(path: Path, lexicon: Lexicon) -> None:
     write_lines(path, (f"{word}\t{max(p, _LEAST_IN_MFA):.4f}\t{units}" for word, p, units in _rows(lexicon, path)))
+
+
+def write_homophones(path: Path, groups: Mapping[Pronunciation, Sequence[str]], lexicon: Lexicon) -> None:
+    """A reading, a tab and its signs on each line. The units have the names that they get in the lexicon's export."""
+    names = _unit_names(lexicon.units)
+    readings = (" ".join(names.get(unit, unit) for unit in units) for units in groups)
+    write_lines(path, (f"{units}\t{' '.join(signs)}" for units, signs in zip(readings, groups.values(), strict=True)))
 
 
 def _rows(lexicon: Lexicon, out: Path) -> Iterator[tuple[str, float, str]]:

@@ -1,8 +1,10 @@
 """A model's aligner on disk."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig
@@ -111,14 +113,20 @@ def _read_adaptation(settings: AdaptationSettings, hmm: Hmm, front_end: FrontEnd
 
 def _write_monophones(system: System, path: Path) -> list[str]:
     hmm = system.hmm
-    write_arrays(path, {"first_state": hmm.first_state, "self_loop": hmm.self_loop, **system.gmm.arrays()})
+    states = {"first_state": hmm.first_state, "self_loop": hmm.self_loop}
+    if not np.array_equal(~hmm.tying.roots, np.arange(hmm.num_pdfs)):  # signs share their states
+        states["roots"] = hmm.tying.roots
+    write_arrays(path, {**states, **system.gmm.arrays()})
     return list(hmm.units)
 
 
 def _read_monophones(units: list[str], g2p: LetterG2p, front_end: FrontEnd, path: Path) -> System:
     """Their lexicon is empty, as they spell every word."""
     arrays = Arrays(path)
-    hmm = Hmm(tuple(units), arrays["first_state"], Tying.untied(arrays["self_loop"].size), arrays["self_loop"])
+    tying = Tying.untied(arrays["self_loop"].size)
+    if "roots" in arrays:
+        tying = replace(tying, roots=arrays["roots"])
+    hmm = Hmm(tuple(units), arrays["first_state"], tying, arrays["self_loop"])
     check_hmm(hmm, path)
     check_units(g2p.letters, hmm, path)
     gmm = gmm_in(arrays)

@@ -7,7 +7,7 @@ from pathlib import Path
 from autolex.base.config import Share, build
 from autolex.base.files import read_json, write_json
 from autolex.compute.network import Network
-from autolex.lang.g2p import G2pArchitecture, LearnedG2p, LetterG2p
+from autolex.lang.g2p import G2pArchitecture, LearnedG2p, LetterG2p, SignG2p
 from autolex.lang.hmm import Hmm
 from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.lang.orthography import Orthography
@@ -16,6 +16,7 @@ from autolex.model.part_files import read_network, write_network
 
 _WORDS = "words.json"
 _G2P = "g2p.npz"
+_READINGS = "readings"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class _Spelling:
     units: list[str] | None = None  # if the G2P is learned, as for the rest
     min_probability: Share = 0.0
     architecture: G2pArchitecture | None = None
+    readings: bool = False  # whether the letters are signs, with a lexicon of their own
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,9 @@ def write_words(lexicon: Lexicon, g2p: LetterG2p | None, folder: Path) -> None:
     if isinstance(g2p, LearnedG2p):
         write_network(g2p.network, folder / _G2P)
         spelling = _Spelling(list(g2p.letters), list(g2p.units), g2p.min_probability, g2p.network.architecture)
+    elif isinstance(g2p, SignG2p):
+        g2p.readings.write(folder / _READINGS)
+        spelling = _Spelling(list(g2p.letters), min_probability=g2p.min_probability, readings=True)
     write_json(folder / _WORDS, asdict(_Words(spelling, lexicon.pauses)))
 
 
@@ -66,6 +71,10 @@ def read_words(
         return lexicon, None
     letters = tuple(spelling.letters)
     require(letters, path, "the G2P has no letters")
+    if spelling.readings:
+        readings = read_checked_lexicon(folder / _READINGS, hmm)
+        require(readings.entries.keys() >= set(letters), path, "a sign has no reading")
+        return lexicon, SignG2p(letters, readings, spelling.min_probability, orthography=orthography)
     check_units(letters if spelling.units is None else spelling.units, hmm, path)
     if spelling.units is None:
         return lexicon, LetterG2p(letters, orthography=orthography)

@@ -9,7 +9,7 @@ from autolex.acoustic.base import AcousticModel
 from autolex.acoustic.gmm import Gmm
 from autolex.base.errors import AutolexError
 from autolex.graphs.lattices.lattice import ACOUSTIC, LEXICON, LM, TRANSITIONS, WORDS, Scales
-from autolex.lang.g2p import LearnedG2p, LetterG2p
+from autolex.lang.g2p import LearnedG2p, LetterG2p, SignG2p
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 
@@ -49,7 +49,7 @@ class System:
 
     @property
     def has_learned_g2p(self) -> bool:
-        return isinstance(self.g2p, LearnedG2p)
+        return isinstance(self.g2p, LearnedG2p | SignG2p)
 
     def with_words(self, words: Iterable[str]) -> "System":
         """Add the OOV words, if the system has a G2P."""

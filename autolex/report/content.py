@@ -11,7 +11,8 @@ from tqdm import tqdm
 from autolex.features.dataset import Span
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.formats.kaldi import read_text_table
-from autolex.lang.g2p import LearnedG2p
+from autolex.lang.g2p import LearnedG2p, SignG2p
+from autolex.lang.homophones import homophones
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.pieces import is_piece
 from autolex.model.system import System
@@ -85,6 +86,13 @@ def rules(system: System, tokens: Sequence[Token]) -> Data:
     lexicon = system.lexicon
     heard = [word for word, _ in Counter(token.word for token in tokens).most_common() if word in lexicon.entries]
     return spelling_rules(system.g2p, lexicon, heard or [word for word in lexicon.entries if not is_piece(word)])
+
+
+def sound_alike(system: System) -> list[Data]:
+    """The groups of signs that share their likeliest reading, if the G2P reads signs."""
+    if not isinstance(system.g2p, SignG2p):
+        return []
+    return [{"units": units, "signs": signs} for units, signs in homophones(system.g2p, system.lexicon).items()]
 
 
 def clips(examples: Sequence[Token], sounds: Sounds) -> list[Data]:

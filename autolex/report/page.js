@@ -181,6 +181,7 @@ function showWord(word, clip) {
     element("h3", {}, element("bdi", {}, word)),
     entry.variants.map(([probability, names]) => element("div", { class: "row" },
       element("span", {}, percent(probability)), element("div", {}, names.map(unitButton)))),
+    soundsLike(word),
     clip ? [plot(clip), remark(playButton("Play", [clip.sound]), " Example ", others, ` ${clip.utterance}`)]
       : remark(entry.count ? "The page holds no recording of this word; --minutes makes room for more."
         : "There is no aligned recording of this word."));
@@ -208,6 +209,21 @@ function plot(clip) {
     tier("units", clip.units, showUnit),
     data.letterSystem && data.letterSystem !== data.model && tier("letters", clip.letters),
     remark(`${Math.round(1000 * length)} ms. Click a box to hear it.`));
+}
+
+// Signs
+
+const signButton = (sign) => (words.has(sign) ? wordButton(sign) : element("bdi", {}, `${sign} `));
+
+function showHomophones() {
+  document.getElementById("signs").hidden = !data.homophones.length;
+  fill("homophones", headings(["Reading", "Signs"]), data.homophones.map(({ units: names, signs }) =>
+    element("tr", {}, cells([names.join(" "), signs.map(signButton)]))));
+}
+
+function soundsLike(word) {
+  const group = data.homophones.find(({ signs }) => signs.includes(word));
+  return group ? remark("Sounds like ", group.signs.filter((sign) => sign !== word).map(signButton)) : null;
 }
 
 // Units
@@ -286,6 +302,7 @@ fill("warnings", data.warnings.map((text) => element("p", { class: "warning" }, 
 document.getElementById("search").oninput = showWords;
 showResults();
 showWords();
+showHomophones();
 showInventory();
 showErrors();
 if (data.words.length) {

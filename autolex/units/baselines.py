@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +19,7 @@ from autolex.model.system import System
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of, grow_mixtures
-from autolex.units.signs.start import is_alphabet, shared_flat_start
+from autolex.units.signs.start import shared_flat_start
 
 log = logging.getLogger(__name__)
 _CLEARLY_LARGER = 1.3
@@ -30,11 +30,15 @@ _COARSER = 2  # the first tree, than the first that dev judges
 class BaselineConfig:
     phone_states: Count
     letter_states: tuple[Count, ...]
+    most_letters: Count
     alignment_mixtures: Count
     flat_minutes: Amount
     rough_minutes: Amount
     tree: TreeConfig
     most_left_out: Share
+
+    def is_alphabet(self, letters: Sized) -> bool:
+        return len(letters) <= self.most_letters
 
 
 def spelled_lexicon(words: Iterable[str], orthography: Orthography = PLAIN) -> Lexicon:
@@ -59,7 +63,7 @@ def mix_up(system: System, mixtures: int, trainer: Trainer) -> System:
 
 def letter_monophones(config: BaselineConfig, trainer: Trainer, orthography: Orthography = PLAIN) -> System:
     lexicon = spelled_lexicon(trainer.data.vocabulary, orthography)
-    if is_alphabet(lexicon.units):
+    if config.is_alphabet(lexicon.units):
         system = initial_monophones(lexicon, config, trainer)
     else:
         part = trainer.on(trainer.data.at_most(config.rough_minutes))

@@ -24,6 +24,7 @@ from itertools import chain
 
 import numpy as np
 
+from autolex.acoustic.sharing import shares_states
 from autolex.alignment.aligner import Aligner
 from autolex.base.config import Amount, Count, Share
 from autolex.features.dataset import Dataset
@@ -63,6 +64,8 @@ def learn_units(
     letters: System, tree: TreeConfig, config: JointConfig, trainer: Trainer, evaluator: DevEvaluator
 ) -> System:
     """A system of new units, or the letters themselves."""
+    if shares_states(letters.hmm):  # they are clustered by sound already
+        return letters
     trees = ContextTrees(letters, trainer)
     anew = _new_units(trees, tree, config, trainer, evaluator)
     first = next(anew)

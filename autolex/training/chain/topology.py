@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from autolex.acoustic.sharing import shares_states
 from autolex.acoustic.tree import build_tying, questions_from_data
 from autolex.compute.spool import Lazy
 from autolex.graphs.fsa import NEXT_STATE, SELF_LOOP
@@ -57,7 +58,7 @@ def tied_hmm(untied: Hmm, alignments: Mapping[str, Alignment], leaves: int, trai
     letters = Hmm(untied.units[:count], untied.first_state[: count + 1], Tying.untied(states), np.zeros(states))
     by_letter = replace(stats, keys=np.column_stack([origins[stats.keys[:, 0]], stats.keys[:, 1:]]))
     questions = questions_from_data(by_letter, letters, trainer.floor)
-    most = max(leaves, states) + len(origins) - states
+    most = (leaves if shares_states(untied) else max(leaves, states)) + len(origins) - states
     tying = build_tying(stats, untied, questions, trainer.floor, most, 0.0, _MIN_OCCUPANCY)
     heard = np.isin(np.arange(len(origins)), stats.keys[:, 0])
     tying = replace(tying, roots=np.where(heard, tying.roots, tying.roots[origins]))

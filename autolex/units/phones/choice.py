@@ -1,4 +1,4 @@
-"""Whether learned phones take the place of the letters. They must be better on dev beyond its noise."""
+"""Whether learned units take the place of the letters. They must be better on dev beyond its noise."""
 
 import logging
 
@@ -10,7 +10,6 @@ from autolex.training.em import Trainer
 from autolex.training.selection import DevEvaluator
 from autolex.units.baselines import BaselineConfig, train_initial_triphones
 from autolex.units.phones.learner import PhonesConfig, learn_phones
-from autolex.units.signs.start import is_alphabet
 
 log = logging.getLogger(__name__)
 
@@ -19,7 +18,7 @@ def phones_or_letters(
     letters: System, baseline: BaselineConfig, config: PhonesConfig, trainer: Trainer, evaluator: DevEvaluator
 ) -> System:
     """The phones come with trees and small mixtures, ready for SAT."""
-    if not is_alphabet(require_g2p(letters).letters):
+    if not baseline.is_alphabet(require_g2p(letters).letters):
         return letters
     return units_or_letters(learn_phones(letters, config, trainer), letters, baseline, trainer, evaluator)
 
@@ -38,7 +37,7 @@ def units_or_letters(
 
 
 def triphones_of(phones: System, baseline: BaselineConfig, trainer: Trainer) -> System:
-    """From ``learn_phones``' single Gaussians to a system that is good enough to align with."""
+    """From single Gaussians without context to a system that is good enough to align with."""
     part = trainer.on(trainer.data.at_most(baseline.flat_minutes))
     return train_initial_triphones(part.split_mixtures(phones, [1, 2]), baseline, trainer)
 

@@ -1,9 +1,8 @@
-"""The recordings of the signs, cut into *beats* and described by vectors of one size.
+"""The recordings of the signs' beats, as vectors of one size.
 
-A beat is as long as the usual sign: a syllable in Chinese, a mora in Japanese. A sign has as many beats as its
-recordings' length bears out, once the pace of each utterance and the slowing before a pause are taken away. Every
-recording of a beat has an opening part, its *onset*, and the rest, its *rhyme*. Each is cut into a few slices, whose
-mean features describe it. Its pitch is described apart, as adapted features keep little of that.
+Every recording of a beat has an opening part, its *onset*, and the rest, its *rhyme*. Each is cut into a few slices,
+whose mean features describe it, with its length and a little of what lies beyond it. The pitch is described apart, as
+adapted features keep little of that.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,6 +13,7 @@ from itertools import chain
 import numpy as np
 
 from autolex.compute.jobs import Jobs
+from autolex.compute.spool import Lazy
 from autolex.features.dataset import Dataset, Shard, Utterance
 
 _ONSET_SLICES = 4
@@ -45,6 +45,15 @@ class Recordings:
     pitches: np.ndarray  # (rows, dim), which is 0 if the features have no pitch
 
 
+def pitch_tracks(plain: Dataset, column: int) -> Mapping[str, np.ndarray]:
+    """By utterance id, the (frames,) log pitch in that column of the plain features."""
+    return Lazy({utterance.id: utterance for utterance in plain}, partial(_column, column))
+
+
+def _column(column: int, utterance: Utterance) -> np.ndarray:
+    return utterance.features[:, column]
+
+
 def describe(data: Dataset, cuts: Mapping[str, Cuts], pitch: Mapping[str, np.ndarray] | None, jobs: Jobs) -> Recordings:
     """``pitch`` has each utterance's (frames,) log pitch, normalised for its speaker."""
     speakers = {name: number for number, name in enumerate(sorted({utterance.speaker for utterance in data}))}
@@ -56,7 +65,7 @@ def _shard_columns(
     cuts: Mapping[str, Cuts], pitch: Mapping[str, np.ndarray] | None, speakers: Mapping[str, int], shard: Shard
 ) -> list[Sequence[np.ndarray]]:
     return [
-        _columns(u, cuts[u.id], pitch[u.id] if pitch else None, speakers[u.speaker])
+        _columns(u, cuts[u.id], None if pitch is None else pitch[u.id], speakers[u.speaker])
         for u in shard.utterances
         if u.id in cuts
     ]

@@ -13,8 +13,9 @@ import numpy as np
 from scipy.special import softmax
 
 _BEATS = np.array([0.5, 1, 2, 3, 4, 5, 6])  # a sign much shorter than a beat starts as one, and may lose a unit by ear
-_SPREAD = 0.18  # of the log lengths of signs with as many beats
+_SPREAD = 0.25  # of the log lengths of signs with as many beats
 _SHORT = 0.3  # the first guess at the beat is longer than this share of all recordings
+_SHORTEST = np.log(12)  # frames of a beat. With less it would be a phone, and no syllable
 _PRIOR_RECORDINGS = 3.0  # at the usual pace, in each utterance
 _ITERATIONS = 20
 
@@ -27,12 +28,12 @@ def count_beats(
     lengths, noise = _sign_lengths(signs, np.log(frames), utterances, before_pause, counts)
     precisions = counts / (_SPREAD**2 * counts + noise)
     offsets = lengths[:, None] - np.log(_BEATS)
-    beat = np.quantile(lengths[signs], _SHORT)
+    beat = max(np.quantile(lengths[signs], _SHORT), _SHORTEST)
     prior = np.ones(len(_BEATS))
     for _ in range(_ITERATIONS):
         posteriors = softmax(np.log(prior) - precisions[:, None] * (offsets - beat) ** 2 / 2, axis=1)
         prior = posteriors.sum(axis=0) + 0.1
-        beat = np.average(offsets, weights=posteriors * precisions[:, None])
+        beat = max(np.average(offsets, weights=posteriors * precisions[:, None]), _SHORTEST)
     return np.ceil(_BEATS[posteriors.argmax(axis=1)]).astype(int)
 
 

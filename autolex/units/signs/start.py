@@ -7,7 +7,7 @@ This is done twice. The first time shows how long each sign lasts, and so how ma
 """
 
 import logging
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,15 +23,10 @@ from autolex.training.context import context_statistics
 from autolex.training.em import Trainer
 
 log = logging.getLogger(__name__)
-_MOST_LETTERS = 150  # a script with more is no alphabet
 _FLAT_MINUTES = 12  # of speech for the one model
 _CLUSTERS = (2, 4, 8, 16, 32)  # for each state of a sign
 _MIN_OCCUPANCY = 50  # frames of a cluster
 _PRIOR_RECORDINGS = 1.0  # weight of the mean length of all signs in that of one
-
-
-def is_alphabet(letters: Sized) -> bool:
-    return len(letters) <= _MOST_LETTERS
 
 
 def shared_flat_start(lexicon: Lexicon, sizes: Sequence[int], trainer: Trainer) -> System:
