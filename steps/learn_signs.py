@@ -1,13 +1,13 @@
-"""Learn shared units and each sign's readings from a system of whole signs, which stays unless dev gains."""
+"""Learn shared units and each sign's readings from a system of whole signs, which stays if dev clearly prefers it."""
 
 from pathlib import Path
 
 from autolex.pipeline.setup import Setup, experiment_parser
-from autolex.pipeline.step import run
+from autolex.pipeline.step import log, run
 from autolex.pipeline.step_input import load_finished
 from autolex.pipeline.step_output import finish_training
 from autolex.units.baselines import BaselineConfig
-from autolex.units.phones.choice import units_or_letters
+from autolex.units.phones.choice import on_trial
 from autolex.units.signs.beats import pitch_tracks
 from autolex.units.signs.learner import SignsConfig, learn_signs
 
@@ -25,11 +25,12 @@ def main() -> None:
     column = setup.front_end.config.pitch_column
     pitch = None if column is None else pitch_tracks(data.plain_train, column)
     beats = learn_signs(signs, pitch, setup.config(SignsConfig, "signs"), data.trainer)
-    system = units_or_letters(beats, signs, setup.config(BaselineConfig, "baselines"), data.trainer, evaluator)
-    if system is signs:
+    learned, whole = on_trial(beats, signs, setup.config(BaselineConfig, "baselines"), data.trainer, evaluator)
+    if whole.clearly_beats(learned):
+        log.info("dev clearly prefers the whole signs, so they are kept")
         source.output(signs, evaluator, units="signs").save(args.out)
     else:
-        finish_training(source.output(system, evaluator, units="beats")).save(args.out)
+        finish_training(source.output(learned.system, evaluator, units="beats")).save(args.out)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Whether learned units take the place of the letters. They must be better on dev beyond its noise."""
+"""Whether learned phones take the place of the letters. They must be better on dev beyond its noise."""
 
 import logging
 
@@ -7,7 +7,7 @@ from autolex.model.system import System
 from autolex.pronunciation.variants import require_g2p
 from autolex.training.context import ContextTrees
 from autolex.training.em import Trainer
-from autolex.training.selection import DevEvaluator
+from autolex.training.selection import Candidate, DevEvaluator
 from autolex.units.baselines import BaselineConfig, train_initial_triphones
 from autolex.units.phones.learner import PhonesConfig, learn_phones
 
@@ -20,20 +20,22 @@ def phones_or_letters(
     """The phones come with trees and small mixtures, ready for SAT."""
     if not baseline.is_alphabet(require_g2p(letters).letters):
         return letters
-    return units_or_letters(learn_phones(letters, config, trainer), letters, baseline, trainer, evaluator)
-
-
-def units_or_letters(
-    units: System, letters: System, baseline: BaselineConfig, trainer: Trainer, evaluator: DevEvaluator
-) -> System:
-    """``units`` has learned ones, as single Gaussians without context."""
-    phones = trial(triphones_of(units, baseline, trainer), letters, baseline, trainer)
-    learned = evaluator.evaluate(phones, learned_g2p=True)
-    spelled = evaluator.evaluate(trial(letters, letters, baseline, trainer), learned_g2p=False)
+    learned, spelled = on_trial(learn_phones(letters, config, trainer), letters, baseline, trainer, evaluator)
     if not learned.clearly_beats(spelled):
         log.info("dev shows no clear gain from learned units, so the letters are kept")
         return letters
     return learned.system
+
+
+def on_trial(
+    units: System, letters: System, baseline: BaselineConfig, trainer: Trainer, evaluator: DevEvaluator
+) -> tuple[Candidate, Candidate]:
+    """Learned units, given as single Gaussians without context, and the letters: each at the same size."""
+    learned = trial(triphones_of(units, baseline, trainer), letters, baseline, trainer)
+    return (
+        evaluator.evaluate(learned, learned_g2p=True),
+        evaluator.evaluate(trial(letters, letters, baseline, trainer), learned_g2p=False),
+    )
 
 
 def triphones_of(phones: System, baseline: BaselineConfig, trainer: Trainer) -> System:

@@ -4,7 +4,8 @@ The classes give a sign one sound and a whole number of beats. But a sign may be
 are, or be less than a beat, as a Latin letter is. So each recording is recognised as a string of units, and what it
 says is offered as a reading, and so is the sign's best reading less one unit. Forced alignment chooses among them, and
 a reading stays if enough recordings take it. A string that one recording said must beat the old readings by a margin,
-as it is fitted to that recording's speaker and neighbours too.
+as it is fitted to that recording's speaker and neighbours too. A shortened one need not, but most recordings must take
+it: any sign is sometimes slurred, and short variants would fit into anything.
 """
 
 import math
@@ -30,6 +31,7 @@ from autolex.pronunciation.prune import chosen_variants
 from autolex.units.signs.transcripts import of_signs, sign_of
 
 _MAX_RECORDINGS = 12  # of a sign, that propose a reading
+_MOST = 0.5  # of a sign's recordings
 _PRIOR_USES = 2.0  # weight of the classes' readings in a sign's probabilities
 
 
@@ -113,12 +115,17 @@ def _recognise_shard(
 def _offers(old: Variants, heard: list[Pronunciation], config: EarConfig) -> Variants:
     """The new readings, with their weights beside the old ones'."""
     best = next(iter(old))
-    shorter = [best[:place] + best[place + 1 :] for place in range(len(best))]
     offers = {
         units: math.exp(-config.margin - config.unit_penalty * max(0, len(units) - len(best))) for units in heard
     }
-    offers.update(dict.fromkeys(shorter, math.exp(-config.unit_penalty)))
+    offers.update(dict.fromkeys(_shortened(old), math.exp(-config.unit_penalty)))
     return {units: weight for units, weight in offers.items() if units not in old}
+
+
+def _shortened(readings: Variants) -> list[Pronunciation]:
+    """The best reading less each of its units."""
+    best = next(iter(readings))
+    return [best[:place] + best[place + 1 :] for place in range(len(best))]
 
 
 def _uses(system: System, data: Dataset, runtime: Runtime) -> dict[str, Counter[Pronunciation]]:
@@ -130,7 +137,9 @@ def _uses(system: System, data: Dataset, runtime: Runtime) -> dict[str, Counter[
 
 def _weighed(old: Variants, offers: Variants, uses: Counter[Pronunciation], config: EarConfig) -> Variants:
     """A sign without a new reading keeps the classes' probabilities, which know its neighbours and its parts."""
-    new = {units: float(uses[units]) for units in offers if uses[units] >= config.min_share * uses.total()}
+    shorter = _shortened(old)
+    shares = {units: _MOST if units in shorter else config.min_share for units in offers}
+    new = {units: float(uses[units]) for units, share in shares.items() if uses[units] >= share * uses.total()}
     if not new:
         return old
     weights = {**new, **{units: uses[units] + _PRIOR_USES * share for units, share in old.items()}}

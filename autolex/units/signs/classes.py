@@ -10,6 +10,9 @@ times is not a hundred times as sure of its class, as it still differs from the 
 The beats are merged by Ward's method. The number of classes is that with the best integrated classification likelihood
 (ICL): a class must pay for its centre, as under BIC, and for saying which beats are its own. A cloud without gaps thus
 stays one class, however many beats it has.
+
+A script with few signs has few in each class, and they could not pay for it, although the language has no fewer sounds.
+So B is taken to be smaller, until the merged beats' precisions add up to ``evidence``.
 """
 
 from dataclasses import dataclass
@@ -24,6 +27,7 @@ from autolex.acoustic.sharing import sum_by
 _RIDGE = 1e-3  # added to a covariance, as a share of the features' mean variance
 _LEAST_BETWEEN = 0.03  # B, in units of W
 _USUAL_BETWEEN = 0.15  # B before there are classes
+_SMALLER_BETWEEN = (0.1, 0.07, 0.05, 0.03, 0.02)
 _MIN_RECORDINGS = 5  # of a beat that is merged
 _FEWEST_MERGED = 200  # beats, however rare
 _MOST_MERGED = 2000
@@ -53,17 +57,20 @@ class Means:
         return cls(means @ projection, counts, projection)
 
 
-def weights_of(counts: np.ndarray) -> np.ndarray:
+def weights_of(counts: np.ndarray, between: float = _USUAL_BETWEEN) -> np.ndarray:
     """The precision of the mean of so many recordings."""
-    return counts / (1 + _USUAL_BETWEEN * counts)
+    return counts / (1 + between * counts)
 
 
-def find_classes(means: Means, most: int) -> np.ndarray:
+def find_classes(means: Means, most: int, evidence: float) -> np.ndarray:
     """(beats, classes) log-likelihoods. The frequent beats are merged into at most so many, and EM then places all."""
     size = np.clip(np.count_nonzero(means.counts >= _MIN_RECORDINGS), _FEWEST_MERGED, _MOST_MERGED)
     frequent = np.argsort(-means.counts, kind="stable")[: min(size, np.count_nonzero(means.counts))]
     values = means.values[frequent]
-    weights = weights_of(means.counts[frequent])
+    for between in (_USUAL_BETWEEN, *_SMALLER_BETWEEN):
+        weights = weights_of(means.counts[frequent], between)
+        if weights.sum() >= evidence:
+            break
     merges = ward_merges(values, weights)
     clusters = max((cut(merges, count) for count in range(1, most + 1)), key=partial(icl, values, weights))
     shares = np.zeros((len(means.counts), clusters.max() + 1))

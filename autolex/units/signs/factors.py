@@ -1,10 +1,11 @@
 """Each beat's onset, rhyme and tone, found in turn.
 
 An onset's sound depends on the rhyme after it, and on the beat before. Clustered as they are, onsets would be sorted by
-their vowels. So a recording's vector is regressed on all the classes of its beat, those of its neighbours, and its
+their vowels. So a recording's vector is regressed on the classes of its beat, those of its neighbours, and its
 speaker, and all those effects but the one in question are taken away before it is clustered (``classes``).
 
-Pitch is treated in the same way. Where it does not tell signs apart, it has one class, and there are no tones.
+Consonants raise and lower the pitch in any language. So an onset is never explained by a tone.
+Where pitch tells no signs apart, it has one class, and there are no tones.
 """
 
 from dataclasses import dataclass
@@ -12,11 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse
 
-from autolex.base.config import Count
+from autolex.base.config import Amount, Count
 from autolex.units.signs.beats import PAUSE, Recordings
 from autolex.units.signs.classes import Means, find_classes
 
 ONSET, RHYME, TONE = range(3)
+_CAUSES = {ONSET: [ONSET, RHYME], RHYME: [RHYME, ONSET, TONE], TONE: [TONE, ONSET, RHYME]}  # of the beat's own classes
 _REGRESSED_DIM = 80  # directions of a vector that are kept for the regression
 _FULL_WEIGHT = 30  # recordings of a beat, beyond which it has little more weight in the regression
 _RIDGE = 3.0  # recordings
@@ -26,6 +28,7 @@ _RIDGE = 3.0  # recordings
 class FactorConfig:
     dim: Count
     max_classes: Count
+    evidence: Amount
 
 
 @dataclass(frozen=True)
@@ -65,8 +68,9 @@ def find_factors(recordings: Recordings, start: Factors, passes: int, config: Fa
     for _ in range(passes):
         for factor, view in views.items():
             vectors = without_other_effects(view, recordings, factors.classes, factor)
-            means = Means.of(vectors, recordings.beats, num_beats, settings[factor].dim)
-            factors = factors.with_scores(factor, find_classes(means, settings[factor].max_classes))
+            own = settings[factor]
+            means = Means.of(vectors, recordings.beats, num_beats, own.dim)
+            factors = factors.with_scores(factor, find_classes(means, own.max_classes, own.evidence))
     return factors
 
 
@@ -82,7 +86,7 @@ def without_other_effects(vectors: np.ndarray, recordings: Recordings, classes: 
         return np.where(neighbours == PAUSE, 0, 1 + own[neighbours])
 
     causes = [
-        *np.roll(classes, -factor, axis=0)[:, recordings.beats],
+        *classes[_CAUSES[factor]][:, recordings.beats],
         beside(recordings.before, classes[RHYME]),
         beside(recordings.before, classes[TONE]),
         beside(recordings.after, classes[ONSET]),

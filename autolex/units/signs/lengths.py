@@ -6,7 +6,7 @@ sign's, plus its utterance's pace, plus a slowing before a pause. For a sign of 
     the sign's log length ~ N(log(k * beat), spread² + noise² / n)
 
 EM finds the beat and the share of each k. So where nearly all signs are one syllable, a single slow recording does not
-make two of one.
+make two of one. Longer signs are in fact said faster, so the count errs low, which ``by_ear`` can mend.
 """
 
 import numpy as np

@@ -1,7 +1,8 @@
 """From the classes' likelihoods to named units, and to each sign's likely readings.
 
-A language uses few of the beats that its onsets, rhymes and tones could make. So the prior of a beat's classes is
-their count among all *other* beats, smoothed towards that of the onset with the rhyme, and that towards each alone.
+The prior of a beat's classes is their count among all *other* beats, smoothed towards that of the onset with the rhyme,
+and that towards each alone. The smoothing is that under which the others best predict each beat. It is slight where
+many signs are homophones, as in Chinese, and strong in a syllabary, which has one sign for each sound.
 
 Unicode takes some signs apart: a Hangul syllable into its letters, a Thai consonant from its marks. Each such *part*
 multiplies the prior of a class by how much commoner that is among the other signs that have the part. No part is
@@ -12,6 +13,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import scipy.sparse
@@ -21,8 +23,7 @@ from autolex.lang.g2p import Variants, joined_variants
 from autolex.lang.lexicon import Lexicon
 from autolex.units.signs.factors import ONSET, RHYME, TONE, Factors
 
-_PAIR_SMOOTHING = 0.04  # as a share of the beats
-_TRIPLE_SMOOTHING = 0.4
+_SMOOTHINGS = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0)  # that are tried, as shares of the beats
 _PART_SMOOTHING = 5.0  # signs
 _MIN_RECORDINGS = 4  # of a rhyme in one tone, for it to be a unit
 
@@ -72,17 +73,17 @@ def read_signs(script: Script, factors: Factors, counts: np.ndarray, most: int, 
     factors = Factors(tuple(scores + part_evidence(scores, script.parts) for scores in factors.scores))
     classes = factors.classes
     table = np.zeros(factors.sizes)
-    np.add.at(table, tuple(classes[:, counts > 0]), 1)
+    np.add.at(table, tuple(classes), 1)
+    priors = (_Prior(table, *smoothings) for smoothings in product(_SMOOTHINGS, repeat=2))
+    prior = max(priors, key=lambda prior: prior.held_out_likelihood)
     heard = np.zeros(factors.sizes)
     np.add.at(heard, tuple(classes), counts)
     usable = heard.sum(axis=ONSET) >= min(_MIN_RECORDINGS, heard.max())
     onsets, rhymes = _names(script, classes, counts, factors.sizes)
 
     def of_beat(beat: int) -> Variants:
-        others = table.copy()
-        others[tuple(classes[:, beat])] -= counts[beat] > 0
         onset, rhyme, tone = (scores[beat] for scores in factors.scores)
-        scores = np.log(_smoothed(others)) + onset[:, None, None] + rhyme[:, None] + tone
+        scores = prior.without(*classes[:, beat]) + onset[:, None, None] + rhyme[:, None] + tone
         chances = softmax(np.where(usable, scores, -np.inf))
         likely = np.argwhere(chances >= max(least, 1e-6) * chances.max())
         return {(onsets[o], rhymes[r][t]): float(chances[o, r, t]) for o, r, t in likely}
@@ -106,17 +107,37 @@ def part_evidence(scores: np.ndarray, parts: scipy.sparse.csr_array) -> np.ndarr
     return evidence
 
 
-def _smoothed(table: np.ndarray) -> np.ndarray:
-    """From (onsets, rhymes, tones) counts to a prior, up to a factor."""
-    total = table.sum() + 1
-    pairs = table.sum(axis=TONE)
-    alone = np.outer(_shares(pairs.sum(axis=RHYME)), _shares(pairs.sum(axis=ONSET)))
-    pairs = _shares(pairs + _PAIR_SMOOTHING * total * alone, 0)
-    return table + _TRIPLE_SMOOTHING * total * pairs[:, :, None] * _shares(table.sum(axis=(ONSET, RHYME)))
+class _Prior:
+    """Of the (onsets, rhymes, tones) combinations, from a ``table`` of how many beats have each."""
+
+    def __init__(self, table: np.ndarray, pair_smoothing: float, triple_smoothing: float) -> None:
+        pairs = table.sum(axis=TONE, keepdims=True)
+        onsets, rhymes, tones = (_shares(table.sum(axis=axes, keepdims=True)) for axes in ((1, 2), (0, 2), (0, 1)))
+
+        def smoothed(own: int) -> np.ndarray:
+            """For a beat that is itself among the counts so many times."""
+            rough = np.maximum(pairs - own, 0) / table.sum() + pair_smoothing * onsets * rhymes
+            return rough / (1 + pair_smoothing) * tones * triple_smoothing
+
+        def logs(own_triple: int, own_pair: int) -> np.ndarray:
+            exact = np.maximum(table - own_triple, 0) / table.sum()
+            return np.log((exact + smoothed(own_pair)) / (1 + triple_smoothing))
+
+        self._elsewhere = logs(0, 0)
+        self._own_pair = logs(0, 1)
+        self._own = logs(1, 1)
+        self.held_out_likelihood = float(np.vdot(table, self._own))
+
+    def without(self, onset: int, rhyme: int, tone: int) -> np.ndarray:
+        """The log prior for one of the table's beats, from all the others."""
+        logs = self._elsewhere.copy()
+        logs[onset, rhyme] = self._own_pair[onset, rhyme]
+        logs[onset, rhyme, tone] = self._own[onset, rhyme, tone]
+        return logs
 
 
-def _shares(counts: np.ndarray, added: float = 0.5) -> np.ndarray:
-    return (counts + added) / (counts + added).sum()
+def _shares(counts: np.ndarray) -> np.ndarray:
+    return (counts + 0.5) / (counts + 0.5).sum()
 
 
 def _names(
