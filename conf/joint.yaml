@@ -25,3 +25,10 @@ phones:                  # units the size of phones, and their G2P
     max_recordings: 12   # of a word
     scale: 0.08          # of their log-likelihoods, beside the G2P's
     penalty: 8.0         # log-likelihood that a unit costs
+vowels:                  # that the script may leave out. They are tried where a letter lasts as long as two phones
+  count: 8
+  minutes: 60            # of speech that they are learned from. The words' variants come from all
+  rounds: 3              # of choosing a vowel for each spoken letter
+  max_variants: 20       # of a word
+  prior_uses: 1          # weight of the letters' usual readings in a word's probabilities
+  min_probability: 0.03  # of a variant, relative to the word's best

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from autolex.lang.g2p import SignG2p
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
 from autolex.pipeline.step_input import (
@@ -26,12 +27,13 @@ def main() -> None:
     system = letters = source.system
     if not is_learned_by_ear(data.train, data.dev, config):
         system = phones_or_letters(
-            letters, setup.config(BaselineConfig, "baselines"), config.phones, data.trainer, evaluator
+            letters, setup.config(BaselineConfig, "baselines"), config.phones, data.trainer, evaluator, config.vowels
         )
     if system is letters:
         source.output(letters, evaluator, units="letters").save(args.out)
     else:
-        finish_training(source.output(system, evaluator, units="phones")).save(args.out)
+        units = "vowels" if isinstance(system.g2p, SignG2p) else "phones"
+        finish_training(source.output(system, evaluator, units=units)).save(args.out)
 
 
 if __name__ == "__main__":

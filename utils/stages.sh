@@ -113,7 +113,7 @@ if stage 9 "Learn units and pronunciations with spelling as the prior"; then
       step learn_g2p   "$data" "$graphemes" "$dir/g2p"
     fi
     decision "$dir/g2p" units
-    if [[ $decided == phones || $decided == beats ]]; then # the learned units have passed dev, and now get what an expert's get
+    if [[ $decided =~ ^(phones|vowels|beats)$ ]]; then # the learned units have passed dev, and now get what an expert's get
       step train_sat      "$data" --anew "$dir/g2p" "$dir/sat"
       step tie_states     "$data" "$dir/sat" "$dir/units"
       step learn_variants "$data" "$dir/units" "$learned"

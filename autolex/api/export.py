@@ -47,8 +47,8 @@ def _write(name: str, model: Model, path: Path) -> None:
     system = model.frame_system  # k2's graphs have no room for two words on an arc
     if name == "kaldi":
         write_kaldi_dict(path, system.lexicon)
-        if isinstance(system.g2p, SignG2p):
-            write_homophones(path / "homophones.txt", homophones(system.g2p, system.lexicon), system.lexicon)
+        if isinstance(system.g2p, SignG2p) and (groups := homophones(system.g2p, system.lexicon)):
+            write_homophones(path / "homophones.txt", groups, system.lexicon)
     elif name == "mfa":
         write_mfa_dictionary(path, system.lexicon)
     else:

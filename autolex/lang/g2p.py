@@ -99,7 +99,7 @@ class G2pArchitecture:
 
 @dataclass(frozen=True, eq=False)
 class SignG2p(LetterG2p):
-    """Each letter is a sign with readings of its own, and a word is read sign by sign."""
+    """Each sign or letter has readings of its own, whatever stands beside it, and a word is read sign by sign."""
 
     readings: Lexicon  # of each of the letters
     min_probability: float  # of a variant, relative to the word's best

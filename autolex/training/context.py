@@ -65,7 +65,8 @@ class ContextTrees:
     def _tying(self, max_leaves: int, min_gain: float, min_occupancy: float, within_word: bool) -> Tying:
         def build() -> Tying:
             given = self._stats(within_word), self.system.hmm, self.questions, self.trainer.floor
-            return replace(build_tying(*given, max_leaves, min_gain, min_occupancy), within_word=within_word)
+            tying = build_tying(*given, max_leaves, min_gain, min_occupancy)
+            return replace(tying, within_word=within_word or tying.within_word)
 
         return self.trainer.runtime.checkpoints.once("trees", build)
 

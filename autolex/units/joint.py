@@ -41,6 +41,7 @@ from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of
 from autolex.units.phones.learner import PhonesConfig
+from autolex.units.vowels import VowelsConfig
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class JointConfig:
     choices: ChoicesConfig
     variants: VariantConfig
     phones: PhonesConfig
+    vowels: VowelsConfig
 
 
 def learn_units(

@@ -59,7 +59,10 @@ def test_the_sounds_are_recognised_with_fewer_states_than_there_are_signs(work, 
     """Random text cannot tell homophones apart."""
     decoded = work / "exp" / system / "decode_test"
     said, heard = (
-        {id: [str(SCRIPT[sign]) for word in words for sign in word] for id, words in read_text_table(decoded / name).items()}
+        {
+            id: [str(SCRIPT[sign]) for word in words for sign in word]
+            for id, words in read_text_table(decoded / name).items()
+        }
         for name in ("ref.txt", "hyp.txt")
     )
     assert score(said, heard).errors <= 3

@@ -7,20 +7,29 @@ from autolex.model.system import System
 from autolex.pronunciation.variants import require_g2p
 from autolex.training.context import ContextTrees
 from autolex.training.em import Trainer
-from autolex.training.selection import Candidate, DevEvaluator
+from autolex.training.selection import Candidate, DevEvaluator, best_of
 from autolex.units.baselines import BaselineConfig, train_initial_triphones
 from autolex.units.phones.learner import PhonesConfig, learn_phones
+from autolex.units.vowels import VowelsConfig, learn_vowels, may_hide_vowels
 
 log = logging.getLogger(__name__)
 
 
 def phones_or_letters(
-    letters: System, baseline: BaselineConfig, config: PhonesConfig, trainer: Trainer, evaluator: DevEvaluator
+    letters: System,
+    baseline: BaselineConfig,
+    config: PhonesConfig,
+    trainer: Trainer,
+    evaluator: DevEvaluator,
+    vowels: VowelsConfig | None = None,
 ) -> System:
-    """The phones come with trees and small mixtures, ready for SAT."""
+    """The phones come with trees and small mixtures, ready for SAT. Given ``vowels``, those may compete with them."""
     if not baseline.is_alphabet(require_g2p(letters).letters):
         return letters
     learned, spelled = on_trial(learn_phones(letters, config, trainer), letters, baseline, trainer, evaluator)
+    if vowels and may_hide_vowels(letters):
+        vowelled = trial(learn_vowels(letters, vowels, trainer), letters, baseline, trainer)
+        learned = best_of([learned, evaluator.evaluate(vowelled, unwritten_vowels=True)])
     if not learned.clearly_beats(spelled):
         log.info("dev shows no clear gain from learned units, so the letters are kept")
         return letters

@@ -27,8 +27,7 @@ from autolex.graphs.runtime import Runtime
 from autolex.lang.g2p import Variants
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.model.system import System
-from autolex.pronunciation.prune import chosen_variants
-from autolex.units.signs.transcripts import of_signs, sign_of
+from autolex.pronunciation.by_letter import chosen_readings, letter_lexicon, letter_of
 
 _MAX_RECORDINGS = 12  # of a sign, that propose a reading
 _MOST = 0.5  # of a sign's recordings
@@ -46,15 +45,17 @@ class EarConfig:
 def readings_by_ear(
     system: System, readings: Lexicon, onsets: Collection[str], data: Dataset, config: EarConfig, runtime: Runtime
 ) -> Lexicon:
-    """``system`` has units without context, and ``data`` the transcripts of ``as_signs``."""
-    times = Aligner(replace(system, lexicon=of_signs(readings)), runtime).word_times(data)
+    """``system`` has units without context, and ``data`` the transcripts of ``spelled_out``."""
+    times = Aligner(replace(system, lexicon=letter_lexicon(readings)), runtime).word_times(data)
     loop = _beat_loop(system, onsets, config.unit_penalty)
     heard = _recognised(system, loop, data, _proposers(times, config.min_uses), runtime)
     offers = {sign: _offers(readings.entries[sign], own, config) for sign, own in heard.items()}
     for least in (2, config.min_uses):  # strings that nearly agree first split their votes
         offered = {sign: {**offers.get(sign, {}), **own} for sign, own in readings.entries.items()}
-        uses = _uses(replace(system, lexicon=of_signs(Lexicon(offered))), data, runtime)
-        offers = {sign: {units: p for units, p in own.items() if uses[sign][units] >= least} for sign, own in offers.items()}
+        uses = chosen_readings(system, Lexicon(offered), data, runtime)
+        offers = {
+            sign: {units: p for units, p in own.items() if uses[sign][units] >= least} for sign, own in offers.items()
+        }
     entries = {sign: _weighed(own, offers.get(sign, {}), uses[sign], config) for sign, own in readings.entries.items()}
     return Lexicon.from_counts(entries)
 
@@ -64,7 +65,7 @@ def _proposers(times: Mapping[str, list[Span]], min_uses: int) -> dict[str, list
     by_sign = defaultdict(list)
     for id, spans in times.items():
         for word, start, end in spans:
-            by_sign[sign_of(word)].append((id, Span(sign_of(word), start, end)))
+            by_sign[letter_of(word)].append((id, Span(letter_of(word), start, end)))
     chosen = defaultdict(list)
     for own in by_sign.values():
         if len(own) >= min_uses:
@@ -115,9 +116,7 @@ def _recognise_shard(
 def _offers(old: Variants, heard: list[Pronunciation], config: EarConfig) -> Variants:
     """The new readings, with their weights beside the old ones'."""
     best = next(iter(old))
-    offers = {
-        units: math.exp(-config.margin - config.unit_penalty * max(0, len(units) - len(best))) for units in heard
-    }
+    offers = {units: math.exp(-config.margin - config.unit_penalty * max(0, len(units) - len(best))) for units in heard}
     offers.update(dict.fromkeys(_shortened(old), math.exp(-config.unit_penalty)))
     return {units: weight for units, weight in offers.items() if units not in old}
 
@@ -126,13 +125,6 @@ def _shortened(readings: Variants) -> list[Pronunciation]:
     """The best reading less each of its units."""
     best = next(iter(readings))
     return [best[:place] + best[place + 1 :] for place in range(len(best))]
-
-
-def _uses(system: System, data: Dataset, runtime: Runtime) -> dict[str, Counter[Pronunciation]]:
-    uses: dict[str, Counter[Pronunciation]] = defaultdict(Counter)
-    for word, counts in chosen_variants(system, data, runtime).items():
-        uses[sign_of(word)].update(counts)
-    return uses
 
 
 def _weighed(old: Variants, offers: Variants, uses: Counter[Pronunciation], config: EarConfig) -> Variants:

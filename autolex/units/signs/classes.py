@@ -28,6 +28,7 @@ _RIDGE = 1e-3  # added to a covariance, as a share of the features' mean varianc
 _LEAST_BETWEEN = 0.03  # B, in units of W
 _USUAL_BETWEEN = 0.15  # B before there are classes
 _SMALLER_BETWEEN = (0.1, 0.07, 0.05, 0.03, 0.02)
+_SMALL_BETWEEN = 0.05
 _MIN_RECORDINGS = 5  # of a beat that is merged
 _FEWEST_MERGED = 200  # beats, however rare
 _MOST_MERGED = 2000
@@ -51,7 +52,7 @@ class Means:
         residuals = vectors - means[beats].astype(vectors.dtype)
         within = (residuals.T @ residuals).astype(float) / max(len(beats) - np.count_nonzero(counts), 1)
         within += _RIDGE * np.diag(vectors.var(axis=0) + 1e-6)
-        weights = weights_of(counts)
+        weights = weights_of(counts, _SMALL_BETWEEN) ** 2  # a rare beat's mean is mostly noise
         between = (means.T * weights) @ means / weights.sum()
         projection = scipy.linalg.eigh(between, within)[1][:, ::-1][:, :dim]
         return cls(means @ projection, counts, projection)

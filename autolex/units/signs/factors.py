@@ -19,8 +19,12 @@ from autolex.units.signs.classes import Means, find_classes
 
 ONSET, RHYME, TONE = range(3)
 _CAUSES = {ONSET: [ONSET, RHYME], RHYME: [RHYME, ONSET, TONE], TONE: [TONE, ONSET, RHYME]}  # of the beat's own classes
-_REGRESSED_DIM = 80  # directions of a vector that are kept for the regression
+_COMPONENTS = (40, 140)  # of a vector that are kept, at least and at most
+_BEATS_A_COMPONENT = 8
 _FULL_WEIGHT = 30  # recordings of a beat, beyond which it has little more weight in the regression
+_FIRST_SHARES = (0.0, 0.17, 0.33, 0.67, 1.0)  # of the most classes, in each pass
+_LATER_SHARES = (1.0, 1.0)
+_FEW_CLASSES = 6
 _RIDGE = 3.0  # recordings
 
 
@@ -59,24 +63,28 @@ class Factors:
         return Factors((*self.scores[:factor], scores, *self.scores[factor + 1 :]))
 
 
-def find_factors(recordings: Recordings, start: Factors, passes: int, config: FactorsConfig) -> Factors:
+def find_factors(recordings: Recordings, start: Factors, config: FactorsConfig) -> Factors:
+    """Where no classes are known, the first passes allow few, or the rhymes would be sorted by their onsets too."""
     num_beats = len(start.scores[ONSET])
     views = {TONE: recordings.pitches, RHYME: recordings.rhymes, ONSET: recordings.onsets}
-    views = {factor: _reduced(view, recordings, num_beats) for factor, view in views.items() if view.shape[1]}
+    views = {factor: _reduced(view, num_beats) for factor, view in views.items() if view.shape[1]}
     settings = {ONSET: config.onset, RHYME: config.rhyme, TONE: config.tone}
     factors = start
-    for _ in range(passes):
+    for share in _FIRST_SHARES if max(start.sizes) == 1 else _LATER_SHARES:
         for factor, view in views.items():
             vectors = without_other_effects(view, recordings, factors.classes, factor)
             own = settings[factor]
             means = Means.of(vectors, recordings.beats, num_beats, own.dim)
-            factors = factors.with_scores(factor, find_classes(means, own.max_classes, own.evidence))
+            most = min(own.max_classes, max(_FEW_CLASSES, round(share * own.max_classes)))
+            factors = factors.with_scores(factor, find_classes(means, most, own.evidence))
     return factors
 
 
-def _reduced(vectors: np.ndarray, recordings: Recordings, num_beats: int) -> np.ndarray:
+def _reduced(vectors: np.ndarray, num_beats: int) -> np.ndarray:
+    """Principal components. With too many for the number of beats, LDA would find directions that part them by chance."""
     centred = vectors - vectors.mean(axis=0)
-    return centred @ Means.of(centred, recordings.beats, num_beats, _REGRESSED_DIM).projection.astype(np.float32)
+    dim = np.clip(num_beats // _BEATS_A_COMPONENT, *_COMPONENTS)
+    return centred @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :dim]
 
 
 def without_other_effects(vectors: np.ndarray, recordings: Recordings, classes: np.ndarray, factor: int) -> np.ndarray:

@@ -17,6 +17,7 @@ from autolex.lang.g2p import LetterG2p, SignG2p
 from autolex.lang.hmm import NUM_POSITIONS, SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 from autolex.model.system import System
+from autolex.pronunciation.by_letter import letter_lexicon, letter_of, spelled_out
 from autolex.pronunciation.variants import require_g2p
 from autolex.training.em import Trainer
 from autolex.units.signs.beats import Cuts, describe
@@ -24,11 +25,8 @@ from autolex.units.signs.by_ear import EarConfig, readings_by_ear
 from autolex.units.signs.factors import Factors, FactorsConfig, find_factors
 from autolex.units.signs.lengths import count_beats
 from autolex.units.signs.readings import Readings, Script, read_signs
-from autolex.units.signs.transcripts import as_signs, of_signs, sign_of
 
 log = logging.getLogger(__name__)
-_FIRST_PASSES = 4  # over the three factors, when none is known
-_PASSES = 2
 _ALIGNMENTS = 2  # that train the units in each round
 _ONSET_SHARE = 0.4  # of a beat's states, before there are units
 _ENOUGH_RECORDINGS = 8  # of a sign in the sample
@@ -49,10 +47,12 @@ class SignsConfig:
 class Estimate:
     factors: Factors
     readings: Readings | None = None
-    system: System | None = None  # of the units, for the transcripts of ``as_signs``
+    system: System | None = None  # of the units, for the transcripts of ``spelled_out``
 
 
-def learn_signs(letters: System, pitch: Mapping[str, np.ndarray] | None, config: SignsConfig, trainer: Trainer) -> System:
+def learn_signs(
+    letters: System, pitch: Mapping[str, np.ndarray] | None, config: SignsConfig, trainer: Trainer
+) -> System:
     """From a system whose units are the signs to single Gaussians of shared units, without context.
 
     ``pitch`` has each utterance's (frames,) log pitch, if the features have that.
@@ -62,14 +62,14 @@ def learn_signs(letters: System, pitch: Mapping[str, np.ndarray] | None, config:
     data = _sample(trainer.data, spelling, config.minutes)
     alignments = Aligner(letters, runtime).align(data)
     script = _script(letters.hmm, alignments)
-    learner = _Learner(script, pitch, config, trainer.on(as_signs(data, spelling)))
+    learner = _Learner(script, pitch, config, trainer.on(spelled_out(data, spelling)))
 
     def advance(number: int, estimate: Estimate) -> Estimate:
         if estimate.system is None:
             cuts = {id: _first_cuts(alignment, script) for id, alignment in alignments.items()}
-            estimate = learner.estimate(cuts, estimate.factors, _FIRST_PASSES)
         else:
-            estimate = learner.estimate(learner.cuts(estimate.system), estimate.factors, _PASSES)
+            cuts = learner.cuts(estimate.system)
+        estimate = learner.estimate(cuts, estimate.factors)
         log.info("round %d of %d: %d onsets, %d rhymes, %d tones", number + 1, config.rounds, *estimate.factors.sizes)
         return estimate
 
@@ -144,20 +144,20 @@ class _Learner:
             tokens, bounds = alignment.tokens()
             starts = bounds[:-1][tokens > 0]
             ends = bounds[1:][tokens > 0]
-            beats = self.script.beats_of(np.array([self._numbers[sign_of(word)] for word in utterance.words]))
+            beats = self.script.beats_of(np.array([self._numbers[letter_of(word)] for word in utterance.words]))
             return Cuts(beats, np.column_stack([starts[::2], starts[1::2], ends[1::2]]).astype(float))
 
         return Aligner(system, self.trainer.runtime).each(self.trainer.data, of)
 
-    def estimate(self, cuts: Mapping[str, Cuts], factors: Factors, passes: int) -> Estimate:
+    def estimate(self, cuts: Mapping[str, Cuts], factors: Factors) -> Estimate:
         config = self.config
         recordings = describe(self.trainer.data, cuts, self.pitch, self.trainer.runtime.jobs)
-        factors = find_factors(recordings, factors, passes, config.factors)
+        factors = find_factors(recordings, factors, config.factors)
         counts = np.bincount(recordings.beats, minlength=len(self.script.owners))
         readings = read_signs(self.script, factors, counts, config.max_readings, config.min_probability)
         hmm = _unit_hmm(readings, cuts, config.unit_states)
         labels = {u.id: _labels(u, cuts[u.id], readings.lexicon, hmm) for u in self.trainer.data if u.id in cuts}
-        system = self.trainer.from_labels(hmm, of_signs(readings.lexicon), labels)
+        system = self.trainer.from_labels(hmm, letter_lexicon(readings.lexicon), labels)
         return Estimate(factors, readings, self.trainer.train(system, _ALIGNMENTS))
 
 
@@ -170,7 +170,7 @@ def _unit_hmm(readings: Readings, cuts: Mapping[str, Cuts], sizes: Sequence[int]
 
 def _labels(utterance: Utterance, cuts: Cuts, readings: Lexicon, hmm: Hmm) -> np.ndarray:
     """(frames,) pdfs: each unit of the best readings spread evenly over its cut, and silence over the rest."""
-    units = iter([unit for word in utterance.words for unit in next(iter(readings.entries[sign_of(word)]))])
+    units = iter([unit for word in utterance.words for unit in next(iter(readings.entries[letter_of(word)]))])
     labels: list[np.ndarray] = []
     done = 0
     for edges in [*cuts.edges.round().astype(int).tolist(), [utterance.num_frames]]:

@@ -73,7 +73,7 @@ def recordings(tones):
 @pytest.mark.parametrize("tones", [1, 3])
 def test_the_classes_and_their_numbers_are_found_and_tones_only_where_there_are_any(tones):
     heard, truth = recordings(tones)
-    factors = find_factors(heard, Factors.unknown(BEATS), 4, config(SignsConfig, "signs").factors)
+    factors = find_factors(heard, Factors.unknown(BEATS), config(SignsConfig, "signs").factors)
     assert factors.sizes == (5, 7, tones)
     assert all(map(same_partition, factors.classes, truth))
 
@@ -95,7 +95,9 @@ def test_beats_are_counted_whatever_the_pace_and_the_pauses(beat, shares):
 
 def test_a_sign_that_the_audio_leaves_open_is_read_as_its_parts_are_elsewhere():
     onsets, vowels = np.array(list(product(range(6), range(8)))).T
-    script = Script(tuple(chr(0xAC00 + 588 * o + 28 * v) for o, v in zip(onsets, vowels, strict=True)), np.ones(48, int))
+    script = Script(
+        tuple(chr(0xAC00 + 588 * o + 28 * v) for o, v in zip(onsets, vowels, strict=True)), np.ones(48, int)
+    )
     scores = [30.0 * np.eye(6)[onsets], 30.0 * np.eye(8)[vowels], np.zeros((48, 1))]
     scores[0][19] = scores[1][19] = 0
     entries = read_signs(script, Factors(tuple(scores)), np.full(48, 5), 4, 0.1).lexicon.entries
