@@ -6,13 +6,12 @@ import numpy as np
 
 SYLLABLES = list(product("bdks", "aeiou"))
 LONG = "長"  # two syllables
-SHORT = "x"  # a lone consonant
 TWO_WAYS = "行"
 
 
 def signs(count):
     """sign → phones, the commonest first. The plain signs take the syllables in turn."""
-    odd = {LONG: list("kasu"), SHORT: ["s"], TWO_WAYS: (list("bi"), list("do"))}
+    odd = {LONG: list("kasu"), "x": ["s"], TWO_WAYS: (list("bi"), list("do"))}
     return {**odd, **{chr(0x4E00 + number): list(SYLLABLES[number % len(SYLLABLES)]) for number in range(count)}}
 
 

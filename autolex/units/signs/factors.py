@@ -22,9 +22,9 @@ _CAUSES = {ONSET: [ONSET, RHYME], RHYME: [RHYME, ONSET, TONE], TONE: [TONE, ONSE
 _COMPONENTS = (40, 140)  # of a vector that are kept, at least and at most
 _BEATS_A_COMPONENT = 8
 _FULL_WEIGHT = 30  # recordings of a beat, beyond which it has little more weight in the regression
-_FIRST_SHARES = (0.0, 0.17, 0.33, 0.67, 1.0)  # of the most classes, in each pass
+_FIRST_SHARES = (0.0, 0.2, 0.4, 0.7, 1.0)  # of the most classes, in each pass
 _LATER_SHARES = (1.0, 1.0)
-_FEW_CLASSES = 6
+_FEW_CLASSES = 9
 _RIDGE = 3.0  # recordings
 
 
@@ -81,7 +81,7 @@ def find_factors(recordings: Recordings, start: Factors, config: FactorsConfig) 
 
 
 def _reduced(vectors: np.ndarray, num_beats: int) -> np.ndarray:
-    """Principal components. With too many for the number of beats, LDA would find directions that part them by chance."""
+    """Principal components. With too many for the number of beats, LDA would part them by chance."""
     centred = vectors - vectors.mean(axis=0)
     dim = np.clip(num_beats // _BEATS_A_COMPONENT, *_COMPONENTS)
     return centred @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :dim]

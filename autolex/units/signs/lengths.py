@@ -5,15 +5,16 @@ sign's, plus its utterance's pace, plus a slowing before a pause. For a sign of 
 
     the sign's log length ~ N(log(k * beat), spread² + noise² / n)
 
-EM finds the beat and the share of each k. So where nearly all signs are one syllable, a single slow recording does not
-make two of one. Longer signs are in fact said faster, so the count errs low, which ``by_ear`` can mend.
+EM finds the beat, the spread and the share of each k. So where nearly all signs are one syllable, a single slow
+recording does not make two of one. Longer signs are in fact said faster, so the count errs low, and ``by_ear`` adds
+what a frequent sign lacks.
 """
 
 import numpy as np
 from scipy.special import softmax
 
 _BEATS = np.array([0.5, 1, 2, 3, 4, 5, 6])  # a sign much shorter than a beat starts as one, and may lose a unit by ear
-_SPREAD = 0.25  # of the log lengths of signs with as many beats
+_SPREADS = (0.12, 0.25)  # of the log lengths of signs with as many beats, at least and at most
 _SHORT = 0.3  # the first guess at the beat is longer than this share of all recordings
 _SHORTEST = np.log(12)  # frames of a beat. With less it would be a phone, and no syllable
 _PRIOR_RECORDINGS = 3.0  # at the usual pace, in each utterance
@@ -26,14 +27,17 @@ def count_beats(
     """(signs,) from each recording's sign, length and utterance, and whether a pause follows it."""
     counts = np.bincount(signs, minlength=num_signs)
     lengths, noise = _sign_lengths(signs, np.log(frames), utterances, before_pause, counts)
-    precisions = counts / (_SPREAD**2 * counts + noise)
+    spread = _SPREADS[0]
     offsets = lengths[:, None] - np.log(_BEATS)
     beat = max(np.quantile(lengths[signs], _SHORT), _SHORTEST)
     prior = np.ones(len(_BEATS))
     for _ in range(_ITERATIONS):
+        precisions = counts / (spread**2 * counts + noise)
         posteriors = softmax(np.log(prior) - precisions[:, None] * (offsets - beat) ** 2 / 2, axis=1)
         prior = posteriors.sum(axis=0) + 0.1
         beat = max(np.average(offsets, weights=posteriors * precisions[:, None]), _SHORTEST)
+        excess = (offsets - beat) ** 2 - noise / np.maximum(counts, 1)[:, None]
+        spread = np.clip(np.average(excess, weights=posteriors * precisions[:, None] ** 2), *np.square(_SPREADS)) ** 0.5
     return np.ceil(_BEATS[posteriors.argmax(axis=1)]).astype(int)
 
 
