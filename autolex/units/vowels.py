@@ -3,7 +3,7 @@
 A letter of such a script lasts as long as two phones, and one spelling stands for several words. So the vowels are
 found in each recording, not in each word. A letter is read as a unit of its own, with or without a *vowel* after it.
 
-1. A flat start has one vowel for all letters. Its recordings are then clustered into several.
+1. A flat start has one vowel, after every letter. Its recordings are then clustered into several.
 2. Forced alignment chooses a reading each time that a letter is said, and the units and the readings' probabilities are
    estimated again, for a few rounds.
 3. A word's variants are those that its recordings have taken, and a few that its letters make likely.
@@ -99,11 +99,13 @@ def _sharpened(readings: Lexicon) -> Lexicon:
 
 
 def _with_one_vowel(spelling: LetterG2p, vowel: str, trainer: Trainer) -> System:
-    readings = _even_readings(spelling, [vowel])
+    """At first every letter must have it, or the letters' own units would learn the vowels."""
+    always = Lexicon.from_pairs((letter, (letter, vowel)) for letter in spelling.letters)
     part = trainer.on(trainer.data.at_most(_FLAT_MINUTES))
-    hmm = Hmm.context_free(dict.fromkeys(readings.units, _STATES))
-    system = flat_start_with_noises(hmm, letter_lexicon(readings), part)
-    return part.split_mixtures(part.split_mixtures(system, [_MIXTURES // 2]), [_MIXTURES])
+    hmm = Hmm.context_free(dict.fromkeys(always.units, _STATES))
+    system = flat_start_with_noises(hmm, letter_lexicon(always), part)
+    system = part.split_mixtures(system, [_MIXTURES // 2, _MIXTURES])
+    return part.train(replace(system, lexicon=letter_lexicon(_even_readings(spelling, [vowel]))), 1)
 
 
 def _first_labels(start: System, hmm: Hmm, vowels: list[str], trainer: Trainer) -> dict[str, np.ndarray]:
