@@ -19,7 +19,8 @@ class Leaves:
 
     def clusters(self, start: Tying, floor: np.ndarray) -> np.ndarray:
         """(leaves,) clusters, by k-means under one Gaussian each. The first clusters are the leaves of ``start``."""
-        moments, heard = self._moments, self._heard
+        moments = self._moments
+        heard = self._heard
         clusters = np.arange(len(moments))  # a leaf that was never heard keeps to itself
         clusters[self._rows(self.tying)] = len(moments) + self._rows(start)
         clusters[:SILENCE_STATES] = np.arange(SILENCE_STATES)

@@ -62,7 +62,8 @@ def log_likelihood(moments: np.ndarray, floor: np.ndarray) -> np.ndarray:
 def questions_from_data(stats: ContextStats, hmm: Hmm, floor: np.ndarray) -> list[frozenset[int]]:
     """Sets of units that sound alike: each cluster formed in merging their first, middle or last states."""
     by_state = stats.by_state(hmm)
-    first, last = hmm.first_state[:-1], hmm.first_state[1:] - 1
+    first = hmm.first_state[:-1]
+    last = hmm.first_state[1:] - 1
     found: set[frozenset[int]] = set()
     for states in (first, (first + last) // 2, last):
         groups = np.arange(len(states))
@@ -144,7 +145,8 @@ def _grown(
         if len(rows) < 2:
             return
         answers = questions[asked[:, 1:], stats.keys[rows, 1:].T[asked[:, 0]]]  # (asked, rows)
-        total, yes = stats.moments[rows].sum(axis=0), answers @ stats.moments[rows]
+        total = stats.moments[rows].sum(axis=0)
+        yes = answers @ stats.moments[rows]
         allowed = np.flatnonzero(np.minimum(yes[:, 0], total[0] - yes[:, 0]) >= max(min_occupancy, 1e-3))
         if len(allowed):
             gains = log_likelihood(yes[allowed], floor) + log_likelihood(total - yes[allowed], floor)

@@ -34,7 +34,8 @@ def _read_alignment(kept: tuple[Array, float]) -> Alignment:
 
 class Aligner:
     def __init__(self, system: System, runtime: Runtime) -> None:
-        self.system, self.runtime = system, runtime
+        self.system = system
+        self.runtime = runtime
         self.compiler = GraphCompiler(system.hmm, system.lexicon)
 
     def align(self, data: Dataset) -> Mapping[str, Alignment]:
@@ -70,7 +71,8 @@ class Aligner:
         return assignment
 
     def why_skipped(self, utterance: Utterance) -> str:
-        entries, hmm = self.system.lexicon.entries, self.system.hmm
+        entries = self.system.lexicon.entries
+        hmm = self.system.hmm
         if unknown := [word for word in utterance.words if word not in entries]:
             return f"no pronunciation for {some(unknown)}"
         needed = sum(min(sum(len(hmm.states(u)) for u in units) for units in entries[w]) for w in utterance.words)
@@ -87,7 +89,9 @@ class Aligner:
             for index, utterance in enumerate(shard.utterances)
             if all(word in self.system.lexicon.entries for word in utterance.words)
         }
-        compact, scores, features = [], [], shard.arrays()
+        compact = []
+        scores = []
+        features = shard.arrays()
         for index, graph in graphs.items():
             relabelled, pdfs = graph.compacted()
             compact.append(relabelled)
@@ -118,7 +122,8 @@ class Aligner:
         for index, found in enumerate(self._search(shard, self.runtime.engine.posteriors)):
             if found:
                 graph, posteriors = found
-                pdfs, stays = graph.labels[posteriors.arcs] - 1, graph.marks[posteriors.arcs] == SELF_LOOP
+                pdfs = graph.labels[posteriors.arcs] - 1
+                stays = graph.marks[posteriors.arcs] == SELF_LOOP
                 parts[index] = Occupancy(posteriors.frames, pdfs, posteriors.weights, stays)
                 total += posteriors.score
         return Occupancy.join(shard, parts), total

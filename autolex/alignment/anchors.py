@@ -16,9 +16,12 @@ from autolex.features.dataset import Span
 _ANCHOR = 3  # words in a row
 # What lies between two anchors gets a chunk of its own if it has so many more words heard than written, or so many
 # written. A few written words that went unheard are usually the recogniser's fault, and hide in the anchors' edges.
-_MORE_HEARD, _WRITTEN = 4, 12
-_PAUSE, _SHORT_PAUSE = 40, 10  # frames. The one is always cut at, and the other if the chunk has grown to _LONG
-_LONG, _TOO_LONG = 500, 2000  # frames; from the second on, any word boundary will do
+_MORE_HEARD = 4
+_WRITTEN = 12
+_PAUSE = 40  # frames of one that is always cut at
+_SHORT_PAUSE = 10  # and of one that is if the chunk has grown to _LONG
+_LONG = 500  # frames
+_TOO_LONG = 2000  # from here on, any word boundary will do
 _MARGIN = 25  # frames of a pause that an anchor keeps at its edge
 
 
@@ -37,11 +40,13 @@ class _Run(NamedTuple):
 
 def find_chunks(heard: Sequence[Span], words: Sequence[str], frames: int) -> list[Chunk]:
     """Chunks that hold every frame and every word once, in order. One may have no frames, or no words."""
-    ends, starts = [0, *(span.end for span in heard)], [*(span.start for span in heard), frames]  # of each pause
+    ends = [0, *(span.end for span in heard)]  # of the words before each pause
+    starts = [*(span.start for span in heard), frames]  # and of those after it
     cuts = [(0, 0, 0)]  # the frame, and how many words are written and heard before it
     before = _Run(0, 0, 0)
     for run in [*_anchors([span.label for span in heard], words), _Run(len(words), len(heard), 0)]:
-        i, j = before.written + before.size, before.heard + before.size
+        i = before.written + before.size
+        j = before.heard + before.size
         if run.heard - j >= run.written - i + _MORE_HEARD or run.written - i >= _WRITTEN:
             if before.size:
                 cuts.append((min(ends[j] + _MARGIN, (ends[j] + starts[j]) // 2), i, j))
@@ -49,7 +54,8 @@ def find_chunks(heard: Sequence[Span], words: Sequence[str], frames: int) -> lis
                 k = run.heard
                 cuts.append((max(starts[k] - _MARGIN, (ends[k] + starts[k]) // 2), run.written, k))
         for k in range(run.heard + 1, run.heard + run.size):
-            pause, length = starts[k] - ends[k], ends[k] - cuts[-1][0]
+            pause = starts[k] - ends[k]
+            length = ends[k] - cuts[-1][0]
             if pause >= _PAUSE or length >= (_LONG if pause >= _SHORT_PAUSE else _TOO_LONG):
                 cuts.append(((ends[k] + starts[k]) // 2, run.written + k - run.heard, k))
         before = run
@@ -69,7 +75,9 @@ def _anchors(heard: Sequence[str], words: Sequence[str]) -> Iterable[_Run]:
         last = runs[-1]
         room = min(i - last.written - last.size, j - last.heard - last.size)  # below zero if the last grew into it
         back = next((n for n in range(room) if words[i - n - 1] != heard[j - n - 1]), room)
-        i, j, size = i - back, j - back, size + back
+        i = i - back
+        j = j - back
+        size = size + back
         if size >= _ANCHOR:
             while i + size < len(words) and j + size < len(heard) and words[i + size] == heard[j + size]:
                 size += 1

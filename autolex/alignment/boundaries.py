@@ -24,7 +24,8 @@ Word = list[Span]  # its units
 
 def sharpened(units: Sequence[Span], statics: np.ndarray) -> list[Span]:
     """``units`` cover all frames of the (frames, dim) normalised static features, and include silence."""
-    bounds, frames = [unit.start for unit in units] + [units[-1].end], len(statics)
+    bounds = [unit.start for unit in units] + [units[-1].end]
+    frames = len(statics)
     pause = [unit.label == SILENCE for unit in units]
     for i in range(1, len(units)):
         before, edge, after = bounds[i - 1 : i + 2]
@@ -48,10 +49,12 @@ def _onset(x: np.ndarray, pause_start: int, edge: int, unit_end: int) -> int:
 
 def _transition(x: np.ndarray, start: int, edge: int, end: int) -> int:
     """The change point between the means of two units. Each mean leaves out the quarter at the boundary."""
-    left_end, right_start = edge - (edge - start) // 4, edge + (end - edge) // 4
+    left_end = edge - (edge - start) // 4
+    right_start = edge + (end - edge) // 4
     left = x[max(start, left_end - _NEARBY) : left_end].mean(axis=0)
     right = x[right_start : min(end, right_start + _NEARBY)].mean(axis=0)
-    first, last = max(start + 1, edge - _INTO_UNIT), min(end - 1, edge + _INTO_UNIT)
+    first = max(start + 1, edge - _INTO_UNIT)
+    last = min(end - 1, edge + _INTO_UNIT)
     return first + _change_point(x[first:last], left, right)
 
 
@@ -71,7 +74,9 @@ def averaged(words: Sequence[Word], *others: Sequence[Word]) -> list[Word]:
         for own, second in pairs:
             if abs(second - own) <= _AGREEMENT:
                 opinions[own].append(second)
-    moved, frames, earliest = {}, sorted(opinions), 0
+    moved = {}
+    frames = sorted(opinions)
+    earliest = 0
     for frame, following in zip(frames, [*frames[1:], np.inf], strict=True):
         wanted = round(np.mean([frame, *opinions[frame]]))
         moved[frame] = int(max(earliest, min(wanted, following - 1)))  # so that no unit is left without a frame

@@ -68,7 +68,8 @@ class FrameScores:
     @classmethod
     def of(cls, system: System, utterance: Utterance, every_frame: bool = False) -> "FrameScores":
         stride = 1 if every_frame or system.acoustic.context else _STRIDE
-        features, blocks = utterance.features[::stride], []
+        features = utterance.features[::stride]
+        blocks = []
         for start in range(0, len(features), _BLOCK):
             scores = span_scores(system.acoustic, features, start, min(start + _BLOCK, len(features)))
             winners = scores.argmax(axis=1)
@@ -82,7 +83,8 @@ class FrameScores:
     def misfit(self, alignment: Alignment) -> tuple[float, int]:
         """Also returns the frames that count."""
         counted = ~(self.silent & (self.system.hmm.pdf_unit[alignment.pdfs[:: self.stride]] == 0))
-        shortfall, spread = float(self.shortfall(alignment)[counted].sum()), float(self.spread[counted].sum())
+        shortfall = float(self.shortfall(alignment)[counted].sum())
+        spread = float(self.spread[counted].sum())
         return shortfall / spread if spread else 0.0, self.stride * int(counted.sum())
 
 
@@ -94,7 +96,8 @@ class Decoys:
 
     def fit(self, utterance: Utterance, alignment: Alignment, scores: FrameScores) -> Fit:
         misfit, frames = scores.misfit(alignment)
-        rng, chances = np.random.default_rng(zlib.crc32(" ".join(utterance.words).encode())), []
+        rng = np.random.default_rng(zlib.crc32(" ".join(utterance.words).encode()))
+        chances = []
         for _ in range(_DECOYS if utterance.words and len(self.words) > 1 else 0):
             decoy = replace(utterance, words=tuple(self._other(word, rng) for word in utterance.words))
             chances += [scores.misfit(found)[0] for found in self.aligner.align_shard(Shard([decoy])).values()]
@@ -105,7 +108,8 @@ class Decoys:
     def _other(self, word: str, rng: np.random.Generator) -> str:
         """One that is no longer, if there are enough, so that it fits into the audio."""
         first, end = np.searchsorted(self.lengths, [_length(word), _length(word) + 1])
-        first, end = max(0, min(first, end - _CHOICE)), min(max(end, _CHOICE), len(self.words))
+        first = max(0, min(first, end - _CHOICE))
+        end = min(max(end, _CHOICE), len(self.words))
         while (other := self.words[rng.integers(first, end)]) == word:
             pass
         return other

@@ -55,8 +55,11 @@ class Assignment:
             counts = np.bincount(2 * part.pdfs + part.stays, part.weights, 2 * num_pdfs).reshape(-1, 2)
             return spool.keep([part.frames, part.pdfs, part.weights]), counts, score
 
-        shards, counts, total = [], np.zeros((num_pdfs, 2)), 0.0
+        shards = []
+        counts = np.zeros((num_pdfs, 2))
+        total = 0.0
         for kept, own, score in jobs.map(keep, data.shards):
             shards.append(kept)
-            counts, total = counts + own, total + score
+            counts = counts + own
+            total = total + score
         return cls(shards, counts, total)

@@ -32,12 +32,15 @@ class Timing(NamedTuple):
 
 def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Dataset) -> dict[str, Timing]:
     """Of those that can be aligned. ``data`` has the features that the aligner's system scores."""
-    system, decoys, sources = aligner.system, Decoys(aligner), {utterance.id: utterance for utterance in plain}
+    system = aligner.system
+    decoys = Decoys(aligner)
+    sources = {utterance.id: utterance for utterance in plain}
     others = _monophone_opinions(model, plain, aligner.runtime)
 
     def timing(utterance: Utterance, alignment: Alignment) -> Timing:
         scores = FrameScores.of(system, utterance, every_frame=True)
-        fit, shortfall = decoys.fit(utterance, alignment, scores), scores.shortfall(alignment)
+        fit = decoys.fit(utterance, alignment, scores)
+        shortfall = scores.shortfall(alignment)
 
         def score(start: int, end: int) -> float:
             by_chance = fit.chance * scores.spread[start:end].sum()
@@ -66,7 +69,8 @@ def _monophone_opinions(model: Model, plain: Dataset, runtime: Runtime) -> Mappi
     monophones = model.aligner.monophones
     if monophones is None:
         return {}
-    hmm, statics = monophones.hmm, model.front_end.statics
+    hmm = monophones.hmm
+    statics = model.front_end.statics
 
     def opinions(utterance: Utterance, alignment: Alignment) -> list[list[Word]]:
         units = alignment.units(hmm)

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 PLACES = 2  # for units, in the reading of one letter
 EDGE = 0  # the symbol beyond the ends of a word
-_MOST_VARIANTS, _BEAM = 10, 14
+_MOST_VARIANTS = 10
+_BEAM = 14
 _WORDS_AT_A_TIME = 2000
 Variants = dict[Pronunciation, float]
 
@@ -57,7 +58,8 @@ class LetterG2p:
 
     def windows(self, words: Sequence[str], reach: int) -> np.ndarray:
         """(letters of all, 2 reach + 1) codes. Where a word piece is tied to another, they are those of no letter."""
-        symbols, centres = list[int](), list[int]()
+        symbols = list[int]()
+        centres = list[int]()
         for word in words:
             before, after = (len(self.letters) + 1 if end == TIE else EDGE for end in (word[0], word[-1]))
             codes = self.codes(word)
@@ -156,7 +158,8 @@ class LearnedG2p(LetterG2p):
         """(letters, PLACES): the likeliest way for a word's letters to give these units, counted from 1, if any is."""
         if not set(units) <= set(self.units):
             return None
-        wanted, log_probs = [self.units.index(unit) + 1 for unit in units], np.log(probabilities + 1e-30)
+        wanted = [self.units.index(unit) + 1 for unit in units]
+        log_probs = np.log(probabilities + 1e-30)
         best: dict[int, tuple[float, list[list[int]]]] = {0: (0.0, [])}  # by the number of units given so far
         for letter in log_probs:
             reached: dict[int, tuple[float, list[list[int]]]] = {}

@@ -57,7 +57,8 @@ class Lexicon:
 
     def covering(self, words: Iterable[str], source: object, keep_case: bool = False) -> "Lexicon":
         """The entries for the training words, which must all have one, in any case, composed or not."""
-        known, wanted = self._by_form(keep_case), sorted(words)
+        known = self._by_form(keep_case)
+        wanted = sorted(words)
         if missing := [word for word in wanted if folded(word, keep_case) not in known]:
             raise AutolexError(f"{source}: no pronunciation for the training words {some(missing)}")
         return Lexicon({word: known[folded(word, keep_case)] for word in wanted})
@@ -81,7 +82,8 @@ class Lexicon:
 
     def extended(self, dictionary: "Lexicon", words: Iterable[str], keep_case: bool = False) -> "Lexicon":
         """With the dictionary's entries for those words that are not here, in any case."""
-        own, listed = {folded(word, keep_case) for word in self.entries}, dictionary._by_form(keep_case)
+        own = {folded(word, keep_case) for word in self.entries}
+        listed = dictionary._by_form(keep_case)
         forms = {word: folded(word, keep_case) for word in words}
         new = {word: listed[form] for word, form in forms.items() if form not in own and form in listed}
         return replace(self, entries=dict(sorted({**self.entries, **new}.items())))
@@ -124,7 +126,8 @@ def read_lexicon(path: Path, encoding: str | None = None, doubts: list[str] | No
             continue
         probability = 1.0
         if has_figures and units and not math.isnan(figure(units[0])):
-            probability, units = figure(units[0]), units[1:]
+            probability = figure(units[0])
+            units = units[1:]
             figures = line.count("\t") == 5 or any(map(_FRACTION.fullmatch, units[:3]))
             if figures and not exact and not any(math.isnan(figure(field)) for field in units[:3]):
                 units = units[3:]

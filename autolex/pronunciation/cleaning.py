@@ -10,8 +10,10 @@ from autolex.model.system import System
 from autolex.pronunciation.variants import VariantConfig, learn_variants
 from autolex.training.em import Trainer
 
-_FEW_LETTERS, _FEW_USES = 4, 10
-_FOLDS, _FOLD_MINUTES = 3, 60
+_FEW_LETTERS = 4
+_FEW_USES = 10
+_FOLDS = 3
+_FOLD_MINUTES = 60
 _MENDED = 0.8  # of its doubt, at most, is left if the spelling was at fault
 _MANY = 0.01  # share of the utterances
 
@@ -23,7 +25,8 @@ def find_wrong_transcripts(system: System, trainer: Trainer, variants: VariantCo
     badly by their letters, the frequent words first learn their pronunciations.
     A short, rare word said alone is spared.
     """
-    data, runtime = trainer.data, trainer.runtime
+    data = trainer.data
+    runtime = trainer.runtime
     fits = held_out_fits(system, trainer)
     poor = poor_fits(fits)
     if system.g2p and len(poor) > _MANY * len(data):

@@ -17,12 +17,14 @@ def with_corrections(
     system: System, path: Path, vocabulary: Collection[str], orthography: Orthography = PLAIN
 ) -> System:
     """Each word of the file gets the file's variants and no others. ``vocabulary`` is the language model's."""
-    corrections, units = read_lexicon(path), set(system.hmm.units[1:])
+    corrections = read_lexicon(path)
+    units = set(system.hmm.units[1:])
     for word, variant in corrections.pairs():
         if unknown := [unit for unit in variant if unit not in units]:
             raise AutolexError(f"{path}: {word}: the model has no unit {some(unknown)}; lexicon.txt shows its units")
     known = {*vocabulary, *system.lexicon.entries}
-    by_form, entries = {orthography.folded(word): word for word in sorted(known)}, dict(system.lexicon.entries)
+    by_form = {orthography.folded(word): word for word in sorted(known)}
+    entries = dict(system.lexicon.entries)
     for word, variants in corrections.entries.items():
         entries[word if word in known else by_form.get(orthography.folded(word), orthography.folded(word))] = variants
     if new := sorted(entries.keys() - known):

@@ -23,7 +23,10 @@ class G2pTrainer:
         """A row of ``windows`` is drawn in proportion to its weight."""
         torch.set_num_threads(1)  # so that the result does not depend on the cores
         torch.manual_seed(int(rng.integers(1 << 62)))
-        self.windows, self.shares, self.rng, self.unknown = windows, weights / weights.sum(), rng, num_letters + 1
+        self.windows = windows
+        self.shares = weights / weights.sum()
+        self.rng = rng
+        self.unknown = num_letters + 1
         self.network = G2pArchitecture(
             num_letters + 2, windows.shape[1] // 2, _EMBEDDING, _HIDDEN, num_units, _OWN_GAIN
         ).module()
@@ -43,7 +46,8 @@ class G2pTrainer:
 
     def _cut(self, windows: np.ndarray) -> np.ndarray:
         """Some get the symbol for unknown letters, from a letter of their word outwards."""
-        reach, rows = windows.shape[1] // 2, np.arange(len(windows))
+        reach = windows.shape[1] // 2
+        rows = np.arange(len(windows))
         for side in (-1, 1) if reach else ():
             distance = self.rng.integers(1, reach + 1, len(windows))
             cut = (self.rng.random(len(windows)) < _CUT_SHARE) & (windows[rows, reach + side * distance] != EDGE)

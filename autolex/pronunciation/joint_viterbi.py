@@ -63,9 +63,13 @@ def _fill(a: np.ndarray, b: np.ndarray, penalty: np.float32) -> tuple[np.ndarray
     values = np.empty(num_units, np.float32)
     bits = values.view(np.int32)
     for i in range(1, len(a)):
-        before_a, after_a = a[i - 1], a[i]
+        before_a = a[i - 1]
+        after_a = a[i]
         for j in range(1, len(b)):
-            before_b, after_b, here, left = b[j - 1], b[j], opening[j], opening[j - 1]
+            before_b = b[j - 1]
+            after_b = b[j]
+            here = opening[j]
+            left = opening[j - 1]
             corner = best[i - 1, j - 1]
             for n in range(num_units):
                 here[n] = max(max(here[n], left[n]), corner - before_a[n] - before_b[n])
@@ -82,15 +86,20 @@ def _fill(a: np.ndarray, b: np.ndarray, penalty: np.float32) -> tuple[np.ndarray
 
 @vector_kernel
 def _trace(a: np.ndarray, b: np.ndarray, best: np.ndarray, ending: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    i, j = len(a) - 1, len(b) - 1
-    units, bounds = [], [(i, j)]
+    i = len(a) - 1
+    j = len(b) - 1
+    units = []
+    bounds = [(i, j)]
     while i > 0:
-        unit, top, corner = ending[i, j], np.float32(0), (0, 0)
+        unit = ending[i, j]
+        top = np.float32(0)
+        corner = (0, 0)
         for before_i in range(1, i):
             for before_j in range(1, j):
                 value = best[before_i, before_j] - a[before_i, unit] - b[before_j, unit]
                 if value > top:
-                    top, corner = value, (before_i, before_j)
+                    top = value
+                    corner = (before_i, before_j)
         i, j = corner
         units.append(unit)
         bounds.append(corner)
@@ -101,10 +110,12 @@ def _trace(a: np.ndarray, b: np.ndarray, best: np.ndarray, ending: np.ndarray) -
 def _merge(master: np.ndarray, other: np.ndarray, bounds: np.ndarray) -> None:
     """Within each unit, share ``other``'s frames among the master's by how much they overlap."""
     for k in range(len(bounds) - 1):
-        rows, frames = bounds[k + 1, 0] - bounds[k, 0], bounds[k + 1, 1] - bounds[k, 1]
+        rows = bounds[k + 1, 0] - bounds[k, 0]
+        frames = bounds[k + 1, 1] - bounds[k, 1]
         for row in range(rows):
             for frame in range(row * frames // rows, ((row + 1) * frames - 1) // rows + 1):
                 overlap = min((row + 1) * frames, (frame + 1) * rows) - max(row * frames, frame * rows)
-                target, source = master[bounds[k, 0] + row], other[bounds[k, 1] + frame]
+                target = master[bounds[k, 0] + row]
+                source = other[bounds[k, 1] + frame]
                 for n in range(len(target)):
                     target[n] += np.float32(overlap / rows) * source[n]

@@ -28,7 +28,9 @@ Recording = tuple[Pronunciation, np.ndarray]  # what was heard, and its features
 
 def with_oov_words(system: System, data: Dataset, runtime: Runtime) -> System:
     """Add the words of ``data`` that the lexicon lacks, save those whose utterances are too short to hold them."""
-    entries, uses, utterances = system.lexicon.entries, Counter[str](), []
+    entries = system.lexicon.entries
+    uses = Counter[str]()
+    utterances = []
     for utterance in sorted(data, key=lambda u: sum(word not in entries for word in u.words)):  # the clearest first
         if any(word not in entries and uses[word] < _MAX_RECORDINGS for word in utterance.words):
             uses.update(utterance.words)
@@ -48,8 +50,10 @@ class _Listener:
     """Each unit is two words, which no real one can be, as they hold a blank: inside a new word, and at its end."""
 
     def __init__(self, system: System, runtime: Runtime) -> None:
-        self.system, self.runtime = system, runtime
-        lexicon, hmm = system.lexicon, system.hmm
+        self.system = system
+        self.runtime = runtime
+        lexicon = system.lexicon
+        hmm = system.hmm
         self.units = units = [unit for id, unit in enumerate(hmm.units) if 0 < id == hmm.context_unit[id]]
         stand_ins = {f"{place} {unit}": {Pronunciation([unit]): 1.0} for unit in units for place in ("inside", "last")}
         pauses = {**(lexicon.pauses or dict.fromkeys(lexicon.entries, 0.5)), **{f"inside {u}": 0.0 for u in units}}
@@ -57,7 +61,8 @@ class _Listener:
         self.compiler = GraphCompiler(system.hmm, Lexicon({**lexicon.entries, **stand_ins}, pauses))
 
     def __call__(self, utterance: Utterance) -> Iterator[tuple[str, Recording]]:
-        label, known = {word: id + 1 for word, id in self.compiler.table.word_id.items()}, self.system.lexicon.entries
+        label = {word: id + 1 for word, id in self.compiler.table.word_id.items()}
+        known = self.system.lexicon.entries
         arcs = [(len(utterance.words), len(utterance.words) + 1, FINAL, 0.0)]
         for i, word in enumerate(utterance.words):
             if word in known:

@@ -38,9 +38,11 @@ def chosen_variants(system: System, data: Dataset, runtime: Runtime) -> dict[str
 def most_probable(counts: Mapping[Pronunciation, float], threshold: float) -> dict[Pronunciation, float]:
     """The commonest variants, taken until their share exceeds the threshold."""
     kept: dict[Pronunciation, float] = {}
-    total, so_far = sum(counts.values()), 0.0
+    total = sum(counts.values())
+    so_far = 0.0
     for units, count in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
-        kept[units], so_far = count, so_far + count
+        kept[units] = count
+        so_far = so_far + count
         if so_far > threshold * total:
             break
     return kept
@@ -52,7 +54,8 @@ def prune_lexicon(system: System, threshold: float, trainer: Trainer) -> System:
         counts = count_variants(system, trainer.data, trainer.runtime)
         kept = {word: most_probable(variants, threshold) for word, variants in counts.items()}
         lexicon = Lexicon.from_counts({**system.lexicon.entries, **kept})
-        before, after = len(system.lexicon.pairs()), len(lexicon.pairs())
+        before = len(system.lexicon.pairs())
+        after = len(lexicon.pairs())
         log.debug("pruned from %d pronunciations to %d, in %d units", before, after, len(lexicon.units))
         if after == before:
             return replace(system, lexicon=lexicon)

@@ -113,7 +113,8 @@ def element_names(hmm: Hmm) -> list[str]:
 
 def with_trees(system: System, tying: Tying) -> System:
     """Other trees for the letters. The elements keep their densities, and are named after their new letters."""
-    old, states = system.hmm, len(tying.roots)
+    old = system.hmm
+    states = len(tying.roots)
     letters = int(np.searchsorted(old.first_state, states))
     bare = Hmm(old.units[:letters], old.first_state[: letters + 1], tying, old.self_loop)
     names = element_names(bare)
@@ -130,7 +131,8 @@ def with_trees(system: System, tying: Tying) -> System:
 
 def with_lexicon(system: System, lexicon: Lexicon) -> System:
     """The system's units become its letters, and the elements that the lexicon uses."""
-    hmm, used = system.hmm, set(lexicon.units)
+    hmm = system.hmm
+    used = set(lexicon.units)
     letters = int((hmm.context_unit == np.arange(len(hmm.units))).sum())
     states = hmm.first_state[letters]
     elements = {name: pdf for pdf, name in enumerate(element_names(hmm), SILENCE_STATES) if name in used}

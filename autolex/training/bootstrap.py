@@ -30,12 +30,16 @@ log = logging.getLogger(__name__)
 _STEPS = 3  # that a letter lasts on average; frames are averaged to make it so
 _START_FEATURES = 5
 _NORMALISED = 600  # frames over which the features get zero mean and unit variance, which follows speakers
-_PAUSE_CHANCE, _PAUSE_LOOP = 0.2, 0.95
+_PAUSE_CHANCE = 0.2
+_PAUSE_LOOP = 0.95
 # Likelihood ratios, by what VAD has found. Speech as a pause is speech that the transcript lacks.
-_PAUSE_AS_PAUSE, _SPEECH_AS_PAUSE, _PAUSE_AS_LETTER = 3.0, 0.5, 0.1
+_PAUSE_AS_PAUSE = 3.0
+_SPEECH_AS_PAUSE = 0.5
+_PAUSE_AS_LETTER = 0.1
 _MOST_EVIDENCE = 6.0  # of one step, in nats
 _PRIOR_STEPS = 20.0  # weight of the mean of all speech in a letter's own
-_BAND, _START_BAND = 512, 192  # states
+_BAND = 512  # states
+_START_BAND = 192
 
 # Stretches are measured in letters.
 _START_LETTERS = (150, 200, 300, 400, 550, 750, 1000, 1400)
@@ -44,7 +48,9 @@ _GROWN_LETTERS = (1500, 3000, 7000)
 _MOST_LETTERS = 25_000  # of all stretches together
 _PACES = (0.65, 0.73, 0.8, 0.87, 0.94, 1.0, 1.07, 1.15, 1.25, 1.37, 1.5)  # as a share of the recording's mean
 _STARTING_ENDS = 6
-_START_PASSES, _TRIAL_PASSES, _GROWTH_PASSES = 2, 4, 3
+_START_PASSES = 2
+_TRIAL_PASSES = 4
+_GROWTH_PASSES = 3
 _FINALISTS = 3  # paces of each stretch that get a trial
 
 
@@ -134,7 +140,8 @@ def _halves(number: int, recording: Utterance, words: list[list[int]], cepstra: 
     features = recording.features[: steps * stride, :cepstra].reshape(steps, stride, -1).mean(axis=1, dtype=float)
     features = _locally_normalised(features, speech, _NORMALISED // stride)
     letters = np.concatenate([[0], *([*word, 0] for word in words)])
-    steps_a_letter, half = max(speech.sum(), 1) / sum(map(len, words)), steps // 2
+    steps_a_letter = max(speech.sum(), 1) / sum(map(len, words))
+    half = steps // 2
     forwards = _Stretch(number, False, features[:half], speech[:half], letters, steps_a_letter)
     backwards = _Stretch(number, True, features[::-1][:half], speech[::-1][:half], letters[::-1].copy(), steps_a_letter)
     return [stretch.first(_GROWN_LETTERS[-1]) for stretch in (forwards, backwards)]
@@ -154,7 +161,8 @@ def _best_start(ends: Sequence[_Stretch], columns: int, jobs: Jobs) -> _Letters:
     flat = _Letters(np.zeros((columns, 1)), np.eye(1))
 
     def started(seeds: Sequence[_Stretch], pace: float) -> tuple[_Letters, float]:
-        model, gain = flat, 0.0
+        model = flat
+        gain = 0.0
         for size in _START_LETTERS:
             stretches = [seed.first(size).narrowed(_START_FEATURES) for seed in seeds]
             model, gain = _trained(model, stretches, _START_PASSES, Jobs(), pace, _START_BAND)
@@ -177,7 +185,8 @@ def _trained(
 
     def statistics(stretch: _Stretch) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
         found = model.posteriors(stretch, pace, band)
-        shares, x = found.columns[stretch.speech, 1:], stretch.features[stretch.speech]
+        shares = found.columns[stretch.speech, 1:]
+        x = stretch.features[stretch.speech]
         return shares.sum(axis=0), shares.T @ x, (x.T * shares.sum(axis=1)) @ x, found.score
 
     for _ in range(passes):
@@ -192,12 +201,13 @@ def _trained(
 
 def _timed_words(recording: Utterance, stretch: _Stretch, states: np.ndarray, stride: int) -> list[Span]:
     """The words that the stretch passes through."""
-    states, pauses = np.maximum.accumulate(states), np.flatnonzero(stretch.letters == 0)
+    states = np.maximum.accumulate(states)
+    pauses = np.flatnonzero(stretch.letters == 0)
     count = max(0, int(np.searchsorted(pauses, states[-1], "right")) - 1)
     starts, ends = (stride * np.searchsorted(states, edges) for edges in (pauses[:count] + 1, pauses[1 : count + 1]))
     first = len(recording.words) - count if stretch.backwards else 0
     if stretch.backwards:
         frames = recording.num_frames // stride * stride
-        starts, ends = frames - ends[::-1], frames - starts[::-1]
+        starts, ends = frames - np.array([ends, starts])[:, ::-1]
     words = recording.words[first : first + count]
     return [Span(*span) for span in zip(words, starts.tolist(), ends.tolist(), strict=True)]

@@ -35,7 +35,8 @@ class ContextTrees:
 
     def __init__(self, system: System, trainer: Trainer, questions: list[frozenset[int]] | None = None) -> None:
         """Without ``questions`` (sets of unit ids), they are found from the data."""
-        self.system, self.trainer = system, trainer
+        self.system = system
+        self.trainer = trainer
         self.alignments = Aligner(system, trainer.runtime).align(trainer.data)
         self.stats = context_statistics(system.hmm, self.alignments, trainer)
         self.questions = questions or questions_from_data(self.stats, system.hmm, trainer.floor)
@@ -46,7 +47,8 @@ class ContextTrees:
 
     def fine(self, factor: int, config: TreeConfig) -> Leaves:
         """Trees with up to ``factor`` times as many leaves as the system has states."""
-        hmm, within_word = self.system.hmm, self.system.hmm.tying.within_word
+        hmm = self.system.hmm
+        within_word = self.system.hmm.tying.within_word
         tying = self._tying(factor * hmm.num_pdfs, config.min_gain / factor, config.min_occupancy / factor, within_word)
         return Leaves(tying, self._stats(within_word))
 

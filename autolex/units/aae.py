@@ -103,7 +103,8 @@ def learn_jointly(
     start: System, times: WordTimes, config: AaeConfig, trainer: Trainer, evaluator: DevEvaluator, **settings: int
 ) -> Candidate:
     """Lines 4 to 8, from any one-state units."""
-    data, runtime = trainer.data, trainer.runtime
+    data = trainer.data
+    runtime = trainer.runtime
 
     def candidates(system: System, times: WordTimes) -> Iterator[Candidate]:
         for mixtures in doublings(trainer.config.max_mixtures):

@@ -69,7 +69,9 @@ def _warp(costs: np.ndarray, offsets: np.ndarray) -> np.ndarray:
             for j in range(length):
                 here = costs[i, j]
                 if i > offsets[query] and j > 0:
-                    above, left, corner = costs[i - 1, j], costs[i, j - 1], costs[i - 1, j - 1]
+                    above = costs[i - 1, j]
+                    left = costs[i, j - 1]
+                    corner = costs[i - 1, j - 1]
                     for lane in range(lanes):
                         here[lane] += min(min(above[lane], left[lane]), corner[lane])
                 elif i > offsets[query] or j > 0:

@@ -127,7 +127,8 @@ def _with_overlong_words(spelled: System, learned: System, config: JointConfig, 
 
 def overlong_words(system: System, config: JointConfig, trainer: Trainer) -> list[str]:
     """Those that last far longer than their likeliest pronunciation suggests."""
-    entries, paces = system.lexicon.entries, defaultdict(list)
+    entries = system.lexicon.entries
+    paces = defaultdict(list)
     for spans in Aligner(system, trainer.runtime).word_times(trainer.data).values():
         for word, start, end in spans:
             paces[word].append((end - start) / len(next(iter(entries[word]))))

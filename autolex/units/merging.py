@@ -55,7 +55,10 @@ def entropy_after_merging(confusions: np.ndarray, a: int) -> np.ndarray:
     def gain(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return xlogy(x + y, x + y) - xlogy(x, x) - xlogy(y, y)
 
-    aa, ab, ba, bb = m[a, a], m[a], m[:, a], np.diag(m)
+    aa = m[a, a]
+    ab = m[a]
+    ba = m[:, a]
+    bb = np.diag(m)
     cells = gain(m[a], m).sum(axis=1) + gain(m[:, a], m.T).sum(axis=1)
     cells += gain(aa + ab, ba + bb) - gain(aa, ba) - gain(ab, bb)  # the four cells that become one
     rows = m.sum(axis=1)
@@ -79,7 +82,8 @@ def homophones(lexicon: Lexicon) -> set[Pair]:
 
 def labelled_units(system: System, trainer: Trainer) -> Iterator[tuple[str, list[tuple[int, int, int]]]]:
     """Each utterance's id, and its units' numbers, starts and ends: the corpus's marks if they have every unit."""
-    hmm, marked = system.hmm, [utterance for utterance in trainer.data if MARKED in utterance.times]
+    hmm = system.hmm
+    marked = [utterance for utterance in trainer.data if MARKED in utterance.times]
     unit_of = {phone: number for number, unit in enumerate(hmm.units) for phone in unit.split("+")}
     if unit_of.keys() <= {span.label for utterance in marked for span in utterance.times[MARKED]}:
         for u in marked:
@@ -91,7 +95,8 @@ def labelled_units(system: System, trainer: Trainer) -> Iterator[tuple[str, list
 
 def confusion_matrix(system: System, trainer: Trainer, evaluator: DevEvaluator) -> np.ndarray:
     """(labelled unit, recognised unit) counts of segments."""
-    hmm, size = system.hmm, len(system.hmm.units)
+    hmm = system.hmm
+    size = len(system.hmm.units)
     loop = Lexicon.from_pairs((unit, [unit]) for unit in hmm.units[1:])
     recogniser = System(hmm, loop, system.acoustic, _LOOP_WEIGHTS)
     heard = Decoder.of(recogniser, word_loop(loop.entries), evaluator.config, trainer.runtime).frame_pdfs(trainer.data)
@@ -137,7 +142,9 @@ def merge_steps(
     while True:
         confusions = confusion_matrix(system, trainer, evaluator)
         yield MergeStep(merges, conditional_entropy(confusions), system)
-        units, lexicon, merges = list(system.hmm.units), system.lexicon, []
+        units = list(system.hmm.units)
+        lexicon = system.lexicon
+        merges = []
         sources = {unit: system.hmm.states(unit) for unit in units}
         while len(merges) < batch and (pair := best_merge(confusions, units, free, lexicon, extra_cost)):
             a, b = map(units.index, pair)
@@ -146,7 +153,9 @@ def merge_steps(
             confusions[a] += confusions[b]
             confusions[:, a] += confusions[:, b]
             confusions[b] = confusions[:, b] = 0
-            lexicon, free, merges = merged_lexicon(lexicon, pair), free - set(pair), [*merges, pair]
+            lexicon = merged_lexicon(lexicon, pair)
+            free = free - set(pair)
+            merges = [*merges, pair]
         if not merges:
             return
         system = trainer.train(system.rebuilt(lexicon, sources), trainer.config.passes)

@@ -33,7 +33,8 @@ def segmentation_features(samples: np.ndarray, sampling_rate: int) -> np.ndarray
 def spectral_change(features: np.ndarray) -> np.ndarray:
     """(frames,) the smoothed D."""
     v = np.pad(features, ((2, 2), (0, 0)), mode="edge").astype(np.float64)
-    before, after = v[:-4] + v[1:-3], v[3:-1] + v[4:]
+    before = v[:-4] + v[1:-3]
+    after = v[3:-1] + v[4:]
     norms = np.linalg.norm(before, axis=1) * np.linalg.norm(after, axis=1)
     angle = np.arccos(np.clip((before * after).sum(axis=1) / np.maximum(norms, 1e-20), -1, 1))
     return np.convolve(np.pad(features[:, 0] * angle, 4, mode="edge"), _WINDOW, mode="valid")

@@ -87,7 +87,8 @@ def cluster_labels(
 def intermediate_system(labels: Labels, times: WordTimes, config: SegmentConfig, trainer: Trainer) -> System:
     """The intermediate dictionary, with flat-start HMMs. The labels are clusters, or phones."""
     words = align_labels(trainer.data, labels, config.first_alignment, times, trainer.runtime)
-    pairs, transcribed = [], []
+    pairs = []
+    transcribed = []
     for utterance in trainer.data:
         if utterance.id in words:
             names = [span.label for span in labels[utterance.id]]

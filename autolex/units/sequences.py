@@ -52,7 +52,8 @@ def code_sequences(variants: tuple[Pronunciation, ...]) -> tuple[Coded, ...]:
 
 
 def _joined(units: Coded, run: Coded) -> Coded:
-    result, index = [], 0
+    result = []
+    index = 0
     while index < len(units):
         length = len(run) if units[index : index + len(run)] == run else 1
         result.append(sum(units[index : index + length], ()))
@@ -74,7 +75,8 @@ def with_sequences(system: System, words: Iterable[str], trainer: Trainer) -> Sy
     sources = {unit: system.hmm.states(unit) for unit in system.hmm.units}
     entries = dict(system.lexicon.entries)
     for word in words:
-        variants, entries[word] = entries[word], {}
+        variants = entries[word]
+        entries[word] = {}
         for runs, probability in zip(code_sequences(tuple(variants)), variants.values(), strict=True):
             names = tuple(f"{word}:{'_'.join(run)}" if len(run) > 1 else run[0] for run in runs)
             entries[word][names] = probability

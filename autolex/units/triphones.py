@@ -70,7 +70,8 @@ def closest_phones(table: Table, references: Sequence[Reference], articulation: 
 
 def stretch_weights(source: int, target: int) -> np.ndarray:
     """(target, source): the share of each new state's span that each old state covers."""
-    old, new = np.arange(source + 1) / source, np.arange(target + 1)[:, None] / target
+    old = np.arange(source + 1) / source
+    new = np.arange(target + 1)[:, None] / target
     return np.maximum(np.minimum(old[1:], new[1:]) - np.maximum(old[:-1], new[:-1]), 0) * target
 
 
@@ -79,10 +80,13 @@ def seed_monophones(table: Table, lexicon: Lexicon, matches: dict[str, Match]) -
     hmm = Hmm.context_free({name: phone.states for name, phone in table.items()})
     sources = [(next(iter(matches.values()))[0].system, SILENCE, SILENCE_STATES)]
     sources += [(matches[name][0].system, matches[name][1], phone.states) for name, phone in table.items()]
-    means, variances, durations = [], [], []
+    means = []
+    variances = []
+    durations = []
     for system, unit, size in sources:
         pdfs = system.hmm.states(unit)
-        single, weights = system.gmm.select(pdfs).collapsed(), stretch_weights(len(pdfs), size)
+        single = system.gmm.select(pdfs).collapsed()
+        weights = stretch_weights(len(pdfs), size)
         means.append(weights @ single.means)
         variances.append(weights @ single.variances)
         durations.append(weights @ (1 / (1 - system.hmm.self_loop[pdfs])) * len(pdfs) / size)

@@ -29,17 +29,20 @@ _SPELLING_WEIGHT = 2.0
 
 def split_units(recordings: Recordings, readings: Readings, segments: Segments, size: int) -> Readings:
     """Halve the unit whose slots differ most, by their sound or their spelling, until there are ``size`` units."""
-    points, uses = _slot_sounds(segments, len(readings.units)), recordings.uses
+    points = _slot_sounds(segments, len(readings.units))
+    uses = recordings.uses
     spellings = recordings.spellings(readings)
     weights = np.minimum(uses, np.sqrt(_FULL_WEIGHT * uses))
-    units, heap = readings.units.copy(), list[tuple[float, int, np.ndarray, np.ndarray]]()
+    units = readings.units.copy()
+    heap = list[tuple[float, int, np.ndarray, np.ndarray]]()
 
     def propose(unit: int, slots: np.ndarray) -> None:
         if len(slots) >= _LEAST_SLOTS:
             gain, upper = halved(points[slots], weights[slots])
             spelled_gain, spelled = set_apart(points[slots], weights[slots], spellings[slots])
             if _SPELLED_GAIN * spelled_gain > gain:
-                gain, upper = _SPELLED_GAIN * spelled_gain, spelled
+                gain = _SPELLED_GAIN * spelled_gain
+                upper = spelled
             if gain > 0:
                 heapq.heappush(heap, (-gain, unit, slots[upper], slots[~upper]))
 
@@ -56,11 +59,14 @@ def split_units(recordings: Recordings, readings: Readings, segments: Segments, 
 
 def _slot_sounds(segments: Segments, count: int) -> np.ndarray:
     """(slots, dim + 1) mean frames and log lengths, whitened by how the recordings of one slot differ."""
-    frames, dim = segments.moments[:, :, 0], segments.moments.shape[2] // 2
+    frames = segments.moments[:, :, 0]
+    dim = segments.moments.shape[2] // 2
     means = _STATE_WEIGHTS @ segments.moments[:, :, 1 : 1 + dim] / (frames @ _STATE_WEIGHTS + 1e-3)[:, None]
     spoken = segments.slots > 0
-    points, slots = np.column_stack([means, np.log1p(frames.sum(axis=1))])[spoken], segments.slots[spoken]
-    uses, centres = np.bincount(slots, minlength=count), np.zeros((count, dim + 1))
+    points = np.column_stack([means, np.log1p(frames.sum(axis=1))])[spoken]
+    slots = segments.slots[spoken]
+    uses = np.bincount(slots, minlength=count)
+    centres = np.zeros((count, dim + 1))
     np.add.at(centres, slots, points)
     centres /= np.maximum(uses, 1)[:, None]
     residuals = points - centres[slots]
@@ -85,7 +91,8 @@ def set_apart(points: np.ndarray, weights: np.ndarray, classes: np.ndarray) -> t
     members = classes == np.unique(classes)[:, None]
     if len(members) < 2:
         return 0.0, members[0]
-    sums, sizes = (members * weights) @ (points - np.average(points, axis=0, weights=weights)), members @ weights
+    sums = (members * weights) @ (points - np.average(points, axis=0, weights=weights))
+    sizes = members @ weights
     gains = (sums**2).sum(axis=1) * (1 / sizes + 1 / (weights.sum() - sizes))
     return float(gains.max()), members[gains.argmax()]
 
@@ -98,12 +105,16 @@ def merged_units(recordings: Recordings, readings: Readings, sounds: Sounds, siz
     is_near = distances[a, b] <= max(_FAR * np.median(distances[a, b]), distances[a, b].min())
     ranked = np.argsort(distances[a, b] * np.sqrt(sizes))
     closest = ranked[is_near[ranked]][:_CLOSEST_PAIRS]
-    a, b, sizes, alone = a[closest], b[closest], sizes[closest], sounds.costs(sounds.statistics)
+    a = a[closest]
+    b = b[closest]
+    sizes = sizes[closest]
+    alone = sounds.costs(sounds.statistics)
     losses = sounds.costs(sounds.statistics.pooled(a, b)) - alone[a] - alone[b]
     losses = np.maximum(losses, _LEAST_LOSS * sizes * distances[a, b] + 1e-6)
     spelling, neighbours = (overlap[a, b] for overlap in _overlaps(recordings, readings, len(alone)))
     costs = losses / sizes**_SIZE_POWER * (neighbours + _LEAST_OVERLAP) * np.exp(-_SPELLING_WEIGHT * spelling)
-    targets, taken = np.arange(len(alone)), set[int]()
+    targets = np.arange(len(alone))
+    taken = set[int]()
     for pair in np.argsort(costs)[: 2 * _MERGES]:
         if len(taken) < 2 * min(_MERGES, len(alone) - size) and taken.isdisjoint((a[pair], b[pair])):
             taken.update((a[pair], b[pair]))
@@ -114,7 +125,8 @@ def merged_units(recordings: Recordings, readings: Readings, sounds: Sounds, siz
 def _overlaps(recordings: Recordings, readings: Readings, count: int) -> tuple[np.ndarray, np.ndarray]:
     """(units, units) Bhattacharyya coefficients: of their spellings, and of their neighbours' commonest letters."""
     slots, places = np.nonzero(readings.units)
-    units, weights = readings.units[slots, places], np.sqrt(recordings.uses[slots])
+    units = readings.units[slots, places]
+    weights = np.sqrt(recordings.uses[slots])
 
     def histograms(classes: np.ndarray) -> np.ndarray:
         table = np.full((count, classes.max() + 1), 1e-9)
@@ -125,8 +137,10 @@ def _overlaps(recordings: Recordings, readings: Readings, count: int) -> tuple[n
         roots = np.sqrt(histograms(classes))
         return roots @ roots.T
 
-    letters, inside = recordings.letters[slots], np.diff(recordings.word_of[slots]) == 0
+    letters = recordings.letters[slots]
+    inside = np.diff(recordings.word_of[slots]) == 0
     commonest = histograms(letters).argmax(axis=1)[units]
-    left, right = np.append(0, commonest[:-1] * inside), np.append(commonest[1:] * inside, 0)
+    left = np.append(0, commonest[:-1] * inside)
+    right = np.append(commonest[1:] * inside, 0)
     spelling = (overlap(letters) + overlap(recordings.spellings(readings)[slots])) / 2
     return spelling, overlap(left) * overlap(right)

@@ -19,19 +19,23 @@ _LONGEST = 1.75  # times a letter's mean length. Two steady phones would fit thr
 
 def join_pairs(recordings: Recordings, readings: Readings, sounds: Sounds, max_loss: float) -> Readings:
     """Those that lose less log-likelihood than that a recording, the best first, and no more than there are units."""
-    single, word_of = readings.is_single, recordings.word_of
+    single = readings.is_single
+    word_of = recordings.word_of
     slots = np.flatnonzero(single[:-1] & single[1:] & (word_of[:-1] == word_of[1:]))
     keys = np.full(len(single), -1)
     keys[slots] = readings.units[slots, 0] * readings.num_units + readings.units[slots + 1, 0]
     weights = np.minimum(1, _MOST_USES / np.maximum(recordings.uses, 1))[recordings.slots]
-    variance, spoken, losses = sounds.fit(sounds.statistics)[1][1:].mean(axis=(0, 1)), keys[recordings.slots], {}
+    variance = sounds.fit(sounds.statistics)[1][1:].mean(axis=(0, 1))
+    spoken = keys[recordings.slots]
+    losses = {}
     longest = _LONGEST * sounds.statistics.frames[1:].sum() / sounds.counts[1:].sum()
     for key in np.flatnonzero(np.bincount(spoken + 1, weights)[1:] >= _LEAST_USES):
         own = np.flatnonzero(spoken == key)
         halves = [state_moments(recordings.features, readings.starts.ravel(), PLACES * (own + i)) for i in (0, 1)]
         moments = np.average(np.hstack(halves), axis=0, weights=weights[own])
         losses[key] = joining_loss(moments, variance) if moments[:, 0].sum() <= longest else np.inf
-    joined, free = Readings(readings.units.copy(), readings.starts.copy()), np.ones(len(single), bool)
+    joined = Readings(readings.units.copy(), readings.starts.copy())
+    free = np.ones(len(single), bool)
     ranked = sorted((key for key in losses if losses[key] < max_loss), key=losses.__getitem__)
     for unit, key in enumerate(ranked[: readings.num_units], start=readings.num_units):
         for slot in np.flatnonzero(keys == key):

@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 _AMPLE_SLOTS = 25_000
 _FULL_WEIGHT = 12  # recordings of a word, beyond which it has no more weight in the G2P
-_FIRST_EPOCHS, _EPOCHS, _FINAL_EPOCHS = 2.0, 0.7, 12.0  # of the G2P: for a new inventory, for each search, at the end
+_FIRST_EPOCHS = 2.0  # of the G2P, for a new inventory
+_EPOCHS = 0.7  # for each search
+_FINAL_EPOCHS = 12.0
 _FLATTENING = 0.5  # power of a word's posteriors. They are too sure, as its recordings have shaped the G2P and units
 
 
@@ -47,7 +49,8 @@ class PhonesConfig:
     def sized_for(self, slots: int) -> "PhonesConfig":
         """A small vocabulary bears out fewer distinctions."""
         share = min(1, slots / _AMPLE_SLOTS)
-        extra, trial = round(share**0.75 * self.extra_units), round(share**0.5 * self.trial_units)
+        extra = round(share**0.75 * self.extra_units)
+        trial = round(share**0.5 * self.trial_units)
         return replace(self, extra_units=extra, trial_units=trial)
 
     def extra_units_after(self, number: int) -> int:
@@ -81,7 +84,9 @@ class Estimate:
 
 def learn_phones(letters: System, config: PhonesConfig, trainer: Trainer) -> System:
     """From a system of letters to single Gaussians of the new units, without context."""
-    data, runtime, spelling = trainer.data.at_most(config.minutes), trainer.runtime, require_g2p(letters)
+    data = trainer.data.at_most(config.minutes)
+    runtime = trainer.runtime
+    spelling = require_g2p(letters)
     recordings, readings = from_letters(data, Aligner(letters, runtime).align(data), spelling)
     config = config.sized_for(len(recordings.letters))
 
@@ -117,7 +122,8 @@ class _Learner:
         return self._realigned(join_pairs(self.recordings, readings, sounds, self.config.joining_loss))
 
     def split_and_merged(self, readings: Readings, size: int, last: bool) -> Estimate:
-        segments, spare = sample_segments(self.recordings, readings, self.rng), self.config.trial_units
+        segments = sample_segments(self.recordings, readings, self.rng)
+        spare = self.config.trial_units
         estimate = self._searched(Estimate.certain(split_units(self.recordings, readings, segments, size + spare)), 3)
         estimate = self._searched(self._merged(estimate, size + spare // 2), 1)
         return self._searched(self._merged(estimate, size), 4 if last else 2)
@@ -145,7 +151,8 @@ class _Learner:
         return G2pTrainer(windows, weights, len(self.spelling.letters), num_units, self.rng)
 
     def _searched(self, estimate: Estimate, passes: int) -> Estimate:
-        g2p, parity = self._new_g2p(estimate.num_units), int(self.rng.integers(2))
+        g2p = self._new_g2p(estimate.num_units)
+        parity = int(self.rng.integers(2))
         for number in range(passes):
             g2p.train(estimate.posteriors, _EPOCHS if number else _FIRST_EPOCHS)
             segments = sample_segments(self.recordings, estimate.readings, self.rng)
@@ -158,7 +165,8 @@ class _Learner:
         return estimate.without_unused_units()
 
     def system(self, estimate: Estimate) -> System:
-        names, least = unit_names(self.recordings, estimate.readings, self.spelling), self.config.min_probability
+        names = unit_names(self.recordings, estimate.readings, self.spelling)
+        least = self.config.min_probability
         network = self._new_g2p(estimate.num_units)
         network.train(estimate.posteriors, _FINAL_EPOCHS, with_pieces=True)
         g2p = LearnedG2p(

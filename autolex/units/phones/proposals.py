@@ -6,8 +6,10 @@ from autolex.units.phones.readings import Readings
 from autolex.units.phones.search import ABSENT, Options
 from autolex.units.phones.sounds import Segments, Sounds
 
-_EXPECTED, _LEAST_EXPECTED = 4, 0.003  # units from the G2P
-_SIMILAR, _NEAREST = 2, 8  # units that are drawn from those that sound most like the present one
+_EXPECTED = 4  # units from the G2P
+_LEAST_EXPECTED = 0.003  # probability of such a unit
+_SIMILAR = 2  # units that are drawn
+_NEAREST = 8  # from so many that sound most like the present one
 _LONG = 1.5  # times the mean length of a unit: a letter that may hold two
 _FLOOR = 0.01  # added to any option's prior, so that the sound can start a rule that the G2P does not know yet
 
@@ -16,7 +18,8 @@ def propose(
     readings: Readings, priors: np.ndarray, segments: Segments, sounds: Sounds, rng: np.random.Generator
 ) -> Options:
     """``priors`` are the G2P's, (slots, PLACES, units)."""
-    first, none = readings.units[:, :1], 0 * readings.units[:, :1]
+    first = readings.units[:, :1]
+    none = 0 * readings.units[:, :1]
     singles = np.hstack([none, first, _expected(priors[:, 0], rng), _similar(first, sounds, rng)])
     pairs = [_expected_pair(priors), _heard_pair(readings, segments, sounds, int(rng.integers(2)))]
     units = np.hstack([readings.units[:, None], np.dstack([singles, 0 * singles]), np.stack(pairs, axis=1)])
@@ -47,13 +50,16 @@ def _expected_pair(priors: np.ndarray) -> np.ndarray:
 
 def _heard_pair(readings: Readings, segments: Segments, sounds: Sounds, place: int) -> np.ndarray:
     """For a long letter, its unit and in that place another: the one whose middle is most like that end of it."""
-    count, dim = len(readings.units), len(sounds.variance)
-    lengths, spoken = segments.moments[:, :, 0].sum(axis=1), segments.slots > 0
+    count = len(readings.units)
+    dim = len(sounds.variance)
+    lengths = segments.moments[:, :, 0].sum(axis=1)
+    spoken = segments.slots > 0
     usual = _LONG * lengths[spoken].mean()
     long = np.flatnonzero((np.bincount(segments.slots, lengths - usual, count) > 0) & readings.is_single)
     ends = np.zeros((count, 1 + dim), np.float32)
     np.add.at(ends, segments.slots, segments.moments[:, -place, : 1 + dim])
-    middles, heard = sounds.means[:, 1], ends[long, 1:] / np.maximum(ends[long, :1], 1)
+    middles = sounds.means[:, 1]
+    heard = ends[long, 1:] / np.maximum(ends[long, :1], 1)
     scores = (heard / sounds.variance) @ middles.T - (middles**2 / sounds.variance).sum(axis=1) / 2
     scores[:, 0] = scores[np.arange(len(long)), readings.units[long, 0]] = -np.inf
     pairs = np.full_like(readings.units, ABSENT)

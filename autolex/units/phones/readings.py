@@ -81,10 +81,13 @@ def from_letters(data: Dataset, alignments: Mapping[str, Alignment], g2p: Letter
     first_slot = np.cumsum([1, *(len(g2p.spell(word)) for word in words)])
     letters = np.array([0, *(code for word in words for code in g2p.codes(word))])
     word_slot = dict(zip(words, first_slot.tolist(), strict=False))
-    slots, edges, offset = [0] * _GUARDS, [0] * _GUARDS, 0
+    slots = [0] * _GUARDS
+    edges = [0] * _GUARDS
+    offset = 0
     for utterance in data:
         tokens, bounds = alignments[utterance.id].tokens()
-        spoken, slot = iter(utterance.words), 0
+        spoken = iter(utterance.words)
+        slot = 0
         for token in tokens.tolist():
             is_pause = token < NUM_POSITIONS
             slot = 0 if is_pause else word_slot[next(spoken)] if token & FIRST else slot + 1

@@ -51,7 +51,8 @@ def read_again(
     rng: np.random.Generator,
 ) -> tuple[Readings, np.ndarray]:
     """The best readings, and (slots, PLACES, units) posteriors. ``parity`` says which letters are paired."""
-    slots, word_of = np.arange(1, len(recordings.letters)), recordings.word_of
+    slots = np.arange(1, len(recordings.letters))
+    word_of = recordings.word_of
     index = slots - recordings.first_slot[word_of[slots]]
     firsts = slots[(index == 0) | (index % 2 == parity)]
     words = recordings.first_slot[word_of[firsts][:, None] + np.arange(2)]
@@ -107,12 +108,15 @@ def _sweep(
 @vector_kernel
 def _candidates(options: Options, first: int, end: int, may_be_silent: bool) -> tuple[np.ndarray, np.ndarray]:
     """(candidates, places) units and their log priors. The first is the present reading."""
-    count, paired = options.units.shape[1], end - first == 2
-    found, priors = np.zeros((count * count, PLACES * (end - first)), np.int64), np.zeros(count * count)
+    count = options.units.shape[1]
+    paired = end - first == 2
+    found = np.zeros((count * count, PLACES * (end - first)), np.int64)
+    priors = np.zeros(count * count)
     size = 0
     for a in range(count):
         for b in range(count if paired else 1):
-            row, prior = found[size], options.log_priors[first, a]
+            row = found[size]
+            prior = options.log_priors[first, a]
             row[:PLACES] = options.units[first, a]
             if paired:
                 row[PLACES:] = options.units[first + 1, b]
@@ -151,12 +155,15 @@ def _window(state: State, occurrence: int, places: int) -> tuple[int, int, int, 
 
 @vector_kernel
 def _between(around: np.ndarray, candidate: np.ndarray, room: np.ndarray) -> np.ndarray:
-    room[0], room[1], size = around[0], around[1], 2
+    room[0] = around[0]
+    room[1] = around[1]
+    size = 2
     for unit in candidate:
         if unit:
             room[size] = unit
             size += 1
-    room[size], room[size + 1] = around[2], around[3]
+    room[size] = around[2]
+    room[size + 1] = around[3]
     return room[: size + 2]
 
 
@@ -164,12 +171,15 @@ def _between(around: np.ndarray, candidate: np.ndarray, room: np.ndarray) -> np.
 def _evidence(state: State, occurrence: int, candidates: np.ndarray, tables: Tables, penalty: float) -> np.ndarray:
     """Each candidate's log-likelihood beside the first's, less the penalties."""
     _, _, begin, end, around = _window(state, occurrence, candidates.shape[1])
-    x, room = state[0][begin:end], np.empty(candidates.shape[1] + 4, np.int64)
+    x = state[0][begin:end]
+    room = np.empty(candidates.shape[1] + 4, np.int64)
     entered = np.empty((STATES * len(room), len(x)), np.bool_)
-    scores, sizes = np.empty(len(candidates)), np.empty(len(candidates))
+    scores = np.empty(len(candidates))
+    sizes = np.empty(len(candidates))
     for index in range(len(candidates)):
         sequence = _between(around, candidates[index], room)
-        scores[index], sizes[index] = viterbi(x, sequence, tables, entered), len(sequence)
+        scores[index] = viterbi(x, sequence, tables, entered)
+        sizes[index] = len(sequence)
     return np.clip(scores - scores[0], -_MOST_EVIDENCE, _MOST_EVIDENCE) - penalty * sizes
 
 
@@ -178,10 +188,12 @@ def _realign(state: State, occurrence: int, reading: np.ndarray, tables: Tables)
     """A window that is too short for its states is shared out evenly."""
     left, right, begin, end, around = _window(state, occurrence, len(reading))
     sequence = _between(around, reading, np.empty(len(reading) + 4, np.int64))
-    count, starts = STATES * (len(sequence) - 2), state[3]
+    count = STATES * (len(sequence) - 2)
+    starts = state[3]
     edges = begin + np.arange(count) * (end - begin) // count
     if end - begin >= count:
-        entered, frame = np.empty((count, end - begin), np.bool_), end - begin
+        entered = np.empty((count, end - begin), np.bool_)
+        frame = end - begin
         viterbi(state[0][begin:end], sequence, tables, entered)
         for index in range(count - 1, -1, -1):
             frame -= 1
@@ -208,19 +220,21 @@ def viterbi(x: np.ndarray, sequence: np.ndarray, tables: Tables, entered: np.nda
     count = STATES * (len(sequence) - 2)
     if len(x) < count:
         return _IMPOSSIBLE
-    leaving, mean = np.full(len(x) + 1, _IMPOSSIBLE, np.float32), np.empty(x.shape[1], np.float32)
+    leaving = np.full(len(x) + 1, _IMPOSSIBLE, np.float32)
+    mean = np.empty(x.shape[1], np.float32)
     leaving[0] = 0  # by the frame at which the next state would begin
     for index in range(count):
         row = STATES * sequence[1 + index // STATES] + index % STATES
-        left, right = (
-            tables.by_left[row, sequence[index // STATES]],
-            tables.by_right[row, sequence[2 + index // STATES]],
-        )
+        left = tables.by_left[row, sequence[index // STATES]]
+        right = tables.by_right[row, sequence[2 + index // STATES]]
         for k in range(len(mean)):
             mean[k] = left[k] + right[k]
-        precisions, constant = tables.precisions[row], tables.constants[row]
-        stay, leave = tables.log_stay[row], tables.log_leave[row]
-        score, arriving = np.float32(_IMPOSSIBLE), leaving[index]
+        precisions = tables.precisions[row]
+        constant = tables.constants[row]
+        stay = tables.log_stay[row]
+        leave = tables.log_leave[row]
+        score = np.float32(_IMPOSSIBLE)
+        arriving = leaving[index]
         for frame in range(index, len(x) - count + index + 1):
             distance = np.float32(0)
             for k in range(len(mean)):
@@ -228,5 +242,6 @@ def viterbi(x: np.ndarray, sequence: np.ndarray, tables: Tables, entered: np.nda
                 distance += difference * difference * precisions[k]
             entered[index, frame] = arriving > score + stay
             score = max(arriving, score + stay) + constant - distance
-            arriving, leaving[frame + 1] = leaving[frame + 1], score + leave
+            arriving = leaving[frame + 1]
+            leaving[frame + 1] = score + leave
     return leaving[len(x)]

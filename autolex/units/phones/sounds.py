@@ -102,7 +102,8 @@ class Sounds:
         members = [np.flatnonzero(segments.units[:, 1] == unit) for unit in range(num_units)]
         totals = np.array([np.tensordot(segments.weights[own], segments.moments[own], 1) for own in members], float)
         frames, sums, squares = np.split(totals, [1, 1 + dim], axis=2)
-        counts, means = np.array([segments.weights[own].sum() for own in members]) + 1e-3, sums / (frames + 1e-3)
+        counts = np.array([segments.weights[own].sum() for own in members]) + 1e-3
+        means = sums / (frames + 1e-3)
         variance = (squares - sums * means).sum(axis=(0, 1)) / frames.sum() + 1e-6
         z = _principal_components((means / np.sqrt(variance)).reshape(num_units, -1), counts)
         pp, px = zip(*(_regression_sums(segments, own, z) for own in members), strict=True)
@@ -115,7 +116,8 @@ class Sounds:
     @cached_property
     def _shared(self) -> np.ndarray:
         """(STATES, terms, dim): the neighbours' effect on any unit but the pause."""
-        pp, px = self.statistics.pp[1:], self.statistics.px[1:]
+        pp = self.statistics.pp[1:]
+        px = self.statistics.px[1:]
         pp, px = (sums - pp[..., :1] * sums[..., :1, :] / (pp[..., :1, :1] + 1e-6) for sums in (pp, px))
         return np.linalg.solve(pp.sum(axis=0) + self._ridge, px.sum(axis=0))
 
@@ -135,7 +137,8 @@ class Sounds:
         return ((scaled[:, None] - scaled) ** 2).sum(axis=2)
 
     def tables(self) -> Tables:
-        (slopes, variances), z = self.fit(self.statistics), self.components
+        slopes, variances = self.fit(self.statistics)
+        z = self.components
         own, left, right = np.split(slopes, [1, 1 + z.shape[1]], axis=2)
         leave = np.clip((self.counts[:, None] + 1) / (self.statistics.frames + 2), 0.05, 0.9)
         constants = -np.log(variances).sum(axis=2) / 2
@@ -154,5 +157,6 @@ def _principal_components(points: np.ndarray, weights: np.ndarray) -> np.ndarray
 def _regression_sums(segments: Segments, own: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     left, _, right = segments.units[own].T
     terms = np.hstack([np.ones((len(own), 1), np.float32), z[left], z[right]])
-    weighted, moments = terms.T * segments.weights[own], segments.moments[own].transpose(1, 0, 2)
+    weighted = terms.T * segments.weights[own]
+    moments = segments.moments[own].transpose(1, 0, 2)
     return weighted @ (moments[..., :1] * terms), weighted @ moments[..., 1 : 1 + moments.shape[2] // 2]

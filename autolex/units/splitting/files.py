@@ -38,5 +38,6 @@ def ctm_lines(
     for id, states in labels.items():
         frames = places[id].tolist() if places else range(len(states))
         for state, first, last in runs(states):
-            start, end = frames[first], frames[last - 1] + 1
+            start = frames[first]
+            end = frames[last - 1] + 1
             yield f"{id} 1 {round(start * frame_shift, 6)} {round((end - start) * frame_shift, 6)} s{state}"

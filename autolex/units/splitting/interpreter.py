@@ -97,9 +97,11 @@ def _phone_loop(acceptors: dict[Context, Acceptor], size: int, trigram: NgramMod
     links = [link(junction(a, b), junction(ANY, b)) for a in range(size) for b in range(size)]
     links += [link(junction(a, ANY), junction(a, b), prior(a, b)) for a in range(size) for b in range(size)]
     links += [link(junction(0, 0), junction(0, b), prior(0, b)) for b in range(1, size)]  # the start counts as silence
-    tables, states = [np.array(links, float)], (size + 1) ** 2
+    tables = [np.array(links, float)]
+    states = (size + 1) ** 2
     for (left, phone, right), acceptor in acceptors.items():
-        count, start = acceptor.moves[0].sum(), junction(left, phone)
+        count = acceptor.moves[0].sum()
+        start = junction(left, phone)
         entry = 0.0 if left == right == ANY else math.log(count / (count + config.backoff_count))
         numbers = np.arange(len(acceptor.moves)) + states - 1
         tables.append(_arcs(acceptor, numbers, start, junction(phone, right), phone, entry))

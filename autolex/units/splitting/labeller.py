@@ -43,21 +43,24 @@ class Labeller:
         """State s of the HMM is state s + 1 of the graph, and so is the label of the arcs into it."""
         size = self.num_states
         table = np.zeros((size + 2, size + 2))
-        table[0, 1:-1], table[1:-1, 1:-1], table[1:-1, -1] = (
-            np.maximum(self.occupancy, 1e-8),
-            self.transitions,
-            1,
-        )
+        table[0, 1:-1] = np.maximum(self.occupancy, 1e-8)
+        table[1:-1, 1:-1] = self.transitions
+        table[1:-1, -1] = 1
         source, target = np.nonzero(table)
         rows = np.zeros((len(source), 7))
-        rows[:, 0], rows[:, 1], rows[:, 2] = source, target, np.where(target > size, FINAL, target)
-        rows[:, 3], rows[:, 5], rows[:, 6] = np.log(table[source, target]), NO_WORD, NEXT_STATE
+        rows[:, 0] = source
+        rows[:, 1] = target
+        rows[:, 2] = np.where(target > size, FINAL, target)
+        rows[:, 3] = np.log(table[source, target])
+        rows[:, 5] = NO_WORD
+        rows[:, 6] = NEXT_STATE
         return Fsa.from_table(rows, size + 2)
 
     @cached_property
     def silent(self) -> np.ndarray:
         """(states,) the quiet side of the best split by the first feature, which for MFCCs is the loudness."""
-        level, weight = self.gaussians.means[:, 0], self.occupancy
+        level = self.gaussians.means[:, 0]
+        weight = self.occupancy
         below = level[:, None] >= level
         share = below @ weight
         separation = (below @ (weight * (level - weight @ level))) ** 2 / (share * (1 - share) + 1e-9)
@@ -82,11 +85,14 @@ class Labeller:
 
     def statistics(self, data: Dataset, runtime: Runtime) -> Statistics:
         """The E step of Baum-Welch."""
-        graph, size = self.graph, self.num_states
+        graph = self.graph
+        size = self.num_states
 
         def accumulate(shard: Shard) -> tuple[np.ndarray, np.ndarray, float]:
             pieces = [piece for utterance in shard.utterances for piece in _pieces(utterance.features)]
-            moments, uses, score = 0.0, np.zeros(len(graph.arcs)), 0.0
+            moments = 0.0
+            uses = np.zeros(len(graph.arcs))
+            score = 0.0
             for batch in _batches(pieces):
                 expanded = expand_full(np.concatenate(batch))
                 offsets = np.cumsum([0, *map(len, batch)])
@@ -109,7 +115,8 @@ class Labeller:
 
     def adapted(self, data: Dataset, config: MllrConfig, tree: bool, runtime: Runtime) -> "Labeller":
         """Unsupervised MLLR: label the speaker's frames, estimate the transforms, and repeat."""
-        own, current = self.gaussians, self
+        own = self.gaussians
+        current = self
         features = np.concatenate([shard.features for shard in data.shards], dtype=np.float64)
         for _ in range(config.iterations):
             labels = np.concatenate(list(current.label_all(data, runtime).values()))

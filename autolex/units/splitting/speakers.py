@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from autolex.features.dataset import Dataset
 
-_TEST_SHARE, _DEV_SHARE = 0.15, 0.1  # of a speaker whom only the training set has
+_TEST_SHARE = 0.15  # of a speaker whom only the training set has
+_DEV_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,8 @@ class Speaker:
 
 def in_all_sets(train: Dataset, dev: Dataset, test: Dataset, max_minutes: float, min_minutes: float) -> list[Speaker]:
     """Those with the most speech first."""
-    devs, tests = dev.by_speaker(), test.by_speaker()
+    devs = dev.by_speaker()
+    tests = test.by_speaker()
     return [
         Speaker.of(name, speech, devs[name], tests[name], max_minutes)
         for name, speech in _longest_first(train, min_minutes)

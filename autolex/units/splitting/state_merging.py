@@ -36,7 +36,8 @@ def first_acceptor(samples: Sequence[np.ndarray]) -> Acceptor:
     new_run = np.diff(frames, prepend=-1) != 0
     new_run[starts[:-1]] = True
     states = np.cumsum(new_run) if new_run.sum() <= _MAX_SEARCHED else frames + 1
-    path, size = np.insert(states, starts, 0), states.max() + 1
+    path = np.insert(states, starts, 0)
+    size = states.max() + 1
     moves = np.bincount(path[:-1] * size + path[1:], minlength=size * size).reshape(size, size)
     emissions = np.bincount(states * len(labels) + frames, minlength=size * len(labels)).reshape(size, -1)
     return Acceptor(moves, emissions, labels)
@@ -44,7 +45,8 @@ def first_acceptor(samples: Sequence[np.ndarray]) -> Acceptor:
 
 def merged_acceptor(acceptor: Acceptor, max_states: int, move_cost: float, emission_cost: float) -> Acceptor:
     """The costs are the prior's, in nats for each transition and emission that the model has."""
-    moves, emissions = acceptor.moves.copy(), acceptor.emissions.copy()
+    moves = acceptor.moves.copy()
+    emissions = acceptor.emissions.copy()
     alive = _merge_states(moves, emissions, max_states, move_cost, emission_cost)
     return Acceptor(moves[np.ix_(alive, alive)], emissions[alive], acceptor.labels)
 
@@ -81,14 +83,21 @@ def _merge_states(
         log_factorial[n] = log_factorial[n - 1] + math.log(n)
     alive = np.ones(size, np.bool_)
     for remaining in range(size - 1, 1, -1):
-        kinds, labels, totals = (moves > 0).sum(axis=1), (emissions > 0).sum(axis=1), moves.sum(axis=1)
-        best, keep, drop = -np.inf, 0, 0
+        kinds = (moves > 0).sum(axis=1)
+        labels = (emissions > 0).sum(axis=1)
+        totals = moves.sum(axis=1)
+        best = -np.inf
+        keep = 0
+        drop = 0
         states = np.flatnonzero(alive)
         for place in range(1, len(states)):
             i = states[place]
-            emitted, before, after = np.flatnonzero(emissions[i]), np.flatnonzero(moves[:, i]), np.flatnonzero(moves[i])
+            emitted = np.flatnonzero(emissions[i])
+            before = np.flatnonzero(moves[:, i])
+            after = np.flatnonzero(moves[i])
             for j in states[place + 1 :]:
-                gain, shared = 0.0, 0
+                gain = 0.0
+                shared = 0
                 for k in emitted:
                     gain += _joining_gain(log_factorial, emissions[i, k], emissions[j, k])
                     shared += emissions[j, k] > 0
@@ -101,21 +110,28 @@ def _merge_states(
                         gain += _row_score(log_factorial, kinds[k] - 1, totals[k], move_cost)
                         gain -= _row_score(log_factorial, kinds[k], totals[k], move_cost)
 
-                loop_i, loop_j = moves[i, i] + moves[i, j], moves[j, i] + moves[j, j]
-                gain, shared = gain + _joining_gain(log_factorial, loop_i, loop_j), int(loop_i * loop_j > 0)
+                loop_i = moves[i, i] + moves[i, j]
+                loop_j = moves[j, i] + moves[j, j]
+                gain = gain + _joining_gain(log_factorial, loop_i, loop_j)
+                shared = int(loop_i * loop_j > 0)
                 for k in after:
                     if k != i and k != j and moves[j, k] > 0:
-                        gain, shared = gain + _joining_gain(log_factorial, moves[i, k], moves[j, k]), shared + 1
+                        gain = gain + _joining_gain(log_factorial, moves[i, k], moves[j, k])
+                        shared = shared + 1
                 left = kinds[i] - (moves[i, i] * moves[i, j] > 0), kinds[j] - (moves[j, i] * moves[j, j] > 0)
                 gain += _pooling_gain(log_factorial, left, frames, shared, move_cost)
                 if gain > best:
-                    best, keep, drop = gain, i, j
+                    best = gain
+                    keep = i
+                    drop = j
         if best <= 0 and remaining <= max_states:
             break
         for m in range(size):
-            moves[keep, m], moves[drop, m] = moves[keep, m] + moves[drop, m], 0
+            moves[keep, m] = moves[keep, m] + moves[drop, m]
+            moves[drop, m] = 0
         for m in range(size):
-            moves[m, keep], moves[m, drop] = moves[m, keep] + moves[m, drop], 0
+            moves[m, keep] = moves[m, keep] + moves[m, drop]
+            moves[m, drop] = 0
         for m in range(emissions.shape[1]):
             emissions[keep, m] += emissions[drop, m]
         alive[drop] = False
