@@ -1,8 +1,10 @@
 """A flat start whose silence knows the stray noises too, such as the click with which a recording begins.
 
-VAD takes a click for speech. Where the transcript says little about the sound, as when a letter may hold any vowel or
-all signs are one model, a flat start then gives the click to the nearest word, and every later model learns that. So
-a short burst that stands alone counts as a pause here, and silence is seeded with a mixture, which has room for it.
+VAD takes a click for speech. Where the transcript says little about the sound, as when a letter may hold any vowel, a
+flat start then gives the click to the nearest word, and every later model learns that. So a short burst that stands
+alone counts as a pause here, and silence is seeded with a mixture, which has room for it.
+
+This does not suit words of one syllable: a pause may then come before every consonant, and such a silence takes them.
 """
 
 import numpy as np

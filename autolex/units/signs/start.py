@@ -21,7 +21,6 @@ from autolex.lang.lexicon import Lexicon
 from autolex.model.system import System
 from autolex.training.context import context_statistics
 from autolex.training.em import Trainer
-from autolex.training.noises import flat_start_with_noises
 
 log = logging.getLogger(__name__)
 _FLAT_MINUTES = 12  # of speech for the one model
@@ -33,7 +32,7 @@ _PRIOR_RECORDINGS = 1.0  # weight of the mean length of all signs in that of one
 def shared_flat_start(lexicon: Lexicon, sizes: Sequence[int], trainer: Trainer) -> System:
     """Single Gaussians without context. A sign gets the most of ``sizes`` states that leave it two frames for each."""
     hmm = _one_model(dict.fromkeys(lexicon.units, min(sizes)))
-    system = flat_start_with_noises(hmm, lexicon, trainer.on(trainer.data.at_most(_FLAT_MINUTES)))
+    system = trainer.on(trainer.data.at_most(_FLAT_MINUTES)).flat_start(hmm, lexicon)
     system = _parted(system, trainer)
     alignments = Aligner(system, trainer.runtime).align(trainer.data)
     frames = _mean_frames(alignments, hmm)
