@@ -11,8 +11,8 @@ import numpy as np
 import psutil
 import pytest
 
+from autolex.acoustic.dnn import TdnnArchitecture
 from autolex.acoustic.dnn_config import AugmentConfig, DnnConfig
-from autolex.acoustic.tdnn import Tdnn
 from autolex.base.errors import AutolexError
 from autolex.compute.cluster import Cluster, local_cluster
 from autolex.compute.jobs import Jobs, usable_cores
@@ -124,7 +124,8 @@ def test_two_gloo_processes_train_the_network_that_one_does_and_listen_on_loopba
     one = train_dnn(data, 2, settings, Runtime())
     with listening(psutil.Process()) as addresses:
         two = train_dnn(data, 2, replace(settings, processes=2), Runtime(jobs=remote))
-    for before, alone, shared in zip(start.weights, one.weights, two.weights, strict=True):
+    for name in start.network.parameters:
+        before, alone, shared = (own.network.parameters[name] for own in (start, one, two))
         assert np.linalg.norm(alone - shared) < 0.05 * np.linalg.norm(alone - before)
     assert addresses == {"127.0.0.1"}
 
@@ -144,7 +145,7 @@ def test_the_parallel_wrapper_ends_before_its_process_group(remote):
     def wrappers_left_at_the_end(member):
         import torch  # here, as the module cannot be pickled with the function
 
-        settings, left = config(DnnConfig, "dnn"), []
+        left = []
         destroy = torch.distributed.destroy_process_group
 
         def count_and_destroy():
@@ -154,7 +155,7 @@ def test_the_parallel_wrapper_ends_before_its_process_group(remote):
         gc.collect()
         with (
             mock.patch("torch.distributed.destroy_process_group", count_and_destroy),
-            _joined(Tdnn(4, 2, settings).eval(), member, torch.device("cpu")) as (model, _),
+            _joined(TdnnArchitecture(4, 0, 3, (8,), 1, 2).module().eval(), member, torch.device("cpu")) as (model, _),
         ):
             model(torch.ones(5, 2, 4)).sum().backward()
         return left
