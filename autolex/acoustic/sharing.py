@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from autolex.acoustic.gmm import Gmm, from_moments
-from autolex.lang.hmm import SILENCE_STATES, Hmm
+from autolex.lang.hmm import Hmm
 
 _MOST_UNITS = 400  # that have states of their own
 _PRIOR_FRAMES = 1.0
@@ -33,12 +33,13 @@ def places(hmm: Hmm) -> np.ndarray:
 
 def share_states(moments: np.ndarray, hmm: Hmm, count: int, floor: np.ndarray, min_occupancy: float) -> np.ndarray:
     """(states,) pdf ids for their (states, 1 + 2 dim) moments: about ``count``, of which silence keeps its own."""
-    place = places(hmm)[SILENCE_STATES:] - SILENCE_STATES
-    speech = moments[SILENCE_STATES:]
+    silent = hmm.first_state[1]  # states of silence
+    place = places(hmm)[silent:] - silent
+    speech = moments[silent:]
     usual = sum_by(place, speech) + speech.sum(axis=0) / speech[:, 0].sum()
     smoothed = speech + _PRIOR_FRAMES * (usual / usual[:, :1])[place]
-    clusters = cluster_moments(smoothed, place, count - SILENCE_STATES, floor, min_occupancy)
-    return np.concatenate([np.arange(SILENCE_STATES), SILENCE_STATES + clusters])
+    clusters = cluster_moments(smoothed, place, count - silent, floor, min_occupancy)
+    return np.concatenate([np.arange(silent), silent + clusters])
 
 
 def sum_by(labels: np.ndarray, rows: np.ndarray, count: int | None = None) -> np.ndarray:

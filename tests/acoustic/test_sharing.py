@@ -4,7 +4,7 @@ import numpy as np
 
 from autolex.acoustic.sharing import places, share_states, shares_states
 from autolex.acoustic.tree import ContextStats, build_tying, num_leaves, questions_from_data
-from autolex.lang.hmm import Hmm
+from autolex.lang.hmm import Hmm, Tying
 
 SIGNS = 600
 HMM = Hmm.context_free({f"s{number}": 1 for number in range(SIGNS)})
@@ -31,6 +31,12 @@ def test_states_that_sound_alike_get_one_density_and_an_unheard_one_gets_some():
     pdfs = share_states(rows, HMM, 3 + 6, FLOOR, 50)
     assert pdfs[:3].tolist() == [0, 1, 2]
     assert len(set(zip(pdfs[3:-1], SOUNDS, strict=False))) == len(set(pdfs[3:])) == 6
+
+
+def test_silence_may_have_one_state_as_at_a_networks_frame_rate():
+    hmm = Hmm(HMM.units, np.arange(SIGNS + 2), Tying.untied(SIGNS + 1), np.full(SIGNS + 1, 0.5))
+    pdfs = share_states(moments(np.append(0, 10.0 * SOUNDS), 200), hmm, 1 + 6, FLOOR, 50)
+    assert sorted(set(pdfs[1:])) == [1, 2, 3, 4, 5, 6]
 
 
 def test_the_trees_stay_within_their_leaves_and_carry_a_context_over_to_other_signs():
