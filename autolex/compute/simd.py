@@ -1,4 +1,4 @@
-"""Scoring a mixture of Gaussians a few frames at a time, in SIMD.
+"""Arithmetic in SIMD: above all, scoring a mixture of Gaussians a few frames at a time.
 
 A Gaussian's log density is the dot product of a row of a matrix with the expanded frame. A matrix product is only
 quick for many rows and frames, whereas a search needs one mixture at a time, for the short while that it is active.
@@ -20,13 +20,14 @@ from numba.extending import intrinsic
 
 from autolex.compute.kernels import vector_kernel
 
-TILE_FRAMES = 16
+LANES = 16
+TILE_FRAMES = LANES
 TILE_ROWS = 4
 _RUN = 128  # frames at a time, to stay in the cache
 _INT = ir.IntType(32)
 _LONG = ir.IntType(64)
-_FLOATS = ir.VectorType(ir.FloatType(), TILE_FRAMES)
-_INTS = ir.VectorType(_INT, TILE_FRAMES)
+_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_INTS = ir.VectorType(_INT, LANES)
 _FAST = ("fast",)
 
 
@@ -141,6 +142,24 @@ def _log_sum(typing_context: Any, room: Any, count: Any) -> tuple[Any, Callable[
         lanes.store(builder.fadd(builder.load(peak), lanes.log(builder.load(total))), room, zero)
 
     return types.none(room, types.int64), generate
+
+
+@intrinsic
+def add_product(
+    typing_context: Any, sums: Any, row: Any, left: Any, left_row: Any, right: Any, right_row: Any, weight: Any
+) -> tuple[Any, Callable[..., Any]]:
+    """``sums[row] += left[left_row] * right[right_row] * weight``, for float32 rows of ``LANES`` numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        arrays = [context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2, 4)]
+        lanes = _Lanes(builder)
+        total, first, second = (
+            lanes.load(array, row, _LONG(0)) for array, row in zip(arrays, arguments[1::2], strict=True)
+        )
+        weighted = builder.fmul(first, lanes.in_all(arguments[6]))
+        lanes.store(lanes.multiply_add(weighted, second, total), arrays[0], arguments[1])
+
+    return types.none(sums, types.int64, left, types.int64, right, types.int64, types.float32), generate
 
 
 @vector_kernel

@@ -10,10 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from autolex.compute.kernels import vector_kernel
+from autolex.compute.simd import LANES, add_product
 from autolex.graphs.fsa import FINAL, Fsa
 
 LOWEST = -28.0  # a score further below its frame's best counts as this
-_LANES = 32
 _FLOOR = np.float32(1e-12)
 
 
@@ -32,14 +32,14 @@ def in_lanes(graph: Fsa, likelihoods: np.ndarray, threads: int) -> tuple[np.ndar
         _forward_backward(arcs, weights, starting, finals, likelihoods, first, totals, posteriors)
 
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, range(0, count, _LANES)))
+        list(pool.map(work, range(0, count, LANES)))
     return totals, posteriors
 
 
 @vector_kernel
 def _load(likelihoods: np.ndarray, first: int, lanes: np.ndarray) -> None:
     """One frame's (sequences, columns), into (columns, lanes). Spare lanes repeat the last sequence."""
-    for lane in range(_LANES):
+    for lane in range(LANES):
         row = likelihoods[min(first + lane, len(likelihoods) - 1)]
         for column in range(len(row)):
             lanes[column, lane] = row[column]
@@ -50,11 +50,11 @@ def _normalise(values: np.ndarray, sums: np.ndarray) -> None:
     """Scale each lane of (states, lanes) to 1, and add the floor. ``sums`` gets what they added up to."""
     sums[:] = np.float32(1e-37)
     for state in range(len(values)):
-        for lane in range(_LANES):
+        for lane in range(LANES):
             sums[lane] += values[state, lane]
     factors = np.float32(1) / sums
     for state in range(len(values)):
-        for lane in range(_LANES):
+        for lane in range(LANES):
             values[state, lane] = values[state, lane] * factors[lane] + _FLOOR
 
 
@@ -64,9 +64,7 @@ def _forward(arcs: np.ndarray, weights: np.ndarray, x: np.ndarray, before: np.nd
         source = arcs[arc, 0]
         target = arcs[arc, 1]
         column = arcs[arc, 2] - np.uint32(1)
-        weight = weights[arc]
-        for lane in range(_LANES):
-            after[target, lane] += before[source, lane] * weight * x[column, lane]
+        add_product(after, target, before, source, x, column, weights[arc])  # type: ignore[call-arg]
 
 
 @vector_kernel
@@ -84,11 +82,8 @@ def _backward(
         source = arcs[arc, 0]
         target = arcs[arc, 1]
         column = arcs[arc, 2] - np.uint32(1)
-        weight = weights[arc]
-        for lane in range(_LANES):
-            onward = weight * later[target, lane]
-            beta[source, lane] += onward * x[column, lane]
-            shares[column, lane] += onward * alpha[source, lane]
+        add_product(beta, source, later, target, x, column, weights[arc])  # type: ignore[call-arg]
+        add_product(shares, column, later, target, alpha, source, weights[arc])  # type: ignore[call-arg]
 
 
 @vector_kernel
@@ -104,11 +99,11 @@ def _forward_backward(
 ) -> None:
     """Fill in the results of the sequences from ``first`` on. The first ``starting`` arcs leave the start."""
     frames, count, columns = likelihoods.shape
-    used = min(_LANES, count - first)
-    sums = np.empty(_LANES, np.float32)
-    logs = np.zeros(_LANES)
-    x = np.empty((frames, columns, _LANES), np.float32)
-    alpha = np.zeros((frames + 1, len(finals), _LANES), np.float32)
+    used = min(LANES, count - first)
+    sums = np.empty(LANES, np.float32)
+    logs = np.zeros(LANES)
+    x = np.empty((frames, columns, LANES), np.float32)
+    alpha = np.zeros((frames + 1, len(finals), LANES), np.float32)
     alpha[0, 0] = 1
     for frame in range(frames):
         own = slice(starting, len(arcs)) if frame else slice(0, starting)
@@ -116,8 +111,8 @@ def _forward_backward(
         _forward(arcs[own], weights[own], x[frame], alpha[frame], alpha[frame + 1])
         _normalise(alpha[frame + 1], sums)
         logs += np.log(sums)
-    beta = np.outer(finals, np.ones(_LANES, np.float32))
-    shares = np.empty((columns, _LANES), np.float32)
+    beta = np.outer(finals, np.ones(LANES, np.float32))
+    shares = np.empty((columns, LANES), np.float32)
     totals[first : first + used] = (logs + np.log((alpha[frames] * beta).sum(axis=0)))[:used]
     for frame in range(frames - 1, -1, -1):
         own = slice(starting, len(arcs)) if frame else slice(0, starting)
