@@ -34,5 +34,6 @@ lfmmi:
   unadapted: 0.15       # share of the utterances that an epoch hears without fMLLR, as a first pass does
   tuned_layers: 0       # of a pretrained model, above those of layers.yaml, to fine-tune. That wants a GPU
   further_epochs: 10    # with extra audio, and for the final model
+  letter_training: 0.5  # share of the epochs, that a second network of letters gets
   gmm_gain: 0.02        # of dev's errors, that the GMM's scores must remove. They cost several times the network's
   min_posterior: 0.5    # of extra audio that is learned from. Less is likely to be music or another language

@@ -130,13 +130,17 @@ if stage 10 "Train the networks"; then
   for name in grapheme expert joint; do
     system "${name}_dnn" || continue
     pretrained_layers
+    network=$exp/${name}_dnn
+    decision "$exp/${name}_gmm" units
+    [[ $decided != phones ]] || network=$dir/phones # the letters know what the learned phones miss
     if [[ -z $extra_audio ]]; then
-      step train_dnn "$data" ${with_layers:+"$with_layers"} "$exp/${name}_gmm" "$exp/${name}_dnn"
+      step train_dnn "$data" ${with_layers:+"$with_layers"} "$exp/${name}_gmm" "$network"
     else
       step train_dnn            "$data" ${with_layers:+"$with_layers"} "$exp/${name}_gmm" "$dir/transcribed"
       step train_on_extra_audio "$data" ${with_layers:+"$with_layers"} --vocabulary "$vocabulary" \
-        "$extra_audio" "$dir/transcribed" "$exp/${name}_dnn"
+        "$extra_audio" "$dir/transcribed" "$network"
     fi
+    [[ $decided != phones ]] || step add_letter_view "$data" ${with_layers:+"$with_layers"} "$graphemes" "$network" "$exp/${name}_dnn"
   done
   if system phone_dnn; then
     step train_dnn "$data" --cross-entropy "$exp/phone_gmm" "$exp/phone_dnn"

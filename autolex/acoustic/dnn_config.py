@@ -26,6 +26,7 @@ class LfmmiConfig:
     unadapted: Share
     tuned_layers: Natural
     further_epochs: Count
+    letter_training: Amount
     gmm_gain: Share
     min_posterior: Share
 

@@ -55,7 +55,7 @@ def _sources(folder: Path) -> list[Path]:
 
 def _write(path: Path, decoder: Decoder, lm: NgramModel) -> None:
     arrays = {**vars(decoder.graph), "vocabulary": _packed(decoder.words)}
-    if decoder.rescorers:
+    if any(isinstance(rescorer, NgramRescorer) for rescorer in decoder.rescorers):
         arrays.update(lm_vocabulary=_packed(lm.vocabulary), keys=lm.keys, log_probs=lm.log_probs, backoffs=lm.backoffs)
     write_arrays(path, arrays)
 

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import TypeVar
 
 import numpy as np
@@ -16,7 +16,8 @@ from autolex.acoustic.base import search_scores
 from autolex.base.config import Amount, Count
 from autolex.compute.spool import Lazy
 from autolex.decoding.hypothesis import Hypothesis
-from autolex.features.dataset import Dataset, Shard
+from autolex.decoding.letter_view import LetterRescorer
+from autolex.features.dataset import Dataset, Shard, Utterance
 from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.engines.base import Scores, StateLattice, with_retries
 from autolex.graphs.fsa import Fsa
@@ -29,12 +30,11 @@ from autolex.lang.ngram import NgramModel
 from autolex.lang.pieces import joined
 from autolex.model.system import System, Weights
 
-T = TypeVar("T")
 R = TypeVar("R")
 _WIDENINGS = (1, 2, 6)  # of the beam, each tried where the one before found no path
 ShardScores = Mapping[str, Scores]  # by utterance id
 Hypotheses = dict[str, list[str]]  # an utterance that no path survives has no entry
-Search = Callable[[list[Scores], float, int], list[R | None]]  # of scores, a beam, and the most active states
+Search = Callable[[list[Utterance], list[Scores], float, int], list[R | None]]  # with a beam, and most active states
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,8 @@ class Decoder:
         stride = system.hmm.stride
         if not system.has_learned_g2p:  # whose many variants fill the search at any frame rate
             config = config.at_stride(stride)
+        if system.letter_view:  # first, as the lattice is then smallest
+            rescorers = (LetterRescorer(system.letter_view), *rescorers)
         return cls(graph, words, score, system.weights, config, runtime, rescorers, stride)
 
     def scored_by(self, system: System) -> "Decoder":
@@ -100,17 +102,14 @@ class Decoder:
 
     def hypotheses(self, data: Dataset) -> Iterator[tuple[str, Hypothesis]]:
         """The best of each utterance that has any, with its id."""
-        return self._hypotheses(self.scores, data.shards)
+        return self._hypotheses(data, None)
 
     def lattices(self, data: Dataset, use: Callable[[Lattice, Scores], R]) -> Iterator[tuple[str, R]]:
         """What ``use`` makes of each utterance's lattice and acoustic scores, within the job that found them."""
-        return self._lattices(self.scores, data.shards, use)
+        return self._lattices(data, None, use)
 
     def spelled(self, ids: Iterable[int]) -> list[str]:
         return joined(self.words[id] for id in ids)
-
-    def scores(self, shard: Shard) -> ShardScores:
-        return {utterance.id: self.score(utterance.features) for utterance in shard.utterances}
 
     def kept_scores(self, data: Dataset) -> list[ShardScores]:
         """Each shard's, on disk, to be decoded with many graphs."""
@@ -126,9 +125,9 @@ class Decoder:
     def decode(self, data: Dataset) -> Hypotheses:
         return {id: best.words for id, best in self.hypotheses(data)}
 
-    def decode_scores(self, scores: list[ShardScores]) -> Hypotheses:
-        """Decode shards that are scored already."""
-        return {id: best.words for id, best in self._hypotheses(lambda shard: shard, scores)}
+    def decode_scores(self, data: Dataset, kept: list[ShardScores]) -> Hypotheses:
+        """With the data's ``kept_scores``."""
+        return {id: best.words for id, best in self._hypotheses(data, kept)}
 
     def frame_pdfs(self, data: Dataset) -> dict[str, np.ndarray]:
         """The pdf id of each frame on the best path. Rescoring would hardly change these."""
@@ -139,49 +138,51 @@ class Decoder:
     def weighted_graph(self) -> Fsa:
         return self.graph.reweighted(self.weights.lm_weight, self.weights.word_penalty)
 
-    def _hypotheses(self, score: Callable[[T], ShardScores], shards: list[T]) -> Iterator[tuple[str, Hypothesis]]:
+    def _hypotheses(self, data: Dataset, kept: list[ShardScores] | None) -> Iterator[tuple[str, Hypothesis]]:
         """Without rescorers, no lattice is needed."""
         if self.rescorers:
             scales = self.weights.scales
-            return self._lattices(score, shards, lambda lattice, _: Hypothesis.best_in(lattice, scales))
+            return self._lattices(data, kept, lambda lattice, _: Hypothesis.best_in(lattice, scales))
         graph = self.weighted_graph
-        search = partial(self.runtime.engine.decode, graph)
-        paths = self._searched(score, shards, search)
+        decode = partial(self.runtime.engine.decode, graph)
+        paths = self._searched(data, kept, lambda _, scores, beam, active: decode(scores, beam, active))
         return ((id, Hypothesis.of_path(graph, path, self.words, self.stride)) for id, path in paths)
 
     def _lattices(
-        self, score: Callable[[T], ShardScores], shards: list[T], use: Callable[[Lattice, Scores], R]
+        self, data: Dataset, kept: list[ShardScores] | None, use: Callable[[Lattice, Scores], R]
     ) -> Iterator[tuple[str, R]]:
         lattice_beam = self.config.lattice_beam * self.weights.lm_weight
         find_states = partial(self.runtime.engine.lattices, self.weighted_graph, lattice_beam=lattice_beam)
         build = partial(LatticeBuilder(self.graph, self.words, self.stride), scales=self.weights.scales)
         rescorers = self.rescorers
 
-        def rescored(states: StateLattice) -> Lattice:
+        def rescored(states: StateLattice, utterance: Utterance) -> Lattice:
             lattice = build(states, beam=lattice_beam)
             for rescorer in rescorers:
-                lattice = rescorer(lattice)
+                lattice = rescorer(lattice, utterance.features)
             return lattice
 
-        def search(scores: list[Scores], beam: float, active: int) -> list[R | None]:
-            found = zip(find_states(scores, beam, active), scores, strict=True)
-            return [None if states is None else use(rescored(states), own) for states, own in found]
+        def search(utterances: list[Utterance], scores: list[Scores], beam: float, active: int) -> list[R | None]:
+            found = zip(find_states(scores, beam, active), utterances, scores, strict=True)
+            return [None if states is None else use(rescored(states, u), own) for states, u, own in found]
 
-        return self._searched(score, shards, search)
+        return self._searched(data, kept, search)
 
-    def _searched(
-        self, score: Callable[[T], ShardScores], shards: list[T], search: Search[R]
-    ) -> Iterator[tuple[str, R]]:
+    def _searched(self, data: Dataset, kept: list[ShardScores] | None, search: Search[R]) -> Iterator[tuple[str, R]]:
         beam = self.config.beam_for(self.weights, bool(self.rescorers))
         max_active = self.config.max_active
+        score = self.score
 
-        def work(shard: T) -> list[tuple[str, R]]:
-            ids, arrays = zip(*score(shard).items(), strict=True)
+        def work(given: tuple[Shard, ShardScores | None]) -> list[tuple[str, R]]:
+            shard, known = given
+            utterances = shard.utterances
+            scores = [score(u.features) if known is None else known[u.id] for u in utterances]
 
             def attempt(indices: list[int], factor: float) -> list[R | None]:
-                return search([arrays[i] for i in indices], factor * beam, round(factor * max_active))
+                chosen = [utterances[i] for i in indices]
+                return search(chosen, [scores[i] for i in indices], factor * beam, round(factor * max_active))
 
-            results = zip(ids, with_retries(attempt, len(ids), _WIDENINGS), strict=True)
-            return [(id, result) for id, result in results if result is not None]
+            results = zip(utterances, with_retries(attempt, len(utterances), _WIDENINGS), strict=True)
+            return [(utterance.id, result) for utterance, result in results if result is not None]
 
-        return chain.from_iterable(self.runtime.jobs.map(work, shards))
+        return chain.from_iterable(self.runtime.jobs.map(work, zip_longest(data.shards, kept or ())))

@@ -8,7 +8,7 @@ from autolex.acoustic.gmm import Gmm
 from autolex.base.errors import AutolexError, some
 from autolex.features.frontend import FrontEnd
 from autolex.lang.hmm import NUM_POSITIONS, POSITION, SILENCE, Hmm, Tying
-from autolex.model.system import Weights
+from autolex.model.system import System
 
 Shape = Sequence[int | None]  # None allows any size
 MOST_STRIDE = 100  # frames
@@ -100,7 +100,9 @@ def check_units(units: Sequence[str], hmm: Hmm, source: object) -> None:
         raise AutolexError(f"{source}: the model has no unit {some(unknown)}")
 
 
-def check_weights(weights: Weights, source: object) -> None:
+def check_weights(system: System, source: object) -> None:
+    weights = system.weights
+    require(set(weights.rescorers) <= system.added_scores, source, "it weighs a score that the model does not give")
     check_reals(np.array(list(weights.scales.values())), [None], source, "weights")
     require(weights.lm_weight > 0, source, "lm_weight is not above 0")
 

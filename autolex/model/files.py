@@ -99,8 +99,8 @@ def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
     read_header(folder)
     model = read_trained(folder, lm or _read_ngram(tuned))
     weights = build(Weights, read_json(tuned / "weights.json"), str(tuned / "weights.json"))
-    check_weights(weights, tuned / "weights.json")
     model = model.with_weights(weights)
+    check_weights(model.system, tuned / "weights.json")
     if (tuned / "adapts.json").exists():
         model = replace(model, adapts=build(bool, read_json(tuned / "adapts.json"), str(tuned / "adapts.json")))
     whole_words = (word for word in model.lm.words if not is_piece(word))
@@ -120,7 +120,7 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
     orthography = read_orthography(folder)
     aligner, recogniser = _read_parts(header, folder, front_end, orthography)
     for system in (aligner.system, aligner.unadapted, recogniser.system(aligner)):
-        check_weights(system.weights, folder / HEADER)
+        check_weights(system, folder / HEADER)
     lm = lm or _read_ngram(folder)
     return Model(front_end, aligner, recogniser, lm, header.provenance, orthography, header.adapts)
 

@@ -13,6 +13,8 @@ from autolex.lang.g2p import LearnedG2p, LetterG2p, SignG2p
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
 
+LETTERS = "letters"  # the score that a system's ``letter_view`` adds to its lattices
+
 
 @dataclass(frozen=True)
 class Weights:
@@ -36,6 +38,12 @@ class System:
     acoustic: AcousticModel
     weights: Weights = Weights()
     g2p: LetterG2p | None = None  # if the units are letters, or were learned from them
+    letter_view: "System | None" = None  # a network of letters, which rescores this one's lattices
+
+    @property
+    def added_scores(self) -> set[str]:
+        """The names of those that its lattices have besides the decoder's."""
+        return {LETTERS} if self.letter_view else set()
 
     @property
     def has_gmm(self) -> bool:

@@ -10,6 +10,8 @@ from autolex.model.recognisers.base import Recogniser
 from autolex.model.recognisers.gmm import GmmRecogniser
 from autolex.model.recognisers.hybrid import HybridRecogniser
 from autolex.model.recognisers.lfmmi import LfmmiRecogniser
+from autolex.model.recognisers.two_views import TwoViewRecogniser
+from autolex.training.chain.letter_view import continue_letter_view
 from autolex.training.chain.trainer import continue_chain, transcribed_examples
 from autolex.training.em import Trainer
 from autolex.training.hybrid import train_hybrid
@@ -53,3 +55,13 @@ def _lfmmi(recogniser: LfmmiRecogniser, model: Model, plain: Trainer, adapted: T
     examples = transcribed_examples(model, adapted.data, plain.data, plain.runtime)
     config = settings(DnnConfig, "lfmmi/dnn")
     return replace(model, recogniser=continue_chain(recogniser, examples, config, plain.runtime))
+
+
+@_further.register
+def _two_views(
+    recogniser: TwoViewRecogniser, model: Model, plain: Trainer, adapted: Trainer, settings: Settings
+) -> Model:
+    unadapted = model.aligner.adapted(plain.data, {}, plain.runtime.jobs)
+    config = settings(DnnConfig, "lfmmi/dnn")
+    letters = continue_letter_view(recogniser.letters, adapted.data, unadapted, config, plain.runtime)
+    return _lfmmi(replace(recogniser, letters=letters), model, plain, adapted, settings)

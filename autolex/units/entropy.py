@@ -85,7 +85,7 @@ def one_word_at_a_time(
         )
         decoder = Decoder.of(system, evaluator.lm, evaluator.config, evaluator.runtime)
         scores = scores or decoder.kept_scores(evaluator.dev)
-        results[word] = score(references, decoder.decode_scores(scores)).wer
+        results[word] = score(references, decoder.decode_scores(evaluator.dev, scores)).wer
     return results
 
 

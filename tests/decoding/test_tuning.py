@@ -70,7 +70,7 @@ class Preferring:
 
     name = "preference"
 
-    def __call__(self, lattice):
+    def __call__(self, lattice, features):
         wrong = (lattice.word_ids != NO_WORD) & (lattice.word_ids == lattice.symbols.index("skee"))
         return replace(lattice, scores={**lattice.scores, self.name: -5.0 * wrong})
 

@@ -83,7 +83,7 @@ def _backward(
         target = arcs[arc, 1]
         column = arcs[arc, 2] - np.uint32(1)
         add_product(beta, source, later, target, x, column, weights[arc])  # type: ignore[call-arg]
-        add_product(shares, column, later, target, alpha, source, weights[arc])  # type: ignore[call-arg]
+        add_product(shares, column, later, target, alpha, source, weights[arc])
 
 
 @vector_kernel

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,15 @@ class Lattice:
     def spans(self) -> np.ndarray:
         """(arcs, 2): each one's first frame, and the frame after its last."""
         return self.frames[self.arcs[:, :2]]
+
+    def with_copied_arcs(self, arcs: np.ndarray, copied: np.ndarray) -> "Lattice":
+        """Once its nodes are split. ``copied`` (new arcs,) is the arc whose times and scores each has."""
+        frames = np.zeros(arcs[-1, 1] + 1, self.frames.dtype)
+        frames[arcs[:, 1]] = self.frames[self.arcs[copied, 1]]
+        return Lattice(self.symbols, arcs, frames, {name: own[copied] for name, own in self.scores.items()})
+
+    def with_score(self, name: str, scores: np.ndarray) -> "Lattice":
+        return replace(self, scores={**self.scores, name: scores})
 
     def totals(self, scales: Scales) -> np.ndarray:
         """(arcs,) the weighted sum of the scores."""

@@ -16,8 +16,8 @@ class Rescorer(Protocol):
     def name(self) -> str:
         """Of the score that it gives. Under a new name, the score gets a weight of its own in tuning."""
 
-    def __call__(self, lattice: Lattice) -> Lattice:
-        """The same paths, with that score. It may split nodes."""
+    def __call__(self, lattice: Lattice, features: np.ndarray) -> Lattice:
+        """The same paths, with that score. It may split nodes. ``features`` are those that the decoder has scored."""
 
 
 class NgramRescorer:
@@ -31,13 +31,10 @@ class NgramRescorer:
         first_child = np.searchsorted(model.parents[1:], np.arange(len(model.keys) + 1)).astype(np.int32) + 1
         self._tables = (first_child, model.last_words, model.log_probs, model.backoffs, model.suffixes)
 
-    def __call__(self, lattice: Lattice) -> Lattice:
+    def __call__(self, lattice: Lattice, features: np.ndarray | None = None) -> Lattice:
         """A node is split as far as the model tells its histories apart."""
         arcs, copied, log_probs = _expand(lattice.arcs, self._ids, *self._edges, *self._tables)
-        frames = np.zeros(arcs[-1, 1] + 1, lattice.frames.dtype)
-        frames[arcs[:, 1]] = lattice.frames[lattice.arcs[copied, 1]]
-        scores = {name: own[copied] for name, own in lattice.scores.items()}
-        return Lattice(lattice.symbols, arcs, frames, {**scores, self.name: log_probs})
+        return lattice.with_copied_arcs(arcs, copied).with_score(self.name, log_probs)
 
 
 @kernel

@@ -76,7 +76,7 @@ class LfmmiRecogniser(NetworkRecogniser[Chain]):
         return asdict(_Settings(network.architecture, self.weights, self.acoustic.frame_share, self.gmm_share, mixer))
 
     @classmethod
-    def read(cls, settings: dict[str, Any], folder: Path, aligner: GmmAligner) -> Recogniser:
+    def read(cls, settings: dict[str, Any], folder: Path, aligner: GmmAligner) -> "LfmmiRecogniser":
         own = build(_Settings, settings, f"{folder / HEADER}: recogniser")
         states = Arrays(folder / STATES)
         acoustic = Chain(read_network(own.architecture, folder / NETWORK), states["log_priors"], own.frame_share)

@@ -75,6 +75,12 @@ def _state_origins(hmm: Hmm) -> np.ndarray:
     )
 
 
+def leaves_on_path(alignment: Alignment, stride: int) -> np.ndarray:
+    """A ``leaf_sequence``, from a network's own alignment."""
+    starts = np.flatnonzero(alignment.marks != SELF_LOOP)
+    return np.stack([alignment.pdfs[starts], stride * starts])
+
+
 def leaf_sequence(alignment: Alignment, hmm: Hmm) -> np.ndarray:
     """(2, states) of an alignment in the units of ``hmm``: each one's leaf, and its first frame."""
     starts = np.flatnonzero(alignment.marks != SELF_LOOP)

@@ -11,13 +11,11 @@ stretched to any tempo.
 from collections.abc import Sequence
 from itertools import chain
 
-import numpy as np
-
 from autolex.decoding.frame_posteriors import FramePosteriors
 from autolex.decoding.passes import ROUGH_MINUTES, AdaptiveDecoder
 from autolex.features.dataset import Dataset, Shard, Utterance
-from autolex.graphs.fsa import SELF_LOOP
 from autolex.training.chain.examples import Example
+from autolex.training.chain.topology import leaves_on_path
 
 _MOST_UNTRANSCRIBED = 2  # frames of an epoch for each transcribed one
 
@@ -39,8 +37,7 @@ def recognised_examples(passes: AdaptiveDecoder, plain: Dataset, min_posterior: 
         best, posteriors = found
         if posteriors.mean() < min_posterior:
             return None
-        starts = np.flatnonzero(best.marks != SELF_LOOP)
-        leaves = np.stack([best.pdfs[starts], stride * starts])
+        leaves = leaves_on_path(best, stride)
         units, weights = spool.keep([leaves, posteriors.repeat(stride)[: own.num_frames]])
         return Example(own.source, units, projected.source, own.layers, weights)
 
