@@ -21,6 +21,7 @@ from autolex.model.system import System
 
 T = TypeVar("T")
 BEAMS = (200.0, 800.0, np.inf)  # each is tried where the one before found no path
+CAREFUL_BEAMS = (200.0, np.inf)  # beside a wrong word, a middling beam loses the right ones
 
 
 def pdfs_of(alignments: Mapping[str, Alignment]) -> Mapping[str, np.ndarray]:
@@ -33,9 +34,10 @@ def _read_alignment(kept: tuple[Array, float]) -> Alignment:
 
 
 class Aligner:
-    def __init__(self, system: System, runtime: Runtime) -> None:
+    def __init__(self, system: System, runtime: Runtime, beams: tuple[float, ...] = BEAMS) -> None:
         self.system = system
         self.runtime = runtime
+        self.beams = beams
         self.compiler = GraphCompiler(system.hmm, system.lexicon)
 
     def align(self, data: Dataset) -> Mapping[str, Alignment]:
@@ -99,7 +101,7 @@ class Aligner:
         found = with_retries(
             lambda todo, beam: method([compact[i] for i in todo], [scores[i] for i in todo], beam),
             len(graphs),
-            BEAMS,
+            self.beams,
         )
         results = {index: (graphs[index], result) for index, result in zip(graphs, found, strict=True) if result}
         return [results.get(index) for index in range(len(shard.utterances))]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from autolex.alignment.aligner import Aligner
+from autolex.alignment.aligner import CAREFUL_BEAMS, Aligner
 from autolex.alignment.mismatch import Fit, poor_fits
 from autolex.alignment.timing import Timed, Timing, time_utterances
 from autolex.api.running import PathLike, open_model, running
@@ -55,7 +55,7 @@ def align(
             if parts := list(reader.parts(reader.read(batch), loaded.aligner.unadapted)):
                 plain = Dataset(part.utterance for part in parts)
                 system, data = ready_to_align(loaded, plain, runtime)
-                aligner = Aligner(system, runtime)
+                aligner = Aligner(system, runtime, CAREFUL_BEAMS)
                 timings = time_utterances(loaded, aligner, data, plain)
                 fits.update({id: timing.fit for id, timing in timings.items()})
                 for part in parts:

@@ -36,8 +36,8 @@ def test_phones_are_learned_where_letters_mislead_and_the_network_keeps_their_g2
     assert not np.allclose(before["sequence_head.weight"], after["sequence_head.weight"], atol=1e-3)
     assert autolex.transcribe(work / "exp/final", tmp_path / "new.wav", nj=1)[0].text == " ".join(raised)
 
-    for weight, is_right in ((0, True), (-100, False)):  # the letters' scores reach the words
-        weights = {"lm_weight": 12, "word_penalty": 0, "rescorers": {"letters": weight}}
+    for weight, is_right in ((0, True), (-1000, False)):  # the letters' scores reach the words
+        weights = {"lm_weight": 40, "word_penalty": 0, "rescorers": {"letters": weight}}  # for a wide lattice
         (work / "exp/joint_dnn/tuned/weights.json").write_text(json.dumps(weights))
         [heard] = autolex.transcribe(work / "exp/joint_dnn", tmp_path / "new.wav", nj=1)
         assert (heard.text == " ".join(raised)) == is_right

@@ -53,9 +53,7 @@ def readings_by_ear(
     for least in (2, config.min_uses):  # strings that nearly agree first split their votes
         offered = {sign: {**offers.get(sign, {}), **own} for sign, own in readings.entries.items()}
         uses = chosen_readings(system, Lexicon(offered), data, runtime)
-        offers = {
-            sign: {units: p for units, p in own.items() if uses[sign][units] >= least} for sign, own in offers.items()
-        }
+        offers = {sign: _taken(own, uses[sign], least) for sign, own in offers.items()}
     entries = {sign: _weighed(own, offers.get(sign, {}), uses[sign], config) for sign, own in readings.entries.items()}
     return Lexicon.from_counts(entries)
 
@@ -119,6 +117,11 @@ def _offers(old: Variants, heard: list[Pronunciation], config: EarConfig) -> Var
     offers = {units: math.exp(-config.margin - config.unit_penalty * max(0, len(units) - len(best))) for units in heard}
     offers.update(dict.fromkeys(_shortened(old), math.exp(-config.unit_penalty)))
     return {units: weight for units, weight in offers.items() if units not in old}
+
+
+def _taken(offers: Variants, uses: Counter[Pronunciation], least: int) -> Variants:
+    """Weighed by their shares. A beat that no reading has fits either neighbour, and so goes to the steadier one."""
+    return {units: weight * uses[units] / uses.total() for units, weight in offers.items() if uses[units] >= least}
 
 
 def _shortened(readings: Variants) -> list[Pronunciation]:
