@@ -15,7 +15,7 @@ variants:
     penalty: 2.0
 phones:                  # units the size of phones, and their G2P
   minutes: 240           # of speech that they are learned from, which is held in memory
-  rounds: 3              # of splitting and merging
+  rounds: 1              # of splitting and merging
   extra_units: 52        # besides as many as there are letters. A vocabulary of under 25,000 letters gets fewer
   trial_units: 24        # that each round splits off, and merges away again
   joining_loss: 8.0      # log-likelihood a recording, under which two letters become one unit

@@ -132,7 +132,7 @@ if stage 10 "Train the networks"; then
     pretrained_layers
     network=$exp/${name}_dnn
     decision "$exp/${name}_gmm" units
-    [[ $decided != phones ]] || network=$dir/phones # the letters know what the learned phones miss
+    [[ ! $decided =~ ^(phones|beats)$ ]] || network=$dir/units # the letters know what these learned units miss
     if [[ -z $extra_audio ]]; then
       step train_dnn "$data" ${with_layers:+"$with_layers"} "$exp/${name}_gmm" "$network"
     else
@@ -140,7 +140,9 @@ if stage 10 "Train the networks"; then
       step train_on_extra_audio "$data" ${with_layers:+"$with_layers"} --vocabulary "$vocabulary" \
         "$extra_audio" "$dir/transcribed" "$network"
     fi
-    [[ $decided != phones ]] || step add_letter_view "$data" ${with_layers:+"$with_layers"} "$graphemes" "$network" "$exp/${name}_dnn"
+    if [[ $network != "$exp/${name}_dnn" ]]; then
+      step add_letter_view "$data" ${with_layers:+"$with_layers"} "$graphemes" "$network" "$exp/${name}_dnn"
+    fi
   done
   if system phone_dnn; then
     step train_dnn "$data" --cross-entropy "$exp/phone_gmm" "$exp/phone_dnn"

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from autolex.acoustic.mllr import MllrConfig
 from autolex.base.files import replacing, write_json, write_lines
 from autolex.decoding.adaptation import decode_adapted
@@ -72,23 +74,31 @@ def choose_adaptation(choice: Choice, name: str, setup: Setup) -> Choice:
     """With the adaptation that is asked for, but without fMLLR if dev then has clearly fewer errors."""
     dev = setup.plain("dev", choice.model.recogniser.layers)
 
-    def decode_dev(model: Model) -> Choice:
-        decoded = setup.runtime.checkpoints.once("dev", partial(_decode, model, choice.decoder, dev, setup))
-        return replace(choice, model=model, dev=decoded)
+    def decoded(model: Model, part: Dataset) -> Decoded:
+        return setup.runtime.checkpoints.once("dev", partial(_decode, model, choice.decoder, part, setup))
 
     if setup.args.adapt != "fmllr":
-        return choice if setup.args.adapt == choice.dev.adapt else decode_dev(choice.model)
+        return choice if setup.args.adapt == choice.dev.adapt else replace(choice, dev=decoded(choice.model, dev))
     if choice.model.aligner.adaptation is None:
         return choice
-    without = decode_dev(replace(choice.model, adapts=False))
-    references = {utterance.id: utterance.words for utterance in dev}
-    adapted, plain = (score(references, own.dev.final) for own in (choice, without))
-    if not is_clear_gain((adapted.counts - plain.counts)[:, 1:].sum(axis=1)):
+    unadapted = replace(choice.model, adapts=False)
+    sample = dev.at_most(setup.decode_config.tuning_minutes)
+    heard = decoded(unadapted, sample).final
+    if is_clear_gain(_errors(sample, heard) - _errors(sample, choice.dev.final)):  # as it usually is
         return choice
-    log.info(
-        "%s: adaptation is turned off: dev has %d errors with it, and %d without", name, adapted.errors, plain.errors
-    )
-    return without
+    heard |= decoded(unadapted, Dataset(utterance for utterance in dev if utterance.id not in heard)).final
+    with_fmllr = _errors(dev, choice.dev.final)
+    without = _errors(dev, heard)
+    if not is_clear_gain(with_fmllr - without):
+        return choice
+    totals = with_fmllr.sum(), without.sum()
+    log.info("%s: adaptation is turned off: dev has %d errors with it, and %d without", name, *totals)
+    return replace(choice, model=unadapted, dev=Decoded("none", heard))
+
+
+def _errors(data: Dataset, hypotheses: Hypotheses) -> np.ndarray:
+    """(utterances,)"""
+    return score({utterance.id: utterance.words for utterance in data}, hypotheses).counts[:, 1:].sum(axis=1)
 
 
 def decode_set(model: Model, decoder: Decoder | None, data: Dataset, setup: Setup) -> Decoded:
