@@ -6,9 +6,7 @@ from pathlib import Path
 
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    load_finished,
-)
+from autolex.pipeline.step_input import load_finished
 from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig
 from autolex.units.phones.choice import trial, triphones_of

@@ -24,9 +24,7 @@ from autolex.graphs.fsa import FINAL, Fsa
 from autolex.model.system import System
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    load_finished,
-)
+from autolex.pipeline.step_input import load_finished
 from autolex.pipeline.training_data import TrainingData
 from autolex.report.markdown import table
 from autolex.units.dtw import all_pairs

@@ -6,9 +6,7 @@ from pathlib import Path
 from autolex.pipeline.model_folder import LEFT_OUT
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
-from autolex.pipeline.step_input import (
-    load_input,
-)
+from autolex.pipeline.step_input import load_input
 from autolex.pronunciation.cleaning import find_wrong_transcripts
 from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig

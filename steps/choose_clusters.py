@@ -4,9 +4,7 @@ from pathlib import Path
 
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    plain_input,
-)
+from autolex.pipeline.step_input import plain_input
 from autolex.pipeline.time_marks import UNITS, read_segments, read_word_times, write_time_marks
 from autolex.units.segments import SegmentConfig, final_system, intermediate_system
 

@@ -5,10 +5,7 @@ from pathlib import Path
 from autolex.base.files import write_arrays
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    add_features_option,
-    features_input,
-)
+from autolex.pipeline.step_input import add_features_option, features_input
 from autolex.pipeline.time_marks import read_word_times
 from autolex.units.aae import CODEBOOKS_FILE, AaeConfig, cluster_frames
 

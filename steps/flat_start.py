@@ -8,10 +8,7 @@ from autolex.model.recognisers.gmm import GmmRecogniser
 from autolex.pipeline.phonetics import table_to_keep
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    plain_input,
-    read_expert_lexicon,
-)
+from autolex.pipeline.step_input import plain_input, read_expert_lexicon
 from autolex.units.baselines import BaselineConfig, flat_start_monophones, initial_monophones, letter_monophones
 from autolex.units.entropy import EntropyConfig
 

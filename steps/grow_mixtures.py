@@ -4,9 +4,7 @@ from pathlib import Path
 
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    load_input,
-)
+from autolex.pipeline.step_input import load_input
 from autolex.pipeline.step_output import finish_training
 from autolex.training.selection import grow_mixtures
 from autolex.units.entropy import EntropyConfig, grow_to_fixed_size

@@ -5,9 +5,7 @@ from pathlib import Path
 from autolex.lang.g2p import SignG2p
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    load_finished,
-)
+from autolex.pipeline.step_input import load_finished
 from autolex.pipeline.step_output import finish_training
 from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig, is_learned_by_ear

@@ -9,10 +9,7 @@ from autolex.base.files import read_arrays
 from autolex.pipeline.model_folder import read_extras
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    add_features_option,
-    features_input,
-)
+from autolex.pipeline.step_input import add_features_option, features_input
 from autolex.pipeline.step_output import finish_training
 from autolex.pipeline.time_marks import read_word_times
 from autolex.units.aae import CODEBOOKS_FILE, AaeConfig, learn_from_codebooks, learn_jointly, one_state_units

@@ -4,9 +4,7 @@ from pathlib import Path
 
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    load_input,
-)
+from autolex.pipeline.step_input import load_input
 from autolex.pipeline.step_output import finish_training
 from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig, learn_units

@@ -5,9 +5,7 @@ from pathlib import Path
 from autolex.pipeline.model_folder import text_file
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
-from autolex.pipeline.step_input import (
-    plain_input,
-)
+from autolex.pipeline.step_input import plain_input
 from autolex.pipeline.step_output import finish_training
 from autolex.report.markdown import page
 from autolex.training.selection import best_of

@@ -6,10 +6,7 @@ from pathlib import Path
 from autolex.base.errors import AutolexError, some
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
-from autolex.pipeline.step_input import (
-    load_input,
-    read_expert_lexicon,
-)
+from autolex.pipeline.step_input import load_input, read_expert_lexicon
 from autolex.pipeline.step_output import finish_training, list_skipped
 from autolex.pronunciation.prune import prune_lexicon
 from autolex.units.segments import SegmentConfig

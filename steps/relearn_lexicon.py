@@ -8,9 +8,7 @@ from autolex.acoustic.blend import unblended
 from autolex.acoustic.dnn_config import DnnConfig
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    load_input,
-)
+from autolex.pipeline.step_input import load_input
 from autolex.pipeline.step_output import list_skipped
 from autolex.training.hybrid import interpolate_with_gmm, train_hybrid
 from autolex.units.aae import AaeConfig, refine_with_dnn

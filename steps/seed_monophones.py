@@ -8,10 +8,7 @@ from autolex.pipeline.options import find_conf
 from autolex.pipeline.phonetics import TABLE_FILE, find_table, read_reference
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    plain_input,
-    read_expert_lexicon,
-)
+from autolex.pipeline.step_input import plain_input, read_expert_lexicon
 from autolex.report.markdown import page
 from autolex.units.triphones import TriphoneConfig, closest_phones, train_seeded_monophones
 

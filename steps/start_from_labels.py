@@ -6,10 +6,7 @@ from autolex.features.dataset import MARKED
 from autolex.pipeline.phonetics import table_to_keep
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
-from autolex.pipeline.step_input import (
-    plain_input,
-    read_expert_lexicon,
-)
+from autolex.pipeline.step_input import plain_input, read_expert_lexicon
 from autolex.training.labels import monophones_from_labels
 from autolex.units.baselines import BaselineConfig
 from autolex.units.entropy import EntropyConfig

@@ -12,9 +12,7 @@ from autolex.base.config import Count
 from autolex.base.files import write_lines
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    plain_input,
-)
+from autolex.pipeline.step_input import plain_input
 from autolex.pipeline.time_marks import read_word_times
 from autolex.report.markdown import table
 from autolex.report.plots import Point, line_plot

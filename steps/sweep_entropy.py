@@ -5,9 +5,7 @@ from pathlib import Path
 from autolex.base.files import write_lines
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    plain_input,
-)
+from autolex.pipeline.step_input import plain_input
 from autolex.report.markdown import page
 from autolex.units.entropy import EntropyConfig, joint_steps, starting_point
 from autolex.units.sequences import word_entropy

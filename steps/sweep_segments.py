@@ -17,10 +17,7 @@ from autolex.features.frontend import FRAME_SHIFT
 from autolex.pipeline.segments import phone_labels, training_change
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    StepInput,
-    plain_input,
-)
+from autolex.pipeline.step_input import StepInput, plain_input
 from autolex.pipeline.step_output import finish_training
 from autolex.pipeline.time_marks import read_word_times
 from autolex.pronunciation.learn import WordTimes

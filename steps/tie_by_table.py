@@ -8,9 +8,7 @@ from autolex.pipeline.options import find_conf
 from autolex.pipeline.phonetics import TABLE_FILE, find_table
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    load_input,
-)
+from autolex.pipeline.step_input import load_input
 from autolex.pipeline.step_output import finish_training
 from autolex.report.markdown import page
 from autolex.units.triphones import TriphoneConfig, tie_by_questions

@@ -11,10 +11,7 @@ from autolex.alignment.aligner import Aligner
 from autolex.decoding.passes import AdaptiveDecoder
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    ModelInput,
-    load_finished,
-)
+from autolex.pipeline.step_input import ModelInput, load_finished
 from autolex.pipeline.step_output import StepOutput, list_skipped
 from autolex.training.chain.blending import best_blend
 from autolex.training.chain.trainer import train_chain

@@ -8,9 +8,7 @@ from autolex.decoding.passes import AdaptiveDecoder
 from autolex.model.recognisers.gmm import GmmRecogniser
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
-from autolex.pipeline.step_input import (
-    load_input,
-)
+from autolex.pipeline.step_input import load_input
 from autolex.pipeline.step_output import finish_training
 from autolex.training.sat import AdaptationConfig, train_sat
 

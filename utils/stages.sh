@@ -116,7 +116,12 @@ if stage 9 "Learn units and pronunciations with spelling as the prior"; then
     if [[ $decided =~ ^(phones|vowels|beats)$ ]]; then # the learned units have passed dev, and now get what an expert's get
       step train_sat      "$data" --anew "$dir/g2p" "$dir/sat"
       step tie_states     "$data" "$dir/sat" "$dir/units"
-      step learn_variants "$data" "$dir/units" "$learned"
+      tied=$dir/units
+      if [[ $decided == phones ]]; then
+        tied=$dir/reweighed
+        step reweigh_variants "$data" "$dir/units" "$tied"
+      fi
+      step learn_variants "$data" "$tied" "$learned"
     else
       step learn_units    "$data" "$dir/g2p" "$dir/units"
       step learn_variants "$data" "$dir/units" "$dir/variants"
@@ -130,18 +135,21 @@ if stage 10 "Train the networks"; then
   for name in grapheme expert joint; do
     system "${name}_dnn" || continue
     pretrained_layers
-    network=$exp/${name}_dnn
+    network_data=("$data" ${with_layers:+"$with_layers"})
     decision "$exp/${name}_gmm" units
-    [[ ! $decided =~ ^(phones|beats)$ ]] || network=$dir/units # the letters know what these learned units miss
+    network=$exp/${name}_dnn
+    [[ ! $decided =~ ^(phones|beats)$ ]] || network=$dir/units # these learned units get further steps
     if [[ -z $extra_audio ]]; then
-      step train_dnn "$data" ${with_layers:+"$with_layers"} "$exp/${name}_gmm" "$network"
+      step train_dnn "${network_data[@]}" "$exp/${name}_gmm" "$network"
     else
-      step train_dnn            "$data" ${with_layers:+"$with_layers"} "$exp/${name}_gmm" "$dir/transcribed"
-      step train_on_extra_audio "$data" ${with_layers:+"$with_layers"} --vocabulary "$vocabulary" \
-        "$extra_audio" "$dir/transcribed" "$network"
+      step train_dnn            "${network_data[@]}" "$exp/${name}_gmm" "$dir/transcribed"
+      step train_on_extra_audio "${network_data[@]}" --vocabulary "$vocabulary" "$extra_audio" "$dir/transcribed" "$network"
     fi
-    if [[ $network != "$exp/${name}_dnn" ]]; then
-      step add_letter_view "$data" ${with_layers:+"$with_layers"} "$graphemes" "$network" "$exp/${name}_dnn"
+    if [[ $decided == phones ]]; then
+      step reweigh_variants "${network_data[@]}" ${corrections:+--corrections="$corrections"} "$network" "$dir/reweighed"
+      step add_letter_view  "${network_data[@]}" "$graphemes" "$dir/reweighed" "$exp/${name}_dnn"
+    elif [[ $decided == beats ]]; then
+      step add_letter_view  "${network_data[@]}" "$graphemes" "$network" "$exp/${name}_dnn"
     fi
   done
   if system phone_dnn; then

@@ -4,6 +4,8 @@ A frame's posterior is that of its unit, whatever the word or the context: a hyp
 sounds into other words is as good to learn from.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from autolex.decoding.decoder import Decoder
@@ -13,14 +15,22 @@ from autolex.graphs.paths import Alignment
 from autolex.lang.hmm import Hmm
 
 
+@dataclass(frozen=True, eq=False)
+class BestPath:
+    """At the frame rate of the scores."""
+
+    alignment: Alignment
+    symbols: list[str]  # words and word pieces
+    posteriors: np.ndarray  # (frames,)
+
+
 class FramePosteriors:
     def __init__(self, decoder: Decoder, hmm: Hmm) -> None:
         self.decoder = decoder
         self.hmm = hmm
         self.graph = decoder.weighted_graph
 
-    def __call__(self, features: np.ndarray) -> tuple[Alignment, np.ndarray] | None:
-        """The best path, if there is one, and (frames,) posteriors. Both are at the frame rate of the scores."""
+    def __call__(self, features: np.ndarray) -> BestPath | None:
         config = self.decoder.config
         weights = self.decoder.weights
         engine = self.decoder.runtime.engine
@@ -38,7 +48,9 @@ class FramePosteriors:
         best = Alignment.of(lattice, path)
         unit = self.hmm.pdf_unit
         agrees = unit[lattice.labels[found.arcs] - 1] == unit[best.pdfs][found.frames]
-        return best, np.bincount(found.frames, found.weights * agrees, len(scores)).astype(np.float32)
+        posteriors = np.bincount(found.frames, found.weights * agrees, len(scores)).astype(np.float32)
+        ids = lattice.words[path.arcs]
+        return BestPath(best, [self.decoder.words[id] for id in ids[ids != NO_WORD]], posteriors)
 
 
 def _as_graph(lattice: StateLattice, graph: Fsa, scale: float) -> Fsa:

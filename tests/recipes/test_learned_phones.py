@@ -1,12 +1,13 @@
 """Stage 9's branch with learned phones, from the audio to the commands that use the model."""
 
 import json
+import re
 
 import numpy as np
 import soundfile
 
 import autolex
-from tests.support import recipe, succeeded, wer_of
+from tests.support import recipe, step, succeeded, wer_of
 from tests.synthetic import Voice, umlaut_spelling, write_plain_corpus
 
 
@@ -15,9 +16,12 @@ def test_phones_are_learned_where_letters_mislead_and_the_network_keeps_their_g2
     corpus = write_plain_corpus(tmp_path / "corpus", (("train", 4, 14), ("dev", 1, 14), ("test", 1, 10)), lexicon)
     (tmp_path / "words.txt").write_text("\n".join(lexicon))
     options = ["--extra-text", tmp_path / "words.txt", "--vocabulary", "closed", "--final-model", "joint_dnn"]
-    succeeded(recipe("custom", "--corpus", corpus, "--work-dir", work, *options))
+    extra = write_plain_corpus(tmp_path / "extra", (("a", 4, 14), ("b", 1, 14), ("c", 1, 10), ("more", 1, 12)), lexicon)
+    options += ["--extra-audio", extra / "more"]  # the other sets only take the generator past the corpus's sentences
+    log = succeeded(recipe("custom", "--corpus", corpus, "--work-dir", work, *options)).stderr
+    assert re.search(r"learned from the extra audio: [1-9]", log)
 
-    assert {path.name for path in (work / "exp/steps/joint_gmm").iterdir()} == {"g2p", "sat", "units"}
+    assert {path.name for path in (work / "exp/steps/joint_gmm").iterdir()} == {"g2p", "sat", "units", "reweighed"}
     header = json.loads((work / "exp/joint_dnn/model.json").read_text())
     assert header["provenance"]["decisions"]["units"] == "phones" and not header["provenance"]["expert_lexicon"]
     assert {"g2p.npz", "g2p.onnx"} <= set(header["aligner"]["files"])
@@ -35,6 +39,14 @@ def test_phones_are_learned_where_letters_mislead_and_the_network_keeps_their_g2
     before, after = (np.load(work / "exp" / name / "letter_network.npz") for name in ("joint_dnn", "final"))
     assert not np.allclose(before["sequence_head.weight"], after["sequence_head.weight"], atol=1e-3)
     assert autolex.transcribe(work / "exp/final", tmp_path / "new.wav", nj=1)[0].text == " ".join(raised)
+
+    word, *_ = sorted(trained)
+    entry = f"{word} {' '.join(next(iter(autolex.pronounce(packed, [word])[word]))[::-1])}"
+    (tmp_path / "own.txt").write_text(entry)
+    folders = [work / "data", work / "exp/steps/joint_dnn/units", tmp_path / "corrected"]
+    succeeded(step("reweigh_variants", "--nj", 1, "--corrections", tmp_path / "own.txt", *folders))
+    lines = (tmp_path / "corrected/lexicon.txt").read_text().splitlines()
+    assert [line for line in lines if line.split()[0] == word] == [entry]
 
     for weight, is_right in ((0, True), (-1000, False)):  # the letters' scores reach the words
         weights = {"lm_weight": 40, "word_penalty": 0, "rescorers": {"letters": weight}}  # for a wide lattice

@@ -10,42 +10,58 @@ stretched to any tempo.
 
 from collections.abc import Sequence
 from itertools import chain
+from typing import NamedTuple
 
-from autolex.decoding.frame_posteriors import FramePosteriors
+from autolex.decoding.frame_posteriors import BestPath, FramePosteriors
 from autolex.decoding.passes import ROUGH_MINUTES, AdaptiveDecoder
 from autolex.features.dataset import Dataset, Shard, Utterance
+from autolex.lang.hmm import Hmm
+from autolex.lang.lexicon import Pronunciation
 from autolex.training.chain.examples import Example
 from autolex.training.chain.topology import leaves_on_path
 
 _MOST_UNTRANSCRIBED = 2  # frames of an epoch for each transcribed one
 
 
-def recognised_examples(passes: AdaptiveDecoder, plain: Dataset, min_posterior: float) -> list[Example]:
-    """Of the utterances whose mean posterior under the LF-MMI model is at least so high."""
+class HeardWord(NamedTuple):
+    word: str
+    units: Pronunciation
+    posterior: float  # the mean of its frames'
+
+
+class Recognised(NamedTuple):
+    example: Example
+    words: list[HeardWord]
+
+
+def recognised_utterances(passes: AdaptiveDecoder, plain: Dataset, min_posterior: float) -> list[Recognised]:
+    """Those whose mean posterior under the LF-MMI model is at least so high."""
     model = passes.model
     jobs = passes.runtime.jobs
+    hmm = model.system.hmm
     adapted = model.aligner.adapted(plain, passes.transforms(plain, ROUGH_MINUTES), jobs)
     unadapted = model.aligner.adapted(plain, {}, jobs)
-    recognise = FramePosteriors(passes.decoder, model.system.hmm)
+    recognise = FramePosteriors(passes.decoder, hmm)
     spool = jobs.spool()
-    stride = model.system.hmm.stride
 
-    def example(inputs: Utterance, own: Utterance, projected: Utterance) -> Example | None:
-        found = recognise(inputs.features)
-        if found is None:
+    def recognised(inputs: Utterance, own: Utterance, projected: Utterance) -> Recognised | None:
+        best = recognise(inputs.features)
+        if best is None or best.posteriors.mean() < min_posterior:
             return None
-        best, posteriors = found
-        if posteriors.mean() < min_posterior:
-            return None
-        leaves = leaves_on_path(best, stride)
-        units, weights = spool.keep([leaves, posteriors.repeat(stride)[: own.num_frames]])
-        return Example(own.source, units, projected.source, own.layers, weights)
+        leaves = leaves_on_path(best.alignment, hmm.stride)
+        units, weights = spool.keep([leaves, best.posteriors.repeat(hmm.stride)[: own.num_frames]])
+        return Recognised(Example(own.source, units, projected.source, own.layers, weights), _heard_words(best, hmm))
 
-    def examples(shards: Sequence[Shard]) -> list[Example]:
-        return list(filter(None, map(example, *(shard.utterances for shard in shards))))
+    def work(shards: Sequence[Shard]) -> list[Recognised]:
+        return list(filter(None, map(recognised, *(shard.utterances for shard in shards))))
 
     views = (model.recogniser.inputs(adapted, jobs), adapted, unadapted)
-    return list(chain.from_iterable(jobs.map(examples, zip(*(view.shards for view in views), strict=True))))
+    return list(chain.from_iterable(jobs.map(work, zip(*(view.shards for view in views), strict=True))))
+
+
+def _heard_words(best: BestPath, hmm: Hmm) -> list[HeardWord]:
+    spoken = zip(best.alignment.words(best.symbols), best.alignment.pronunciations(hmm), strict=True)
+    return [HeardWord(word, units, float(best.posteriors[start:end].mean())) for (word, start, end), units in spoken]
 
 
 def balanced(transcribed: Sequence[Example], recognised: Sequence[Example]) -> list[Example]:

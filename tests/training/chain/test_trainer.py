@@ -96,7 +96,8 @@ def test_frame_posteriors_are_those_of_the_whole_graph(model, evaluator, engine)
     wide = replace(evaluator.config, beam=1e4, lattice_beam=14, first_pass_active=10**6)
     decoder, hmm = Decoder.of(model.system, evaluator.lm, wide, Runtime(engine)), model.system.hmm
     x = np.random.default_rng(0).normal(size=(45, model.aligner.dim)).astype(np.float32)
-    best, found = FramePosteriors(decoder, hmm)(x)
+    path = FramePosteriors(decoder, hmm)(x)
+    best, found = path.alignment, path.posteriors
     graph, scale = decoder.weighted_graph, np.float32(decoder.weights.lm_weight)
     [whole] = engine.posteriors([replace(graph, scores=graph.scores / scale)], [decoder.score(x) / scale], np.inf)
     units = np.zeros((15, len(hmm.units)))
@@ -116,7 +117,9 @@ def test_a_lattice_node_that_nothing_leads_to_is_no_start(model, evaluator):
         Decoder.of(model.system, evaluator.lm, evaluator.config, Runtime(e)) for e in (NativeEngine(), Rounding())
     )
     whole, ragged = (FramePosteriors(d, model.system.hmm)(next(iter(evaluator.dev)).features) for d in decoders)
-    assert np.array_equal(whole[0].pdfs, ragged[0].pdfs) and np.allclose(whole[1], ragged[1])
+    assert np.array_equal(whole.alignment.pdfs, ragged.alignment.pdfs)
+    assert np.allclose(whole.posteriors, ragged.posteriors)
+    assert whole.symbols == list(next(iter(evaluator.dev)).words)
 
 
 @pytest.mark.parametrize(("extra", "repeats"), [(1, 1), (2, 1), (20, 10)])
