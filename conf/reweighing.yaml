@@ -1,4 +1,4 @@
-# How the variants of learned phones are weighed again by a finished GMM or network, and by extra audio.
+# How the variants of learned phones are weighed again by the finished GMM, and by extra audio.
 least_offered: 0.01    # probability of a variant that the G2P offers, relative to the word's best
 g2p_share: 0.3         # of the prior. The rest is the lexicon's as it stands
 prior_scale: 6.0       # of its log probabilities in forced alignment: half of a usual LM weight

@@ -138,19 +138,14 @@ if stage 10 "Train the networks"; then
     network_data=("$data" ${with_layers:+"$with_layers"})
     decision "$exp/${name}_gmm" units
     network=$exp/${name}_dnn
-    [[ ! $decided =~ ^(phones|beats)$ ]] || network=$dir/units # these learned units get further steps
+    [[ ! $decided =~ ^(phones|beats)$ ]] || network=$dir/units # the letters know what these learned units miss
     if [[ -z $extra_audio ]]; then
       step train_dnn "${network_data[@]}" "$exp/${name}_gmm" "$network"
     else
       step train_dnn            "${network_data[@]}" "$exp/${name}_gmm" "$dir/transcribed"
       step train_on_extra_audio "${network_data[@]}" --vocabulary "$vocabulary" "$extra_audio" "$dir/transcribed" "$network"
     fi
-    if [[ $decided == phones ]]; then
-      step reweigh_variants "${network_data[@]}" ${corrections:+--corrections="$corrections"} "$network" "$dir/reweighed"
-      step add_letter_view  "${network_data[@]}" "$graphemes" "$dir/reweighed" "$exp/${name}_dnn"
-    elif [[ $decided == beats ]]; then
-      step add_letter_view  "${network_data[@]}" "$graphemes" "$network" "$exp/${name}_dnn"
-    fi
+    [[ $network == "$exp/${name}_dnn" ]] || step add_letter_view "${network_data[@]}" "$graphemes" "$network" "$exp/${name}_dnn"
   done
   if system phone_dnn; then
     step train_dnn "$data" --cross-entropy "$exp/phone_gmm" "$exp/phone_dnn"

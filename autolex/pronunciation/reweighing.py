@@ -1,12 +1,13 @@
 """Weighing the variants of learned phones again, with a better judge than the one that found them.
 
-The phones' readings are chosen under single Gaussians. A finished GMM or a network tells more sounds apart. So each
+The phones' readings are chosen under single Gaussians. A finished GMM tells more sounds apart. So each
 word is offered its own variants and the G2P's, forced alignment counts the uses of each, and
 
     P(v | w) = (count(v) + prior_uses * prior(v | w)) / (count(w) + prior_uses)
 
-Takahashi et al. likewise take turns between the lexicon and the network. Departure: a word chooses among whole
-variants, not among all strings of units, as most words have one or two recordings.
+Takahashi et al. likewise take turns between the lexicon and the acoustic model. Departures:
+- A word chooses among whole variants, not among all strings of units, as most words have one or two recordings.
+- The GMM judges, once. A network gains as much in its place, and nothing after it.
 """
 
 from collections import Counter, defaultdict

@@ -7,7 +7,7 @@ import numpy as np
 import soundfile
 
 import autolex
-from tests.support import recipe, step, succeeded, wer_of
+from tests.support import recipe, succeeded, wer_of
 from tests.synthetic import Voice, umlaut_spelling, write_plain_corpus
 
 
@@ -39,14 +39,6 @@ def test_phones_are_learned_where_letters_mislead_and_the_network_keeps_their_g2
     before, after = (np.load(work / "exp" / name / "letter_network.npz") for name in ("joint_dnn", "final"))
     assert not np.allclose(before["sequence_head.weight"], after["sequence_head.weight"], atol=1e-3)
     assert autolex.transcribe(work / "exp/final", tmp_path / "new.wav", nj=1)[0].text == " ".join(raised)
-
-    word, *_ = sorted(trained)
-    entry = f"{word} {' '.join(next(iter(autolex.pronounce(packed, [word])[word]))[::-1])}"
-    (tmp_path / "own.txt").write_text(entry)
-    folders = [work / "data", work / "exp/steps/joint_dnn/units", tmp_path / "corrected"]
-    succeeded(step("reweigh_variants", "--nj", 1, "--corrections", tmp_path / "own.txt", *folders))
-    lines = (tmp_path / "corrected/lexicon.txt").read_text().splitlines()
-    assert [line for line in lines if line.split()[0] == word] == [entry]
 
     for weight, is_right in ((0, True), (-1000, False)):  # the letters' scores reach the words
         weights = {"lm_weight": 40, "word_penalty": 0, "rescorers": {"letters": weight}}  # for a wide lattice
