@@ -15,11 +15,11 @@ from autolex.units.phones.learner import learn_phones
 CHANGES: dict[str, dict[str, float]] = {
     "all": {},
     "no-splitting": {"rounds": 0},
-    "one-round": {"rounds": 1},
-    "few-units": {"rounds": 1, "extra_units": 20},
-    "no-joining": {"rounds": 1, "joining_loss": 0},
-    "neighbours-only": {"rounds": 1, "reach": 1},
-    "no-variants": {"rounds": 1, "min_probability": 1},
+    "three-rounds": {"rounds": 3},
+    "few-units": {"extra_units": 20},
+    "no-joining": {"joining_loss": 0},
+    "neighbours-only": {"reach": 1},
+    "no-variants": {"min_probability": 1},
 }
 
 
