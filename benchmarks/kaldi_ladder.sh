@@ -31,7 +31,7 @@ prepare() {
     steps/compute_cmvn_stats.sh "data/$name"
   done
   utils/prepare_lang.sh data/dict '<unk>' data/lang_tmp data/lang
-  cp -r data/lang data/lang_test
+  cp -R data/lang data/lang_test
   arpa2fst --disambig-symbol='#0' --read-symbol-table=data/lang/words.txt data/lm.arpa data/lang_test/G.fst
 }
 

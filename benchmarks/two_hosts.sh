@@ -80,7 +80,7 @@ split_options() {
     esac
     shift
   done
-  if [[ -n $conf ]]; then cp -rL "$conf" "$work/conf"; else mkdir "$work/conf"; fi
+  if [[ -n $conf ]]; then cp -RL "$conf" "$work/conf"; else mkdir "$work/conf"; fi
   touch "$work/conf/dnn.yaml"
   sed -i '/^processes:/d' "$work/conf/dnn.yaml"
   printf '\nprocesses: 2\n' >>"$work/conf/dnn.yaml"
