@@ -98,7 +98,7 @@ def choose_adaptation(choice: Choice, name: str, setup: Setup) -> Choice:
 
 def _errors(data: Dataset, hypotheses: Hypotheses) -> np.ndarray:
     """(utterances,)"""
-    return score({utterance.id: utterance.words for utterance in data}, hypotheses).counts[:, 1:].sum(axis=1)
+    return score({utterance.id: utterance.words for utterance in data}, hypotheses).utterance_errors
 
 
 def decode_set(model: Model, decoder: Decoder | None, data: Dataset, setup: Setup) -> Decoded:

@@ -22,7 +22,7 @@ from autolex.lang.g2p import LearnedG2p, Variants
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.model.system import System
 from autolex.pronunciation.prune import chosen_variants
-from autolex.training.chain.untranscribed import HeardWord
+from autolex.pronunciation.variants import variant_weights
 
 Uses = Mapping[str, Counter[Pronunciation]]  # by word
 
@@ -48,13 +48,16 @@ def reweighed_lexicon(system: System, data: Dataset, config: ReweighingConfig, r
     words = [word for word in data.vocabulary if all(phones.issuperset(units) for units in entries[word])]
     guesses = replace(g2p, min_probability=config.least_offered).variants(words)
     priors = {word: _mixed(entries[word], guesses[word], config.g2p_share) for word in words}
-    offers = {word: _sharpened(prior, config.prior_scale) for word, prior in priors.items()}
+    relative = Lexicon(priors).relative_to_best().entries
+    offers = {word: {units: p**config.prior_scale for units, p in own.items()} for word, own in relative.items()}
     uses = chosen_variants(replace(system, lexicon=_updated(system.lexicon, offers)), data, runtime)
     heard = {word: uses[word] for word in words if word in uses}
     return with_uses(_updated(system.lexicon, {word: priors[word] for word in heard}), heard, config)
 
 
-def uses_of_new_words(heard: Iterable[HeardWord], lexicon: Lexicon, trained: Collection[str], least: float) -> Uses:
+def uses_of_new_words(
+    heard: Iterable[tuple[str, Pronunciation, float]], lexicon: Lexicon, trained: Collection[str], least: float
+) -> Uses:
     """Of the lexicon's variants, in recognised speech, by words that no transcript has and with such a posterior."""
     uses: dict[str, Counter[Pronunciation]] = defaultdict(Counter)
     for word, units, posterior in heard:
@@ -74,17 +77,10 @@ def _mixed(own: Variants, guessed: Variants, share: float) -> Variants:
     return {units: probability for units, probability in mixed.items() if probability}
 
 
-def _sharpened(variants: Variants, scale: float) -> Variants:
-    best = max(variants.values())
-    return {units: (probability / best) ** scale for units, probability in variants.items()}
-
-
 def _posterior(prior: Variants, counts: Counter[Pronunciation], config: ReweighingConfig) -> Variants:
     """Without the improbable variants, and not normalised."""
-    weights = Counter({units: config.prior_uses * probability for units, probability in prior.items()})
-    weights.update(counts)
-    least = config.min_probability * max(weights.values())
-    return {units: weight for units, weight in weights.most_common(config.max_variants) if weight and weight >= least}
+    weights = variant_weights(prior, counts, config.prior_uses, config.min_probability)
+    return dict(Counter(weights).most_common(config.max_variants))
 
 
 def _updated(lexicon: Lexicon, entries: Mapping[str, Variants]) -> Lexicon:

@@ -20,7 +20,7 @@ from autolex.base.config import Amount, Count, Share
 from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
-from autolex.lang.g2p import LetterG2p
+from autolex.lang.g2p import LetterG2p, Variants
 from autolex.lang.hmm import SILENCE_STATES, Hmm, Tying
 from autolex.lang.lexicon import Lexicon, Pronunciation
 from autolex.model.system import System
@@ -93,11 +93,18 @@ def reestimate_variant_probs(
     expected = prior.entries if prior else require_g2p(system).variants(data.vocabulary)
     for word, counts in chosen_variants(system, data, runtime).items():
         if words is None or word in words:
-            weights = Counter({units: config.prior_uses * share for units, share in expected[word].items()})
-            weights.update(counts)
-            least = config.min_probability * max(weights.values())
-            entries[word] = {units: weight for units, weight in weights.items() if weight >= least and weight > 0}
+            entries[word] = variant_weights(expected[word], counts, config.prior_uses, config.min_probability)
     return with_lexicon(system, replace(Lexicon.from_counts(entries), pauses=system.lexicon.pauses))
+
+
+def variant_weights(
+    prior: Variants, counts: Counter[Pronunciation], prior_uses: float, min_probability: float
+) -> Variants:
+    """The numerators of one word's P(v | w), for the variants that have at least that share of the best."""
+    weights = Counter({units: prior_uses * share for units, share in prior.items()})
+    weights.update(counts)
+    least = min_probability * max(weights.values())
+    return {units: weight for units, weight in weights.items() if weight >= least and weight > 0}
 
 
 def require_g2p(system: System) -> LetterG2p:

@@ -24,8 +24,12 @@ class Score:
         return int(self.counts[:, 0].sum())
 
     @property
+    def utterance_errors(self) -> np.ndarray:
+        return self.counts[:, 1:].sum(axis=1)
+
+    @property
     def errors(self) -> int:
-        return int(self.counts[:, 1:].sum())
+        return int(self.utterance_errors.sum())
 
     @property
     def wer(self) -> float:
@@ -35,7 +39,7 @@ class Score:
         """The central 95% of the WER over resamples of the utterances."""
         rng = np.random.default_rng(0)
         words = self.counts[:, 0]
-        errors = self.counts[:, 1:].sum(axis=1)
+        errors = self.utterance_errors
         draws = (rng.integers(len(words), size=len(words)) for _ in range(_DRAWS))
         low, high = np.percentile([errors[d].sum() / max(1, words[d].sum()) for d in draws], [2.5, 97.5])
         return 100 * float(low), 100 * float(high)
@@ -97,7 +101,7 @@ def is_clear_gain(gains: np.ndarray) -> bool:
 def paired_p_value(a: Score, b: Score) -> float:
     """Two-sided permutation test: how often swapping the systems at random on each utterance gives as
     large a difference in errors."""
-    differences = (a.counts[:, 1:] - b.counts[:, 1:]).sum(axis=1)
+    differences = a.utterance_errors - b.utterance_errors
     differences = differences[differences != 0]
     rng = np.random.default_rng(0)
     swapped = (differences @ (2 * rng.integers(2, size=len(differences)) - 1) for _ in range(_DRAWS))
