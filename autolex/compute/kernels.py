@@ -22,7 +22,11 @@ def kernel(function: F) -> F:
 
 
 def vector_kernel(function: F) -> F:
-    """A kernel whose sums may be reordered to use SIMD. It must never meet an infinity or a NaN."""
+    """A kernel whose sums may be reordered to use SIMD. It must never meet an infinity or a NaN.
+
+    It must not divide one short float32 array into another. In SIMD such a quotient is only estimated, and whether SIMD
+    is used depends on how close the two arrays lie in memory, so the result would change from run to run.
+    """
     return _compiled(function, fastmath=True, error_model="numpy")
 
 

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from autolex.compute.kernels import vector_kernel
+from autolex.compute.kernels import kernel
 from autolex.compute.simd import LANES, add_product
 from autolex.graphs.fsa import FINAL, Fsa
 
@@ -36,7 +36,7 @@ def in_lanes(graph: Fsa, likelihoods: np.ndarray, threads: int) -> tuple[np.ndar
     return totals, posteriors
 
 
-@vector_kernel
+@kernel
 def _load(likelihoods: np.ndarray, first: int, lanes: np.ndarray) -> None:
     """One frame's (sequences, columns), into (columns, lanes). Spare lanes repeat the last sequence."""
     for lane in range(LANES):
@@ -45,7 +45,7 @@ def _load(likelihoods: np.ndarray, first: int, lanes: np.ndarray) -> None:
             lanes[column, lane] = row[column]
 
 
-@vector_kernel
+@kernel
 def _normalise(values: np.ndarray, sums: np.ndarray) -> None:
     """Scale each lane of (states, lanes) to 1, and add the floor. ``sums`` gets what they added up to."""
     sums[:] = np.float32(1e-37)
@@ -58,7 +58,7 @@ def _normalise(values: np.ndarray, sums: np.ndarray) -> None:
             values[state, lane] = values[state, lane] * factors[lane] + _FLOOR
 
 
-@vector_kernel
+@kernel
 def _forward(arcs: np.ndarray, weights: np.ndarray, x: np.ndarray, before: np.ndarray, after: np.ndarray) -> None:
     for arc in range(len(arcs)):
         source = arcs[arc, 0]
@@ -67,7 +67,7 @@ def _forward(arcs: np.ndarray, weights: np.ndarray, x: np.ndarray, before: np.nd
         add_product(after, target, before, source, x, column, weights[arc])  # type: ignore[call-arg]
 
 
-@vector_kernel
+@kernel
 def _backward(
     arcs: np.ndarray,
     weights: np.ndarray,
@@ -86,7 +86,7 @@ def _backward(
         add_product(shares, column, later, target, alpha, source, weights[arc])
 
 
-@vector_kernel
+@kernel
 def _forward_backward(
     arcs: np.ndarray,
     weights: np.ndarray,

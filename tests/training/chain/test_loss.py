@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 import torch
 
 from autolex.acoustic.dnn_config import AugmentConfig, DnnConfig
-from autolex.graphs.engines import choose_engine
+from autolex.graphs.engines import choose_engine, lanes
 from autolex.graphs.mmi import denominator_graph, numerator_graph
 from autolex.training.chain.examples import Criterion, Example, Sequences
 from tests.support import all_paths, config
@@ -102,3 +103,17 @@ def test_a_chunk_s_numerator_and_layers_stay_with_its_frames_at_any_tempo_and_ac
     block = Sequences(Checking(None, choose_engine("native"), settings), examples, torch.device("cpu"))
     block.loss(believe, torch.arange(block.frames + 50))
     assert totals[0].min() > -1
+
+
+def test_the_lanes_are_scaled_to_the_same_bits_wherever_their_arrays_lie():
+    """With fast math, a division's instructions depend on whether its result is allocated just behind the divisor."""
+    values = np.random.default_rng(0).random((30, 16), np.float32)
+    allocate, found = numba.njit(lambda: np.empty(16, np.float32)), set()
+    held = sorted((allocate() for _ in range(4000)), key=lambda array: array.ctypes.data)
+    for place in range(0, 4000, 2):
+        scaled = values.copy()
+        held += [allocate() for _ in range(8)]  # fills the other holes in the heap
+        held[place + 1] = None
+        lanes._normalise(scaled, held[place])
+        found.add(scaled.tobytes())
+    assert len(found) == 1
