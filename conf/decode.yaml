@@ -8,3 +8,4 @@ max_active: 3000    # states kept at each frame
 first_pass_active: 1000  # and in the passes that only label frames for adaptation
 tuning_minutes: 8   # of a dev set twice as long, on which the weights are first sought
 judging_minutes: 20 # weights and sizes are chosen on at most this much of dev
+cer_weight: 1       # of CER beside WER, in the choice of a finished model's weights and vocabulary

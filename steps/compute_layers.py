@@ -5,11 +5,12 @@ from pathlib import Path
 from autolex.acoustic.dnn_config import DnnConfig
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_text, replacing
+from autolex.base.watch import note
 from autolex.corpus.clips import read_clips
 from autolex.corpus.sets import SETS
 from autolex.features.dataset import load_dataset
 from autolex.features.files import read_front_end
-from autolex.features.layers import Layers, LayersConfig, compute_layers, write_layers
+from autolex.features.layers import Layers, LayersConfig, compute_layers, copy_name, write_layers
 from autolex.pipeline.options import computing_parser, settings, start_runtime
 from autolex.pipeline.step import log, run
 
@@ -27,12 +28,19 @@ def main() -> None:
     front_end = read_front_end(args.data)
     if not (model := args.pretrained or front_end.config.pretrained):
         raise AutolexError(f"{args.data}: its features have no pretrained model; name one with --pretrained")
-    layers = Layers(model, tuple(sorted(settings(args, LayersConfig, "layers").depths)))
+    if Path(model).is_dir():
+        note("media", Path(model))
+    config = settings(args, LayersConfig, "layers")
+    layers = Layers(model, tuple(sorted(config.depths)))
     sets = {}
     for name in SETS:
         data = load_dataset(args.data / name)
         clips = read_clips(args.data / name)
-        sets[name] = compute_layers(layers, data, clips, front_end.sampling_rate, runtime.jobs, runtime.checkpoints)
+        for copy in range(1 + (config.copies_of(data.minutes) if name == "train" else 0)):
+            computed = compute_layers(
+                layers, data, clips, front_end.sampling_rate, runtime.jobs, runtime.checkpoints, copy
+            )
+            sets[copy_name(name, copy)] = computed
     with replacing(args.out) as new:
         write_layers(layers, sets, read_text(args.data / "fingerprint").strip(), new)
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from autolex.model.files import write_tuning
 from autolex.pipeline.decoding import adapted_dev, choose_adaptation, choose_language_model, decode_set, write_decoded
+from autolex.pipeline.language import WITH_DEV, WITHOUT_DEV
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
 
@@ -16,7 +17,8 @@ def main() -> None:
     setup = Setup.start(args, decodes=False)
     name = args.model.name
     model = setup.read_trained(args.model).with_dictionary_words(setup.language.closed.words)
-    choice = choose_language_model(model, adapted_dev(model, args.model, setup), name, setup)
+    inputs = adapted_dev(model, args.model, setup)
+    choice = choose_language_model(replace(model, neural_lm=setup.neural_lm(WITHOUT_DEV)), inputs, name, setup)
     choice = choose_adaptation(choice, name, setup)
     model = choice.model
     vocabulary = choice.vocabulary
@@ -28,6 +30,8 @@ def main() -> None:
         language = setup.language.with_sentences(utterance.words for utterance in dev)
         model = replace(model, lm=language.open if vocabulary == "open" else language.closed)
         model = model.with_dictionary_words(model.lm.words)
+    if model.neural_lm and (with_dev := setup.neural_lm(WITH_DEV)):
+        model = replace(model, neural_lm=replace(with_dev, share=model.neural_lm.share))
     test = setup.plain("test", model.recogniser.layers)
     test_decoded = decode_set(model, decoder, test, setup)
 
@@ -36,7 +40,8 @@ def main() -> None:
         "lm": Path(args.lm).name,
         "extra_text": args.extra_text is not None,
         "vocabulary": vocabulary,
-        "pretrained": model.front_end.config.pretrained,
+        "neural_lm": round(model.neural_lm.share, 2) if model.neural_lm else None,
+        "pretrained": model.pretrained,
         "lm_weight": model.system.weights.lm_weight,
         "word_penalty": model.system.weights.word_penalty,
     }

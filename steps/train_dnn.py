@@ -35,12 +35,17 @@ def train_by_lfmmi(source: ModelInput) -> StepOutput:
     aligner = source.model.for_decoding(setup.lm.words).aligner
     alignments = Aligner(aligner.system, setup.runtime).align(data.train)
     unadapted = aligner.adapted(data.plain_train, {}, jobs)
-    recogniser = train_chain(aligner.system.hmm, alignments, unadapted, data.layers, config, data.trainer)
-    if aligner.adaptation:  # dev's transforms are fitted to what the network hears, as they will be for new speech
-        model = replace(source.model, aligner=aligner, recogniser=recogniser)
+    trainer = data.trainer.on(unadapted) if data.layers else data.trainer
+    recogniser = train_chain(aligner.system.hmm, alignments, unadapted, data.layers, config, trainer)
+    lm = setup.likely_lm(aligner.system)
+    if aligner.adaptation and data.layers:  # which need no fMLLR, and without it the GMM has little to add
+        data = replace(data, transforms={**data.transforms, "dev": {}})
+        config = replace(config, gmm_share=0)
+    elif aligner.adaptation:  # dev's transforms are fitted to what the network hears, as they will be for new speech
+        model = replace(source.model, aligner=aligner, recogniser=recogniser, lm=lm)
         refitted = AdaptiveDecoder(model, setup.decode_config, setup.runtime).transforms(data.plain_dev)
         data = replace(data, transforms={**data.transforms, "dev": refitted})
-    evaluator = source.new_evaluator(recogniser.inputs(data.dev, jobs))
+    evaluator = source.new_evaluator(recogniser.inputs(data.dev, jobs), lm)
     best = best_blend(recogniser, aligner, alignments, config, evaluator)
     shares = {"frame_share": best.acoustic.frame_share, "gmm_share": best.gmm_share}
     return replace(source, data=data).output_of_parts(aligner, best, evaluator, **shares)

@@ -2,21 +2,16 @@
 
 from pathlib import Path
 
-from autolex.base.files import read_json
-from autolex.model.header import HEADER, read_header
+from autolex.model.header import read_header
 from autolex.pipeline.step import Parser, run
 
 
 def main() -> None:
     parser = Parser(__doc__)
-    parser.add_argument("folder", type=Path, help="a model, or the folder of features")
+    parser.add_argument("folder", type=Path, help="a model")
     parser.add_argument("name")
     args = parser.parse_args()
-    if (args.folder / HEADER).exists():
-        decisions = read_header(args.folder).provenance.decisions
-    else:
-        decisions = read_json(args.folder / "frontend.json")["config"]
-    print(decisions.get(args.name, ""))
+    print(read_header(args.folder).provenance.decisions.get(args.name, ""))
 
 
 if __name__ == "__main__":

@@ -93,8 +93,7 @@ start() {
   choose_systems
   if [[ -n $extra_audio ]]; then
     extra_audio=$(resolved "$(absolute "$extra_audio")")
-    want grapheme_dnn || want expert_dnn || want joint_dnn ||
-      die "--extra-audio needs grapheme_dnn, expert_dnn or joint_dnn among the systems"
+    want_network || die "--extra-audio needs grapheme_dnn, expert_dnn or joint_dnn among the systems"
   fi
   if [[ -n $corrections ]]; then
     corrections=$(absolute "$corrections")

@@ -18,7 +18,9 @@ fi
 if stage 2 "Find the speech and the voices, and compute features"; then
   need "$data/corpus.json" 1
   ((stop_stage == 2)) || training_lm # a bad text or ARPA file is refused before the long work
-  compute compute_features --engine native ${features:+--kind "$features"} ${pretrained:+--pretrained="$pretrained"} "$data"
+  for_networks=
+  if [[ -n $pretrained ]] && { want_network || [[ -d $layers ]]; }; then for_networks=--for-networks; fi
+  compute compute_features --engine native ${features:+--kind "$features"} ${pretrained:+--pretrained="$pretrained"} $for_networks "$data"
 fi
 
 if stage 3 "Train the baselines: an expert's phones, and letters"; then
@@ -135,7 +137,8 @@ if stage 10 "Train the networks"; then
   for name in grapheme expert joint; do
     system "${name}_dnn" || continue
     pretrained_layers
-    network_data=("$data" ${with_layers:+"$with_layers"})
+    open_vocabulary
+    network_data=("$data" ${with_layers:+"$with_layers"} "${vocabulary_options[@]}")
     decision "$exp/${name}_gmm" units
     network=$exp/${name}_dnn
     [[ ! $decided =~ ^(phones|beats)$ ]] || network=$dir/units # the letters know what these learned units miss
@@ -143,7 +146,7 @@ if stage 10 "Train the networks"; then
       step train_dnn "${network_data[@]}" "$exp/${name}_gmm" "$network"
     else
       step train_dnn            "${network_data[@]}" "$exp/${name}_gmm" "$dir/transcribed"
-      step train_on_extra_audio "${network_data[@]}" --vocabulary "$vocabulary" "$extra_audio" "$dir/transcribed" "$network"
+      step train_on_extra_audio "${network_data[@]}" "$extra_audio" "$dir/transcribed" "$network"
     fi
     [[ $network == "$exp/${name}_dnn" ]] || step add_letter_view "${network_data[@]}" "$graphemes" "$network" "$exp/${name}_dnn"
   done

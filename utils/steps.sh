@@ -7,6 +7,7 @@ step_server=
 cluster_server=
 pruned_lm=
 with_layers=
+with_neural_lm=
 
 environment() {
   if [[ $engine == k2 ]] || { [[ $engine == auto && $device == auto && -f $root/.venv-k2/installed ]] && nvidia-smi &>/dev/null; }; then
@@ -122,6 +123,14 @@ training_lm() {
   lm_options=(--lm="$pruned_lm")
 }
 
+# Sets $vocabulary_options, by which a step judges on dev with the open vocabulary where decoding will try that.
+open_vocabulary() {
+  vocabulary_options=(--vocabulary "$vocabulary")
+  [[ $vocabulary != closed && $lm == ngram ]] || return 0
+  whole_lm
+  vocabulary_options+=("${lm_options[@]}")
+}
+
 # Usage: experiment SCRIPT ARGUMENT...
 # Runs a script that works on the features. It gets no more options than it can use, as a change has it done again.
 experiment() {
@@ -145,13 +154,25 @@ decision() {
   decided=$("$python" "$root/utils/decision.py" "$@") || exit
 }
 
-# Where the features have a pretrained model, stores its layers, and sets $with_layers to the option that reads them.
+# Where there is a pretrained model, stores its layers, and sets $with_layers to the option that reads them.
 pretrained_layers() {
+  local model
   [[ -z $with_layers ]] || return 0
-  decision "$data" pretrained
-  [[ -n $decided ]] || return 0
-  compute compute_layers --engine native "$data" "$layers"
+  claim
+  model=$("$python" "$root/utils/speech_model.py" --pretrained="$pretrained" "$work_dir") || exit
+  [[ -n $model ]] || return 0
+  compute compute_layers --engine native --pretrained="$model" "$data" "$layers"
   if [[ -d $layers ]]; then with_layers=--layers=$layers; fi
+}
+
+# Sets $with_neural_lm to the option that reads the neural language model, which is trained when it is first asked for.
+# The papers have none.
+neural_lm() {
+  local folder=$exp/steps/lm/neural
+  [[ -z $with_neural_lm && $lm == ngram && -z $paper ]] || return 0
+  whole_lm
+  step_name=train_neural_lm compute train_neural_lm --seed "$seed" --engine native "${lm_options[@]}" "$data" "$folder"
+  with_neural_lm=--neural-lm=$folder
 }
 
 # Usage: with_whole_lm SCRIPT NAME MODEL [OUT]
@@ -166,5 +187,6 @@ with_whole_lm() {
 # Usage: decode NAME...
 decode() {
   local name
-  for name; do with_whole_lm decode "decode_${name##*/}" "$exp/$name"; done
+  neural_lm
+  for name; do with_whole_lm decode "decode_${name##*/}" ${with_neural_lm:+"$with_neural_lm"} "$exp/$name"; done
 }

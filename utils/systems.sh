@@ -65,6 +65,10 @@ want() {
   [[ $wanted == *" $1 "* ]]
 }
 
+want_network() {
+  want grapheme_dnn || want expert_dnn || want joint_dnn
+}
+
 want_lexicon() {
   local name
   for name in $wanted; do [[ $(system_field "$name" 4) == expert ]] && return; done

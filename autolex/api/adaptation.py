@@ -26,7 +26,7 @@ from autolex.model.system import System
 from autolex.pipeline.utterances import READING, PartReader
 from autolex.pronunciation.oov import with_oov_words
 from autolex.pronunciation.variants import learn_variants
-from autolex.training.enrolment import for_speaker, with_unigrams
+from autolex.training.enrolment import for_speaker, with_new_words
 from autolex.training.sat import AdaptationConfig, pdf_labels
 from autolex.units.joint import JointConfig
 
@@ -65,7 +65,7 @@ def adapt(
             loaded = replace(loaded, front_end=reader.front_end)
         parts = {part.utterance.id: part for part in reader.parts(read, loaded.aligner.unadapted)}
         plain = Dataset(part.utterance for part in parts.values())
-        system, data = _with_new_words(loaded, plain, runtime)
+        system, data = _with_pronunciations(loaded, plain, runtime)
         advance(bar, (1 - READING) * seconds)
         doubts = mismatched(system, data, runtime)
         left_out = [*reader.mismatches, *(parts[id].mismatch(reason) for id, reason in doubts.items())]
@@ -75,11 +75,10 @@ def adapt(
             log.warning("left out: %s at %.2f s: %s", mismatch.audio, mismatch.start, mismatch.reason)
         if doubts:  # they may have shaped a pronunciation
             plain = Dataset(utterance for utterance in plain if utterance.id not in doubts)
-            system, data = _with_new_words(loaded, plain, runtime)
+            system, data = _with_pronunciations(loaded, plain, runtime)
         new = sorted(set(plain.vocabulary) - set(loaded.lm.words))
         result = replace(
-            loaded.with_gmm_system(system),
-            lm=with_unigrams(loaded.lm, new),
+            with_new_words(loaded.with_gmm_system(system), new),
             orthography=replace(loaded.orthography, signs=found.orthography.signs),
             provenance=replace(loaded.provenance, fingerprint=f"{loaded.provenance.fingerprint}+adapted"),
         )
@@ -94,7 +93,7 @@ def adapt(
     return out
 
 
-def _with_new_words(model: Model, plain: Dataset, runtime: Runtime) -> tuple[System, Dataset]:
+def _with_pronunciations(model: Model, plain: Dataset, runtime: Runtime) -> tuple[System, Dataset]:
     """The GMM system, and the features that it scores.
 
     A word that is far from its spelling, such as an acronym, would be misaligned and would bend the speaker's

@@ -17,6 +17,7 @@ from autolex.base.config import Amount, Count
 from autolex.compute.spool import Lazy
 from autolex.decoding.hypothesis import Hypothesis
 from autolex.decoding.letter_view import LetterRescorer
+from autolex.decoding.neural_rescoring import NeuralRescorer
 from autolex.features.dataset import Dataset, Shard, Utterance
 from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.engines.base import Scores, StateLattice, with_retries
@@ -28,7 +29,7 @@ from autolex.graphs.runtime import Runtime
 from autolex.lang.entropy_pruning import prune
 from autolex.lang.ngram import NgramModel
 from autolex.lang.pieces import joined
-from autolex.model.system import System, Weights
+from autolex.model.system import NEURAL_LM, System, Weights
 
 R = TypeVar("R")
 _WIDENINGS = (1, 2, 6)  # of the beam, each tried where the one before found no path
@@ -48,6 +49,7 @@ class DecodeConfig:
     graph_ngrams: Count
     tuning_minutes: Amount
     judging_minutes: Amount
+    cer_weight: Amount
 
     def at_stride(self, stride: int) -> "DecodeConfig":
         """For scores of so many frames each. A state then stands for several, and has their arcs."""
@@ -94,11 +96,15 @@ class Decoder:
             config = config.at_stride(stride)
         if system.letter_view:  # first, as the lattice is then smallest
             rescorers = (LetterRescorer(system.letter_view), *rescorers)
+        if system.neural_lm:  # last, as it prunes by the others' scores
+            rescorers = (*rescorers, NeuralRescorer(system.neural_lm, words))
         return cls(graph, words, score, system.weights, config, runtime, rescorers, stride)
 
     def scored_by(self, system: System) -> "Decoder":
         """The same graph, with the acoustic model and weights of a system that has the same states."""
-        return replace(self, score=partial(search_scores, system.acoustic), weights=system.weights)
+        score = partial(search_scores, system.acoustic)
+        weighed = tuple(rescorer for rescorer in self.rescorers if rescorer.name in system.weights.scales)
+        return replace(self, score=score, weights=system.weights, rescorers=weighed)
 
     def hypotheses(self, data: Dataset) -> Iterator[tuple[str, Hypothesis]]:
         """The best of each utterance that has any, with its id."""
@@ -153,13 +159,14 @@ class Decoder:
     ) -> Iterator[tuple[str, R]]:
         lattice_beam = self.config.lattice_beam * self.weights.lm_weight
         find_states = partial(self.runtime.engine.lattices, self.weighted_graph, lattice_beam=lattice_beam)
-        build = partial(LatticeBuilder(self.graph, self.words, self.stride), scales=self.weights.scales)
+        scales = self.weights.scales
+        build = partial(LatticeBuilder(self.graph, self.words, self.stride), scales=scales)
         rescorers = self.rescorers
 
         def rescored(states: StateLattice, utterance: Utterance) -> Lattice:
             lattice = build(states, beam=lattice_beam)
             for rescorer in rescorers:
-                lattice = rescorer(lattice, utterance.features)
+                lattice = rescorer(lattice, utterance.features, scales)
             return lattice
 
         def search(utterances: list[Utterance], scores: list[Scores], beam: float, active: int) -> list[R | None]:
@@ -169,7 +176,8 @@ class Decoder:
         return self._searched(data, kept, search)
 
     def _searched(self, data: Dataset, kept: list[ShardScores] | None, search: Search[R]) -> Iterator[tuple[str, R]]:
-        beam = self.config.beam_for(self.weights, bool(self.rescorers))
+        is_rough = any(rescorer.name != NEURAL_LM for rescorer in self.rescorers)  # which gains nothing by a wider beam
+        beam = self.config.beam_for(self.weights, is_rough)
         max_active = self.config.max_active
         score = self.score
 

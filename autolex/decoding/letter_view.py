@@ -10,7 +10,7 @@ import numpy as np
 
 from autolex.acoustic.chain import SCALE
 from autolex.graphs.lattices.context import arc_states
-from autolex.graphs.lattices.lattice import ACOUSTIC, Lattice
+from autolex.graphs.lattices.lattice import ACOUSTIC, Lattice, Scales
 from autolex.graphs.lattices.realignment import realigned_scores
 from autolex.model.system import LETTERS, System
 
@@ -23,7 +23,7 @@ class LetterRescorer:
     letters: System
     name = LETTERS
 
-    def __call__(self, lattice: Lattice, features: np.ndarray) -> Lattice:
+    def __call__(self, lattice: Lattice, features: np.ndarray, scales: Scales) -> Lattice:
         """Its score is the difference between the two networks', in the units of the language model's."""
         hmm = self.letters.hmm
         assert self.letters.g2p is not None

@@ -8,6 +8,9 @@ point is then a matter of chance. So each point is weighed by
 
 and the point nearest to the weighted mean is chosen. One error more or less hardly moves that mean, and on a level
 surface it is the prior's. Dev is decoded again only if the choice is far from the lattices' own weights.
+
+Where most words are wrong, the fewest word errors come from writing little, and only common words. That is the worse
+draft, so wrong characters may count too.
 """
 
 import math
@@ -36,6 +39,7 @@ class Tuned:
     wer: float  # the weighted mean
     hypotheses: Hypotheses  # at the chosen weights
     errors: np.ndarray  # (utterances,) the same mean of each one's
+    cost: float  # what was minimised: WER, and CER by its weight
 
 
 class _Axis(NamedTuple):
@@ -100,11 +104,16 @@ def _starting_weights(decoder: Decoder) -> Weights:
     return replace(weights, rescorers={name: weights.rescorers.get(name, usual) for name in names})
 
 
-def tune(decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]], unscored: str = "") -> Tuned:
+def tune(
+    decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]], unscored: str = "", cer_weight: float = 0.0
+) -> Tuned:
     """``search_weights`` from the decoder's own. The word ``unscored`` is no insertion."""
     grid: list[Weights] = []  # the latest
     winners: dict[str, list[tuple[int, ...]]] = {}  # each utterance's word ids at each of its points
-    counts = np.zeros(0)  # (utterances, points)
+    counts = np.zeros(0)  # (utterances, points, 2): the errors in words and in characters
+    num_words = max(1, sum(len(references[u.id]) for u in dev))
+    num_characters = max(1, sum(len(" ".join(references[u.id])) for u in dev))
+    costs = np.array([1, cer_weight * num_words / num_characters])
 
     def errors(centre: Weights, points: list[Weights]) -> np.ndarray:
         nonlocal grid, winners, counts
@@ -114,17 +123,22 @@ def tune(decoder: Decoder, dev: Dataset, references: Mapping[str, Sequence[str]]
         found = replace(decoder, weights=centre).lattices(dev, lambda lattice, _: lattice.best_words(names, scales))
         winners = dict(found)
         counts = np.array([counted(references[u.id], winners.get(u.id, [()] * len(grid))) for u in dev])
-        return counts.sum(axis=0)
+        return counts.sum(axis=0) @ costs
 
-    def counted(reference: Sequence[str], hypotheses: list[tuple[int, ...]]) -> list[int]:
+    def counted(reference: Sequence[str], hypotheses: list[tuple[int, ...]]) -> list[tuple[int, int]]:
         heard = {ids: [word for word in decoder.spelled(ids) if word != unscored] for ids in set(hypotheses)}
-        distances = {ids: Levenshtein.distance(reference, words) for ids, words in heard.items()}
+        distances = {ids: _distances(reference, words) for ids, words in heard.items()}
         return [distances[ids] for ids in hypotheses]
 
-    weights, mean_errors = search_weights(errors, _starting_weights(decoder))
-    wer = 100 * mean_errors / max(1, sum(len(references[u.id]) for u in dev))
+    weights, cost = search_weights(errors, _starting_weights(decoder))
     chosen = grid.index(weights)
     hypotheses = {id: decoder.spelled(own[chosen]) for id, own in winners.items()}
     space = _Space(list(weights.rescorers))
-    shares = space.shares(np.array(list(map(space.point, grid))), counts.sum(axis=0))
-    return Tuned(weights, wer, hypotheses, counts @ shares)
+    shares = space.shares(np.array(list(map(space.point, grid))), counts.sum(axis=0) @ costs)
+    word_errors = counts[:, :, 0]
+    wer = 100 * float(shares @ word_errors.sum(axis=0)) / num_words
+    return Tuned(weights, wer, hypotheses, word_errors @ shares, 100 * cost / num_words)
+
+
+def _distances(reference: Sequence[str], words: Sequence[str]) -> tuple[int, int]:
+    return Levenshtein.distance(reference, words), Levenshtein.distance(" ".join(reference), " ".join(words))

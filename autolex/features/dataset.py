@@ -46,6 +46,7 @@ class Utterance:
     times: dict[str, list[Span]] = field(default_factory=dict)  # the corpus's "word" and "phone" times, and others
     kept: Runs | None = None  # the frames of its audio that the features are of, if long pauses are left out
     layers: Array | None = None  # (steps, layers, width) of a speech model, at every second frame of the features
+    other_layers: tuple[Array, ...] = ()  # the same steps, with the audio played at other speeds
 
     @property
     def num_frames(self) -> int:

@@ -1,12 +1,15 @@
 """Whole layers of a speech model for a set's utterances. They are costly, so they are stored once for all networks."""
 
+import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from itertools import count, takewhile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from autolex.base.config import Share
+from autolex.base.config import Amount, Natural, Share
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_json, write_json, writing
 from autolex.compute.checkpoints import Checkpoints
@@ -19,11 +22,17 @@ from autolex.features.pretrained import hidden_layers
 
 _INDEX = "layers.json"
 _TYPE = "<f2"
+_SPEED_CHANGES = (0.05, 0.075, 0.1, 0.125, 0.15)
 
 
 @dataclass(frozen=True)
 class LayersConfig:
     depths: tuple[Share, ...]
+    copies: Natural
+    most_minutes: Amount
+
+    def copies_of(self, minutes: float) -> int:
+        return max(0, min(self.copies, int(self.most_minutes / minutes) - 1))
 
 
 @dataclass(frozen=True)
@@ -33,21 +42,36 @@ class Layers:
     model: str  # its Hugging Face id or folder
     depths: tuple[float, ...]  # how far up it each is, in rising order
 
-    def compute(self, samples: np.ndarray, sampling_rate: int, frames: np.ndarray) -> np.ndarray:
-        """``Utterance.layers``, for features of these frames of the samples."""
-        return hidden_layers(self.model, self.depths, samples, sampling_rate, frames)
+    def compute(self, samples: np.ndarray, sampling_rate: int, frames: np.ndarray, speed: float = 1.0) -> np.ndarray:
+        """``Utterance.layers``, for features of these frames of the samples. At another speed, the pitch moves too."""
+        return hidden_layers(
+            self.model, self.depths, samples, round(speed * sampling_rate), (frames / speed).astype(int)
+        )
+
+
+def speed_of(id: str, copy: int) -> float:
+    """At which an utterance is played. Copy 0 is as it was recorded, and the others are slower and faster by turns."""
+    draw, turn = divmod(zlib.crc32(id.encode()), 2)
+    change = _SPEED_CHANGES[(draw + copy) % len(_SPEED_CHANGES)]
+    return 1 + change * (-1) ** (turn + copy) if copy else 1.0
+
+
+def copy_name(name: str, copy: int) -> str:
+    """Under which a set is stored."""
+    return f"{name}_{copy}" if copy else name
 
 
 def compute_layers(
-    layers: Layers, data: Dataset, clips: Sequence[Clip], sampling_rate: int, jobs: Jobs, checkpoints: Checkpoints
+    layers: Layers, data: Dataset, clips: Sequence[Clip], rate: int, jobs: Jobs, checkpoints: Checkpoints, copy: int = 0
 ) -> Dataset:
     """``clips`` are the audio of the utterances, in their order."""
     utterances = {utterance.id: utterance for utterance in data}
 
+    def computed(clip: Clip) -> np.ndarray:
+        return layers.compute(clip.samples(rate), rate, utterances[clip.id].audio_frames, speed_of(clip.id, copy))
+
     def work(spool: Spool, batch: Sequence[Clip]) -> list[Array]:
-        frames = (utterances[clip.id].audio_frames for clip in batch)
-        samples = (clip.samples(sampling_rate) for clip in batch)
-        return spool.keep([layers.compute(x, sampling_rate, own) for x, own in zip(samples, frames, strict=True)])
+        return spool.keep(list(map(computed, batch)))
 
     found = in_batches(work, clips, jobs, checkpoints)
     return Dataset(replace(utterance, layers=own) for utterance, own in zip(data, found, strict=True))
@@ -82,6 +106,12 @@ def stored_layers(folder: Path, fingerprint: str) -> Layers:
 def with_stored_layers(data: Dataset, folder: Path, name: str) -> Dataset:
     """``data`` is the set with this name, or part of it."""
     index = read_json(folder / _INDEX)
+    names = takewhile(index["steps"].__contains__, (copy_name(name, copy) for copy in count()))
+    first, *others = (_stored_arrays(index, folder, own) for own in names)
+    return Dataset(replace(u, layers=first[u.id], other_layers=tuple(own[u.id] for own in others)) for u in data)
+
+
+def _stored_arrays(index: dict[str, Any], folder: Path, name: str) -> dict[str, Stored]:
     path = folder.absolute() / f"{name}.npy"
     arrays = {}
     offset = NPY_HEADER
@@ -90,4 +120,4 @@ def with_stored_layers(data: Dataset, folder: Path, name: str) -> Dataset:
         offset += arrays[id].nbytes
     if not path.is_file() or path.stat().st_size != offset:
         raise AutolexError(f"{path}: missing or damaged; remove its folder, and run stage 10 again")
-    return Dataset(replace(utterance, layers=arrays[utterance.id]) for utterance in data)
+    return arrays

@@ -9,7 +9,6 @@ import numpy as np
 
 from autolex.base.errors import AutolexError
 
-DEFAULT_MODEL = "facebook/wav2vec2-xls-r-300m"  # 128 languages, tuned to none, under the Apache licence
 FRAMES_IN_STEP = 2  # the model's frames, its *steps*, are 20 ms apart
 _RATE = 16000
 _STEP = 320  # samples between the steps

@@ -22,12 +22,14 @@ from autolex.model.aligner_files import AlignerLayout, AlignerSettings, read_ali
 from autolex.model.checks import check_front_end, check_weights
 from autolex.model.header import FORMAT, HEADER, TUNED, Header, Part, check_format, read_header
 from autolex.model.model import Model
+from autolex.model.neural_lm_files import read_neural_lm, write_neural_lm
 from autolex.model.old_formats import read_old_parts
 from autolex.model.recognisers import KINDS
 from autolex.model.recognisers.base import Recogniser
 from autolex.model.system import Weights
 
-_NGRAM = "ngram"  # the kind of language model
+_NGRAM = "ngram"  # the kinds of language model
+_WITH_LSTM = "ngram_and_lstm"
 _LM = "lm.arpa"
 
 
@@ -41,7 +43,7 @@ def write_model(model: Model, folder: Path) -> None:
         files=sorted(_files_in(folder)),
         aligner=_write_part(model.aligner.kind, partial(write_aligner, model.aligner), folder),
         recogniser=_write_part(model.recogniser.kind, model.recogniser.write, folder),
-        language_model=_write_part(_NGRAM, partial(_write_ngram, model.lm), folder),
+        language_model=_write_part(_WITH_LSTM if model.neural_lm else _NGRAM, partial(_write_language, model), folder),
         adapts=model.adapts,
         provenance=model.provenance,
     )
@@ -59,8 +61,10 @@ def _files_in(folder: Path) -> set[str]:
     return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
 
 
-def _write_ngram(lm: NgramModel, folder: Path) -> dict[str, Any]:
-    write_arpa(lm, folder / _LM)
+def _write_language(model: Model, folder: Path) -> dict[str, Any]:
+    write_arpa(model.lm, folder / _LM)
+    if model.neural_lm:
+        write_neural_lm(model.neural_lm, folder)
     return {}
 
 
@@ -70,10 +74,10 @@ def _read_ngram(folder: Path) -> NgramModel:
 
 
 def write_tuning(model: Model, folder: Path) -> None:
-    """The language model, the weights and the choice of adaptation that decoding has settled on."""
+    """The language models, the weights and the choice of adaptation that decoding has settled on."""
     with replacing(folder / TUNED) as new:
-        _write_ngram(model.lm, new)
-        write_json(new / "weights.json", asdict(model.system.weights))
+        _write_language(model, new)
+        write_json(new / "weights.json", asdict(model.recogniser.system(model.aligner).weights))
         write_json(new / "adapts.json", model.adapts)
 
 
@@ -99,7 +103,7 @@ def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
     read_header(folder)
     model = read_trained(folder, lm or _read_ngram(tuned))
     weights = build(Weights, read_json(tuned / "weights.json"), str(tuned / "weights.json"))
-    model = model.with_weights(weights)
+    model = replace(model.with_weights(weights), neural_lm=read_neural_lm(tuned))
     check_weights(model.system, tuned / "weights.json")
     if (tuned / "adapts.json").exists():
         model = replace(model, adapts=build(bool, read_json(tuned / "adapts.json"), str(tuned / "adapts.json")))
@@ -112,7 +116,7 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
     header = read_header(folder)
     _check_kind("aligner", header.aligner, [GmmAligner.kind], folder)
     _check_kind("recogniser", header.recogniser, KINDS, folder)
-    _check_kind("language model", header.language_model, [_NGRAM], folder)
+    _check_kind("language model", header.language_model, [_NGRAM, _WITH_LSTM], folder)
     if missing := [name for name in header.files if not (folder / name).is_file()]:
         raise AutolexError(f"{folder / missing[0]}: missing, though {HEADER} lists it")
     front_end = read_front_end(folder)
@@ -122,7 +126,8 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
     for system in (aligner.system, aligner.unadapted, recogniser.system(aligner)):
         check_weights(system, folder / HEADER)
     lm = lm or _read_ngram(folder)
-    return Model(front_end, aligner, recogniser, lm, header.provenance, orthography, header.adapts)
+    neural_lm = read_neural_lm(folder) if header.language_model.kind == _WITH_LSTM else None
+    return Model(front_end, aligner, recogniser, lm, header.provenance, orthography, header.adapts, neural_lm)
 
 
 def _check_kind(name: str, part: Part, known: Collection[str], folder: Path) -> None:

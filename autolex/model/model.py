@@ -8,12 +8,13 @@ from autolex.compute.jobs import Jobs
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FrontEnd
 from autolex.lang.lexicon import Lexicon
+from autolex.lang.neural_lm import NeuralLm
 from autolex.lang.ngram import NgramModel
 from autolex.lang.orthography import PLAIN, Orthography
 from autolex.model.aligner import GmmAligner
 from autolex.model.provenance import Provenance
 from autolex.model.recognisers.base import Recogniser
-from autolex.model.system import System, Weights
+from autolex.model.system import NEURAL_LM, System, Weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,20 +26,32 @@ class Model:
     provenance: Provenance
     orthography: Orthography = PLAIN
     adapts: bool = True  # whether fMLLR helps to recognise, as dev has found
+    neural_lm: NeuralLm | None = None  # which rescores what ``lm`` has found
 
     @property
     def system(self) -> System:
         """Of the final pass."""
-        return self.recogniser.system(self.aligner)
+        system = self.recogniser.system(self.aligner)
+        if self.neural_lm is None:
+            return system
+        weights = system.weights
+        rescorers = {**weights.rescorers, NEURAL_LM: self.neural_lm.share * weights.lm_weight}
+        return replace(system, weights=replace(weights, rescorers=rescorers), neural_lm=self.neural_lm)
 
     @property
     def frame_system(self) -> System:
         """The best that scores each frame in the aligner's states."""
-        return self.system if self.recogniser.shares_states else self.aligner.system
+        return self.recogniser.system(self.aligner) if self.recogniser.shares_states else self.aligner.system
 
     @property
     def lexicon(self) -> Lexicon:
         return self.aligner.system.lexicon
+
+    @property
+    def pretrained(self) -> str:
+        """The speech model that its features or its network read, if any."""
+        layers = self.recogniser.layers
+        return layers.model if layers else self.front_end.config.pretrained
 
     def inputs(self, plain: Dataset, transforms: Transforms, jobs: Jobs) -> Dataset:
         """What ``system`` scores."""
@@ -67,8 +80,13 @@ class Model:
         return self.with_lexicon(self.aligner.system.for_decoding(words).lexicon)
 
     def with_weights(self, weights: Weights) -> "Model":
-        aligner, recogniser = self.recogniser.reweighted(self.aligner, weights)
-        return replace(self, aligner=aligner, recogniser=recogniser)
+        """The neural language model keeps its own."""
+        rescorers = dict(weights.rescorers)
+        neural_lm = self.neural_lm
+        if neural_lm and NEURAL_LM in rescorers:
+            neural_lm = replace(neural_lm, share=rescorers.pop(NEURAL_LM) / weights.lm_weight)
+        aligner, recogniser = self.recogniser.reweighted(self.aligner, replace(weights, rescorers=rescorers))
+        return replace(self, aligner=aligner, recogniser=recogniser, neural_lm=neural_lm)
 
     def without_fmllr(self) -> "Model":
         return replace(self, aligner=self.recogniser.without_fmllr(self.aligner))

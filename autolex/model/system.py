@@ -12,8 +12,10 @@ from autolex.graphs.lattices.lattice import ACOUSTIC, LEXICON, LM, TRANSITIONS, 
 from autolex.lang.g2p import LearnedG2p, LetterG2p, SignG2p
 from autolex.lang.hmm import SILENCE, Hmm
 from autolex.lang.lexicon import Lexicon
+from autolex.lang.neural_lm import NeuralLm
 
 LETTERS = "letters"  # the score that a system's ``letter_view`` adds to its lattices
+NEURAL_LM = "neural_lm"  # and that of its ``neural_lm``
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,12 @@ class System:
     weights: Weights = Weights()
     g2p: LetterG2p | None = None  # if the units are letters, or were learned from them
     letter_view: "System | None" = None  # a network of letters, which rescores this one's lattices
+    neural_lm: NeuralLm | None = None  # which rescores them last
 
     @property
     def added_scores(self) -> set[str]:
         """The names of those that its lattices have besides the decoder's."""
-        return {LETTERS} if self.letter_view else set()
+        return {name for name, part in {LETTERS: self.letter_view, NEURAL_LM: self.neural_lm}.items() if part}
 
     @property
     def has_gmm(self) -> bool:

@@ -57,16 +57,17 @@ def choose_language_model(model: Model, dev: Dataset, name: str, setup: Setup) -
     if oov := [word for word in words if word not in system.lexicon.entries]:
         log.warning("%s: words of the language model with no pronunciation: %d", name, len(oov))
     sample = dev.at_most(setup.decode_config.judging_minutes)
+    cer_weight = setup.decode_config.cer_weight
     candidates = []
     for vocabulary, lm in setup.language.choices(has_g2p=system.g2p is not None, dev=dev).items():
         decoder = Decoder.of(system, lm, setup.decode_config, setup.runtime)
-        tuned = setup.runtime.checkpoints.once("tuning", partial(tune_on_dev, decoder, sample))
+        tuned = setup.runtime.checkpoints.once("tuning", partial(tune_on_dev, decoder, sample, cer_weight=cer_weight))
         log.info("system %s, vocabulary %s: dev WER %.1f%%", name, vocabulary, tuned.wer)
         candidates.append((tuned, vocabulary, lm, decoder))
-    tuned, vocabulary, lm, decoder = min(candidates, key=lambda candidate: candidate[0].wer)
+    tuned, vocabulary, lm, decoder = min(candidates, key=lambda candidate: candidate[0].cost)
     decoder = replace(decoder, weights=tuned.weights)
     rest = decoder.decode(Dataset(utterance for utterance in dev if utterance.id not in tuned.hypotheses))
-    decoded = Decoded("fmllr" if model.aligner.adaptation else "none", {**tuned.hypotheses, **rest})
+    decoded = Decoded("fmllr" if model.aligner.adaptation and model.adapts else "none", {**tuned.hypotheses, **rest})
     return Choice(replace(model.with_weights(tuned.weights), lm=lm), decoder, vocabulary, decoded)
 
 
@@ -79,7 +80,7 @@ def choose_adaptation(choice: Choice, name: str, setup: Setup) -> Choice:
 
     if setup.args.adapt != "fmllr":
         return choice if setup.args.adapt == choice.dev.adapt else replace(choice, dev=decoded(choice.model, dev))
-    if choice.model.aligner.adaptation is None:
+    if choice.model.aligner.adaptation is None or not choice.model.adapts:
         return choice
     unadapted = replace(choice.model, adapts=False)
     sample = dev.at_most(setup.decode_config.tuning_minutes)

@@ -12,6 +12,8 @@ from autolex.features.layers import Layers
 from autolex.lang.pieces import is_piece
 from autolex.model.model import Model
 from autolex.pipeline.setup import Setup
+from autolex.training.neural_lm import continue_neural_lm
+from autolex.training.neural_lm_config import NeuralLmConfig
 from autolex.training.sat import supervised_fmllr
 
 
@@ -27,9 +29,12 @@ def held_out_speech(setup: Setup, layers: Layers | None) -> Dataset:
 
 
 def with_text(model: Model, held_out: Dataset, setup: Setup) -> Model:
-    """With the same kind of language model, from the held-out text too, and a pronunciation for its words."""
+    """With the same kinds of language model, from the held-out text too, and a pronunciation for its words."""
     language = setup.language.with_sentences(utterance.words for utterance in held_out)
     model = replace(model, lm=language.open if any(map(is_piece, model.lm.words)) else language.closed)
+    if model.neural_lm:
+        config = setup.config(NeuralLmConfig, "neural_lm")
+        model = replace(model, neural_lm=continue_neural_lm(model.neural_lm, language.texts, config, setup.runtime))
     words = [*held_out.vocabulary, *(word for word in model.lm.words if not is_piece(word))]
     return model.with_dictionary_words(words).for_decoding(words)
 

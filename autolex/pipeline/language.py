@@ -20,8 +20,11 @@ from autolex.lang.orthography import read_orthography
 from autolex.lang.pieces import PiecesConfig, open_model
 from autolex.lang.unspaced import count_signs
 from autolex.pipeline.options import settings
+from autolex.training.neural_lm_config import Texts
 
 log = logging.getLogger(__name__)
+WITHOUT_DEV = "train"  # the folders of the two neural language models
+WITH_DEV = "train_and_dev"
 _PRUNED = "pruned.arpa"
 _ESTIMATED = ("loop", "word", "ngram")
 
@@ -80,6 +83,11 @@ class Language:
     def with_sentences(self, sentences: Iterable[Sequence[str]]) -> "Language":
         """The same kind of language model, from more of the corpus's text."""
         return replace(self, sentences=[*self.sentences, *sentences])
+
+    @property
+    def texts(self) -> Texts:
+        """For the neural language model, which learns spelling from a word list too."""
+        return Texts(self.sentences, [*self.extra.sentences, *([word] for word in self.extra.listed)], self.share)
 
     @property
     def _own_model(self) -> NgramModel:

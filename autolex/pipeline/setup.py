@@ -15,11 +15,14 @@ from autolex.features.frontend import FrontEnd
 from autolex.features.layers import Layers, stored_layers, with_stored_layers
 from autolex.graphs.runtime import Runtime
 from autolex.lang.entropy_pruning import prune
+from autolex.lang.neural_lm import NeuralLm
 from autolex.lang.ngram import NgramModel, word_loop
 from autolex.lang.orthography import Orthography, read_orthography
 from autolex.model.files import check_replaceable, read_model, read_trained
 from autolex.model.header import HEADER
 from autolex.model.model import Model
+from autolex.model.neural_lm_files import read_neural_lm
+from autolex.model.system import System
 from autolex.pipeline.language import Language, add_language_options
 from autolex.pipeline.options import computing_parser, settings, start_runtime
 from autolex.pipeline.step import Parser
@@ -33,6 +36,7 @@ def experiment_parser(description: str | None) -> Parser:
     parser.add_argument("--adapt", choices=["fmllr", "mllr", "none"], default="fmllr", help="speaker adaptation")
     parser.add_argument("--minutes", type=float, help="train on at most this much; the vocabulary stays whole")
     parser.add_argument("--layers", type=Path, help="the output of compute_layers, for an LF-MMI network to read")
+    parser.add_argument("--neural-lm", type=Path, help="the output of train_neural_lm, for decoding to rescore with")
     parser.add_argument("data", type=Path, help="the folder of manifests and features")
     return parser
 
@@ -98,6 +102,15 @@ class Setup:
         if not self.decodes:
             return word_loop(self.whole_train.vocabulary)
         return prune(self.language.closed, self.decode_config.graph_ngrams)
+
+    def likely_lm(self, system: System) -> NgramModel:
+        """``lm``, or the open vocabulary's where dev has so many new words that decoding will try that."""
+        choices = self.language.choices(has_g2p=system.g2p is not None, dev=self.plain("dev"))
+        return prune(choices["open"], self.decode_config.graph_ngrams) if "open" in choices else self.lm
+
+    def neural_lm(self, name: str) -> NeuralLm | None:
+        """One of the two that ``--neural-lm`` has, if there was text enough."""
+        return read_neural_lm(self.args.neural_lm / name) if self.args.neural_lm else None
 
     def read_trained(self, folder: Path) -> Model:
         """A model of this data as training left it, with ``lm``."""

@@ -77,7 +77,8 @@ class StepInput:
         if evaluator:
             last_weights = asdict(evaluator.last_weights) if evaluator.last_weights else None
             provenance = replace(provenance, history=list(evaluator.history), last_weights=last_weights)
-        model = Model(setup.front_end, aligner, recogniser, setup.lm, provenance, setup.orthography)
+        adapts = recogniser.layers is None  # a network that reads a speech model is trained without fMLLR
+        model = Model(setup.front_end, aligner, recogniser, setup.lm, provenance, setup.orthography, adapts)
         return StepOutput(model.for_decoding(setup.lm.words), self.data, self.extras)
 
 

@@ -22,6 +22,11 @@ from autolex.scoring.wer import Score, character_score, paired_p_value, score
 _BASELINES = ("grapheme_gmm", "expert_gmm", "grapheme_dnn", "expert_dnn")
 _PAPERS_BASELINES = ("phone_gmm", "phone_dnn", "phone5_gmm", "word_gmm")
 _SETS = ("dev", "test")
+_ROUGH_WER = 25  # on dev, above which the acoustic model is likely to lack speech
+_TRY_PRETRAINED = (
+    "Drafts will need much correcting. Training again with --pretrained default usually removes a tenth of the errors "
+    "or more. It downloads a speech model of 1 GB, and keeps the GMMs that are trained."
+)
 _COUNTS = "counts.json"  # in a packed model, in place of ref.txt and hyp.txt
 
 
@@ -110,10 +115,20 @@ class Result:
             "95% interval": "{:.1f} to {:.1f}".format(*wer["interval"]),
             "Errors / words" if rate == "WER" else "Errors / characters": f"{wer['errors']} / {wer['words']}",
             "Ins / del / sub": f"{wer['insertions']} / {wer['deletions']} / {wer['substitutions']}",
-            "LM": wer["lm"] + ", open" * (wer["vocabulary"] == "open") + ", extra text" * wer["extra_text"],
+            "LM": _language_model(wer),
             "Adapt": wer["adapt"],
             "Expert lexicon": source if self.expert_lexicon else "no",
         }
+
+
+def _language_model(wer: dict[str, Any]) -> str:
+    parts = {
+        wer["lm"]: True,
+        "LSTM": wer.get("neural_lm") is not None,
+        "open": wer["vocabulary"] == "open",
+        "extra text": wer["extra_text"],
+    }
+    return ", ".join(name for name, used in parts.items() if used)
 
 
 def best_result(results: Sequence[Result]) -> Result | None:
@@ -163,12 +178,14 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         *withheld,
     ]
     if any(result.wer["test"]["lm"] == "ngram" for result in results):
-        notes.append("For the test set, the n-gram model is estimated again from the text of train and dev together.")
-    if pretrained := results[0].wer["test"]["pretrained"]:
-        notes.append(f"The features come from {pretrained}, which learned from other speech than this corpus.")
+        notes.append("For the test set, the language model has read the text of train and dev together.")
+    for pretrained in filter(None, dict.fromkeys(result.wer["test"]["pretrained"] for result in results)):
+        notes.append(f"The marked rows read {pretrained}, which learned from other speech than this corpus.")
     for result in results:
         if failed := result.wer["test"]["failed"]:
             notes.append(f"{result.folder.name}: test utterances with no path, counted as errors: {failed}.")
+    if best and best.wer["dev"]["wer"] > _ROUGH_WER and not any(result.wer["test"]["pretrained"] for result in results):
+        notes.append(_TRY_PRETRAINED)
     if best:
         notes.append(f"exp/best is {best.folder.name}: the lowest dev {rate} without an expert lexicon.")
     counted = "words" if rate == "WER" else "tokens"

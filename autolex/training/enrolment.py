@@ -62,6 +62,15 @@ def _moved(gmm: Gmm, data: Dataset, labels: Labels, silent: np.ndarray, config: 
     return replace(gmm, means=(sums + _PRIOR_FRAMES * gmm.means) / (occupancy + _PRIOR_FRAMES))
 
 
+def with_new_words(model: Model, words: Collection[str]) -> Model:
+    """In its language models. The neural one, which may find them strange, gives each at least its 1-gram's score."""
+    lm = with_unigrams(model.lm, words)
+    if model.neural_lm is None:
+        return replace(model, lm=lm)
+    floors = {**model.neural_lm.floors, **{word: lm.log_prob((), word) for word in words}}
+    return replace(model, lm=lm, neural_lm=replace(model.neural_lm, floors=floors))
+
+
 def with_unigrams(lm: NgramModel, words: Collection[str]) -> NgramModel:
     """Each new word gets an average word's probability, and the back-off weights are set so that all adds up."""
     known = lm.words

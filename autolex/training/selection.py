@@ -72,13 +72,13 @@ class DevEvaluator:
         return tuned.weights, tuned.wer, tuned.errors
 
 
-def tune_on_dev(decoder: Decoder, dev: Dataset, afresh: bool = False) -> Tuned:
+def tune_on_dev(decoder: Decoder, dev: Dataset, afresh: bool = False, cer_weight: float = 0.0) -> Tuned:
     """Weights that may be far off take several decodes, so a search that starts ``afresh`` first has a sample."""
     references = {utterance.id: utterance.words for utterance in dev}
     if afresh and dev.minutes > 2 * decoder.config.tuning_minutes:
         rough = tune(decoder, dev.at_most(decoder.config.tuning_minutes), references)
         decoder = replace(decoder, weights=rough.weights)
-    return tune(decoder, dev, references)
+    return tune(decoder, dev, references, cer_weight=cer_weight)
 
 
 def best_of(candidates: Iterable[Candidate], patience: int = 0) -> Candidate:

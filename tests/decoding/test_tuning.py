@@ -9,7 +9,7 @@ from autolex.decoding.tuning import search_weights, tune
 from autolex.graphs.fsa import NO_WORD
 from autolex.lang.kneser_ney import kneser_ney
 from autolex.model.system import Weights
-from autolex.scoring.wer import score
+from autolex.scoring.wer import character_score, score
 
 
 def searched(surface, start=None):
@@ -70,7 +70,7 @@ class Preferring:
 
     name = "preference"
 
-    def __call__(self, lattice, features):
+    def __call__(self, lattice, features, scales):
         wrong = (lattice.word_ids != NO_WORD) & (lattice.word_ids == lattice.symbols.index("skee"))
         return replace(lattice, scores={**lattice.scores, self.name: -5.0 * wrong})
 
@@ -86,3 +86,15 @@ def test_a_rescorer_s_own_score_gets_a_weight_that_decoding_then_uses(monophones
     weights = tune(rescoring, evaluator.dev, references).weights
     assert weights.rescorers["preference"] > 0
     assert score(references, replace(rescoring, weights=weights).decode(evaluator.dev)).wer < 3
+
+
+def test_cer_counts_in_the_cost_by_its_weight_and_leaves_the_wer_as_it_is(monophones, evaluator):
+    """Every word is misspelled by one letter, which WER cannot tell from nonsense."""
+    lexicon = replace(monophones.lexicon, entries={f"{word}h": own for word, own in monophones.lexicon.entries.items()})
+    lm = kneser_ney([list(lexicon.entries)], 1)
+    decoder = Decoder.of(replace(monophones, lexicon=lexicon), lm, evaluator.config, evaluator.runtime)
+    references = {utterance.id: utterance.words for utterance in evaluator.dev}
+    alone, both = (tune(decoder, evaluator.dev, references, cer_weight=weight) for weight in (0, 1))
+    cer = character_score(references, both.hypotheses).wer
+    assert alone.cost == pytest.approx(alone.wer) and both.wer == pytest.approx(100)
+    assert 20 < cer < 30 and both.cost == pytest.approx(both.wer + cer, abs=2)

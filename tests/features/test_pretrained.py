@@ -1,5 +1,6 @@
 """With a tiny model of random weights, so that nothing is downloaded."""
 
+import json
 import shutil
 
 import numpy as np
@@ -8,7 +9,10 @@ import torch
 
 import autolex
 from autolex.base.errors import AutolexError
+from autolex.base.files import write_json
 from autolex.features import pretrained
+from autolex.features.layers import Layers, LayersConfig, speed_of
+from autolex.pipeline.speech_model import chosen_model
 from tests.support import SMALL, error_line, recipe, succeeded, wer_of
 from tests.synthetic import write_plain_corpus
 
@@ -63,7 +67,7 @@ def test_any_length_gives_a_row_a_frame(folder, tmp_path, samples, frames):
 
 
 def xls_r_folder(path):
-    """The design of the default model: layers that normalise their input, and a normalised feature extractor."""
+    """XLS-R's design: layers that normalise their input, and a normalised feature extractor."""
     torch.manual_seed(0)
     sizes = {"hidden_size": 16, "num_hidden_layers": 4, "num_attention_heads": 2, "intermediate_size": 16}
     design = {"do_stable_layer_norm": True, "feat_extract_norm": "layer", "conv_bias": True, "initializer_range": 0.2}
@@ -78,7 +82,7 @@ def single_precision(monkeypatch):
     monkeypatch.setattr("autolex.compute.devices.has_bfloat16", lambda device: False)
 
 
-def test_whole_layers_of_the_default_s_design_are_the_library_s_own(tmp_path, single_precision):
+def test_whole_layers_of_xls_r_s_design_are_the_library_s_own(tmp_path, single_precision):
     wave, frames = np.random.default_rng(0).normal(size=16000).astype(np.float32), np.r_[0:40, 70:99]
     samples = torch.from_numpy(np.pad((wave - wave.mean()) / wave.std(), (40, 40)))[None]
     with torch.no_grad():
@@ -100,6 +104,23 @@ def test_the_layer_to_fine_tune_goes_on_from_the_stored_one(tmp_path, write, sin
         pretrained.layers_above(name, 0.5, 3)
 
 
+@pytest.mark.parametrize("speed", [0.85, 1.15])
+def test_at_another_speed_each_step_stays_with_its_frame(tmp_path, speed):
+    """A burst of noise in digital silence shows in the first layer."""
+    wave, frames = np.zeros(32000, np.float32), np.r_[0:40, 90:200]
+    wave[24000:25600] = np.random.default_rng(0).normal(size=1600)
+    layers = Layers(str(whisper_folder(tmp_path, 1500)), (0.25,))
+    heard, silent = (layers.compute(x, 16000, frames, speed)[:, 0].astype(float) for x in (wave, 0 * wave))
+    change = np.linalg.norm(np.diff(heard - silent, axis=0), axis=1)
+    assert 145 <= frames[::2][change.argmax()] <= 162
+
+
+def test_copies_are_slower_and_faster_by_turns_and_a_large_corpus_gets_fewer():
+    speeds = np.array([[speed_of(f"u{number}", copy) for copy in range(3)] for number in range(50)]) - 1
+    assert not speeds[:, 0].any() and (speeds[:, 1] * speeds[:, 2] < 0).all() and 15 < (speeds[:, 1] > 0).sum() < 35
+    assert [LayersConfig((0.5,), 2, 200).copies_of(minutes) for minutes in (5, 66, 90, 101, 900)] == [2, 2, 1, 0, 0]
+
+
 def test_a_model_of_text_is_refused(tmp_path):
     transformers.BertConfig().save_pretrained(tmp_path)
     with pytest.raises(AutolexError, match="not a speech model"):
@@ -110,18 +131,47 @@ def test_a_recipe_marks_its_rows_trains_on_whole_layers_and_keeps_the_work_folde
     folder, corpus, work = xls_r_folder(tmp_path / "model"), write_plain_corpus(tmp_path / "corpus"), tmp_path / "work"
     conf = shutil.copytree(SMALL, tmp_path / "conf")
     (conf / "dnn.yaml").write_text((SMALL / "dnn.yaml").read_text() + "lfmmi: {tuned_layers: 1, further_epochs: 1}")
+    (conf / "layers.yaml").write_text("copies: 1")
     options = ["--corpus", corpus, "--work-dir", work, "--conf", conf, "--systems", "grapheme_dnn"]
     table = succeeded(recipe("custom", *options, "--pretrained", folder, "--final-model", "grapheme_dnn")).stdout
-    for system in ("grapheme_gmm", "grapheme_dnn"):
-        assert f"| {system} (pretrained features) |" in table and wer_of(work, system)["wer"] < 10
+    assert "| grapheme_dnn (pretrained features) |" in table and "grapheme_gmm (pretrained" not in table
+    assert wer_of(work, "grapheme_dnn")["wer"] < 10 and wer_of(work, "grapheme_dnn")["adapt"] == "none"
+    first, copy = (np.load(work / "exp/steps/layers" / name) for name in ("train.npy", "train_1.npy"))
+    assert first.shape == copy.shape and not np.array_equal(first, copy)
     mixer = np.load(work / "exp/grapheme_dnn/mixer.npz")
     before = pretrained.layers_above(str(folder), 0.75, 1)[0].attention.q_proj.weight.detach().numpy()
-    assert len(mixer["shares"]) == 4 and np.ptp(mixer["shares"]) > 0
+    assert len(mixer["shares"]) == 3 and np.ptp(mixer["shares"]) > 0
     assert 0 < np.abs(mixer["tuned.0.attention.q_proj.weight"] - before).max() < 0.05
     audio = corpus / "test/test0/u0.wav"
     said = audio.with_suffix(".txt").read_text().lower().strip(".\n")
     assert [autolex.transcribe(work / "exp" / name, audio)[0].text for name in ("grapheme_dnn", "final")] == [said] * 2
+    again = succeeded(recipe("custom", *options, "--stage", 10, "--stop-stage", 10)).stderr
+    assert "compute_layers is up to date" in again and "grapheme_dnn is up to date" in again
+
+
+def test_without_a_network_the_gmm_s_features_get_a_layer_and_the_work_folder_keeps_to_them(folder, tmp_path):
+    corpus, work = write_plain_corpus(tmp_path / "corpus", (("train", 2, 10), ("test", 1, 3))), tmp_path / "work"
+    options = ["--corpus", corpus, "--work-dir", work, "--adapt", "none"]
+    table = succeeded(recipe("custom", *options, "--systems", "grapheme_gmm", "--pretrained", folder)).stdout
+    assert "| grapheme_gmm (pretrained features) |" in table
     assert "another --work-dir" in error_line(recipe("custom", *options, "--stage", 2))
+    succeeded(recipe("custom", *options, "--stage", 2, "--stop-stage", 2, "--pretrained", folder))
+    assert json.loads((work / "data/frontend.json").read_text())["config"]["pretrained"] == str(folder)
+
+
+@pytest.mark.parametrize(
+    ("kept", "asked", "chosen"),
+    [
+        ("", "", ""),
+        ("", "default", "openai/whisper-small"),
+        ("facebook/wav2vec2-xls-r-300m", "default", "facebook/wav2vec2-xls-r-300m"),
+        ("openai/whisper-base", "default", "openai/whisper-small"),
+        ("openai/whisper-base", "", "openai/whisper-base"),
+    ],
+)
+def test_a_work_folder_keeps_the_default_that_it_was_made_with(tmp_path, kept, asked, chosen):
+    write_json(tmp_path / "exp/grapheme_gmm/frontend.json", {"config": {"pretrained": kept}})
+    assert chosen_model(asked, tmp_path) == chosen
 
 
 @pytest.mark.parametrize("kind", ["adapter", "SEW", "SEWD", "Wav2Vec2Bert"])

@@ -7,7 +7,7 @@ import numpy as np
 
 from autolex.compute.kernels import kernel
 from autolex.graphs.fsa import NO_WORD
-from autolex.graphs.lattices.lattice import LM, Lattice
+from autolex.graphs.lattices.lattice import LM, Lattice, Scales
 from autolex.lang.ngram import END, ROOT, START, NgramModel
 
 
@@ -16,8 +16,8 @@ class Rescorer(Protocol):
     def name(self) -> str:
         """Of the score that it gives. Under a new name, the score gets a weight of its own in tuning."""
 
-    def __call__(self, lattice: Lattice, features: np.ndarray) -> Lattice:
-        """The same paths, with that score. It may split nodes. ``features`` are those that the decoder has scored."""
+    def __call__(self, lattice: Lattice, features: np.ndarray, scales: Scales) -> Lattice:
+        """With that score. It may split nodes, and prune. ``features`` and ``scales`` are the decoder's."""
 
 
 class NgramRescorer:
@@ -31,7 +31,7 @@ class NgramRescorer:
         first_child = np.searchsorted(model.parents[1:], np.arange(len(model.keys) + 1)).astype(np.int32) + 1
         self._tables = (first_child, model.last_words, model.log_probs, model.backoffs, model.suffixes)
 
-    def __call__(self, lattice: Lattice, features: np.ndarray | None = None) -> Lattice:
+    def __call__(self, lattice: Lattice, features: np.ndarray | None = None, scales: Scales | None = None) -> Lattice:
         """A node is split as far as the model tells its histories apart."""
         arcs, copied, log_probs = _expand(lattice.arcs, self._ids, *self._edges, *self._tables)
         return lattice.with_copied_arcs(arcs, copied).with_score(self.name, log_probs)

@@ -26,6 +26,7 @@ class Example:
     unadapted: Array | None = None  # the features without the speaker's fMLLR
     layers: Array | None = None  # as an utterance has them
     weights: Array | None = None  # (frames,) how sure the units are, if they are a recogniser's
+    other_layers: tuple[Array, ...] = ()  # as an utterance has them
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ class Sequences:
         )
         units = [np.asarray(e.units) + np.array([[0], [first]]) for e, first in zip(examples, firsts, strict=True)]
         self.leaves, self.starts = np.concatenate(units, axis=1)
-        stored = [example.layers for example in examples if example.layers is not None]
+        stored = [_one_of([e.layers, *e.other_layers]) for e in examples if e.layers is not None]
         self.layers = self._joined(stored) if stored else None
         if stored:
             steps = np.cumsum([0, *map(len, stored)])
@@ -113,3 +114,7 @@ class Sequences:
         laps, places = np.divmod(np.arange(first, last + 1), count)
         starts = np.round((self.starts[places] + laps * self.frames - start) / step).astype(np.int64)
         return numerator_graph(self.leaves[places], starts, size, tolerance)
+
+
+def _one_of(arrays: Sequence[Array]) -> Array:
+    return arrays[int(torch.randint(len(arrays), ()))]

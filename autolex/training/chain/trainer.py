@@ -95,7 +95,7 @@ def transcribed_examples(model: Model, adapted: Dataset, plain: Dataset, runtime
     """For an LF-MMI model, from its aligner's alignments."""
     alignments = Aligner(model.aligner.system, runtime).align(adapted)
     unadapted = model.aligner.adapted(plain, {}, runtime.jobs)
-    return aligned_examples(model.system.hmm, alignments, adapted, unadapted, runtime)
+    return aligned_examples(model.system.hmm, alignments, adapted if model.adapts else unadapted, unadapted, runtime)
 
 
 def aligned_examples(
@@ -107,7 +107,10 @@ def aligned_examples(
     def examples(shards: tuple[Shard, Shard]) -> list[Example]:
         pairs = [(u, plain) for u, plain in zip(*(s.utterances for s in shards), strict=True) if u.id in alignments]
         units = spool.keep([leaf_sequence(regrouped(alignments[u.id], hmm), hmm) for u, _ in pairs])
-        return [Example(u.source, own, plain.source, u.layers) for (u, plain), own in zip(pairs, units, strict=True)]
+        return [
+            Example(u.source, own, plain.source, u.layers, other_layers=u.other_layers)
+            for (u, plain), own in zip(pairs, units, strict=True)
+        ]
 
     return list(chain.from_iterable(runtime.jobs.map(examples, zip(data.shards, unadapted.shards, strict=True))))
 
