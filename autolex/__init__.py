@@ -29,6 +29,7 @@ __all__ = [
     "pronounce",
     "train",
     "transcribe",
+    "update",
     "validate",
     "write_report",
     "write_transcript",
@@ -43,6 +44,7 @@ _HOMES = {
     "api.recipes": ["train"],
     "api.report": ["write_report"],
     "api.transcription": ["transcribe"],
+    "api.updating": ["update"],
     "base.errors": ["AutolexError"],
     "corpus.findings": ["Problem", "ReaderOptions"],
     "corpus.validation": ["Validation", "validate"],
@@ -61,6 +63,7 @@ if TYPE_CHECKING:
     from autolex.api.recipes import train
     from autolex.api.report import write_report
     from autolex.api.transcription import transcribe
+    from autolex.api.updating import update
     from autolex.base.errors import AutolexError
     from autolex.corpus.findings import Problem, ReaderOptions
     from autolex.corpus.validation import Validation, validate

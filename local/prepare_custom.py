@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_type_hints
 
+from autolex.corpus.growth import EarlierSets
 from autolex.corpus.reader import Corpus, read_corpus
 from autolex.corpus.training import for_training, long_segments, read_expert_lexicon
 from autolex.pipeline.corpus_files import write_checked_corpus
@@ -31,7 +32,7 @@ def main() -> None:
     options = reader_options(args)
     lexicon, notes = read_expert_lexicon(args.lexicon, options) if args.lexicon else (None, [])
     corpus = read_corpus(args.corpus, options, expert_words=lexicon.entries if lexicon else ())
-    corpus = for_training(cut(corpus, args) if long_segments(corpus) else corpus)
+    corpus = for_training(cut(corpus, args) if long_segments(corpus) else corpus, EarlierSets.read(args.data))
     write_checked_corpus(
         replace(corpus, problems=notes + corpus.problems), args.corpus.resolve().name, args.data, lexicon
     )

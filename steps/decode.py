@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from autolex.model.files import write_tuning
+from autolex.model.files import with_habits, write_tuning
 from autolex.pipeline.decoding import adapted_dev, choose_adaptation, choose_language_model, decode_set, write_decoded
 from autolex.pipeline.language import WITH_DEV, WITHOUT_DEV
 from autolex.pipeline.setup import Setup, experiment_parser
@@ -35,7 +35,7 @@ def main() -> None:
     test = setup.plain("test", model.recogniser.layers)
     test_decoded = decode_set(model, decoder, test, setup)
 
-    write_tuning(model, args.model)
+    write_tuning(with_habits(model, setup.data), args.model)
     summary = {
         "lm": Path(args.lm).name,
         "extra_text": args.extra_text is not None,

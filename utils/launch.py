@@ -6,12 +6,15 @@ import os
 import resource
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 from autolex.base.files import remove, writing
 from autolex.base.installation import DEFAULTS
+from autolex.base.progress import ticking
 from autolex.base.watch import note
 from autolex.pipeline.attempt import Attempt
+from autolex.pipeline.forecast import forecast_line, seconds_to_next_line
 from autolex.pipeline.records import Records
 from autolex.pipeline.step import Parser, log
 
@@ -56,7 +59,8 @@ def main() -> None:
             own_log.write_text(f"# {args.script.name} {' '.join(args.arguments)}\n", errors="surrogateescape")
         if reason:
             log.info("%s is done again: %s", args.name, reason)
-    with attempt.running():
+    plan = records.folder / "progress"
+    with attempt.running(), ticking(partial(forecast_line, plan), seconds_to_next_line(plan)):
         if args.reads:
             note("media", args.reads)
         run_script(args.script, args.arguments)

@@ -20,6 +20,7 @@ default_systems=all
 has_lexicon=false
 no_lexicon="this corpus has none"
 wanted=
+remembered= # the names of the options that a work folder keeps
 settings=()
 
 title=
@@ -44,6 +45,24 @@ resolved() {
   if [[ -d $1 ]]; then (cd "$1" && pwd -P); else echo "$(resolved "$(dirname "$1")")/$(basename "$1")"; fi
 }
 
+# Gives the options in $remembered the values that they had in stage 1, unless they are given or the corpus is another.
+recall_options() {
+  local line name folder=$work_dir
+  [[ -f $data/reader_options.txt ]] || return 0
+  while IFS= read -r line; do
+    name=${line%%=*}
+    if [[ $name == corpus && -n $corpus && ${line#*=} != "$(resolved "$(absolute "$corpus")")" ]]; then return 0; fi
+    if [[ " $remembered " == *" $name "* ]]; then printf -v "$name" %s "${line#*=}"; fi
+  done <"$data/reader_options.txt"
+  parse_options "$@"
+  work_dir=$folder
+}
+
+remember_options() {
+  local name
+  for name in corpus $remembered; do printf '%s=%s\n' "$name" "${!name}"; done >"$data/reader_options.txt"
+}
+
 start() {
   local name
   parse_options "$@"
@@ -53,6 +72,7 @@ start() {
   fi
   work_dir=$(absolute "${work_dir:-$recipe${paper:+/papers/$paper}${pretrained:+/pretrained}}")
   data=$work_dir/data
+  recall_options "$@"
   exp=$work_dir/exp
   layers=$exp/steps/layers
   expert_lexicon=$data/expert/lexiconp.txt
@@ -113,6 +133,11 @@ stage() {
     return 1
   fi
   title="Stage $1: $2"
+  in_run "$1"
+}
+
+# Usage: in_run STAGE
+in_run() {
   (($1 >= stage && $1 <= stop_stage))
 }
 

@@ -18,6 +18,7 @@ fi
 if stage 2 "Find the speech and the voices, and compute features"; then
   need "$data/corpus.json" 1
   ((stop_stage == 2)) || training_lm # a bad text or ARPA file is refused before the long work
+  begin features
   for_networks=
   if [[ -n $pretrained ]] && { want_network || [[ -d $layers ]]; }; then for_networks=--for-networks; fi
   compute compute_features --engine native ${features:+--kind "$features"} ${pretrained:+--pretrained="$pretrained"} $for_networks "$data"
@@ -135,8 +136,10 @@ fi
 
 if stage 10 "Train the networks"; then
   for name in grapheme expert joint; do
-    system "${name}_dnn" || continue
+    want "${name}_dnn" || continue
+    need_system "${name}_gmm"
     pretrained_layers
+    system "${name}_dnn"
     open_vocabulary
     network_data=("$data" ${with_layers:+"$with_layers"} "${vocabulary_options[@]}")
     decision "$exp/${name}_gmm" units
@@ -146,6 +149,7 @@ if stage 10 "Train the networks"; then
       step train_dnn "${network_data[@]}" "$exp/${name}_gmm" "$network"
     else
       step train_dnn            "${network_data[@]}" "$exp/${name}_gmm" "$dir/transcribed"
+      begin extra_audio
       step train_on_extra_audio "${network_data[@]}" "$extra_audio" "$dir/transcribed" "$network"
     fi
     [[ $network == "$exp/${name}_dnn" ]] || step add_letter_view "${network_data[@]}" "$graphemes" "$network" "$exp/${name}_dnn"

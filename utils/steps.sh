@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Running the Python steps: the environment, the lock on the work folder, and the cluster.
-# shellcheck disable=SC2154
+# shellcheck disable=SC2034,SC2154
 
 python=
 step_server=
@@ -25,10 +25,31 @@ claim() {
   python=$(environment) || exit
   exec 9<>"$work_dir/.autolex/lock"
   "$python" -S "$root/utils/lock.py" <&9 || die "another run is using the work folder $work_dir"
+  planned_parts | xargs >"$work_dir/.autolex/progress" || true
   # By default torch's idle threads spin for long, which is ruinous when other work shares the cores. And a BLAS
   # would start a thread for each core, only to be limited to one.
   export GOMP_SPINCOUNT=${GOMP_SPINCOUNT:-10000} OPENBLAS_NUM_THREADS=1 PYTHONUTF8=1
   export PYTHONPATH=$root${PYTHONPATH:+:$PYTHONPATH}
+}
+
+# The parts of this run that take time, by the names that `begin` will give them.
+planned_parts() {
+  local name
+  if ((stage <= 1)); then echo manifests; fi
+  if in_run 2; then echo features; fi
+  if in_run 10 && want_network && [[ -n $pretrained ]]; then echo layers; fi
+  for name in "${all_systems[@]}"; do
+    want "$name" || continue
+    if in_run "$(system_field "$name" 2)"; then echo "$name"; fi
+    if in_run 10 && [[ -n $extra_audio && $name =~ ^(grapheme|expert|joint)_dnn$ ]]; then echo extra_audio; fi
+    if in_run 11; then echo decode; fi
+  done
+}
+
+# Usage: begin PART. From these times, the steps tell how far the run has come.
+begin() {
+  claim
+  echo "$1 $(date +%s)" >>"$work_dir/.autolex/progress" || true
 }
 
 # Each ends when its pipe is closed.
@@ -95,6 +116,7 @@ run_script() {
 
 prepare() {
   need "$corpus" 0
+  begin manifests
   run_script --reads="$corpus" "local/prepare_$1.py" "${@:2}" "$corpus" "$data"
 }
 
@@ -161,6 +183,7 @@ pretrained_layers() {
   claim
   model=$("$python" "$root/utils/speech_model.py" --pretrained="$pretrained" "$work_dir") || exit
   [[ -n $model ]] || return 0
+  begin layers
   compute compute_layers --engine native --pretrained="$model" "$data" "$layers"
   if [[ -d $layers ]]; then with_layers=--layers=$layers; fi
 }
@@ -188,5 +211,8 @@ with_whole_lm() {
 decode() {
   local name
   neural_lm
-  for name; do with_whole_lm decode "decode_${name##*/}" ${with_neural_lm:+"$with_neural_lm"} "$exp/$name"; done
+  for name; do
+    begin decode
+    with_whole_lm decode "decode_${name##*/}" ${with_neural_lm:+"$with_neural_lm"} "$exp/$name"
+  done
 }

@@ -112,4 +112,5 @@ system() {
   [[ $(system_field "$1" 4) != expert ]] || need "$expert_lexicon" 1
   dir=$exp/steps/$1
   say "$1"
+  begin "$1"
 }

@@ -1,7 +1,6 @@
 """A new model from an old one and a few transcribed recordings."""
 
 import logging
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,23 +8,17 @@ import numpy as np
 
 from autolex.acoustic.mllr import MllrConfig
 from autolex.alignment.mismatch import mismatched
-from autolex.api.alignment import ready_to_align
 from autolex.api.running import PathLike, open_model, running
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import refuse_filled, replacing
-from autolex.base.progress import advance, progress_bar
-from autolex.corpus.findings import warn_of_problems
-from autolex.corpus.reader import ReaderOptions, read_corpus
+from autolex.base.progress import progress
+from autolex.corpus.reader import ReaderOptions, read_corpus, tell_of_problems
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FrontEnd, fit_front_end
-from autolex.graphs.runtime import Runtime
 from autolex.model.files import write_model
-from autolex.model.model import Model
-from autolex.model.system import System
+from autolex.pipeline.new_words import with_pronunciations
 from autolex.pipeline.utterances import READING, PartReader
-from autolex.pronunciation.oov import with_oov_words
-from autolex.pronunciation.variants import learn_variants
 from autolex.training.enrolment import for_speaker, with_new_words
 from autolex.training.sat import AdaptationConfig, pdf_labels
 from autolex.units.joint import JointConfig
@@ -51,12 +44,13 @@ def adapt(
     refuse_filled(out)
     loaded = open_model(model)
     found = read_corpus(Path(corpus), options or ReaderOptions(), loaded.orthography)
-    warn_of_problems(found.problems)
+    tell_of_problems(found)
     if not (segments := found.segments["train"]):
         raise AutolexError(f"{corpus}: has only dev or test sets, which are not learned from")
     loaded = loaded.with_dictionary_words(word for segment in segments for word in segment.words)
+    variants = replace(defaults(JointConfig, "joint").variants, min_recordings=_RECORDINGS)
     seconds = sum(segment.duration for segment in segments)
-    with running(nj) as runtime, progress_bar("Adapting", 1.5 * seconds) as bar:
+    with running(nj) as runtime, progress("Adapting", 1.5 * seconds) as bar:
         reader = PartReader(loaded.front_end, runtime, bar, found.orthography)
         read = reader.read(segments)
         raw = [piece.counted_by(loaded.front_end) for pieces in read.values() for piece in pieces]
@@ -65,8 +59,8 @@ def adapt(
             loaded = replace(loaded, front_end=reader.front_end)
         parts = {part.utterance.id: part for part in reader.parts(read, loaded.aligner.unadapted)}
         plain = Dataset(part.utterance for part in parts.values())
-        system, data = _with_pronunciations(loaded, plain, runtime)
-        advance(bar, (1 - READING) * seconds)
+        system, data = with_pronunciations(loaded, plain, variants, runtime)
+        bar.advance((1 - READING) * seconds)
         doubts = mismatched(system, data, runtime)
         left_out = [*reader.mismatches, *(parts[id].mismatch(reason) for id, reason in doubts.items())]
         if len(doubts) == len(parts):
@@ -75,7 +69,7 @@ def adapt(
             log.warning("left out: %s at %.2f s: %s", mismatch.audio, mismatch.start, mismatch.reason)
         if doubts:  # they may have shaped a pronunciation
             plain = Dataset(utterance for utterance in plain if utterance.id not in doubts)
-            system, data = _with_pronunciations(loaded, plain, runtime)
+            system, data = with_pronunciations(loaded, plain, variants, runtime)
         new = sorted(set(plain.vocabulary) - set(loaded.lm.words))
         result = replace(
             with_new_words(loaded.with_gmm_system(system), new),
@@ -91,24 +85,6 @@ def adapt(
         write_model(result, temporary)
     log.info("%s: learned from %.0f s of audio; new words: %s", out, 60 * plain.minutes, some(new) or "none")
     return out
-
-
-def _with_pronunciations(model: Model, plain: Dataset, runtime: Runtime) -> tuple[System, Dataset]:
-    """The GMM system, and the features that it scores.
-
-    A word that is far from its spelling, such as an acronym, would be misaligned and would bend the speaker's
-    transform. So a word with enough recordings is first given a variant by ear.
-    """
-    uses = Counter(word for utterance in plain for word in utterance.words if word not in model.lexicon.entries)
-    if model.system.g2p is None or not uses:
-        return ready_to_align(model, plain, runtime)
-    config = replace(defaults(JointConfig, "joint").variants, min_recordings=_RECORDINGS)
-    rare = [word for word, count in uses.items() if count < config.min_recordings]
-    heard = with_oov_words(model.aligner.unadapted.with_words(rare), plain, runtime).lexicon.entries
-    lexicon = model.with_words(uses).lexicon
-    entries = {word: {**heard.get(word, {}), **variants} for word, variants in lexicon.entries.items()}
-    system, data = ready_to_align(model.with_lexicon(replace(lexicon, entries=entries)), plain, runtime)
-    return learn_variants(system, data, config, runtime, uses), data
 
 
 def _with_speaker_statistics(front_end: FrontEnd, raw: list[np.ndarray]) -> FrontEnd:

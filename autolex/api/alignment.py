@@ -10,19 +10,16 @@ from autolex.alignment.mismatch import Fit, poor_fits
 from autolex.alignment.timing import Timed, Timing, time_utterances
 from autolex.api.running import PathLike, open_model, running
 from autolex.base.config import defaults
-from autolex.base.progress import advance, progress_bar
+from autolex.base.progress import progress
 from autolex.corpus import checks
-from autolex.corpus.findings import warn_of_problems
+from autolex.corpus.findings import Findings, warn_of_problems
 from autolex.corpus.reader import Corpus, ReaderOptions, read_corpus
+from autolex.corpus.sources.eaf import read_elan_file
 from autolex.features.dataset import Dataset
 from autolex.features.voices import VoiceConfig
 from autolex.formats.transcript import Interval, Segment, Tier, Transcript
-from autolex.graphs.runtime import Runtime
-from autolex.model.model import Model
-from autolex.model.system import System
+from autolex.pipeline.new_words import ready_to_align
 from autolex.pipeline.utterances import READING, Mismatch, Part, PartReader
-from autolex.pronunciation.oov import with_oov_words
-from autolex.training.sat import supervised_fmllr
 
 _BATCH = 600  # seconds of whole speakers that are held at a time
 _SPEAKER = 3600  # and of one speaker
@@ -41,14 +38,15 @@ def align(
 ) -> AlignedCorpus:
     """Align every set of a corpus. A transcript may be that of a whole long recording, and may have new words."""
     loaded = open_model(model)
-    found = read_corpus(Path(corpus), options or ReaderOptions(), loaded.orthography)
+    options = options or ReaderOptions()
+    found = read_corpus(Path(corpus), options, loaded.orthography, with_guesses=True)
     warn_of_problems(found.problems)
     segments = [segment for part in found.segments.values() for segment in part]
     loaded = loaded.with_dictionary_words(word for segment in segments for word in segment.words)
     aligned: dict[Path, list[Segment]] = {segment.audio: [] for segment in segments}
     fits: dict[str, Fit] = {}
     places: dict[str, Mismatch] = {}  # with no reason, for those that are aligned
-    with running(nj) as runtime, progress_bar("Aligning", sum(segment.duration for segment in segments)) as bar:
+    with running(nj) as runtime, progress("Aligning", sum(segment.duration for segment in segments)) as bar:
         voices = None if len({segment.speaker for segment in segments}) > 1 else defaults(VoiceConfig, "voices")
         reader = PartReader(loaded.front_end, runtime, bar, found.orthography, voices)
         for batch in _batches(segments):
@@ -63,34 +61,33 @@ def align(
                     places[part.utterance.id] = part.mismatch("" if timing else aligner.why_skipped(part.utterance))
                     if timing and part.words:
                         aligned[part.segment.audio].append(_segment(part, timing))
-            advance(bar, (1 - READING) * sum(segment.duration for segment in batch))
+            bar.advance((1 - READING) * sum(segment.duration for segment in batch))
     places.update({id: replace(places[id], reason=reason) for id, reason in poor_fits(fits).items()})
     mismatches = [*reader.mismatches, *(place for place in places.values() if place.reason)]
     by_audio = defaultdict(list)
     for segment in segments:
         by_audio[segment.audio].append(segment)
     return AlignedCorpus(
-        tuple(_transcript(by_audio[audio], aligned[audio], found) for audio in sorted(aligned)),
+        tuple(_transcript(by_audio[audio], aligned[audio], found, options) for audio in sorted(aligned)),
         tuple(sorted(mismatches, key=lambda mismatch: (mismatch.audio, mismatch.start))),
     )
 
 
-def _transcript(read: list[checks.Segment], aligned: list[Segment], corpus: Corpus) -> Transcript:
+def _transcript(
+    read: list[checks.Segment], aligned: list[Segment], corpus: Corpus, options: ReaderOptions
+) -> Transcript:
     """With all tiers of the files that it was read from, and the text of any other source as it was typed."""
-    given = [tier for file in dict.fromkeys(own.entry.file for own in read) for tier in corpus.tiers.get(file, ())]
+    files = list(dict.fromkeys(own.entry.file for own in read))
+    given = [tier for file in files for tier in corpus.tiers.get(file, ())]
     typed = defaultdict(list)
     for own in (own for own in read if own.entry.file not in corpus.tiers):
         typed[own.speaker].append((own.start, own.start + own.duration, own.entry.text.strip()))
     given += [Tier("", intervals, speaker if len(typed) > 1 else "") for speaker, intervals in typed.items()]
     segments = tuple(sorted(aligned, key=lambda segment: segment.start))
-    return Transcript(read[0].audio, round(read[0].info.duration, 6), segments, given=tuple(given))
-
-
-def ready_to_align(model: Model, data: Dataset, runtime: Runtime) -> tuple[System, Dataset]:
-    """The model's GMM system with all the words of ``data``, and the features that it scores."""
-    aligner = model.with_words(data.vocabulary).aligner
-    adapted = supervised_fmllr(aligner, data, runtime)
-    return with_oov_words(aligner.system, adapted, runtime), adapted
+    audio = read[0].audio
+    is_elan = len(files) == 1 and files[0].suffix.lower() == ".eaf"
+    elan_file = read_elan_file(files[0], audio, Findings(options)) if is_elan else None
+    return Transcript(audio, round(read[0].info.duration, 6), segments, given=tuple(given), elan_file=elan_file)
 
 
 def _batches(segments: list[checks.Segment]) -> Iterator[list[checks.Segment]]:

@@ -3,6 +3,7 @@
 import logging
 import shutil
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from autolex.api.running import PathLike, model_folder, warn_if_failed
@@ -15,17 +16,18 @@ from autolex.report.results import Result, is_scored
 log = logging.getLogger(__name__)
 
 
-def pack(model: PathLike, out: PathLike) -> Path:
+def pack(model: PathLike, out: PathLike, *, with_speakers: bool = False) -> Path:
     """Write the zip file ``out``, and return it. It has the model as decoding tuned it, and its error counts.
 
-    It has no transcripts, and nothing that only a recipe's later stages read.
+    It has no transcripts, and nothing that only a recipe's later stages read. Only ``with_speakers`` does it have the
+    speakers' names and voices.
     """
     out = Path(out)
     refuse_existing([out])
     with model_folder(model) as folder, tempfile.TemporaryDirectory(prefix="autolex-") as temporary:
         warn_if_failed(folder, model)
         loaded = read_model(folder)
-        write_model(loaded, Path(temporary))
+        write_model(loaded if with_speakers else replace(loaded, voices=None), Path(temporary))
         if is_scored(folder):
             Result.read(folder).write_counts(Path(temporary))
         if (folder / TABLE_FILE).exists():

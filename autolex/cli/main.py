@@ -16,6 +16,8 @@ COMMANDS = {
     "align": "find the times of a corpus's words and units",
     "pronounce": "print the pronunciations of words",
     "adapt": "teach a model a new speaker or new words",
+    "update": "teach a model from new and corrected transcripts",
+    "elan": "install a model as a recogniser in ELAN",
     "pack": "write a model as one file",
     "export": "write a model's lexicon for Kaldi, MFA or k2",
     "compare": "print the WER table of several experiments",

@@ -98,6 +98,7 @@ class Entry:
     start: float = 0.0
     end: float | None = None
     channels: tuple[int, ...] | None = None  # None stands for all
+    is_guess: bool = False  # a line of autolex's own draft, that nobody has changed or approved
 
 
 @dataclass

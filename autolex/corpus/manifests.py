@@ -101,17 +101,8 @@ def write_corpus(
         raise AutolexError(f"{data}: holds files that autolex did not write; choose another --work-dir")
     with replacing(data, keep_equal=True) as folder:
         for name in SETS:
-            items = sorted(sets[name], key=lambda item: item.id)
-            distinct = {item.recording.id: item.recording for item in items}.values()
-            recordings = RecordingSet.from_recordings(
-                _lasting(recording, Path(name, "audio", str(index)), folder, data)
-                for index, recording in enumerate(distinct)
-            )
-            supervisions = SupervisionSet.from_segments(item.supervision for item in items)
-            validate_recordings_and_supervisions(recordings, supervisions)
-            (folder / name).mkdir(parents=True, exist_ok=True)
-            recordings.to_file(folder / name / "recordings.jsonl.gz")
-            supervisions.to_file(folder / name / "supervisions.jsonl.gz")
+            items = sets[name]
+            write_set(items, name, folder, data)
             minutes = sum(item.supervision.duration for item in items) / 60
             speakers = len({item.speaker for item in items})
             log.info("%s: %d utterances, %.1f minutes, speakers: %d", name, len(items), minutes, speakers)
@@ -121,6 +112,20 @@ def write_corpus(
     if not lexicon:
         remove(data / "expert")  # an earlier run's, where the manifests were equal and have been kept
     write_orthography(orthography, data)
+
+
+def write_set(items: Sequence[Item], name: str, folder: Path, data: Path) -> None:
+    """Its manifests, below ``folder``, which will become ``data``."""
+    items = sorted(items, key=lambda item: item.id)
+    distinct = {item.recording.id: item.recording for item in items}.values()
+    recordings = RecordingSet.from_recordings(
+        _lasting(recording, Path(name, "audio", str(index)), folder, data) for index, recording in enumerate(distinct)
+    )
+    supervisions = SupervisionSet.from_segments(item.supervision for item in items)
+    validate_recordings_and_supervisions(recordings, supervisions)
+    (folder / name).mkdir(parents=True, exist_ok=True)
+    recordings.to_file(folder / name / "recordings.jsonl.gz")
+    supervisions.to_file(folder / name / "supervisions.jsonl.gz")
 
 
 def _lasting(recording: Recording, name: Path, folder: Path, data: Path) -> Recording:

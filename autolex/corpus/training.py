@@ -10,24 +10,33 @@ from autolex.base.errors import some
 from autolex.corpus import limits
 from autolex.corpus.checks import Segment
 from autolex.corpus.findings import Findings, Problem, ReaderOptions, as_notes
+from autolex.corpus.growth import EarlierSets, with_earlier_sets
 from autolex.corpus.reader import Corpus
 from autolex.corpus.sets import SETS
 from autolex.corpus.split import complete_sets
 from autolex.lang.lexicon import Lexicon, read_lexicon
+from autolex.lang.style import Style, learn_style
 
 _FAIRLY_LONG = 30  # seconds. A flat start on nothing shorter may not find the letters
 _USUAL_PIECE = 5  # seconds
 _WIDE_BAND = 16000  # Hz; features use no more
 
 
-def for_training(corpus: Corpus) -> Corpus:
-    """With train, dev and test sets, and the further problems that only training has. Long recordings are cut first."""
+def for_training(corpus: Corpus, earlier: EarlierSets | None = None) -> Corpus:
+    """With train, dev and test sets, and the further problems that only training has. Long recordings are cut first.
+
+    What an ``earlier`` run has held out stays so.
+    """
     found = Findings(ReaderOptions(), problems=list(corpus.problems))
     sets = {name: [s for s in part if _usable(s, name, found)] for name, part in corpus.segments.items()}
     missing = [name for name in SETS if name not in sets]
     notes = []
     if len(sets["train"]) > len(missing):
+        kept = with_earlier_sets(sets, earlier) if earlier and missing else None
         notes = complete_sets(sets, seconds=lambda segment: segment.duration)
+        if kept and any(set(kept[name]) != set(sets[name]) for name in missing):
+            sets = kept
+            notes = ["What an earlier run held out of training stays so, and all that is new is trained on."]
         _note_low_rates(sets["train"], found)
     if not all(any(segment.words for segment in sets.get(name, [])) for name in SETS):
         lost = next((f"; the first loss: {problem}" for problem in found.problems if problem.lost), "")
@@ -45,6 +54,13 @@ def long_segments(corpus: Corpus) -> list[Segment]:
     if 2 * sum(s.duration for s in fairly_long) > sum(s.duration for s in segments):
         return fairly_long
     return [segment for segment in segments if segment.duration > limits.TRAINING_SECONDS]
+
+
+def style_of(corpus: Corpus) -> Style:
+    """Of the transcripts that have a part in training."""
+    train = corpus.segments["train"]
+    lines = (entry.text for entry in dict.fromkeys(segment.entry for segment in train))
+    return learn_style(lines, {word for segment in train for word in segment.words}, corpus.orthography)
 
 
 def read_expert_lexicon(path: Path, options: ReaderOptions) -> tuple[Lexicon, list[Problem]]:

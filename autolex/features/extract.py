@@ -21,6 +21,7 @@ from autolex.features.clips import Analysed, analyse, analyse_training, common_r
 from autolex.features.cuts import StoredFeatures, make_cuts
 from autolex.features.files import write_front_end
 from autolex.features.frontend import FeatureConfig, FrontEnd
+from autolex.features.known_voices import learn_voices, write_voices
 from autolex.features.voices import VoiceConfig
 
 log = logging.getLogger(__name__)
@@ -30,7 +31,7 @@ _FILES_IN_JOB = 50
 def extract_corpus(
     data: Path, config: FeatureConfig, voices: VoiceConfig, jobs: Jobs, checkpoints: Checkpoints
 ) -> None:
-    """Write each set's ``cuts.jsonl.gz`` and ``feats/``, then ``frontend.json`` and ``fingerprint``."""
+    """Write each set's ``cuts.jsonl.gz`` and ``feats/``, then the voices, ``frontend.json`` and ``fingerprint``."""
     sets = {name: read_pairs(data / name) for name in SETS}
     clips = {name: [Clip.of(*pair) for pair in pairs] for name, pairs in sets.items()}
     for clip in chain(*clips.values()):
@@ -48,6 +49,8 @@ def extract_corpus(
             if name == "train":
                 identity.update(json.dumps([(cut.supervisions[0].to_dict(), cut.custom) for cut in cuts]).encode())
         remove(data / "fingerprint")
+    speakers = [clip.speaker for clip in clips["train"]]
+    write_voices(learn_voices(speakers, [clip.speech_features for clip in train], config.spectral, voices), data)
     write_front_end(front_end, data)
     write_lines(data / "fingerprint", [identity.hexdigest()[:16]])
     log.info("%d features a frame, from audio at %d Hz", len(front_end.mean), rate)

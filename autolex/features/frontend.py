@@ -41,6 +41,11 @@ class FeatureConfig:
         return self.bark_bands if self.kind == "bark" else self.cepstra + 2 * (self.kind == "mfcc_pitch")
 
     @property
+    def spectral(self) -> int:
+        """The first of those, which describe the spectrum."""
+        return self.bark_bands if self.kind == "bark" else self.cepstra
+
+    @property
     def pitch_column(self) -> int | None:
         """That of the log pitch, which follows the cepstra and the voicing."""
         return self.cepstra + 1 if self.kind == "mfcc_pitch" else None

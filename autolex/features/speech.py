@@ -1,18 +1,21 @@
 """From recordings without transcripts or manifests to utterances: which are heard together, and who speaks when."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from autolex.compute.jobs import Jobs
 from autolex.corpus.audio import read_samples
 from autolex.features.dataset import Dataset, Utterance
+from autolex.features.diarisation import find_speakers
 from autolex.features.frontend import FrontEnd
 from autolex.features.layers import Layers
 from autolex.features.recordings import LONGEST_WHOLE, Excerpt, Piece
-from autolex.features.turns import find_turns, normalised
-from autolex.features.voices import VoiceConfig
+from autolex.features.turns import normalised
+from autolex.features.voices import VoiceConfig, find_voices
 
 Speakers = Literal["folder", "file"]
 _ALONE = 60  # seconds. A recording this long says enough of its speakers, whatever else its folder holds
@@ -37,8 +40,10 @@ def heard_together(excerpts: list[Excerpt], speakers: Speakers) -> list[list[Exc
 
 class Turn(NamedTuple):
     excerpt: Excerpt
-    voice: str  # empty where there is only one
+    voice: str  # that is adapted to. Empty where there is only one
     piece: Piece
+    speaker: str = ""  # as a transcript names them
+    scope: Excerpt | None = None  # the recording in which that name holds, if not in all that are heard together
 
     def times(self, start: int, end: int) -> tuple[float, float]:
         frames = self.piece.frames
@@ -48,20 +53,52 @@ class Turn(NamedTuple):
 def turns_of(
     places: Sequence[tuple[Excerpt, Piece]], front_end: FrontEnd, config: VoiceConfig, jobs: Jobs
 ) -> list[Turn]:
-    """Of the pieces of recordings that are heard together."""
-    pieces = [piece for _, piece in places]
-    may_change = [e.duration > LONGEST_WHOLE for e, _ in places]
-    found = find_turns(pieces, may_change, front_end, config, jobs)
-    several = any(voice for turns in found for voice, _ in turns)
+    """Of the pieces of recordings that are heard together. A long one is cut where its speaker changes."""
+    recordings = defaultdict(list)
+    for excerpt, piece in places:
+        recordings[excerpt].append(piece)
+
+    def turns_in(excerpt: Excerpt) -> list[Turn]:
+        pieces = recordings[excerpt]
+        if excerpt.duration <= LONGEST_WHOLE and not (config.speakers and len(recordings) == 1):
+            return [Turn(excerpt, "", piece) for piece in pieces]
+        found = list(chain.from_iterable(find_speakers(pieces, front_end, config)))
+        labels = _labels([speaker for speaker, _ in found])
+        return [Turn(excerpt, own, piece, own, excerpt) for own, (_, piece) in zip(labels, found, strict=True)]
+
+    within = list(chain.from_iterable(jobs.map(turns_in, recordings)))
+    if len(recordings) == 1:
+        return within
+    across = turns_by_voice([(turn.excerpt, turn.piece) for turn in within], front_end, config, jobs)
     return [
-        Turn(excerpt, f"voice {voice + 1}" if several else "", piece)
-        for (excerpt, _), turns in zip(places, found, strict=True)
-        for voice, piece in turns
+        own._replace(voice=other.voice) if own.speaker else other for own, other in zip(within, across, strict=True)
     ]
 
 
-def as_utterances(turns: Sequence[Turn], front_end: FrontEnd, layers: Layers | None, jobs: Jobs) -> Dataset:
-    """With plain features, and a speech model's ``layers`` if any are wanted. An id is the turn's place."""
+def turns_by_voice(
+    places: Sequence[tuple[Excerpt, Piece]], front_end: FrontEnd, config: VoiceConfig, jobs: Jobs
+) -> list[Turn]:
+    """Each piece is one speaker's."""
+    voices = find_voices([piece.speech_features for _, piece in places], front_end.config, config, jobs)
+    labels = _labels(voices.tolist())
+    return [Turn(excerpt, label, piece, label) for (excerpt, piece), label in zip(places, labels, strict=True)]
+
+
+def _labels(numbers: Sequence[int]) -> list[str]:
+    return [f"voice {number + 1}" for number in numbers] if any(numbers) else [""] * len(numbers)
+
+
+def as_utterances(
+    turns: Sequence[Turn],
+    front_end: FrontEnd,
+    layers: Layers | None,
+    jobs: Jobs,
+    encoded: Callable[[int], None] = lambda _: None,
+) -> Dataset:
+    """With plain features, and a speech model's ``layers`` if any are wanted. An id is the turn's place.
+
+    ``encoded`` is told the frames of each utterance that has got its layers.
+    """
     voices = [turn.voice for turn in turns]
     plain = normalised([turn.piece for turn in turns], voices, front_end)
     utterances = [Utterance(str(i), voices[i], (), features) for i, features in enumerate(plain)]
@@ -77,4 +114,8 @@ def as_utterances(turns: Sequence[Turn], front_end: FrontEnd, layers: Layers | N
         samples = read_samples(turn.excerpt.audio, rate, start, end - start, turn.excerpt.channels)
         return replace(utterance, layers=spool.keep([layers.compute(samples, rate, frames - frames[0])])[0])
 
-    return Dataset(jobs.map(with_layers, utterances))
+    done = []
+    for utterance in jobs.map(with_layers, utterances):
+        encoded(utterance.num_frames)
+        done.append(utterance)
+    return Dataset(done)

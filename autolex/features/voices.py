@@ -16,7 +16,7 @@ from typing import Literal
 
 import numpy as np
 
-from autolex.base.config import Amount
+from autolex.base.config import Amount, Natural
 from autolex.compute.jobs import Jobs
 from autolex.compute.spool import Array
 from autolex.features.frontend import FRAME_SHIFT, FeatureConfig
@@ -36,6 +36,9 @@ class VoiceConfig:
     group: Literal["auto", "always", "never"]
     distance: Amount
     min_seconds: Amount
+    speakers: Natural
+    speaker_gain: Amount
+    known_distance: Amount
 
 
 def name_voices(
@@ -64,10 +67,9 @@ def find_voices(speech: Sequence[Array], features: FeatureConfig, config: VoiceC
     seconds = np.array([len(frames) for frames in speech]) * FRAME_SHIFT
     spoken = np.flatnonzero(seconds > 2 * FRAME_SHIFT)
     voices = np.zeros(len(speech), int)
-    if len(spoken) < 2 or seconds.sum() < 2 * max(config.min_seconds, 1):
+    if len(spoken) < 2 or config.speakers == 1 or seconds.sum() < 2 * max(config.min_seconds, 1):
         return voices
-    columns = features.bark_bands if features.kind == "bark" else features.cepstra
-    points = _embeddings([speech[place] for place in spoken.tolist()], columns, jobs)
+    points = _embeddings([speech[place] for place in spoken.tolist()], features.spectral, jobs)
     groups = _joined(points, seconds[spoken], _small_groups(points, seconds[spoken], config), config)
     numbers = {group: number for number, group in enumerate(dict.fromkeys(groups.tolist()))}
     voices[spoken] = [numbers[group] for group in groups.tolist()]
@@ -81,37 +83,44 @@ def _sample(count: int) -> np.ndarray:
 def _embeddings(speech: Sequence[Array], columns: int, jobs: Jobs) -> np.ndarray:
     """(utterances, dim), in which one second of a speaker has a variance of at most 1."""
     sample = [speech[place] for place in _sample(len(speech))]
-    stride = 1 + sum(map(len, sample)) // _CLASS_FRAMES
-    classes = _Classes(np.concatenate([np.asarray(x)[::stride, :columns].copy() for x in sample]))
+    classes = SoundClasses.of(sample, columns)
 
     def means(first: int) -> list[np.ndarray]:
         return [classes.offsets(np.asarray(x)).mean(axis=0) for x in speech[first : first + _BATCH]]
 
     vectors = np.concatenate(list(jobs.map(means, range(0, len(speech), _BATCH))))
-    changes = np.concatenate([_changes(classes.offsets(np.asarray(x))) for x in sample])
-    return _whitened(vectors, np.array([len(x) for x in speech]), changes)
+    return _whitened(vectors, np.array([len(x) for x in speech]), within_speaker_scatter(sample, classes))
 
 
-class _Classes:
-    """k-means on frames, which are then shared softly."""
+@dataclass(frozen=True, eq=False)
+class SoundClasses:
+    """From k-means on frames, which are then shared softly."""
 
-    def __init__(self, frames: np.ndarray) -> None:
-        self.scale = 1 / (frames.std(axis=0) + 1e-6)
-        points = frames * self.scale
+    scale: np.ndarray  # (columns,)
+    centres: np.ndarray  # (classes, columns)
+    means: np.ndarray  # the same, by the shares
+
+    @classmethod
+    def of(cls, speech: Sequence[Array], columns: int) -> "SoundClasses":
+        stride = 1 + sum(map(len, speech)) // _CLASS_FRAMES
+        frames = np.concatenate([np.asarray(x)[::stride, :columns].copy() for x in speech])
+        scale = 1 / (frames.std(axis=0) + 1e-6)
+        points = frames * scale
         by_loudness = np.argsort(np.argsort(points[:, 0])) * _CLASSES // len(points)
-        self.centres, _ = _k_means(points, np.ones(len(points)), by_loudness)
-        shares = self._shares(points)
-        self.means = shares.T @ points / shares.sum(axis=0)[:, None]
-
-    def _shares(self, points: np.ndarray) -> np.ndarray:
-        distances = _squared_distances(points, self.centres)
-        shares = np.exp((distances.min(axis=1, keepdims=True) - distances) / 2)
-        return shares / shares.sum(axis=1, keepdims=True)
+        centres, _ = _k_means(points, np.ones(len(points)), by_loudness)
+        shares = _shares(points, centres)
+        return cls(scale, centres, shares.T @ points / shares.sum(axis=0)[:, None])
 
     def offsets(self, features: np.ndarray) -> np.ndarray:
         """(frames, classes * columns): each frame's offset from each class, by its share in it."""
         points = features[:, : len(self.scale)] * self.scale
-        return (self._shares(points)[:, :, None] * (points[:, None] - self.means)).reshape(len(points), -1)
+        return (_shares(points, self.centres)[:, :, None] * (points[:, None] - self.means)).reshape(len(points), -1)
+
+
+def _shares(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    distances = _squared_distances(points, centres)
+    shares = np.exp((distances.min(axis=1, keepdims=True) - distances) / 2)
+    return shares / shares.sum(axis=1, keepdims=True)
 
 
 def _changes(offsets: np.ndarray) -> np.ndarray:
@@ -120,15 +129,20 @@ def _changes(offsets: np.ndarray) -> np.ndarray:
     return np.diff([part.mean(axis=0) for part in parts], axis=0) * np.sqrt(len(parts[-1]) / (2 * _SECOND))
 
 
-def _whitened(vectors: np.ndarray, frames: np.ndarray, changes: np.ndarray) -> np.ndarray:
-    """The directions in which utterances differ most, against the scatter of ``changes``.
+def within_speaker_scatter(speech: Sequence[Array], classes: SoundClasses) -> np.ndarray:
+    """Of the mean offsets of one second."""
+    changes = np.concatenate([_changes(classes.offsets(np.asarray(x))) for x in speech])
+    size = changes.shape[1]
+    within = changes.T @ changes / len(changes)
+    shrinkage = size / (size + len(changes))  # few changes say little of the correlations
+    return (1 - shrinkage) * within + shrinkage * np.diag(np.diag(within)) + 1e-9 * np.eye(size)
+
+
+def _whitened(vectors: np.ndarray, frames: np.ndarray, within: np.ndarray) -> np.ndarray:
+    """The directions in which utterances differ most, against the scatter ``within`` a speaker.
 
     One in which they differ little tells of their words and not their speakers, so it is shrunk as by a Wiener filter.
     """
-    size = vectors.shape[1]
-    within = changes.T @ changes / len(changes)
-    shrinkage = size / (size + len(changes))  # few changes say little of the correlations
-    within = (1 - shrinkage) * within + shrinkage * np.diag(np.diag(within)) + 1e-9 * np.eye(size)
     centred = vectors - np.average(vectors, axis=0, weights=frames)
     white = np.linalg.solve(np.linalg.cholesky(within), centred.T).T
     values, directions = np.linalg.eigh((white.T * frames) @ white / frames.sum())
@@ -146,14 +160,16 @@ def _small_groups(points: np.ndarray, seconds: np.ndarray, config: VoiceConfig) 
 
 
 def _joined(points: np.ndarray, seconds: np.ndarray, groups: np.ndarray, config: VoiceConfig) -> np.ndarray:
-    """Join the nearest two groups while they are too near, and then the smallest while it is too small."""
+    """Join the nearest two groups while they are too near or too many, and then the smallest while it is too small."""
     _, groups = _k_means(points, seconds, groups)
     while groups.any():
         centres = _centres(points, seconds, groups)
         sizes = np.bincount(groups, seconds)
         distances = _squared_distances(centres, centres) + np.diag(np.full(len(sizes), np.inf))
         leaving = distances.min(axis=1).argmin()
-        if distances.min() >= config.distance:
+        if len(sizes) <= config.speakers:
+            break
+        if distances.min() >= config.distance and not config.speakers:
             leaving = sizes.argmin()
             if sizes[leaving] >= config.min_seconds:
                 break

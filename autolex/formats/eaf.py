@@ -1,63 +1,17 @@
-"""ELAN's EAF. An annotation without times of its own takes those of the one that it depends on."""
+"""Reading ELAN's EAF. An annotation without times of its own takes those of the one that it depends on."""
 
-import mimetypes
-import os
 import re
-import xml.etree.ElementTree as ET
 from collections import defaultdict
-from datetime import datetime, timezone
 from pathlib import Path
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from autolex.base.errors import AutolexError
-from autolex.formats.tiers import seconds, tiers
-from autolex.formats.transcript import Tier, Transcript
+from autolex.formats.tiers import seconds
+from autolex.formats.transcript import Tier
 
 _MAX_DEPTH = 32  # of nested elements
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def eaf(transcript: Transcript, folder: Path) -> str:
-    """EAF 3.0 that links to the audio, both absolutely and from the ``folder`` that the file is for."""
-    audio = transcript.audio.resolve()
-    schema = {
-        "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
-        "xsi:noNamespaceSchemaLocation": "http://www.mpi.nl/tools/elan/EAFv3.0.xsd",
-    }
-    date = datetime.now(timezone.utc).isoformat(timespec="seconds")
-    document = ET.Element("ANNOTATION_DOCUMENT", schema, AUTHOR="autolex", DATE=date, FORMAT="3.0", VERSION="3.0")
-    header = ET.SubElement(document, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
-    ET.SubElement(
-        header,
-        "MEDIA_DESCRIPTOR",
-        MEDIA_URL=f"file://{audio.as_posix()}",  # ELAN takes both as paths, and decodes nothing
-        RELATIVE_MEDIA_URL="./" + os.path.relpath(audio, folder.resolve()),
-        MIME_TYPE=mimetypes.guess_type(audio.name)[0] or "audio/*",
-    )
-    last_id = ET.SubElement(header, "PROPERTY", NAME="lastUsedAnnotationId")
-    order = ET.SubElement(document, "TIME_ORDER")
-    slots: list[tuple[int, ET.Element, str]] = []  # milliseconds, and the attribute that is to refer to them
-    for tier in tiers(transcript):
-        element = ET.SubElement(document, "TIER", LINGUISTIC_TYPE_REF="default-lt", TIER_ID=tier.name)
-        if tier.speaker:
-            element.set("PARTICIPANT", tier.speaker)
-        for interval in tier.intervals:
-            holder = ET.SubElement(element, "ANNOTATION")
-            annotation = ET.SubElement(holder, "ALIGNABLE_ANNOTATION", ANNOTATION_ID=f"a{len(slots) // 2 + 1}")
-            ET.SubElement(annotation, "ANNOTATION_VALUE").text = interval.label
-            start = round(1000 * interval.start)
-            end = max(round(1000 * interval.end), start + 1)
-            slots += [(start, annotation, "TIME_SLOT_REF1"), (end, annotation, "TIME_SLOT_REF2")]
-    for number, (time, annotation, attribute) in enumerate(sorted(slots, key=lambda slot: slot[0]), start=1):
-        ET.SubElement(order, "TIME_SLOT", TIME_SLOT_ID=f"ts{number}", TIME_VALUE=str(time))
-        annotation.set(attribute, f"ts{number}")
-    last_id.text = str(len(slots) // 2)
-    ET.SubElement(
-        document, "LINGUISTIC_TYPE", GRAPHIC_REFERENCES="false", LINGUISTIC_TYPE_ID="default-lt", TIME_ALIGNABLE="true"
-    )
-    ET.indent(document, "    ")
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_XML.sub("\ufffd", ET.tostring(document, "unicode")) + "\n"
 
 
 def parse_eaf(text: str) -> Element:
@@ -71,8 +25,14 @@ def parse_eaf(text: str) -> Element:
 
 def eaf_tiers(root: Element, origin: float) -> list[Tier]:
     """``origin`` is the time in the audio at which the annotations' clock starts."""
-    document = _Document(root, origin)
+    document = AnnotationTimes(root, origin)
     return [document.tier(element) for element in root.findall("TIER")]
+
+
+def linked_paths(media: Element) -> list[Path]:
+    """Where a ``MEDIA_DESCRIPTOR`` may lead. ELAN writes plain paths, and other programs URLs."""
+    urls = filter(None, [media.get("RELATIVE_MEDIA_URL"), media.get("MEDIA_URL")])
+    return [Path(re.sub("^file:(//)?", "", name).replace("\\", "/")) for url in urls for name in (url, unquote(url))]
 
 
 def _parse_xml(text: str) -> Element:
@@ -106,7 +66,7 @@ def _parse_xml(text: str) -> Element:
     return builder.close()
 
 
-class _Document:
+class AnnotationTimes:
     def __init__(self, root: Element, origin: float) -> None:
         self.times = {
             slot.get("TIME_SLOT_ID"): origin + seconds(slot.get("TIME_VALUE")) / 1000
@@ -151,6 +111,9 @@ class _Document:
             return None
         start, end, rank = self.spans[annotation]
         return (start, end), [rank, *order]
+
+    def span(self, annotation: Element) -> tuple[float, float] | None:
+        return place[0] if (place := self._place(annotation)) else None
 
     def _speaker(self, tier: Element) -> str:
         for _ in self.tiers:

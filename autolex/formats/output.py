@@ -4,16 +4,18 @@ import json
 import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import write_new
 from autolex.formats.ctm import ctm
-from autolex.formats.eaf import eaf
+from autolex.formats.eaf_writing import eaf
+from autolex.formats.guesses import stamp_as_guess
 from autolex.formats.subtitles import srt
 from autolex.formats.textgrid import textgrid
-from autolex.formats.transcript import Interval, Transcript
+from autolex.formats.transcript import Interval, Segment, Transcript
 
 Format = Literal["text", "ctm", "textgrid", "eaf", "srt", "json"]
 SUFFIXES = {"text": ".txt", "ctm": ".ctm", "textgrid": ".TextGrid", "eaf": ".eaf", "srt": ".srt", "json": ".json"}
@@ -25,7 +27,25 @@ def write_transcript(transcript: Transcript, path: str | os.PathLike[str]) -> No
     form = next((form for form, suffix in SUFFIXES.items() if suffix.lower() == path.suffix.lower()), None)
     if form is None:
         raise AutolexError(f"{path}: the name must end in one of {some(SUFFIXES.values(), len(SUFFIXES))}")
-    write_new(path, rendered(transcript, form, path.stem, path.parent))
+    write_as(transcript, form, path.stem, path)
+
+
+def write_as(transcript: Transcript, form: str, name: str, path: Path) -> None:
+    """A new file. A draft that could be read as a transcript, and has no tier to say that it is none, is stamped."""
+    write_new(path, rendered(transcript, form, name, path.parent))
+    if transcript.by_voice and form in ("text", "srt"):
+        stamp_as_guess(path)
+
+
+def in_style(transcript: Transcript, typed: bool) -> Transcript:
+    """With the same words in every format: as the user would type them, or else plain."""
+
+    def restyled(segment: Segment) -> Segment:
+        labels = segment.typed if typed and segment.typed else [word.label for word in segment.words]
+        words = tuple(replace(word, label=label) for word, label in zip(segment.words, labels, strict=True))
+        return replace(segment, words=words, typed=())
+
+    return replace(transcript, segments=tuple(map(restyled, transcript.segments)))
 
 
 def rendered(transcript: Transcript, form: str, name: str, folder: Path) -> str:

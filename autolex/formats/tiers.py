@@ -1,7 +1,7 @@
 """Tiers of timed text, as TextGrid and EAF files hold them: those that are read, and those of a transcript."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import chain, count
 from typing import NamedTuple
 
@@ -14,18 +14,19 @@ class TranscriptTier(NamedTuple):
     speaker: str
     intervals: list[Interval]  # in order, and none overlaps another
     points: bool = False  # they have no length
+    parent: str = ""  # the tier whose intervals hold its own
 
 
-def tiers(transcript: Transcript) -> list[TranscriptTier]:
+def own_tiers(transcript: Transcript, voices_apart: bool) -> list[TranscriptTier]:
     """Utterances, words, and units and scores, or confidences. With several speakers, each has these under their name.
-    Speakers who are only guessed share one set of tiers, and are named in a further one.
+    Unless ``voices_apart``, speakers who are only guessed share one set of tiers, and are named in a further one.
 
     Where a speaker's segments overlap, which no tier can hold, the later ones go to a further set of tiers.
-    The tiers that the user gave come last.
     """
+    shared = transcript.by_voice and not voices_apart
     lanes: dict[str, list[list[Segment]]] = {}
     for segment in transcript.segments:
-        own = lanes.setdefault("" if transcript.by_voice else segment.speaker, [])
+        own = lanes.setdefault("" if shared else segment.speaker, [])
         if free := next((lane for lane in own if lane[-1].end <= segment.start), None):
             free.append(segment)
         else:
@@ -36,19 +37,19 @@ def tiers(transcript: Transcript) -> list[TranscriptTier]:
             words = [word for segment in lane for word in segment.words]
             units = [unit for segment in lane for unit in segment.units]
             kinds = {
-                "utterances": [Interval(segment.text, segment.start, segment.end) for segment in lane],
+                "utterances": [Interval(segment.typed_text, segment.start, segment.end) for segment in lane],
                 "words": words,
                 "units": units,
                 "confidence": _figures(words, [word.confidence for word in words]),
                 "word scores": _figures(words, [word.score for word in words]),
                 "unit scores": _figures(units, [unit.score for unit in units]),
-                "speakers": [Interval(s.speaker, s.start, s.end) for s in lane if s.speaker and transcript.by_voice],
+                "speakers": [Interval(s.speaker, s.start, s.end) for s in lane if s.speaker and shared],
             }
             prefix = f"{speaker} - " if len(lanes) > 1 else ""
             suffix = f" {number}" if number > 1 else ""
-            found += [TranscriptTier(prefix + kind + suffix, speaker, items) for kind, items in kinds.items() if items]
-    found = found or [TranscriptTier("utterances", "", []), TranscriptTier("words", "", [])]
-    return [*found, *_given_tiers(transcript, {tier.name for tier in found})]
+            first, *parts = (TranscriptTier(prefix + kind + suffix, speaker, items) for kind, items in kinds.items())
+            found += [first, *(part._replace(parent=first.name) for part in parts if part.intervals)]
+    return found or [TranscriptTier("utterances", "", []), TranscriptTier("words", "", [], parent="utterances")]
 
 
 def _figures(intervals: list[Interval], values: list[float | None]) -> list[Interval]:
@@ -56,7 +57,7 @@ def _figures(intervals: list[Interval], values: list[float | None]) -> list[Inte
     return [Interval(f"{value:.2f}", own.start, own.end) for own, value in pairs if value is not None]
 
 
-def _given_tiers(transcript: Transcript, taken: set[str]) -> Iterator[TranscriptTier]:
+def given_tiers(transcript: Transcript, taken: set[str]) -> Iterator[TranscriptTier]:
     """The user's own, within the recording. A name that is taken gets a number, as does text that overlaps."""
     for tier in transcript.given:
         lanes: list[list[Interval]] = [[]]
@@ -69,9 +70,13 @@ def _given_tiers(transcript: Transcript, taken: set[str]) -> Iterator[Transcript
                 free[0].append(Interval(text, start, end))
         for lane in lanes:
             wanted = tier.name or " - ".join(filter(None, [tier.speaker, "transcript"]))
-            name = next(name for name in chain([wanted], (f"{wanted} {n}" for n in count(2))) if name not in taken)
+            name = free_name(wanted, taken)
             taken.add(name)
             yield TranscriptTier(name, tier.speaker, lane, bool(tier.points))
+
+
+def free_name(wanted: str, taken: Container[str]) -> str:
+    return next(name for name in chain([wanted], (f"{wanted} {n}" for n in count(2))) if name not in taken)
 
 
 def seconds(value: object) -> float:

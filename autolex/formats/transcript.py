@@ -37,6 +37,7 @@ class Segment:
     units: tuple[Interval, ...] = ()
     nbest: tuple[Alternative, ...] = ()  # if it was asked for; the first is the segment's own text
     separator: str = field(default=" ", repr=False)  # between the words of a script that needs no blanks
+    typed: tuple[str, ...] = field(default=(), repr=False, compare=False)  # the words as the user would type them
 
     @property
     def start(self) -> float:
@@ -49,6 +50,11 @@ class Segment:
     @property
     def text(self) -> str:
         return join_words([word.label for word in self.words], self.separator)
+
+    @property
+    def typed_text(self) -> str:
+        """With the capitals and the stop that the training text would have."""
+        return join_words(self.typed, self.separator) if self.typed else self.text
 
 
 @dataclass(frozen=True)
@@ -63,14 +69,21 @@ class Tier:
 
 
 @dataclass(frozen=True)
+class ElanFile:
+    text: str
+    origin: float  # the time in the audio at which its clock starts
+
+
+@dataclass(frozen=True)
 class Transcript:
     """A recording's segments, in the order in which they start."""
 
     audio: Path
     duration: float
     segments: tuple[Segment, ...]
-    by_voice: bool = field(default=False, compare=False)  # the speakers are guessed from the sound
+    by_voice: bool = field(default=False, compare=False)  # it is a draft, whose words and speakers are guesses
     given: tuple[Tier, ...] = field(default=(), compare=False, repr=False)  # what was aligned, and its other tiers
+    elan_file: ElanFile | None = field(default=None, compare=False, repr=False)  # that those were read from
 
     @property
     def words(self) -> list[Interval]:

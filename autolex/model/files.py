@@ -13,10 +13,12 @@ from autolex.base.files import read_json, replacing, write_json
 from autolex.base.watch import watching
 from autolex.features.files import read_front_end, write_front_end
 from autolex.features.frontend import FrontEnd
+from autolex.features.known_voices import read_voices, write_voices
 from autolex.lang.arpa import read_arpa, write_arpa
 from autolex.lang.ngram import NgramModel
 from autolex.lang.orthography import Orthography, read_orthography, write_orthography
 from autolex.lang.pieces import is_piece
+from autolex.lang.style import read_style, write_style
 from autolex.model.aligner import GmmAligner
 from autolex.model.aligner_files import AlignerLayout, AlignerSettings, read_aligner, write_aligner
 from autolex.model.checks import check_front_end, check_weights
@@ -37,6 +39,7 @@ def write_model(model: Model, folder: Path) -> None:
     """Into a new folder."""
     write_front_end(model.front_end, folder)
     write_orthography(model.orthography, folder)
+    _write_habits(model, folder)
     header = Header(
         format=FORMAT,
         states=model.system.hmm.num_pdfs,
@@ -48,6 +51,17 @@ def write_model(model: Model, folder: Path) -> None:
         provenance=model.provenance,
     )
     write_json(folder / HEADER, asdict(header))
+
+
+def _write_habits(model: Model, folder: Path) -> None:
+    """How its corpus is typed, and how its speakers sound."""
+    write_style(model.style, folder)
+    write_voices(model.voices, folder)
+
+
+def with_habits(model: Model, folder: Path) -> Model:
+    """Those in a model's folder, in its ``tuned``, or in a corpus's ``data``."""
+    return replace(model, style=read_style(folder), voices=read_voices(folder))
 
 
 def _write_part(kind: str, write: Callable[[Path], dict[str, Any]], folder: Path) -> Part:
@@ -77,6 +91,7 @@ def write_tuning(model: Model, folder: Path) -> None:
     """The language models, the weights and the choice of adaptation that decoding has settled on."""
     with replacing(folder / TUNED) as new:
         _write_language(model, new)
+        _write_habits(model, new)
         write_json(new / "weights.json", asdict(model.recogniser.system(model.aligner).weights))
         write_json(new / "adapts.json", model.adapts)
 
@@ -103,7 +118,7 @@ def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
     read_header(folder)
     model = read_trained(folder, lm or _read_ngram(tuned))
     weights = build(Weights, read_json(tuned / "weights.json"), str(tuned / "weights.json"))
-    model = replace(model.with_weights(weights), neural_lm=read_neural_lm(tuned))
+    model = replace(with_habits(model, tuned).with_weights(weights), neural_lm=read_neural_lm(tuned))
     check_weights(model.system, tuned / "weights.json")
     if (tuned / "adapts.json").exists():
         model = replace(model, adapts=build(bool, read_json(tuned / "adapts.json"), str(tuned / "adapts.json")))
@@ -127,7 +142,8 @@ def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:
         check_weights(system, folder / HEADER)
     lm = lm or _read_ngram(folder)
     neural_lm = read_neural_lm(folder) if header.language_model.kind == _WITH_LSTM else None
-    return Model(front_end, aligner, recogniser, lm, header.provenance, orthography, header.adapts, neural_lm)
+    model = Model(front_end, aligner, recogniser, lm, header.provenance, orthography, header.adapts, neural_lm)
+    return with_habits(model, folder)
 
 
 def _check_kind(name: str, part: Part, known: Collection[str], folder: Path) -> None:

@@ -7,10 +7,12 @@ from autolex.acoustic.projection import Transforms
 from autolex.compute.jobs import Jobs
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FrontEnd
+from autolex.features.known_voices import KnownVoices
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.neural_lm import NeuralLm
 from autolex.lang.ngram import NgramModel
 from autolex.lang.orthography import PLAIN, Orthography
+from autolex.lang.style import Style
 from autolex.model.aligner import GmmAligner
 from autolex.model.provenance import Provenance
 from autolex.model.recognisers.base import Recogniser
@@ -27,6 +29,8 @@ class Model:
     orthography: Orthography = PLAIN
     adapts: bool = True  # whether fMLLR helps to recognise, as dev has found
     neural_lm: NeuralLm | None = None  # which rescores what ``lm`` has found
+    style: Style = Style()  # of the training text
+    voices: KnownVoices | None = None  # of the training speakers
 
     @property
     def system(self) -> System:

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from autolex.base.files import write_lines
-from autolex.corpus.findings import warn_of_problems
-from autolex.corpus.reader import Corpus
+from autolex.corpus.reader import Corpus, tell_of_problems
 from autolex.corpus.sets import CorpusInfo
+from autolex.corpus.training import style_of
 from autolex.lang.lexicon import Lexicon
+from autolex.lang.style import write_style
 from autolex.pipeline.step import log
 
 
@@ -19,6 +20,7 @@ def write_checked_corpus(corpus: Corpus, name: str, data: Path, lexicon: Lexicon
     write_corpus(data, corpus.sets, CorpusInfo(name, corpus.notes + notes), lexicon, corpus.orthography)
     listing = data / "problems.txt"
     write_lines(listing, (f"{'lost' if problem.lost else 'note'}: {problem}" for problem in corpus.problems))
-    warn_of_problems(corpus.problems)
+    write_style(style_of(corpus), data)
+    tell_of_problems(corpus)
     if corpus.problems:
         log.warning("losses: %d, notes: %d, all in %s", len(losses), len(corpus.problems) - len(losses), listing)

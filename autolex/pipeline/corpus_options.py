@@ -1,9 +1,13 @@
 """The options of every command that reads a corpus."""
 
 import argparse
-from dataclasses import fields
+from dataclasses import fields, replace
+from pathlib import Path
 
+from autolex.base.files import read_text
 from autolex.corpus.findings import ReaderOptions
+
+REMEMBERED = "reader_options.txt"  # in a work folder's data, where the custom recipe writes it
 
 
 def add_reader_options(parser: argparse.ArgumentParser) -> None:
@@ -22,3 +26,15 @@ def add_reader_options(parser: argparse.ArgumentParser) -> None:
 def reader_options(args: argparse.Namespace) -> ReaderOptions:
     values = {field.name: getattr(args, field.name) for field in fields(ReaderOptions)}
     return ReaderOptions(**{name: value for name, value in values.items() if value})
+
+
+def with_remembered(options: ReaderOptions, data: Path | None) -> ReaderOptions:
+    """The tiers and the encoding that the work folder's corpus was read with, unless others are given."""
+    if data is None or not (data / REMEMBERED).exists():
+        return options
+    kept = dict(line.split("=", 1) for line in read_text(data / REMEMBERED).splitlines() if "=" in line)
+    return replace(
+        options,
+        tier=options.tier or kept.get("tier") or None,
+        encoding=options.encoding or kept.get("encoding") or None,
+    )

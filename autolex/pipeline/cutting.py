@@ -14,7 +14,7 @@ import numpy as np
 from autolex.alignment.anchors import Chunk, find_chunks
 from autolex.alignment.mismatch import poor_fits
 from autolex.base.errors import AutolexError
-from autolex.base.progress import progress_bar
+from autolex.base.progress import progress
 from autolex.corpus.checks import Segment
 from autolex.corpus.findings import Problem
 from autolex.corpus.reader import Corpus
@@ -26,7 +26,7 @@ from autolex.features.recordings import Piece
 from autolex.features.voices import VoiceConfig
 from autolex.graphs.runtime import Runtime
 from autolex.model.system import System
-from autolex.pipeline.utterances import Mismatch, Part, PartReader, Reading
+from autolex.pipeline.utterances import Mismatch, PartReader, Reading
 from autolex.pronunciation.cleaning import held_out_fits
 from autolex.training.bootstrap import rough_word_times
 from autolex.training.em import GmmConfig, Trainer
@@ -58,7 +58,7 @@ def with_long_recordings_cut(corpus: Corpus, config: CuttingConfig, runtime: Run
     features = replace(config.features, kind="mfcc", pretrained="")
     rate = common_rate(features, [segment.info.sampling_rate for segment in [*long, *short]])
     pieces: dict[Segment, list[Segment]] = {}
-    with progress_bar("Cutting", 2 * _seconds(long)) as bar:
+    with progress("Cutting", 2 * _seconds(long)) as bar:
         reader = PartReader(FrontEnd.unfitted(features, rate), runtime, bar, corpus.orthography, config.voices)
         sample = reader.read(_at_most(long, _LEARNED_FROM), longest_whole=0)
         if not any(sample.values()):
@@ -69,7 +69,7 @@ def with_long_recordings_cut(corpus: Corpus, config: CuttingConfig, runtime: Run
         for segment in long:
             read = {segment: sample[segment]} if segment in sample else reader.read([segment], longest_whole=0)
             [reading] = reader.normalised(read)
-            pieces[segment] = [_segment_of(part) for part in reader.chunks(reading, system)]
+            pieces[segment] = [part.as_segment() for part in reader.chunks(reading, system)]
     losses = [_loss(mismatch, long) for mismatch in reader.mismatches]
     sets = {name: [p for s in part for p in pieces.get(s, [s])] for name, part in corpus.segments.items()}
     count = sum(map(len, pieces.values()))
@@ -138,14 +138,6 @@ def _utterances(chunks: Iterable[tuple[Reading, Chunk]]) -> Iterator[Utterance]:
     for reading, (start, end, words, _) in chunks:
         if words and 0 < end - start <= _SURE_CHUNK:
             yield reading.utterance(f"{reading.segment.id} {start}", words, start, end)
-
-
-def _segment_of(part: Part) -> Segment:
-    start, end = part.times(0, len(part.frames))
-    whole = part.segment
-    id = f"{part.segment.id}-{round(1000 * start):08d}"
-    entry = replace(whole.entry, place=f"at {start:g} s")
-    return replace(whole, id=id, words=part.words, start=start, duration=round(end - start, 6), entry=entry)
 
 
 def _loss(mismatch: Mismatch, segments: Sequence[Segment]) -> Problem:

@@ -2,16 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from autolex.alignment.anchors import Chunk, find_chunks
 from autolex.base.config import defaults
-from autolex.base.progress import advance
+from autolex.base.progress import Progress
 from autolex.corpus.checks import Segment
 from autolex.decoding.biased import decode_biased
 from autolex.decoding.decoder import DecodeConfig
@@ -84,6 +82,13 @@ class Part:
         excerpt = _excerpt(self.segment)
         return excerpt.time(int(self.frames[start])), excerpt.time(int(self.frames[end - 1]) + 1)
 
+    def as_segment(self) -> Segment:
+        start, end = self.times(0, len(self.frames))
+        whole = self.segment
+        id = f"{whole.id}-{round(1000 * start):08d}"
+        entry = replace(whole.entry, place=f"at {start:g} s")
+        return replace(whole, id=id, words=self.words, start=start, duration=round(end - start, 6), entry=entry)
+
     def mismatch(self, reason: str) -> Mismatch:
         text = join_words(self.words, self.separator)
         return Mismatch(self.segment.audio, *self.times(0, len(self.frames)), text, reason)
@@ -99,7 +104,7 @@ class PartReader:
         self,
         front_end: FrontEnd,
         runtime: Runtime,
-        bar: "tqdm[Any]",
+        bar: Progress,
         orthography: Orthography,
         voices: VoiceConfig | None = None,
     ) -> None:
@@ -116,7 +121,7 @@ class PartReader:
             excerpt = _excerpt(segment)
             whole = segment.duration <= longest_whole
             found = [read_whole(excerpt, self.front_end)] if whole else list(read_pieces(excerpt, self.front_end))
-            advance(self.bar, READING * segment.duration / (1 if whole else 3))
+            self.bar.advance(READING * segment.duration / (1 if whole else 3))
             return found
 
         return dict(zip(segments, self.runtime.jobs.map(pieces, segments), strict=True))
@@ -160,7 +165,7 @@ class PartReader:
         heard = []
         for spans in decode_biased(system, pieces, words, defaults(DecodeConfig, "decode"), self.runtime):
             heard += spans
-            advance(self.bar, READING * 2 / 3 * reading.segment.duration / len(pieces))
+            self.bar.advance(READING * 2 / 3 * reading.segment.duration / len(pieces))
         return find_chunks(heard, words, len(reading.frames))
 
     def chunks(self, reading: Reading, system: System) -> Iterator[Part]:

@@ -76,10 +76,19 @@ def with_unigrams(lm: NgramModel, words: Collection[str]) -> NgramModel:
     known = lm.words
     if not (new := sorted(set(words) - set(known))):
         return lm
-    if lm.log_prob((START,), END) < -100 and (lm.log_probs[lm.levels[0]] < -100).all():
+    if _allows_one_word(lm):
         return one_word([*known, *new])
     share = min(len(new) / (len(known) + 1 + len(new)), _NEW_WORDS_SHARE)
     tables = [table._replace(log_probs=table.log_probs + math.log1p(-share)) for table in lm.tables()]
     ids = len(lm.vocabulary) + np.arange(len(new))
     tables.append(Table(ids[:, None], np.full(len(new), math.log(share / len(new))), np.zeros(len(new))))
     return NgramModel.from_tables([*lm.vocabulary, *new], tables).normalised()
+
+
+def is_word_list(lm: NgramModel) -> bool:
+    """As ``--lm loop`` and ``--lm word`` give, which learn nothing from the order of words."""
+    return lm.order == 1 or _allows_one_word(lm)
+
+
+def _allows_one_word(lm: NgramModel) -> bool:
+    return lm.log_prob((START,), END) < -100 and bool((lm.log_probs[lm.levels[0]] < -100).all())

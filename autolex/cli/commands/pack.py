@@ -13,6 +13,7 @@ autolex transcribe my_language.zip story.wav"""
 def main(argv: list[str]) -> int:
     parser = model_parser(__doc__, EXAMPLE, jobs=False)
     parser.add_argument("out", type=Path, metavar="FILE.zip", help="a file that is not there yet")
+    parser.add_argument("--with-speakers", action="store_true", help="keep their names, so that drafts can use them")
     args = parser.parse_args(argv)
-    print(pack(args.model, args.out))
+    print(pack(args.model, args.out, with_speakers=args.with_speakers))
     return 0

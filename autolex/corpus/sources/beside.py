@@ -10,10 +10,13 @@ from autolex.base.errors import AutolexError, some
 from autolex.corpus.findings import Entry, Findings
 from autolex.corpus.folders import is_audio
 from autolex.corpus.sets import AUDIO_SUFFIXES
+from autolex.corpus.sources.drafts import Drafts
 from autolex.corpus.sources.eaf import read_eaf
+from autolex.corpus.sources.speaker_tiers import is_anonymous, speaker_at, speaker_tier
 from autolex.corpus.sources.text import SUBTITLE_SUFFIXES, read_text_file
 from autolex.corpus.sources.textgrid import read_textgrid
 from autolex.corpus.sources.tiers import choose_tiers
+from autolex.formats.guesses import is_stamped_as_guess
 from autolex.formats.transcript import Tier
 
 _SUFFIXES = (".eaf", ".textgrid", ".lab", ".txt", *SUBTITLE_SUFFIXES)  # where a recording has several, the first counts
@@ -24,6 +27,12 @@ _FORMATS = {".cha": "CHAT", ".trs": "Transcriber", ".exb": "EXMARaLDA", ".tbt": 
 
 def is_transcript(path: Path) -> bool:
     return path.suffix.lower() in _SUFFIXES
+
+
+def audio_beside(path: Path) -> Path | None:
+    """The recording that has a transcript's name."""
+    files = [file for file in sorted(path.parent.iterdir()) if is_audio(file) and _stem(file) == _stem(path)]
+    return min(files, key=lambda file: AUDIO_SUFFIXES.index(file.suffix.lower()), default=None)
 
 
 def read_one(path: Path, found: Findings) -> None:
@@ -53,7 +62,10 @@ def read_folder(root: Path, files: list[Path], found: Findings, set: str | None,
             recording = _preferred(audio, AUDIO_SUFFIXES, found) if audio else None
             content, recording = _content(transcript, recording, found)
             if recording:
-                _add_entries(Entry(transcript, "", recording, name, speaker, "", set), content, found)
+                whole = Entry(
+                    transcript, "", recording, name, speaker, "", set, is_guess=is_stamped_as_guess(transcript)
+                )
+                _add_entries(whole, content, found)
             elif not _NOT_TRANSCRIPTS.match(transcript.name):
                 raise AutolexError(f"there is no audio file beside this transcript{_unread(own, 'audio')}")
     alone = [(file, own) for file, own in alone if not _is_claimed(own, found)]
@@ -120,9 +132,13 @@ def _add_entries(whole: Entry, content: str | list[Tier], found: Findings) -> No
     found.claimed.add(whole.audio.resolve())
     found.tiers[path] = content
     unnamed = content and not any(tier.name for tier in content) and path.suffix.lower() != ".textgrid"
-    chosen = content if unnamed else choose_tiers(content, path, found)
+    drafts = Drafts.of(content, found.orthography)
+    names = speaker_tier(drafts.tiers, found.options.tier)
+    spoken = [tier for tier in drafts.tiers if tier is not names]
+    chosen = content if unnamed else choose_tiers(spoken, path, found, drafts.names)
     for tier in chosen:
-        speaker = tier.speaker or (whole.speaker if len(chosen) == 1 or unnamed else "") or tier.name
+        usual = tier.speaker or (whole.speaker if len(chosen) == 1 or unnamed else "") or tier.name
+        usual = f"{whole.audio.stem}-{usual}" if tier.name in drafts.names and usual.startswith("voice ") else usual
         for text in tier.untimed:
             found.lose(path, f"the annotation {text[:40]!r} has no times", f"tier {tier.name}")
         for start, end, text in tier.intervals:
@@ -130,7 +146,12 @@ def _add_entries(whole: Entry, content: str | list[Tier], found: Findings) -> No
             name = f"{whole.name}-{round(start * 1000):08d}"
             if _NO_SPEECH.fullmatch(text.strip()):
                 marks.append(text.strip())
-            else:
-                found.entries.append(Entry(path, place, whole.audio, name, speaker, text, whole.set, start, end))
+                continue
+            label = speaker_at(names, start, end) if names and (len(chosen) == 1 or not tier.speaker) else ""
+            speaker = f"{whole.audio.stem}-{label}" if is_anonymous(label) else label or usual
+            is_guess = whole.is_guess or drafts.is_guess(start, end, text)
+            found.entries.append(
+                Entry(path, place, whole.audio, name, speaker, text, whole.set, start, end, None, is_guess)
+            )
     if marks:
         found.note(path, f"intervals that hold only {some(dict.fromkeys(marks))} are taken as not spoken: {len(marks)}")

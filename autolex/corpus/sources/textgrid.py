@@ -11,6 +11,10 @@ from autolex.formats.transcript import Tier
 
 
 def read_textgrid(path: Path, found: Findings) -> list[Tier]:
+    return parse_textgrid(textgrid_text(path, found), trigraphs="\\" not in found.orthography.signs)
+
+
+def textgrid_text(path: Path, found: Findings) -> str:
     if read_bytes(path, limits.TIERS_BYTES).startswith(b"ooBinaryFile"):
         raise AutolexError("this is a binary TextGrid; in Praat, choose Save as text file")
-    return parse_textgrid(found.text(path, limits.TIERS_BYTES), trigraphs="\\" not in found.orthography.signs)
+    return found.text(path, limits.TIERS_BYTES)

@@ -3,25 +3,34 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
 from autolex.base.errors import AutolexError, OptionNeeded, some
 from autolex.corpus.findings import Findings
+from autolex.formats.guesses import guessed_tier
 from autolex.formats.transcript import Tier
 
 _NO_SPEECH = re.compile(r"(?i)translat|tradu|übersetz|перевод|gloss|^(ft\w?|fte?|notes?|comments?|remarks?)(@|$)")
 _SHARED_WORDS = 0.25  # of what a tier says, that another tier in the same language has too
 
 
-def choose_tiers(tiers: list[Tier], path: Path, found: Findings) -> list[Tier]:
-    """The tiers that ``--tier`` names, or the only one with text. A translation looks like a transcript, so
-    there is no guessing among several."""
+def choose_tiers(tiers: list[Tier], path: Path, found: Findings, drafted: Collection[str] = ()) -> list[Tier]:
+    """The tiers that ``--tier`` names, or those that autolex has drafted, or the only one with text.
+
+    A translation looks like a transcript, so there is no guessing among several.
+    """
     written = _numbered([tier for tier in tiers if tier.intervals or tier.untimed])
     wanted = found.options.tier
     names = some((repr(tier.name) for tier in written), 20)
     if not written:
         raise AutolexError("no tier has an interval with text")
+    is_named = bool(wanted and named_tiers(tiers, wanted))
+    if not is_named and (own_drafts := [tier for tier in written if tier.name in drafted]):
+        if others := [repr(tier.name) for tier in written if tier.name not in drafted]:
+            found.note(path, f"only the drafted tiers are read, and not {some(others)}; --tier names others")
+        return own_drafts
     if not wanted:
         return [_only_tier(written, [tier.name for tier in tiers], names)]
     chosen = set[int]()
@@ -37,6 +46,14 @@ def choose_tiers(tiers: list[Tier], path: Path, found: Findings) -> list[Tier]:
     if unmatched and (others := [repr(tier.name) for index, tier in enumerate(written) if index not in chosen]):
         found.note(path, f"no tier matches {some(map(repr, unmatched))} of --tier, and {some(others)} is not read")
     return [written[index] for index in sorted(chosen)]
+
+
+def named_tiers(tiers: list[Tier], wanted: str) -> list[int]:
+    """The places of those that ``--tier`` names, in its order, whether or not they have text."""
+    places = []
+    for pattern in [wanted] if _matching(tiers, wanted) else wanted.split(","):
+        places += _matching(tiers, pattern)
+    return [place for place in dict.fromkeys(places) if guessed_tier(tiers[place].name) is None]
 
 
 def _only_tier(written: list[Tier], all_names: list[str], names: str) -> Tier:
@@ -73,6 +90,7 @@ def _matching(tiers: list[Tier], pattern: str) -> list[int]:
 def drop_stray_tiers(found: Findings) -> None:
     """Without ``--tier``, a file whose usual tier is empty may have only its translation, under any name."""
     files = dict.fromkeys(entry.file for entry in found.entries if entry.file in found.tiers)
+    files = {path: None for path in files if sum(bool(tier.intervals) for tier in found.tiers[path]) == 1}
     sole = {path: next(tier for tier in found.tiers[path] if tier.intervals) for path in files}
     if found.options.tier or not sole:
         return

@@ -16,6 +16,7 @@ lhotse_recipe= #: read the corpus with this recipe of Lhotse's
 allow_commands= #: takes no value: run the commands in a wav.scp or a manifest
 default_systems="grapheme_gmm joint_gmm joint_dnn"
 no_lexicon="no --lexicon is given"
+remembered="encoding tier letters keep_case profile lhotse_recipe"
 arguments=()
 for argument; do
   if [[ $argument == --allow-commands || $argument == --keep-case ]]; then argument+="=yes"; fi
@@ -24,6 +25,7 @@ done
 start ${arguments[@]+"${arguments[@]}"}
 [[ ${allow_commands:-yes} == yes ]] || die "--allow-commands takes no value"
 [[ ${keep_case:-yes} == yes ]] || die "--keep-case takes no value"
+[[ -z $profile ]] || profile=$(absolute "$profile")
 require_corpus "the recordings and their transcripts, such as <speaker>/x.wav with x.txt"
 
 if stage 0 "Obtain the corpus"; then
@@ -35,6 +37,7 @@ if stage 1 "Write and check the manifests"; then
     --lhotse-recipe="$lhotse_recipe" ${allow_commands:+--allow-commands} ${keep_case:+--keep-case} \
     ${profile:+--profile="$profile"} \
     --engine native ${nj:+--nj="$nj"} ${settings[@]+"${settings[@]}"}
+  remember_options
 fi
 
 # shellcheck source=utils/stages.sh
