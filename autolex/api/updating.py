@@ -38,7 +38,7 @@ T = TypeVar("T")
 log = logging.getLogger(__name__)
 _LONGEST = 60  # seconds of a segment that is trained on whole
 _TRAINING = 2.0  # roughly, its time beside that of reading the same speech
-_JUDGING = 2.0  # and that of recognising it with one model
+_JUDGING = 1.2  # and that of recognising it with one model
 
 
 @dataclass(frozen=True)
@@ -136,10 +136,10 @@ def _learned(
     model = _with_text(model, material, [*added, *joined["dev"]], runtime)
     plain = Dataset(utterance for utterance in speech.plain if utterance.id not in doubts)
     if added and _can_train(model, material, config):
-        model = _trained(model.with_words(plain.vocabulary), plain, material.coverage.speech, config, runtime)
+        with bar.covering(_TRAINING * _seconds(train)):
+            model = _trained(model.with_words(plain.vocabulary), plain, material.coverage.speech, config, runtime)
     elif added:
         log.info("the speech that the model was trained on is not at hand, so only the text is learned")
-    bar.advance(_TRAINING * _seconds(train))
     return replace(model, voices=speech.voices if material.coverage.speech else model.voices or speech.voices), material
 
 

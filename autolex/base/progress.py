@@ -37,10 +37,26 @@ class Progress:
             if self._watcher:
                 self._watcher(self.done / self.total)
 
+    @contextmanager
+    def covering(self, seconds: float) -> Iterator[None]:
+        """For work inside that knows only the share of itself that is done, and says so by ``tell_share``."""
+        start = self.done
+        token = watcher.set(lambda share: self.advance(start + share * seconds - self.done))
+        try:
+            yield
+            tell_share(1.0)
+        finally:
+            watcher.reset(token)
+
     def line(self) -> str:
         share = self.done / self.total if self.total else 0.0
         left = (time.monotonic() - self._began) * (1 - share) / share if share else None
         return progress_line(self.title, share, left)
+
+
+def tell_share(share: float) -> None:
+    if own := watcher.get(None):
+        own(share)
 
 
 @contextmanager

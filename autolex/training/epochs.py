@@ -25,6 +25,7 @@ from autolex.acoustic.dnn_config import DnnConfig
 from autolex.acoustic.muon import HAS_MUON, step_precision
 from autolex.acoustic.trainable import Trainable, TrainingState
 from autolex.base.errors import AutolexError
+from autolex.base.progress import tell_share
 from autolex.compute.devices import has_bfloat16, mixed_precision, usable_gpus, wants_cpu
 from autolex.compute.team import Member, team
 from autolex.graphs.runtime import Runtime
@@ -91,6 +92,7 @@ def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> TrainingState
                 raise AutolexError(f"the network diverged; lower learning_rate ({config.learning_rate}) in dnn.yaml")
             level = logging.INFO if (epoch + 1) % max(1, plan.epochs // 5) == 0 else logging.DEBUG
             log.log(level, "epoch %d of %d: %s %.3f", epoch + 1, plan.epochs, plan.task.criterion, loss)
+            tell_share((epoch + 1) / plan.epochs)
             return after
 
         return runtime.checkpoints.repeat("epochs", plan.epochs, first, advance)

@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from autolex.base.progress import progress, progress_line
+from autolex.base.progress import progress, progress_line, tell_share
 from autolex.pipeline.forecast import forecast, forecast_line
 
 PLAN = ["features", "grapheme_gmm", "joint_dnn", "decode", "decode"]
@@ -30,7 +30,10 @@ def test_a_missing_or_damaged_plan_gives_no_line(tmp_path):
 def test_off_a_terminal_lines_come_while_the_work_goes_on(monkeypatch, caplog):
     monkeypatch.setattr("autolex.base.progress.LINE_SECONDS", 0.01)
     with caplog.at_level(logging.INFO, "autolex"), progress("Transcribing", 200) as own:
-        own.advance(50)
+        own.advance(20)
+        with own.covering(30):
+            tell_share(0.5)
+            assert own.done == 35
         for _ in range(1000):
             if "Transcribing: 25% done" not in caplog.text:
                 time.sleep(0.01)
