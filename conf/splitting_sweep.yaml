@@ -18,3 +18,4 @@ decode:                     # as in decode.yaml, for the phone loop
   first_pass_active: 1000
   tuning_minutes: 2
   judging_minutes: 2
+  cer_weight: 0

@@ -28,8 +28,10 @@ class EarlierSets:
     """A recording is known by its path, or where that has changed, by a name and a length that no other has."""
 
     def __init__(self, utterances: Iterable[Earlier]) -> None:
+        self.sizes = Counter[str]()  # utterances, by set
         self._by_path = defaultdict(list)
         for utterance in utterances:
+            self.sizes[utterance.set] += 1
             self._by_path[utterance.audio].append(utterance)
         looks = {path: (Path(path).name, own[0].num_samples) for path, own in self._by_path.items()}
         uses = Counter(looks.values())
@@ -77,10 +79,14 @@ class EarlierSets:
 
 
 def with_earlier_sets(sets: Mapping[str, Sequence[Segment]], earlier: EarlierSets) -> dict[str, list[Segment]] | None:
-    """The sets that the corpus lacks get what they had, and all that is new trains. ``None`` if one would be empty."""
+    """The sets that the corpus lacks get what they had, and all that is new trains.
+
+    ``None`` if one of them would have no words, or if most of it is gone: that is another corpus.
+    """
     missing = [name for name in SETS if name not in sets]
     result = {name: [] if name == "train" else list(sets.get(name, ())) for name in SETS}
     for segment in sets["train"]:
         name = earlier.set_of(segment)
         result[name if name in missing else "train"].append(segment)
-    return result if all(any(segment.words for segment in part) for part in result.values()) else None
+    has_words = all(any(segment.words for segment in part) for part in result.values())
+    return result if has_words and all(2 * len(result[name]) >= earlier.sizes[name] for name in missing) else None

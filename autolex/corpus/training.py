@@ -19,6 +19,7 @@ from autolex.lang.style import Style, learn_style
 
 _FAIRLY_LONG = 30  # seconds. A flat start on nothing shorter may not find the letters
 _USUAL_PIECE = 5  # seconds
+_OUTGROWN = 0.03  # of training's utterances, below which dev is too small
 _WIDE_BAND = 16000  # Hz; features use no more
 
 
@@ -37,6 +38,8 @@ def for_training(corpus: Corpus, earlier: EarlierSets | None = None) -> Corpus:
         if kept and any(set(kept[name]) != set(sets[name]) for name in missing):
             sets = kept
             notes = ["What an earlier run held out of training stays so, and all that is new is trained on."]
+            if len(sets["dev"]) < _OUTGROWN * len(sets["train"]):
+                notes.append("Dev is now small for this corpus. A new work folder would hold out more.")
         _note_low_rates(sets["train"], found)
     if not all(any(segment.words for segment in sets.get(name, [])) for name in SETS):
         lost = next((f"; the first loss: {problem}" for problem in found.problems if problem.lost), "")
