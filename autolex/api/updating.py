@@ -99,7 +99,8 @@ def _cut(segments: list[Segment], model: Model, runtime: Runtime) -> list[Segmen
         pieces = [part.as_segment() for part in reader.parts(reader.read(long), model.aligner.unadapted)]
     for mismatch in reader.mismatches:
         log.warning("left out: %s at %.2f s: %s", mismatch.audio, mismatch.start, mismatch.reason)
-    return [*(segment for segment in segments if segment not in set(long)), *pieces]
+    cut = set(long)
+    return [*(segment for segment in segments if segment not in cut), *pieces]
 
 
 def _with_held_out(material: Material, new: list[Segment], config: UpdateConfig) -> Material:

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from autolex.base.config import build
@@ -58,7 +59,7 @@ class Material:
 
     def without_known(self, segments: Sequence[Segment]) -> list[Segment]:
         """Those whose speech or words are not here yet. A long one may be here in pieces."""
-        earlier = self._earlier()
+        earlier = self._earlier
         texts = {own.id: f" {' '.join(own.words)} " for part in self.sets.values() for own in part}
 
         def is_known(segment: Segment) -> bool:
@@ -75,7 +76,7 @@ class Material:
         One takes the place and the set of any that has the same speech. What else a corpus holds out joins only a set
         that is empty, so that figures stay comparable.
         """
-        earlier = self._earlier()
+        earlier = self._earlier
         replaced = {own.id for segment in new for own in earlier.same_speech(segment)}
         sets = {name: [own for own in part if own.id not in replaced] for name, part in self.sets.items()}
         ids = {own.id for part in sets.values() for own in part}
@@ -108,6 +109,7 @@ class Material:
         if self.data and (self.data / REMEMBERED).exists():
             shutil.copyfile(self.data / REMEMBERED, folder / REMEMBERED)
 
+    @cached_property
     def _earlier(self) -> EarlierSets:
         return EarlierSets.read(self.data) if self.data else EarlierSets([])
 
