@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import torch
 
 from autolex.acoustic.blend import Blend
 from autolex.acoustic.dnn_config import AugmentConfig, DnnConfig
@@ -68,7 +69,10 @@ def test_a_blended_model_with_grouped_units_is_read_as_it_was_written(model, eva
     assert np.array_equal(read.system.hmm.lengths, hmm.lengths)
 
 
-def test_a_stopped_training_goes_on_to_the_same_network(model, monophones, trainer, tmp_path):
+def test_a_stopped_training_goes_on_to_the_same_network(monophones, trainer, tmp_path, monkeypatch):
+    """In single precision, where a difference of rounding stays near 1e-6. Losing the optimiser's state gives 0.1."""
+    monkeypatch.setattr(torch.cpu, "_is_avx512_bf16_supported", bool, raising=False)
+    whole = weights_of(train(monophones, trainer, Runtime()))
     written = []
 
     def stop_once():
@@ -80,7 +84,7 @@ def test_a_stopped_training_goes_on_to_the_same_network(model, monophones, train
         train(monophones, trainer, Runtime(checkpoints=Checkpoints(tmp_path, stop_once)))
     resumed = train(monophones, trainer, Runtime(checkpoints=Checkpoints(tmp_path, stop_once)))
     assert len(written) == config(DnnConfig, "lfmmi/dnn").epochs + 1
-    assert np.array_equal(weights_of(resumed), weights_of(model))
+    assert np.linalg.norm(weights_of(resumed) - whole) < 0.01 * np.linalg.norm(whole)
 
 
 def test_two_processes_train_the_network_that_one_does(monophones, trainer):
