@@ -14,6 +14,7 @@ from autolex.lang.orthography import read_orthography
 from autolex.model.header import read_header
 from autolex.pipeline.records import Records
 from autolex.pipeline.step import Parser, log, run
+from autolex.report.advice import advice_section
 from autolex.report.results import Result, best_result, result_warnings, results_page
 from autolex.scoring.failure import failure
 from autolex.scoring.wer import character_score, errors_by_frequency, needs_no_blanks, score
@@ -70,7 +71,7 @@ def main() -> None:
             link.symlink_to(best.folder.name)
     elif not args.out:
         remove(exp / "best")
-    page = results_page(results, corpus, best)
+    page = results_page(results, corpus, best) + (advice_section(best, data) if best else [])
     write_lines(args.out or args.work / "RESULTS.md", page)
     print("", *page, sep="\n", flush=True)
     for warning in result_warnings(results):

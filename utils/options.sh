@@ -12,6 +12,7 @@ lm=ngram       #: loop, ngram, word (exactly one), or an ARPA file
 extra_text=    #: sentences or words, one a line, that enlarge the vocabulary and the language model
 extra_audio=   #: a folder of recordings without transcripts, which the LF-MMI networks learn from too
 corrections=   #: entries that replace those of joint_gmm's lexicon.txt, and that it is trained again with
+unit_names=    #: your names for the units, such as IPA, in which --corrections is then written
 vocabulary=auto #: closed, open (word pieces can form new words), or auto: dev chooses
 adapt=fmllr    #: speaker adaptation: fmllr, none, or mllr in decoding the GMM systems
 features=      #: the front end of stage 2: mfcc_pitch, mfcc, bark or torchaudio

@@ -120,6 +120,11 @@ start() {
     want joint_gmm || die "--corrections needs joint_gmm or joint_dnn among the systems"
     [[ $(resolved "$corrections") != "$(resolved "$exp")"/* ]] || die "--corrections: training replaces $exp; keep your file elsewhere"
   fi
+  if [[ -n $unit_names ]]; then
+    [[ -f $unit_names ]] || die "--unit-names: $unit_names is not a file"
+    [[ -n $corrections ]] || die "--unit-names is for reading --corrections; autolex export takes it too"
+    unit_names=$(absolute "$unit_names")
+  fi
   [[ ${final_model:-best} == best ]] || want "$final_model" || die "--final-model: $final_model is not among the systems"
   if [[ -d $recipe/conf ]]; then settings+=(--conf="$recipe/conf"); fi
   if [[ -n $paper ]]; then settings+=(--conf="$paper_conf"); fi

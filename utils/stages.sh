@@ -130,7 +130,7 @@ if stage 9 "Learn units and pronunciations with spelling as the prior"; then
       step learn_variants "$data" "$dir/units" "$dir/variants"
       step learn_pauses   "$data" "$dir/g2p" "$dir/variants" "$learned"
     fi
-    [[ -z $corrections ]] || step correct_lexicon "$data" "$corrections" "$learned" "$exp/joint_gmm"
+    [[ -z $corrections ]] || step correct_lexicon "$data" ${unit_names:+--unit-names="$unit_names"} "$corrections" "$learned" "$exp/joint_gmm"
   fi
 fi
 

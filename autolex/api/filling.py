@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from autolex.api.additions import Additions
 from autolex.api.graph_cache import open_decoder
 from autolex.api.running import PathLike, running
 from autolex.api.transcriber import Transcriber, Wanted
@@ -55,11 +56,13 @@ def excerpts_of(blanks: Sequence[Blank], audio: Path) -> dict[Blank, Excerpt]:
     return {blank: Excerpt(audio, start, end - start) for blank, (start, end) in spans.items() if end - start > 0.02}
 
 
-def fill_each(model: PathLike, forms: Sequence[Form], typed: bool, nj: int | None) -> Iterator[Form | AutolexError]:
+def fill_each(
+    model: PathLike, forms: Sequence[Form], typed: bool, nj: int | None, additions: Additions
+) -> Iterator[Form | AutolexError]:
     """Each, once its document is filled. The text is ``typed`` in the style of the training text, or else plain."""
     seconds = sum(excerpt.duration for form in forms for excerpt in form.blanks.values())
     with running(nj) as runtime, progress("Transcribing", seconds) as bar:
-        transcriber = Transcriber(open_decoder(model, runtime), Wanted(confidences=False), bar)
+        transcriber = Transcriber(open_decoder(model, runtime, additions), Wanted(confidences=False), bar)
         for form in forms:
             try:
                 heard = heard_in(form.blanks, transcriber)

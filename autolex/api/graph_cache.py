@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from autolex.api.additions import NO_ADDITIONS, Additions
 from autolex.api.running import PathLike, model_folder, warn_if_failed
 from autolex.base.cache import cache_path, keep_latest
 from autolex.base.config import defaults
@@ -20,18 +21,18 @@ from autolex.graphs.lattices.rescoring import NgramRescorer
 from autolex.graphs.runtime import Runtime
 from autolex.lang.ngram import NgramModel, word_loop
 from autolex.model.files import read_model
-from autolex.model.header import TUNED, read_header
+from autolex.model.header import model_files
 
 _SMALL = 200_000  # arcs of a graph that is not worth keeping
 _KEPT = 4  # graphs, those used last
 
 
-def open_decoder(model: PathLike, runtime: Runtime) -> AdaptiveDecoder:
-    """A cache that is damaged, or cannot be written, only costs time."""
+def open_decoder(model: PathLike, runtime: Runtime, additions: Additions = NO_ADDITIONS) -> AdaptiveDecoder:
+    """A cache that is damaged, or cannot be written, only costs time. A graph with ``additions`` is not kept."""
     config = defaults(DecodeConfig, "decode")
     with model_folder(model) as folder:
         warn_if_failed(folder, model)
-        path = cache_path("graphs", _sources(folder))
+        path = None if additions else cache_path("graphs", [*model_files(folder), DEFAULTS / "decode.yaml"])
         kept = _read(path) if path else None
         loaded = read_model(folder, word_loop([]) if kept else None).for_recognition()  # a graph holds the LM
     if kept:
@@ -39,18 +40,12 @@ def open_decoder(model: PathLike, runtime: Runtime) -> AdaptiveDecoder:
         rescorers = (NgramRescorer(lm, words),) if lm else ()
         decoder = Decoder.in_graph(graph, words, rescorers, loaded.system, config, runtime)
         return AdaptiveDecoder(loaded, config, runtime, decoder)
-    passes = AdaptiveDecoder(loaded, config, runtime)
+    passes = AdaptiveDecoder(additions.added_to(loaded), config, runtime)
     if path and len(passes.decoder.graph.arcs) > _SMALL:
         with contextlib.suppress(OSError, AutolexError):
             _write(path, passes.decoder, loaded.lm)
             keep_latest(path.parent, _KEPT)
     return passes
-
-
-def _sources(folder: Path) -> list[Path]:
-    """All that a graph may depend on, besides the code."""
-    listed = [folder / name for name in read_header(folder).all_files]
-    return [*listed, *sorted(folder.glob(f"{TUNED}/*")), DEFAULTS / "decode.yaml"]
 
 
 def _write(path: Path, decoder: Decoder, lm: NgramModel) -> None:

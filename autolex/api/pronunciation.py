@@ -6,12 +6,12 @@ from itertools import chain, islice, product
 
 from autolex.api.running import PathLike, open_model
 from autolex.base.errors import AutolexError, some
+from autolex.lang.lexicon import Variants
 from autolex.lang.unspaced import count_tokens
 from autolex.pipeline.utterances import spellings
 
 log = logging.getLogger(__name__)
 _MOST_READINGS = 10  # of a run of signs
-Variants = dict[tuple[str, ...], float]
 
 
 def pronounce(model: PathLike, words: str | Iterable[str]) -> dict[str, Variants]:

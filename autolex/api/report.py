@@ -71,6 +71,7 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
     tokens = []
     warnings = []
     letter_model = None
+    advice = None
     stamp = work / "data" / "fingerprint" if work else None
     if work and stamp and stamp.exists() and read_text(stamp).strip() == model.provenance.fingerprint:
         info = CorpusInfo.read(work / "data")
@@ -79,6 +80,7 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
             letter_model = model if letters == folder else read_model(letters)
         tokens = word_tokens(model, letter_model, load_dataset(work / "data" / "train"), runtime)
         sounds = {name: Sounds(work / "data" / name, rate) for name in ("train", "dev", "test") if minutes}
+        advice = content.advice(read_result(folder), work / "data") if scored else None
     else:
         warnings.append("The model is not beside the data that it was trained on, so there are no examples.")
     clips = content.clips(choose_examples(tokens, minutes), sounds["train"]) if sounds else []
@@ -102,6 +104,7 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
         "homophones": content.sound_alike(model.system),
         "clips": clips,
         "worst": worst,
+        "advice": advice,
     }
 
 

@@ -2,8 +2,9 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,12 +18,13 @@ from autolex.decoding.passes import ROUGH_MINUTES, AdaptiveDecoder
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.recordings import Excerpt, Piece, read_pieces
-from autolex.features.speech import Turn, as_utterances
+from autolex.features.speech import Turn, as_utterances, turns_of
 from autolex.features.voices import VoiceConfig
 from autolex.formats.transcript import Alternative, Interval, Segment
 from autolex.graphs.engines.base import Scores
 from autolex.graphs.lattices.lattice import Lattice
 
+R = TypeVar("R")
 log = logging.getLogger(__name__)
 _READING = 0.3  # roughly, the features' share of the time
 _ENCODING = 0.6  # and that of a speech model's layers
@@ -68,6 +70,13 @@ class Transcriber:
         self.progress.advance(skipped)
         return pieces
 
+    def turns(self, excerpts: list[Excerpt], voices: VoiceConfig) -> tuple[list[Turn], dict[Excerpt, AutolexError]]:
+        """Of recordings that are heard together; and the errors of those that cannot be read."""
+        read = dict(zip(excerpts, self.jobs.map(self.read, excerpts), strict=True))
+        places = [(e, piece) for e, pieces in read.items() if isinstance(pieces, list) for piece in pieces]
+        errors = {excerpt: own for excerpt, own in read.items() if isinstance(own, AutolexError)}
+        return turns_of(places, self.model.front_end, voices, self.jobs), errors
+
     def segments(self, turns: Sequence[Turn]) -> dict[Excerpt, list[Segment]]:
         """Those with words, of each excerpt."""
         segments = defaultdict(list)
@@ -94,24 +103,30 @@ class Transcriber:
 
     def _recognised(self, turns: Sequence[Turn]) -> list[Segment | None]:
         """``None`` for a turn through which there is no path."""
+        results: list[Segment | None] = [None] * len(turns)
+        for place, heard in self.decoded(turns, self._decoded):
+            turn = turns[place]
+            results[place] = self._segment(turn, heard)
+            if heard.lattice and self.wanted.lattices:
+                times = turn.times(0, len(turn.piece.frames))
+                self.wanted.lattices.add(turn.excerpt.audio, *times, heard.lattice, self.passes.decoder)
+        return results
+
+    def decoded(
+        self, turns: Sequence[Turn], decode: Callable[[Dataset], Iterable[tuple[str, R]]]
+    ) -> Iterator[tuple[int, R]]:
+        """What ``decode`` makes of each turn's adapted features, after the turn's place."""
         if not turns:
-            return []
+            return
 
         def encoded(frames: int) -> None:
             self.progress.advance(self._encoding * FRAME_SHIFT * frames)
 
         plain = as_utterances(turns, self.model.front_end, self.model.recogniser.layers, self.jobs, encoded)
-        results: list[Segment | None] = [None] * len(turns)
-        for id, heard in self._decoded(self.passes.adapt(plain, ROUGH_MINUTES)):
-            turn = turns[int(id)]
-            num_frames = len(turn.piece.frames)
-            results[int(id)] = self._segment(turn, heard)
+        for id, result in decode(self.passes.adapt(plain, ROUGH_MINUTES)):
+            num_frames = len(turns[int(id)].piece.frames)
             self.progress.advance((1 - self._reading - self._encoding) * FRAME_SHIFT * num_frames)
-            if heard.lattice and self.wanted.lattices:
-                self.wanted.lattices.add(
-                    turn.excerpt.audio, *turn.times(0, num_frames), heard.lattice, self.passes.decoder
-                )
-        return results
+            yield int(id), result
 
     def _decoded(self, data: Dataset) -> Iterator[tuple[str, _Heard]]:
         if self.wanted == Wanted(confidences=False):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from autolex.api.additions import NO_ADDITIONS, Additions
 from autolex.api.graph_cache import open_decoder
 from autolex.api.running import PathLike, running
 from autolex.api.transcriber import Transcriber, Wanted
@@ -14,7 +15,7 @@ from autolex.base.progress import progress
 from autolex.corpus.audio import audio_info
 from autolex.corpus.folders import find_audio
 from autolex.features.recordings import Excerpt
-from autolex.features.speech import Speakers, heard_together, turns_of
+from autolex.features.speech import Speakers, heard_together
 from autolex.features.voices import VoiceConfig
 from autolex.formats.transcript import Transcript
 
@@ -31,15 +32,19 @@ def transcribe(
     nj: int | None = None,
     nbest: int = 0,
     num_speakers: int | None = None,
+    words: PathLike | None = None,
+    extra_text: PathLike | None = None,
 ) -> list[Transcript]:
     """A transcript of each file, and of each audio file below each folder, with word times and confidences.
 
     With ``speakers="folder"``, the recordings in one folder that are shorter than a minute may share speakers.
     Each segment gets up to ``nbest`` alternatives. ``num_speakers`` is how many speak in each recording.
+    The files ``words`` and ``extra_text`` are added to the model for this call.
     """
     paths = find_audio(map(Path, [audio] if isinstance(audio, str | os.PathLike) else audio))
     transcripts = []
-    for result in transcribe_each(model, paths, speakers, nj, Wanted(confidences=True, nbest=nbest), num_speakers):
+    wanted = Wanted(confidences=True, nbest=nbest)
+    for result in transcribe_each(model, paths, speakers, nj, wanted, num_speakers, Additions(words, extra_text)):
         if isinstance(result, AutolexError):
             raise result
         transcripts.append(result)
@@ -53,6 +58,7 @@ def transcribe_each(
     nj: int | None,
     wanted: Wanted,
     num_speakers: int | None = None,
+    additions: Additions = NO_ADDITIONS,
 ) -> Iterator[Result]:
     """In the order of the paths, each as soon as it can be. A file that cannot be read gives its error."""
     if not 0 <= wanted.nbest <= _MOST_ALTERNATIVES:
@@ -70,7 +76,7 @@ def transcribe_each(
         except AutolexError as error:
             results[path] = error
     with running(nj) as runtime, progress("Transcribing", sum(e.duration for e in excerpts)) as bar:
-        passes = open_decoder(model, runtime)
+        passes = open_decoder(model, runtime, additions)
         if wanted.lattices:
             wanted.lattices.describe(passes.decoder)
         transcriber = Transcriber(passes, wanted, bar)
@@ -82,11 +88,6 @@ def transcribe_each(
 
 
 def _transcribed(excerpts: list[Excerpt], transcriber: Transcriber, voices: VoiceConfig) -> dict[Path, Result]:
-    read = dict(zip(excerpts, transcriber.jobs.map(transcriber.read, excerpts), strict=True))
-    places = [(e, piece) for e, pieces in read.items() if isinstance(pieces, list) for piece in pieces]
-    turns = turns_of(places, transcriber.model.front_end, voices, transcriber.jobs)
+    turns, errors = transcriber.turns(excerpts, voices)
     segments = transcriber.segments(transcriber.named(turns, voices))
-    return {
-        e.audio: own if isinstance(own, AutolexError) else Transcript(e.audio, e.duration, tuple(segments[e]), True)
-        for e, own in read.items()
-    }
+    return {e.audio: errors.get(e) or Transcript(e.audio, e.duration, tuple(segments[e]), True) for e in excerpts}

@@ -16,3 +16,9 @@ def model_parser(description: str | None, example: str, jobs: bool = True) -> Pa
     if jobs:
         parser.add_argument("--nj", type=int, metavar="J", help="parallel jobs; by default one a core")
     return parser
+
+
+def add_text_options(parser: Parser) -> None:
+    parser.add_argument("--words", type=Path, metavar="FILE", help="a list of words for the model to know too")
+    parser.add_argument("--extra-text", type=Path, metavar="FILE", help="sentences for its language model, one a line")
+    parser.add_argument("--encoding", metavar="NAME", help="of a file that is not Unicode, such as cp1252")

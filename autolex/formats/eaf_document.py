@@ -18,6 +18,7 @@ from autolex.formats.eaf import AnnotationTimes, eaf_tiers, linked_paths
 from autolex.formats.guesses import guess_tier
 from autolex.formats.tiers import free_name, seconds
 from autolex.formats.transcript import Interval, Tier
+from autolex.formats.xml_text import xml_text
 
 INCLUDED_IN = "Included_In"
 ASSOCIATION = "Symbolic_Association"
@@ -29,7 +30,6 @@ _ORDER = (  # of elements, as the schema has it
     *("MEDIA_DESCRIPTOR", "LINKED_FILE_DESCRIPTOR", "PROPERTY"),
 )
 _LAST_ID = "lastUsedAnnotationId"
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class EafDocument:
@@ -127,8 +127,7 @@ class EafDocument:
         self._merge_slots()
         self._note_last_id()
         ET.indent(self.root, "    ")
-        content = _NOT_XML.sub("\ufffd", ET.tostring(self.root, "unicode"))
-        return f'<?xml version="1.0" encoding="UTF-8"?>\n{content}\n'
+        return xml_text(self.root) + "\n"
 
     def _tier(self, name: str | None) -> Element | None:
         return next((tier for tier in self.root.iterfind("TIER") if tier.get("TIER_ID") == name), None)

@@ -11,9 +11,10 @@ import numpy as np
 
 from autolex.base.config import Amount, Count, Natural
 from autolex.compute.network import Network
-from autolex.lang.lexicon import Lexicon, Pronunciation
+from autolex.lang.lexicon import Lexicon, Pronunciation, Variants
 from autolex.lang.ngram import TIE
 from autolex.lang.orthography import PLAIN, Orthography
+from autolex.lang.rewrites import Rewrite, rewritten
 
 if TYPE_CHECKING:
     from autolex.lang.g2p_network import G2pNetwork
@@ -23,7 +24,6 @@ EDGE = 0  # the symbol beyond the ends of a word
 _MOST_VARIANTS = 10
 _BEAM = 14
 _WORDS_AT_A_TIME = 2000
-Variants = dict[Pronunciation, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,7 @@ class LetterG2p:
 
     letters: tuple[str, ...]  # those that training saw, the commonest first
     orthography: Orthography = field(default=PLAIN, kw_only=True)
+    rewrites: tuple[Rewrite, ...] = field(default=(), kw_only=True)  # from a user's corrections
 
     def spell(self, word: str) -> tuple[str, ...]:
         return self.orthography.spell(word.strip(TIE) or word)
@@ -45,6 +46,9 @@ class LetterG2p:
         return tuple(self.letters[code - 1] for code in self.codes(word))
 
     def variants(self, words: Sequence[str]) -> dict[str, Variants]:
+        return {word: rewritten(word, own, self.rewrites) for word, own in self._uncorrected(words).items()}
+
+    def _uncorrected(self, words: Sequence[str]) -> dict[str, Variants]:
         return {word: {self.pronounce(word): 1.0} for word in words}
 
     def mostly_knows(self, word: str) -> bool:
@@ -109,7 +113,7 @@ class SignG2p(LetterG2p):
     def pronounce(self, word: str) -> Pronunciation:
         return next(iter(self.variants([word])[word]))
 
-    def variants(self, words: Sequence[str]) -> dict[str, Variants]:
+    def _uncorrected(self, words: Sequence[str]) -> dict[str, Variants]:
         found = {}
         for word in words:
             signs = (self.readings.entries[self.letters[code - 1]] for code in self.codes(word))
@@ -141,7 +145,7 @@ class LearnedG2p(LetterG2p):
     def pronounce(self, word: str) -> Pronunciation:
         return next(iter(self.variants([word])[word]))
 
-    def variants(self, words: Sequence[str]) -> dict[str, Variants]:
+    def _uncorrected(self, words: Sequence[str]) -> dict[str, Variants]:
         found = {}
         for first in range(0, len(words), _WORDS_AT_A_TIME):
             part = words[first : first + _WORDS_AT_A_TIME]

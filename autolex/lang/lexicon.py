@@ -13,6 +13,7 @@ from autolex.lang.lexicon_layout import figure, with_tabs, without_other_columns
 from autolex.lang.text import folded
 
 Pronunciation = tuple[str, ...]
+Variants = dict[Pronunciation, float]
 _MAX_BYTES = 128 * 2**20
 _FRACTION = re.compile(r"[0-9]*[.,][0-9]+")
 

@@ -58,6 +58,11 @@ def read_header(folder: Path) -> Header:
     return header
 
 
+def model_files(folder: Path) -> list[Path]:
+    """All that recognition depends on."""
+    return [*(folder / name for name in read_header(folder).all_files), *sorted(folder.glob(f"{TUNED}/*"))]
+
+
 def check_format(fields: Any, path: Path) -> None:
     version = fields.get("format") if isinstance(fields, dict) else None
     if version not in range(1, FORMAT + 1):

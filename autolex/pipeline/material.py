@@ -43,7 +43,7 @@ class Material:
     @classmethod
     def of(cls, model: Model, folder: Path) -> "Material":
         """A model that ``update`` wrote has its own manifests, and one that was trained has its work folder's."""
-        data, coverage = _manifests_of(model, folder)
+        data, coverage = manifests_of(model, folder)
         if data is None:
             return cls({name: [] for name in SETS}, coverage)
         read = survey_corpus(data, ReaderOptions(), model.orthography).segments
@@ -114,7 +114,8 @@ class Material:
         return EarlierSets.read(self.data) if self.data else EarlierSets([])
 
 
-def _manifests_of(model: Model, folder: Path) -> tuple[Path | None, Coverage]:
+def manifests_of(model: Model, folder: Path) -> tuple[Path | None, Coverage]:
+    """The folder of the sets that the model has learned from, if it is at hand."""
     if (own := folder / "data" / _COVERAGE).exists():
         return own.parent, build(Coverage, read_json(own), str(own))
     data = folder.resolve().parent.parent / "data"

@@ -18,8 +18,8 @@ from autolex.base.config import Amount, Count, Share
 from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
-from autolex.lang.g2p import LearnedG2p, Variants
-from autolex.lang.lexicon import Lexicon, Pronunciation
+from autolex.lang.g2p import LearnedG2p
+from autolex.lang.lexicon import Lexicon, Pronunciation, Variants
 from autolex.model.system import System
 from autolex.pronunciation.prune import chosen_variants
 from autolex.pronunciation.variants import variant_weights

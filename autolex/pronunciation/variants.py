@@ -20,9 +20,9 @@ from autolex.base.config import Amount, Count, Share
 from autolex.base.errors import AutolexError
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
-from autolex.lang.g2p import LetterG2p, Variants
+from autolex.lang.g2p import LetterG2p
 from autolex.lang.hmm import SILENCE_STATES, Hmm, Tying
-from autolex.lang.lexicon import Lexicon, Pronunciation
+from autolex.lang.lexicon import Lexicon, Pronunciation, Variants
 from autolex.model.system import System
 from autolex.pronunciation.learn import PronunciationConfig, WordTimes, learn_lexicon
 from autolex.pronunciation.prune import chosen_variants

@@ -16,11 +16,13 @@ from autolex.lang.homophones import homophones
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.pieces import is_piece
 from autolex.model.system import System
+from autolex.report.advice import next_steps
+from autolex.report.breakdown import Breakdown
 from autolex.report.results import Result
 from autolex.report.rules import spelling_rules
 from autolex.report.sounds import Sounds
 from autolex.report.tokens import MARGIN, Token, letter_frames
-from autolex.scoring.wer import score
+from autolex.scoring.wer import Score, score
 
 Data = dict[str, Any]
 WORST = 10  # utterances of each set
@@ -111,6 +113,24 @@ def clips(examples: Sequence[Token], sounds: Sounds) -> list[Data]:
             tiers = {"units": timed(token.units, first), "letters": timed(token.letters, first)}
             rows.append({**source, **tiers, "sound": sound})
     return rows
+
+
+def advice(result: Result, data: Path) -> Data:
+    """Where its errors are, and what to do next. ``data`` has the manifests that it was scored on."""
+
+    def rows(groups: dict[str, Score]) -> list[list[object]]:
+        return [[name, f"{own.wer:.1f}", own.errors, own.words] for name, own in groups.items()]
+
+    sets = {
+        name: Breakdown.read(result.folder / f"decode_{name}", data / name, own) for name, own in result.wer.items()
+    }
+    return {
+        "steps": [{"text": step.text, "commands": step.commands} for step in next_steps(result, sets["dev"], data)],
+        "sets": {
+            name: {"note": own.new_words_note, "Speaker": rows(own.speakers), "Recording": rows(own.recordings)}
+            for name, own in sets.items()
+        },
+    }
 
 
 def worst(decoded: Path, sounds: Sounds | None) -> list[Data]:

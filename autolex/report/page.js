@@ -138,6 +138,20 @@ function curve({ name, history }) {
           element("title", {}, settings(step).join("\n"))))));
 }
 
+// Advice
+
+function showAdvice() {
+  document.getElementById("advice").hidden = !data.advice;
+  if (!data.advice) return;
+  fill("steps", data.advice.steps.map(({ text, commands }) =>
+    element("li", {}, text, element("pre", {}, commands.join("\n")))));
+  const table = (kind, rows) => element("div", { class: "scroll" }, element("table", {},
+    headings([kind, data.errorRate, "Errors", "Of"]), rows.map((row) => element("tr", {}, cells(row)))));
+  fill("breakdown", Object.entries(data.advice.sets).map(([name, { note, ...tables }]) =>
+    element("div", { class: "card" }, element("h3", {}, name), remark(note),
+      Object.entries(tables).map(([kind, rows]) => table(kind, rows)))));
+}
+
 // Lexicon
 
 const unmarked = (text) => text.normalize("NFD").replace(/\p{Mn}/gu, "").replace(/[’‘]/g, "'").toLowerCase();
@@ -301,6 +315,7 @@ fill("summary", `${data.model}: ${counted(data.words.length, "word")} in ${count
 fill("warnings", data.warnings.map((text) => element("p", { class: "warning" }, text)));
 document.getElementById("search").oninput = showWords;
 showResults();
+showAdvice();
 showWords();
 showHomophones();
 showInventory();

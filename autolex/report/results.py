@@ -22,11 +22,6 @@ from autolex.scoring.wer import Score, character_score, paired_p_value, score
 _BASELINES = ("grapheme_gmm", "expert_gmm", "grapheme_dnn", "expert_dnn")
 _PAPERS_BASELINES = ("phone_gmm", "phone_dnn", "phone5_gmm", "word_gmm")
 _SETS = ("dev", "test")
-_ROUGH_WER = 25  # on dev, above which the acoustic model is likely to lack speech
-_TRY_PRETRAINED = (
-    "Drafts will need much correcting. Training again with --pretrained default usually removes a tenth of the errors "
-    "or more. It downloads a speech model of 1 GB, and keeps the GMMs that are trained."
-)
 _COUNTS = "counts.json"  # in a packed model, in place of ref.txt and hyp.txt
 
 
@@ -87,6 +82,11 @@ class Result:
         return self.header.provenance.expert_lexicon
 
     @property
+    def is_corrected(self) -> bool:
+        """Whether it has a user's entries."""
+        return bool(self.header.provenance.decisions.get("corrected"))
+
+    @property
     def rate(self) -> str:
         """What the main figure is. A script without blanks is scored by characters."""
         return "CER" if "by_characters" in self.wer["test"] else "WER"
@@ -132,9 +132,9 @@ def _language_model(wer: dict[str, Any]) -> str:
 
 
 def best_result(results: Sequence[Result]) -> Result | None:
-    """The lowest dev WER without an expert lexicon. An outdated model comes last."""
+    """The lowest dev WER without an expert lexicon. A corrected model comes first, and an outdated one last."""
     learned = [result for result in results if not result.expert_lexicon]
-    return min(learned, key=lambda result: (bool(result.changed), result.wer["dev"]["wer"]), default=None)
+    return min(learned, key=lambda r: (bool(r.changed), not r.is_corrected, r.wer["dev"]["wer"]), default=None)
 
 
 def rate_note(rate: str) -> str:
@@ -184,10 +184,9 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
     for result in results:
         if failed := result.wer["test"]["failed"]:
             notes.append(f"{result.folder.name}: test utterances with no path, counted as errors: {failed}.")
-    if best and best.wer["dev"]["wer"] > _ROUGH_WER and not any(result.wer["test"]["pretrained"] for result in results):
-        notes.append(_TRY_PRETRAINED)
     if best:
-        notes.append(f"exp/best is {best.folder.name}: the lowest dev {rate} without an expert lexicon.")
+        among = "with your corrections" if best.is_corrected else "without an expert lexicon"
+        notes.append(f"exp/best is {best.folder.name}: the lowest dev {rate} {among}.")
     counted = "words" if rate == "WER" else "tokens"
     return [
         *(f"# {escape(corpus.name)}", "", *_table(rows), ""),

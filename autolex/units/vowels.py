@@ -25,9 +25,9 @@ from autolex.alignment.aligner import Aligner
 from autolex.base.config import Amount, Count, Share
 from autolex.features.dataset import Span, Utterance
 from autolex.graphs.paths import Alignment
-from autolex.lang.g2p import LetterG2p, SignG2p, Variants
+from autolex.lang.g2p import LetterG2p, SignG2p
 from autolex.lang.hmm import SILENCE_STATES, Hmm
-from autolex.lang.lexicon import Lexicon, Pronunciation
+from autolex.lang.lexicon import Lexicon, Pronunciation, Variants
 from autolex.model.system import System
 from autolex.pronunciation.by_letter import chosen_readings, letter_lexicon, spelled_out
 from autolex.pronunciation.variants import require_g2p

@@ -60,6 +60,7 @@ def test_a_reader_searches_looks_and_listens(work, tmp_path):
     for hertz in (seen["brightest"], seen["played"][0]):
         assert min(abs(hertz - tone) for tone in Voice().tones["a"]) < 100
     assert any(kind and said == "<u>unheard</u>" for kind, said, _ in seen["errors"])
+    assert sum(map(int, seen["recordings"][1:])) == wer_of(work, "joint_gmm")["errors"] and len(seen["recordings"]) == 6
     assert ["", "bus", "bus"] in seen["errors"] and "deleted" in [kind for kind, _, _ in seen["errors"]]
 
 

@@ -44,6 +44,7 @@ click("#words button", "</script><b>");
 seen.heading = texts("#word h3")[0];
 seen.errors = all("#worst .card:last-child .pairs > span").map((pair) =>
   [pair.className, ...[...pair.children].map((word) => word.textContent)]);
+seen.recordings = all("#breakdown .card:last-child .scroll:last-child tr").map((row) => row.cells[2].textContent);
 seen.markup = all("b, i, u").length;
 seen.loaded = performance.getEntriesByType("resource").length;
 document.documentElement.textContent = `seen:${encodeURIComponent(JSON.stringify(seen))}:end`;

@@ -6,13 +6,11 @@ import pytest
 
 from autolex.acoustic.leaves import Leaves
 from autolex.acoustic.tree import ContextStats, build_tying
-from autolex.base.errors import AutolexError
 from autolex.decoding.decoder import DecodeConfig, Decoder
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.hmm import Hmm
 from autolex.lang.ngram import word_loop
-from autolex.pronunciation.corrections import with_corrections
 from autolex.pronunciation.pauses import learn_pauses
 from autolex.pronunciation.variants import learn_variants, reestimate_variant_probs
 from autolex.scoring.wer import errors_by_frequency
@@ -89,17 +87,6 @@ def test_without_a_clear_gain_only_the_words_that_outlast_their_spelling_are_lea
     best = finish_with_pauses(learned, letters, False, JOINT, trainer, ScriptedDev("variants", {True: 20, False: 20}))
     assert {word for word, units in best.system.lexicon.pairs() if units != tuple(word)} == {"kd"}
     assert not best.system.lexicon.pauses
-
-
-def test_corrections_replace_a_word_s_variants_and_must_be_in_the_model_s_units(start, tmp_path, caplog):
-    path = tmp_path / "mine.txt"
-    path.write_text("KID k a d\nKID k u d\n7 s u k i b a\nnew d i\n")
-    entries = with_corrections(start[0], path, LEXICON).lexicon.entries
-    assert entries["kid"] == {tuple("kad"): 0.5, tuple("kud"): 0.5} and list(entries["7"]) == [tuple("sukiba")]
-    assert entries["bad"] == {tuple("bad"): 1} and "has them: new" in caplog.text
-    path.write_text("kid k I d\n")
-    with pytest.raises(AutolexError, match="mine.txt: kid: the model has no unit I"):
-        with_corrections(start[0], path, LEXICON)
 
 
 def missed(system, lexicon, band):

@@ -11,13 +11,14 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
+from autolex.api.additions import Additions
 from autolex.api.filling import Form, Template, fill_each
 from autolex.api.lattice_folder import lattice_folder
 from autolex.api.transcriber import Wanted
 from autolex.api.transcription import transcribe_each
 from autolex.base.errors import AutolexError
 from autolex.base.files import refuse_existing, refuse_filled, visible_files, write_new
-from autolex.cli.model_options import model_parser
+from autolex.cli.model_options import add_text_options, model_parser
 from autolex.corpus.documents import format_of
 from autolex.corpus.folders import find_audio
 from autolex.formats.output import SUFFIXES, in_one_field, in_style, recording_names, rendered, write_as
@@ -38,7 +39,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
     parser.add_argument("--output", type=Path, metavar="DIR", help="write a file for each recording in this folder")
     parser.add_argument("--tier", metavar="NAMES", help="those to fill, with commas between; * matches anything")
     parser.add_argument("--template", type=Path, metavar="FILE", help="an ELAN file or TextGrid whose tiers drafts get")
-    parser.add_argument("--encoding", metavar="NAME", help="of a TextGrid that is not Unicode, such as cp1252")
+    add_text_options(parser)
     parser.add_argument(
         "--style",
         choices=["typed", "plain"],
@@ -77,8 +78,13 @@ def _fill(args: argparse.Namespace, errors: list[AutolexError]) -> None:
     targets = {path: args.output / (names[path].removesuffix(path.suffix) + path.suffix) for path in paths}
     refuse_existing(targets.values())
     forms = list(_telling((_form(path, args) for path in paths), errors))
-    for form in _telling(fill_each(args.model, forms, args.style != "plain", args.nj), errors) if forms else ():
+    filled = fill_each(args.model, forms, args.style != "plain", args.nj, _additions(args)) if forms else ()
+    for form in _telling(filled, errors):
         write_new(targets[form.path], form.document.text(form.audio, targets[form.path].parent))
+
+
+def _additions(args: argparse.Namespace) -> Additions:
+    return Additions(args.words, args.extra_text, args.encoding)
 
 
 def _documents_in(path: Path) -> list[Path]:
@@ -114,7 +120,8 @@ def _transcribe(args: argparse.Namespace, errors: list[AutolexError]) -> None:
 
     with lattice_folder(args.lattices, names) if args.lattices else nullcontext() as lattices:
         wanted = Wanted(form not in ("text", "srt") and not template, args.nbest, lattices)
-        for transcript in _telling(transcribe_each(args.model, paths, args.speakers, args.nj, wanted, count), errors):
+        results = transcribe_each(args.model, paths, args.speakers, args.nj, wanted, count, _additions(args))
+        for transcript in _telling(results, errors):
             styled = in_style(transcript, args.style == "typed") if args.style else transcript
             _write(styled, form, template, names[transcript.audio], targets.get(transcript.audio))
 

@@ -24,8 +24,7 @@ from autolex.graphs.fsa import FINAL, Fsa
 from autolex.graphs.grammar import grammar
 from autolex.graphs.paths import Alignment
 from autolex.graphs.runtime import Runtime
-from autolex.lang.g2p import Variants
-from autolex.lang.lexicon import Lexicon, Pronunciation
+from autolex.lang.lexicon import Lexicon, Pronunciation, Variants
 from autolex.model.system import System
 from autolex.pronunciation.by_letter import chosen_readings, letter_lexicon, letter_of
 

@@ -19,8 +19,8 @@ import numpy as np
 import scipy.sparse
 from scipy.special import softmax
 
-from autolex.lang.g2p import Variants, joined_variants
-from autolex.lang.lexicon import Lexicon
+from autolex.lang.g2p import joined_variants
+from autolex.lang.lexicon import Lexicon, Variants
 from autolex.units.signs.factors import ONSET, RHYME, TONE, Factors
 
 _SMOOTHINGS = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0)  # that are tried, as shares of the beats
