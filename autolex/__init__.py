@@ -13,11 +13,13 @@ __all__ = [
     "AlignedCorpus",
     "Alternative",
     "AutolexError",
+    "Hit",
     "Interval",
     "Mismatch",
     "Problem",
     "ReaderOptions",
     "Segment",
+    "Stretch",
     "Transcript",
     "Validation",
     "__version__",
@@ -27,6 +29,8 @@ __all__ = [
     "export",
     "pack",
     "pronounce",
+    "search",
+    "suggest",
     "train",
     "transcribe",
     "update",
@@ -43,11 +47,14 @@ _HOMES = {
     "api.pronunciation": ["pronounce"],
     "api.recipes": ["train"],
     "api.report": ["write_report"],
+    "api.searching": ["search"],
+    "api.suggestion": ["Stretch", "suggest"],
     "api.transcription": ["transcribe"],
     "api.updating": ["update"],
     "base.errors": ["AutolexError"],
     "corpus.findings": ["Problem", "ReaderOptions"],
     "corpus.validation": ["Validation", "validate"],
+    "formats.hits": ["Hit"],
     "formats.output": ["write_transcript"],
     "formats.transcript": ["Alternative", "Interval", "Segment", "Transcript"],
     "pipeline.utterances": ["Mismatch"],
@@ -62,11 +69,14 @@ if TYPE_CHECKING:
     from autolex.api.pronunciation import pronounce
     from autolex.api.recipes import train
     from autolex.api.report import write_report
+    from autolex.api.searching import search
+    from autolex.api.suggestion import Stretch, suggest
     from autolex.api.transcription import transcribe
     from autolex.api.updating import update
     from autolex.base.errors import AutolexError
     from autolex.corpus.findings import Problem, ReaderOptions
     from autolex.corpus.validation import Validation, validate
+    from autolex.formats.hits import Hit
     from autolex.formats.output import write_transcript
     from autolex.formats.transcript import Alternative, Interval, Segment, Transcript
     from autolex.pipeline.utterances import Mismatch

@@ -8,7 +8,8 @@ import numpy as np
 
 from autolex.acoustic.mllr import MllrConfig
 from autolex.alignment.mismatch import mismatched
-from autolex.api.running import PathLike, open_model, running
+from autolex.api.paths import PathLike
+from autolex.api.running import open_model, running
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import refuse_filled, replacing

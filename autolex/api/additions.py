@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from autolex.api.running import PathLike
+from autolex.api.paths import PathLike
 from autolex.base.errors import AutolexError, some
 from autolex.corpus.findings import as_notes, warn_of_problems
 from autolex.corpus.language_files import Speller, read_extra_text

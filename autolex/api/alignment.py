@@ -8,7 +8,8 @@ from pathlib import Path
 from autolex.alignment.aligner import CAREFUL_BEAMS, Aligner
 from autolex.alignment.mismatch import Fit, poor_fits
 from autolex.alignment.timing import Timed, Timing, time_utterances
-from autolex.api.running import PathLike, open_model, running
+from autolex.api.paths import PathLike
+from autolex.api.running import open_model, running
 from autolex.base.config import defaults
 from autolex.base.progress import progress
 from autolex.corpus import checks

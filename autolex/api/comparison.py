@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from autolex.api.paths import PathLike, without_lost_link
 from autolex.api.results import read_packed_result, read_result, scored_models
-from autolex.api.running import PathLike, without_lost_link
 from autolex.base.errors import AutolexError
 from autolex.report.results import comparison_page
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from autolex.api.entries import dictionary_entries, write_examples
-from autolex.api.running import PathLike, model_folder, warn_if_failed
+from autolex.api.paths import PathLike, model_folder, warn_if_failed
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError, some
 from autolex.decoding.decoder import DecodeConfig

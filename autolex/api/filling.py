@@ -8,7 +8,8 @@ from pathlib import Path
 
 from autolex.api.additions import Additions
 from autolex.api.graph_cache import open_decoder
-from autolex.api.running import PathLike, running
+from autolex.api.paths import PathLike
+from autolex.api.running import running
 from autolex.api.transcriber import Transcriber, Wanted
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError, some

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from autolex.api.additions import NO_ADDITIONS, Additions
-from autolex.api.running import PathLike, model_folder, warn_if_failed
+from autolex.api.paths import PathLike, model_folder, warn_if_failed
 from autolex.base.cache import cache_path, keep_latest
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from autolex.api.additions import Additions
-from autolex.api.running import PathLike, model_folder, warn_if_failed
+from autolex.api.paths import PathLike, model_folder, warn_if_failed
 from autolex.base.files import refuse_existing, writing
 from autolex.model.archive import write_archive
 from autolex.model.files import read_model, write_model

@@ -4,11 +4,11 @@ import logging
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice, product
 
-from autolex.api.running import PathLike, open_model
+from autolex.api.paths import PathLike
+from autolex.api.running import open_model
 from autolex.base.errors import AutolexError, some
-from autolex.lang.lexicon import Variants
+from autolex.lang.lexicon import Variants, spellings
 from autolex.lang.unspaced import count_tokens
-from autolex.pipeline.utterances import spellings
 
 log = logging.getLogger(__name__)
 _MOST_READINGS = 10  # of a run of signs

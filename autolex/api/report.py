@@ -3,8 +3,9 @@
 import logging
 from pathlib import Path
 
+from autolex.api.paths import PathLike, without_lost_link
 from autolex.api.results import read_packed_result, read_result, scored_models
-from autolex.api.running import PathLike, running, without_lost_link
+from autolex.api.running import running
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_text, write_lines
 from autolex.corpus.sets import CorpusInfo

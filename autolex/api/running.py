@@ -1,24 +1,16 @@
 """What the functions that use a model share: the runtime, and opening the model."""
 
-import logging
-import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
+from autolex.api.paths import PathLike, model_folder, warn_if_failed
 from autolex.base.errors import AutolexError
-from autolex.base.files import read_json
 from autolex.compute.jobs import Jobs, usable_cores
 from autolex.graphs.runtime import Runtime
-from autolex.model.archive import as_folder
 from autolex.model.files import read_model
-from autolex.model.header import HEADER
 from autolex.model.model import Model
-
-log = logging.getLogger(__name__)
-PathLike = str | os.PathLike[str]
 
 
 @contextmanager
@@ -30,38 +22,7 @@ def running(nj: int | None) -> Iterator[Runtime]:
         yield Runtime(jobs=Jobs(nj or usable_cores()))
 
 
-@contextmanager
-def model_folder(path: PathLike) -> Iterator[Path]:
-    """A work folder stands for its best model, and a packed model is unpacked for the while."""
-    path = Path(path)
-    is_work_folder = (path / "exp").is_dir() and not (path / HEADER).exists()
-    path = without_lost_link(path / "exp" / "best" if is_work_folder else path)
-    if not path.exists():
-        raise AutolexError(f"{path}: no such model folder")
-    with as_folder(path) as folder:
-        yield folder
-
-
-def without_lost_link(path: Path) -> Path:
-    """Zip files and some disks drop the link ``exp/best``, or make a text file of it. Then the scores tell."""
-    if path.is_dir() or path.parts[-2:] != ("exp", "best") or not path.parent.is_dir():
-        return path
-    from autolex.api.results import scored_models  # only for such a folder, as it takes time to import
-    from autolex.report.results import best_result
-
-    if best := best_result(scored_models(path.parents[1])):
-        return best.folder
-    raise AutolexError(f"{path}: there is none, as all the models have an expert's lexicon; name one")
-
-
 def open_model(path: PathLike) -> Model:
     with model_folder(path) as folder:
         warn_if_failed(folder, path)
         return read_model(folder)
-
-
-def warn_if_failed(folder: Path, name: PathLike) -> None:
-    """A model does not need its scores, so they may be missing or damaged."""
-    with suppress(AutolexError, KeyError, TypeError):
-        if failure := read_json(folder / "decode_dev" / "wer.json")["failure"]:
-            log.warning("training has failed for %s: %s", name, failure)

@@ -1,19 +1,18 @@
 """From audio files to transcripts."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from autolex.api.additions import NO_ADDITIONS, Additions
 from autolex.api.graph_cache import open_decoder
-from autolex.api.running import PathLike, running
+from autolex.api.paths import PathLike, audio_files
+from autolex.api.running import running
 from autolex.api.transcriber import Transcriber, Wanted
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError
 from autolex.base.progress import progress
 from autolex.corpus.audio import audio_info
-from autolex.corpus.folders import find_audio
 from autolex.features.recordings import Excerpt
 from autolex.features.speech import Speakers, heard_together
 from autolex.features.voices import VoiceConfig
@@ -41,7 +40,7 @@ def transcribe(
     Each segment gets up to ``nbest`` alternatives. ``num_speakers`` is how many speak in each recording.
     The files ``words`` and ``extra_text`` are added to the model for this call.
     """
-    paths = find_audio(map(Path, [audio] if isinstance(audio, str | os.PathLike) else audio))
+    paths = audio_files(audio)
     transcripts = []
     wanted = Wanted(confidences=True, nbest=nbest)
     for result in transcribe_each(model, paths, speakers, nj, wanted, num_speakers, Additions(words, extra_text)):

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 from autolex.acoustic.dnn_config import DnnConfig
 from autolex.alignment.mismatch import mismatched
-from autolex.api.running import PathLike, model_folder, running
+from autolex.api.paths import PathLike, model_folder
+from autolex.api.running import running
 from autolex.base.config import Amount, Count, Share, defaults
 from autolex.base.errors import AutolexError
 from autolex.base.files import refuse_filled, replacing, write_json
@@ -20,6 +21,7 @@ from autolex.corpus.split import hold_out
 from autolex.corpus.training import style_of
 from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
+from autolex.lang.lexicon import spellings
 from autolex.lang.pieces import is_piece
 from autolex.model.files import read_model, write_model
 from autolex.model.model import Model
@@ -28,7 +30,7 @@ from autolex.pipeline.corpus_options import with_remembered
 from autolex.pipeline.material import Material, Sets
 from autolex.pipeline.new_speech import read_speech, recognised
 from autolex.pipeline.new_words import with_pronunciations
-from autolex.pipeline.utterances import READING, PartReader, spellings
+from autolex.pipeline.utterances import READING, PartReader
 from autolex.scoring.wer import Score, character_score, needs_no_blanks, paired_p_value, score
 from autolex.training.em import GmmConfig, Trainer
 from autolex.training.more_text import from_all_text, with_more_text

@@ -5,7 +5,16 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from autolex.base.errors import AutolexError
+
 _PACKAGE = Path(__file__).parents[1]
+
+
+def cache_folder(kind: str) -> Path:
+    try:
+        return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "autolex" / kind
+    except RuntimeError as error:
+        raise AutolexError("there is no home folder for the cache; set XDG_CACHE_HOME") from error
 
 
 def cache_path(kind: str, sources: Iterable[Path], description: str = "") -> Path | None:
@@ -14,10 +23,9 @@ def cache_path(kind: str, sources: Iterable[Path], description: str = "") -> Pat
     try:
         for file in [*sources, *sorted(_PACKAGE.rglob("*.py"))]:
             digest.update(hashlib.sha256(file.read_bytes()).digest())
-        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    except (OSError, RuntimeError):
+        return cache_folder(kind) / f"{digest.hexdigest()[:32]}.npz"
+    except (OSError, AutolexError):
         return None
-    return home / "autolex" / kind / f"{digest.hexdigest()[:32]}.npz"
 
 
 def keep_latest(folder: Path, count: int) -> None:

@@ -1,6 +1,6 @@
 """The error that users see."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 
 class AutolexError(Exception):
@@ -9,6 +9,13 @@ class AutolexError(Exception):
 
 class OptionNeeded(AutolexError):
     """The input can be read in several ways. The message says how to choose one."""
+
+
+Tell = Callable[[AutolexError], None]  # of one input that cannot be used. The others go on, unless it raises
+
+
+def raise_error(error: AutolexError) -> None:
+    raise error
 
 
 def some(items: Iterable[object], limit: int = 5) -> str:

@@ -13,6 +13,8 @@ COMMANDS = {
     "validate": "check a corpus, and list its problems",
     "train": "learn units, a lexicon and a recogniser from a corpus",
     "transcribe": "write down what is said in recordings",
+    "search": "find where words or phrases are said in recordings",
+    "suggest": "choose what to transcribe next",
     "align": "find the times of a corpus's words and units",
     "pronounce": "print the pronunciations of words",
     "adapt": "teach a model a new speaker or new words",

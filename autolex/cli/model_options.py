@@ -18,6 +18,13 @@ def model_parser(description: str | None, example: str, jobs: bool = True) -> Pa
     return parser
 
 
+def archive_parser(description: str | None, example: str) -> Parser:
+    parser = model_parser(description, example)
+    parser.add_argument("audio", type=Path, nargs="+", metavar="AUDIO", help="files, or folders of them")
+    parser.add_argument("--index", type=Path, metavar="FILE", help="where it is kept (default: in ~/.cache/autolex)")
+    return parser
+
+
 def add_text_options(parser: Parser) -> None:
     parser.add_argument("--words", type=Path, metavar="FILE", help="a list of words for the model to know too")
     parser.add_argument("--extra-text", type=Path, metavar="FILE", help="sentences for its language model, one a line")

@@ -2,12 +2,13 @@
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from autolex.base.errors import AutolexError
 from autolex.base.watch import watching
+from autolex.corpus.audio import audio_info
 from autolex.corpus.checks import Segment
 from autolex.corpus.clips import read_pairs
 from autolex.corpus.sets import SETS
@@ -23,6 +24,9 @@ class Earlier(NamedTuple):
     start: float
     end: float
 
+    def shares_speech(self, start: float, end: float) -> bool:
+        return 2 * (min(end, self.end) - max(start, self.start)) > min(end - start, self.end - self.start)
+
 
 class EarlierSets:
     """A recording is known by its path, or where that has changed, by a name and a length that no other has."""
@@ -36,6 +40,7 @@ class EarlierSets:
         looks = {path: (Path(path).name, own[0].num_samples) for path, own in self._by_path.items()}
         uses = Counter(looks.values())
         self._paths = {look: path for path, look in looks.items() if uses[look] == 1}
+        self._names = {name for name, _ in self._paths}
 
     @classmethod
     def read(cls, data: Path) -> "EarlierSets":
@@ -59,15 +64,17 @@ class EarlierSets:
 
     def same_speech(self, segment: Segment) -> list[Earlier]:
         """Those that share more than half of the shorter of the two."""
-        path = os.path.realpath(segment.audio)
-        if path not in self._by_path:
-            path = self._paths.get((Path(path).name, segment.info.num_samples), "")
-        end = segment.start + segment.duration
-        return [
-            own
-            for own in self._by_path.get(path, ())
-            if 2 * (min(end, own.end) - max(segment.start, own.start)) > min(segment.duration, own.end - own.start)
-        ]
+        earlier = self._in(segment.audio, lambda: segment.info.num_samples)
+        return [own for own in earlier if own.shares_speech(segment.start, segment.start + segment.duration)]
+
+    def of_recording(self, audio: Path) -> list[Earlier]:
+        return self._in(audio, lambda: audio_info(audio).num_samples)
+
+    def _in(self, audio: Path, num_samples: Callable[[], int]) -> list[Earlier]:
+        path = os.path.realpath(audio)
+        if path not in self._by_path and Path(path).name in self._names:
+            path = self._paths.get((Path(path).name, num_samples()), "")
+        return self._by_path.get(path, [])
 
     def set_of(self, segment: Segment) -> str | None:
         """Test goes before dev, and dev before training, unless one utterance had just these times."""

@@ -10,6 +10,7 @@ from pathlib import Path
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_text, write_lines
 from autolex.lang.lexicon_layout import figure, with_tabs, without_other_columns, without_phrases
+from autolex.lang.orthography import Orthography
 from autolex.lang.text import folded
 
 Pronunciation = tuple[str, ...]
@@ -96,6 +97,11 @@ class Lexicon:
             folder / "lexiconp.txt",
             (f"{word} {self.entries[word][units]!r} {' '.join(units)}" for word, units in self.pairs()),
         )
+
+
+def spellings(lexicon: Lexicon, orthography: Orthography) -> dict[str, str]:
+    """The lexicon's words by the forms that the reader gives."""
+    return {word if orthography.keep_case else word.lower(): word for word in sorted(lexicon.entries)}
 
 
 def read_lexicon(path: Path, encoding: str | None = None, doubts: list[str] | None = None) -> Lexicon:

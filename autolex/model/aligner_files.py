@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from autolex.acoustic.gmm import Gmm
 from autolex.acoustic.projection import Projection
 from autolex.acoustic.speakers import FmllrConfig
 from autolex.base.config import Count, Natural
@@ -16,16 +17,21 @@ from autolex.lang.hmm import Hmm, Tying
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.orthography import Orthography
 from autolex.model.aligner import Adaptation, GmmAligner
-from autolex.model.checks import check_gmm_fits, check_hmm, check_reals, check_units, require
-from autolex.model.lexicon_files import G2pReader, read_checked_lexicon, read_g2p_network, read_words, write_words
-from autolex.model.part_files import Arrays, gmm_in, read_hmm, write_hmm
+from autolex.model.checks import check_gmm, check_gmm_fits, check_hmm, check_reals, check_units, require
+from autolex.model.lexicon_files import (
+    DICTIONARY,
+    G2pReader,
+    read_checked_lexicon,
+    read_g2p_network,
+    read_words,
+    write_words,
+)
+from autolex.model.part_files import ALIGNER_HMM, Arrays, read_hmm, write_hmm
 from autolex.model.system import System, Weights
 
-_HMM = "hmm.npz"
 _GMM = "gmm.npz"
 _ADAPTATION = "adaptation.npz"
 _MONOPHONES = "monophones.npz"
-_DICTIONARY = "dictionary"
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ class AlignerSettings:
 class AlignerLayout:
     """What older formats have otherwise."""
 
-    hmm: str = _HMM
+    hmm: str = ALIGNER_HMM
     gmm: str = _GMM
     read_g2p: G2pReader = read_g2p_network
 
@@ -60,10 +66,10 @@ def write_aligner(aligner: GmmAligner, folder: Path) -> dict[str, Any]:
     """Returns its settings."""
     system = aligner.system
     write_words(system.lexicon, system.g2p, folder)
-    write_hmm(system.hmm, folder / _HMM)
+    write_hmm(system.hmm, folder / ALIGNER_HMM)
     write_arrays(folder / _GMM, system.gmm.arrays())
     if aligner.dictionary:
-        aligner.dictionary.write(folder / _DICTIONARY)
+        aligner.dictionary.write(folder / DICTIONARY)
     settings = AlignerSettings(
         units=list(system.hmm.units),
         weights=system.weights,
@@ -89,8 +95,14 @@ def read_aligner(
     monophones = None
     if settings.monophones and g2p:
         monophones = _read_monophones(settings.monophones, g2p, front_end, folder / _MONOPHONES)
-    dictionary = read_checked_lexicon(folder / _DICTIONARY, hmm) if settings.dictionary else None
+    dictionary = read_checked_lexicon(folder / DICTIONARY, hmm) if settings.dictionary else None
     return GmmAligner(System(hmm, lexicon, gmm, settings.weights, g2p), adaptation, monophones, dictionary)
+
+
+def gmm_in(arrays: Arrays) -> Gmm:
+    gmm = Gmm(arrays["offsets"], arrays["weights"], arrays["means"], arrays["variances"])
+    check_gmm(gmm, arrays.path)
+    return gmm
 
 
 def _write_adaptation(adaptation: Adaptation, path: Path) -> AdaptationSettings:

@@ -1,14 +1,17 @@
 """What a stored model must satisfy. Models come from other people, and the kernels do not check their indices."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from autolex.acoustic.gmm import Gmm
 from autolex.base.errors import AutolexError, some
-from autolex.features.frontend import FrontEnd
 from autolex.lang.hmm import NUM_POSITIONS, POSITION, SILENCE, Hmm, Tying
-from autolex.model.system import System
+
+if TYPE_CHECKING:
+    from autolex.acoustic.gmm import Gmm
+    from autolex.features.frontend import FrontEnd
+    from autolex.model.system import System
 
 Shape = Sequence[int | None]  # None allows any size
 MOST_STRIDE = 100  # frames
@@ -47,14 +50,14 @@ def _check_offsets(offsets: np.ndarray, total: int, source: object, name: str) -
     require(rising, source, f"{name} does not rise from 0 to {total}")
 
 
-def check_gmm(gmm: Gmm, source: object) -> None:
+def check_gmm(gmm: "Gmm", source: object) -> None:
     check_reals(gmm.weights, [None], source, "weights", above=0)
     check_reals(gmm.means, [len(gmm.weights), None], source, "means")
     check_reals(gmm.variances, gmm.means.shape, source, "variances", above=1 / _LARGEST)
     _check_offsets(gmm.offsets, len(gmm.weights), source, "offsets")
 
 
-def check_gmm_fits(gmm: Gmm, hmm: Hmm, dim: int, source: object) -> None:
+def check_gmm_fits(gmm: "Gmm", hmm: Hmm, dim: int, source: object) -> None:
     require(gmm.num_pdfs == hmm.num_pdfs, source, f"it has {gmm.num_pdfs} states, but the HMMs have {hmm.num_pdfs}")
     require(gmm.means.shape[1] == dim, source, f"it scores {gmm.means.shape[1]} features, but is given {dim}")
 
@@ -100,14 +103,14 @@ def check_units(units: Sequence[str], hmm: Hmm, source: object) -> None:
         raise AutolexError(f"{source}: the model has no unit {some(unknown)}")
 
 
-def check_weights(system: System, source: object) -> None:
+def check_weights(system: "System", source: object) -> None:
     weights = system.weights
     require(set(weights.rescorers) <= system.added_scores, source, "it weighs a score that the model does not give")
     check_reals(np.array(list(weights.scales.values())), [None], source, "weights")
     require(weights.lm_weight > 0, source, "lm_weight is not above 0")
 
 
-def check_front_end(front_end: FrontEnd, source: object) -> None:
+def check_front_end(front_end: "FrontEnd", source: object) -> None:
     dim = 3 * front_end.config.statics
     if front_end.reduction is not None:
         check_reals(front_end.reduction, [None, None], source, "reduction")

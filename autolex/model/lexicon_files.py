@@ -15,6 +15,7 @@ from autolex.lang.rewrites import Rewrite
 from autolex.model.checks import check_units, require
 from autolex.model.part_files import read_network, write_network
 
+DICTIONARY = "dictionary"  # the folder of an expert's whole lexicon
 _WORDS = "words.json"
 _G2P = "g2p.npz"
 _READINGS = "readings"

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from autolex.acoustic.gmm import Gmm
 from autolex.base.files import read_arrays, read_bytes, write_arrays, writing
 from autolex.compute.network import A, Network
 from autolex.lang.hmm import Hmm, Tying
-from autolex.model.checks import check_gmm, check_hmm, require
+from autolex.model.checks import check_hmm, require
+
+ALIGNER_HMM = "hmm.npz"
+NETWORK_HMM = "network_hmm.npz"  # of a recogniser with states of its own
 
 
 class Arrays(dict[str, np.ndarray]):
@@ -42,12 +44,6 @@ def read_hmm(units: list[str], path: Path) -> Hmm:
     hmm = replace(hmm, stride=int(arrays.number("stride")) if "stride" in arrays else 1, lengths=arrays.get("lengths"))
     check_hmm(hmm, path)
     return hmm
-
-
-def gmm_in(arrays: Arrays) -> Gmm:
-    gmm = Gmm(arrays["offsets"], arrays["weights"], arrays["means"], arrays["variances"])
-    check_gmm(gmm, arrays.path)
-    return gmm
 
 
 def write_network(network: Network[A], path: Path) -> None:

@@ -14,8 +14,9 @@ from autolex.features.dataset import Dataset, Utterance
 from autolex.features.known_voices import KnownVoices, learn_voices
 from autolex.features.voices import VoiceConfig
 from autolex.graphs.runtime import Runtime
+from autolex.lang.lexicon import spellings
 from autolex.model.model import Model
-from autolex.pipeline.utterances import PartReader, Reading, spellings
+from autolex.pipeline.utterances import PartReader, Reading
 
 
 @dataclass(frozen=True, eq=False)

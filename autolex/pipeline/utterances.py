@@ -20,7 +20,7 @@ from autolex.features.turns import find_turns, normalised
 from autolex.features.vad import true_runs
 from autolex.features.voices import VoiceConfig
 from autolex.graphs.runtime import Runtime
-from autolex.lang.lexicon import Lexicon
+from autolex.lang.lexicon import spellings
 from autolex.lang.orthography import Orthography
 from autolex.lang.unspaced import join_words
 from autolex.model.system import System
@@ -92,11 +92,6 @@ class Part:
     def mismatch(self, reason: str) -> Mismatch:
         text = join_words(self.words, self.separator)
         return Mismatch(self.segment.audio, *self.times(0, len(self.frames)), text, reason)
-
-
-def spellings(lexicon: Lexicon, orthography: Orthography) -> dict[str, str]:
-    """The lexicon's words by the forms that the reader gives."""
-    return {word if orthography.keep_case else word.lower(): word for word in sorted(lexicon.entries)}
 
 
 class PartReader:

@@ -4,10 +4,8 @@ Given ELAN files or TextGrids instead, it writes copies in which the empty annot
 
 import argparse
 import sys
-from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TypeVar
 
 from tqdm import tqdm
 
@@ -18,14 +16,13 @@ from autolex.api.transcriber import Wanted
 from autolex.api.transcription import transcribe_each
 from autolex.base.errors import AutolexError
 from autolex.base.files import refuse_existing, refuse_filled, visible_files, write_new
+from autolex.cli.errors import Errors
 from autolex.cli.model_options import add_text_options, model_parser
 from autolex.corpus.documents import format_of
 from autolex.corpus.folders import find_audio
 from autolex.formats.output import SUFFIXES, in_one_field, in_style, recording_names, rendered, write_as
 from autolex.formats.transcript import Transcript
-from autolex.pipeline.step import BAD_INPUT
 
-T = TypeVar("T")
 EXAMPLE = """\
 autolex transcribe work/exp/best story.wav
 autolex transcribe work/exp/best recordings/ --format eaf --num-speakers 2 --output drafts/
@@ -59,15 +56,15 @@ def parse(argv: list[str]) -> argparse.Namespace:
 
 def main(argv: list[str]) -> int:
     args = parse(argv)
-    errors: list[AutolexError] = []
+    errors = Errors()
     if any(map(format_of, args.audio)) or (args.tier and not args.template):
         _fill(args, errors)
     else:
         _transcribe(args, errors)
-    return BAD_INPUT if errors else 0
+    return errors.status
 
 
-def _fill(args: argparse.Namespace, errors: list[AutolexError]) -> None:
+def _fill(args: argparse.Namespace, errors: Errors) -> None:
     for option in ("template", "format", "nbest", "lattices", "num_speakers"):
         if getattr(args, option):
             raise AutolexError(f"--{option.replace('_', '-')} is for recordings, not for files whose tiers are filled")
@@ -77,9 +74,9 @@ def _fill(args: argparse.Namespace, errors: list[AutolexError]) -> None:
     names = recording_names(paths)
     targets = {path: args.output / (names[path].removesuffix(path.suffix) + path.suffix) for path in paths}
     refuse_existing(targets.values())
-    forms = list(_telling((_form(path, args) for path in paths), errors))
+    forms = list(errors.without(_form(path, args) for path in paths))
     filled = fill_each(args.model, forms, args.style != "plain", args.nj, _additions(args)) if forms else ()
-    for form in _telling(filled, errors):
+    for form in errors.without(filled):
         write_new(targets[form.path], form.document.text(form.audio, targets[form.path].parent))
 
 
@@ -103,7 +100,7 @@ def _form(path: Path, args: argparse.Namespace) -> Form | AutolexError:
         return error
 
 
-def _transcribe(args: argparse.Namespace, errors: list[AutolexError]) -> None:
+def _transcribe(args: argparse.Namespace, errors: Errors) -> None:
     template = Template.read(args.template, args.tier, args.encoding) if args.template else None
     form = _format(args)
     _check_lattices(args)
@@ -121,7 +118,7 @@ def _transcribe(args: argparse.Namespace, errors: list[AutolexError]) -> None:
     with lattice_folder(args.lattices, names) if args.lattices else nullcontext() as lattices:
         wanted = Wanted(form not in ("text", "srt") and not template, args.nbest, lattices)
         results = transcribe_each(args.model, paths, args.speakers, args.nj, wanted, count, _additions(args))
-        for transcript in _telling(results, errors):
+        for transcript in errors.without(results):
             styled = in_style(transcript, args.style == "typed") if args.style else transcript
             _write(styled, form, template, names[transcript.audio], targets.get(transcript.audio))
 
@@ -140,16 +137,6 @@ def _check_lattices(args: argparse.Namespace) -> None:
         refuse_filled(args.lattices)
         if args.output and args.output.resolve().is_relative_to(args.lattices.resolve()):
             raise AutolexError(f"{args.lattices}: the lattices need a folder of their own, without --output in it")
-
-
-def _telling(results: Iterable[T | AutolexError], errors: list[AutolexError]) -> Iterator[T]:
-    """All but the errors, which are printed and added to the list."""
-    for result in results:
-        if isinstance(result, AutolexError):
-            tqdm.write(f"error: {result}", sys.stderr)
-            errors.append(result)
-        else:
-            yield result
 
 
 def _write(transcript: Transcript, form: str, template: Template | None, name: str, target: Path | None) -> None:

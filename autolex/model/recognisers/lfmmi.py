@@ -18,12 +18,11 @@ from autolex.lang.low_rate import with_units_of
 from autolex.model.aligner import GmmAligner
 from autolex.model.checks import check_indices, check_reals, require
 from autolex.model.header import HEADER
-from autolex.model.part_files import Arrays, read_hmm, read_network, write_hmm, write_network
+from autolex.model.part_files import NETWORK_HMM, Arrays, read_hmm, read_network, write_hmm, write_network
 from autolex.model.recognisers.base import Recogniser
 from autolex.model.recognisers.network import NETWORK, STATES, NetworkRecogniser
 from autolex.model.system import System, Weights
 
-_HMM = "network_hmm.npz"
 _MIXER = "mixer.npz"
 
 
@@ -69,7 +68,7 @@ class LfmmiRecogniser(NetworkRecogniser[Chain]):
     def write(self, folder: Path) -> dict[str, Any]:
         network = self.acoustic.network
         write_network(network, folder / NETWORK)
-        write_hmm(self.hmm, folder / _HMM)
+        write_hmm(self.hmm, folder / NETWORK_HMM)
         pooling = {} if self.pooling is None else {"pooling": _sparse(self.pooling)}
         write_arrays(folder / STATES, {"log_priors": self.acoustic.log_priors, **pooling})
         mixer = _write_mixer(self.mixer, folder) if self.mixer else None
@@ -80,7 +79,7 @@ class LfmmiRecogniser(NetworkRecogniser[Chain]):
         own = build(_Settings, settings, f"{folder / HEADER}: recogniser")
         states = Arrays(folder / STATES)
         acoustic = Chain(read_network(own.architecture, folder / NETWORK), states["log_priors"], own.frame_share)
-        hmm = read_hmm(list(aligner.system.hmm.units), folder / _HMM)
+        hmm = read_hmm(list(aligner.system.hmm.units), folder / NETWORK_HMM)
         pooling = pooling_in(states, aligner, hmm) if own.gmm_share else None
         mixer = read_mixer(own.mixer, own.architecture, folder) if own.mixer else None
         recogniser = cls(acoustic, own.weights, own.gmm_share, pooling, mixer, hmm=hmm)

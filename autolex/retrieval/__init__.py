@@ -1,0 +1,1 @@
+"""Untranscribed recordings: their index, finding words in it, and choosing what to transcribe."""
