@@ -59,7 +59,8 @@ def main() -> None:
     rows = []
     for case in dev:
         settings = [(rule, max(grid, key=lambda x: rule(dev[case], x))) for rule, grid in _RULES.values()]  # noqa: B023
-        rows.append([*case, len(test[case].counts), *(rule(test[case], x) for rule, x in settings)])
+        values = [f"{rule(test[case], x):.3f} (dev {rule(dev[case], x):.3f})" for rule, x in settings]
+        rows.append([*case, len(test[case].counts), *values])
     print(*table(["Method", "Words", "Queries", *_RULES], rows), sep="\n")
     indexing, transcribing = (cost.seconds for cost in costs)
     print(f"\nIndexing takes {indexing:.0f} CPU seconds: {indexing / transcribing:.2f} of those of transcribing")

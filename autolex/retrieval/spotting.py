@@ -22,6 +22,7 @@ FEATURES = ("bias", "fit", "lattice odds", "is known", "length", "steps")
 _WEIGHTS = np.array([-3.37, 0.52, 0.63, -0.48, -0.33, 1.53])  # for a model that scores whole steps
 _FRAME_WEIGHTS = np.array([-4.38, 0.60, 0.73, -0.12, -0.82, 1.38])  # and for one that has its pick of a step's frames
 _DRAFT_SHARE = 0.5
+_MOST_DRAFT_COST = 4.0  # of a step. Few have more, and in those any query would be believed
 _BOUNDARY_WEIGHT = 0.25
 _LEAST_FIT = -6.0
 _FLOOR = 0.01  # of a lattice's posterior, and of its complement
@@ -47,7 +48,7 @@ def find_candidates(query: Query, block: Block) -> Candidates:
 
 
 def _best_stretches(query: Query, block: Block) -> tuple[np.ndarray, np.ndarray]:
-    credits = np.float32(_DRAFT_SHARE) * block.steps["draft_cost"]
+    credits = np.float32(_DRAFT_SHARE) * np.minimum(block.steps["draft_cost"], np.float32(_MOST_DRAFT_COST))
     boundaries = np.float32(_BOUNDARY_WEIGHT) * block.steps["boundary"]
     entering = np.zeros_like(boundaries) if query.open_start else boundaries
     fits = np.full(len(credits) + 1, -np.inf)
