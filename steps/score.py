@@ -3,6 +3,8 @@
 Only this step reads the test transcripts.
 """
 
+import os
+from itertools import count
 from pathlib import Path
 
 from autolex.base.errors import AutolexError
@@ -18,6 +20,17 @@ from autolex.report.advice import advice_section
 from autolex.report.results import Result, best_result, result_warnings, results_page
 from autolex.scoring.failure import failure
 from autolex.scoring.wer import character_score, errors_by_frequency, needs_no_blanks, score
+
+_LINK_BYTES = 256  # of the text file that some disks make of a link
+
+
+def set_aside_users_best(work: Path) -> None:
+    """What stands in the link's place may be a model that the user has put there."""
+    path = work / "exp" / "best"
+    if path.exists() and not path.is_symlink() and (path.is_dir() or path.stat().st_size > _LINK_BYTES):
+        kept = work / next(name for n in count(1) if not os.path.lexists(work / (name := f"earlier_best_{n}")))
+        path.rename(kept)
+        log.warning("%s was not a link, so it is kept as %s", path, kept)
 
 
 def main() -> None:
@@ -66,6 +79,8 @@ def main() -> None:
     if not results:
         raise AutolexError(f"{exp}: no system has been decoded on this data; run the earlier stages")
     best = None if args.out else best_result(results)
+    if not args.out:
+        set_aside_users_best(args.work)
     if best:
         with replacing(exp / "best") as link:
             link.symlink_to(best.folder.name)

@@ -19,6 +19,7 @@ from autolex.corpus.sources.eaf import read_elan_file
 from autolex.features.dataset import Dataset
 from autolex.features.voices import VoiceConfig
 from autolex.formats.transcript import Interval, Segment, Tier, Transcript
+from autolex.lang.text import unclear_mark
 from autolex.pipeline.new_words import ready_to_align
 from autolex.pipeline.utterances import READING, Mismatch, Part, PartReader
 
@@ -59,7 +60,8 @@ def align(
                 fits.update({id: timing.fit for id, timing in timings.items()})
                 for part in parts:
                     timing = timings.get(part.utterance.id)
-                    places[part.utterance.id] = part.mismatch("" if timing else aligner.why_skipped(part.utterance))
+                    reason = _doubt(part) if timing else aligner.why_skipped(part.utterance)
+                    places[part.utterance.id] = part.mismatch(reason)
                     if timing and part.words:
                         aligned[part.segment.audio].append(_segment(part, timing))
             bar.advance((1 - READING) * sum(segment.duration for segment in batch))
@@ -72,6 +74,12 @@ def align(
         tuple(_transcript(by_audio[audio], aligned[audio], found, options) for audio in sorted(aligned)),
         tuple(sorted(mismatches, key=lambda mismatch: (mismatch.audio, mismatch.start))),
     )
+
+
+def _doubt(part: Part) -> str:
+    """Empty if its text gives no cause for one. In a long recording, speech without words is found by ear."""
+    mark = unclear_mark(part.segment.entry.text) if part.words == part.segment.words else ""
+    return f"{mark} stands for speech, which goes to the words beside it" if mark else ""
 
 
 def _transcript(
@@ -110,4 +118,5 @@ def _segment(part: Part, timing: Timing) -> Segment:
 
     words = tuple(map(interval, part.words, timing.words))
     units = tuple(interval(unit.label, unit) for unit in timing.units)
-    return Segment(part.segment.speaker, words, units, separator=part.separator)
+    first, *others = part.segment.channels
+    return Segment(part.segment.speaker, words, units, separator=part.separator, channel=1 if others else first + 1)

@@ -13,7 +13,7 @@ from autolex.api.transcriber import Transcriber, Wanted
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError, Tell
 from autolex.base.progress import progress
-from autolex.corpus.audio import audio_info
+from autolex.corpus.audio import checked_duration
 from autolex.decoding.passes import AdaptiveDecoder
 from autolex.features.recordings import Excerpt
 from autolex.features.speech import Turn, heard_together
@@ -44,7 +44,7 @@ def heard_recordings(
     excerpts = []
     for path in paths:
         try:
-            excerpts.append(Excerpt(path, 0.0, audio_info(path).duration))
+            excerpts.append(Excerpt(path, 0.0, checked_duration(path)))
         except AutolexError as error:
             tell(error)
     if not excerpts:

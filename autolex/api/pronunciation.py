@@ -7,6 +7,7 @@ from itertools import chain, islice, product
 from autolex.api.paths import PathLike
 from autolex.api.running import open_model
 from autolex.base.errors import AutolexError, some
+from autolex.corpus import limits
 from autolex.lang.lexicon import Variants, spellings
 from autolex.lang.unspaced import count_tokens
 
@@ -27,6 +28,7 @@ def pronounce(model: PathLike, words: str | Iterable[str]) -> dict[str, Variants
     for word in [words] if isinstance(words, str) else words:
         form = word if orthography.keep_case else word.lower()
         forms = [form] if form in known else orthography.words(word)
+        limits.refuse_long_words(forms)
         is_run = orthography.find_tokens and count_tokens(word) and len(word.split()) == 1
         if not forms or (len(forms) > 1 and not is_run):
             raise AutolexError(f"{word!r} is not one word" + (f", but {len(forms)}" if forms else ""))

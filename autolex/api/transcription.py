@@ -12,7 +12,7 @@ from autolex.api.transcriber import Transcriber, Wanted
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError
 from autolex.base.progress import progress
-from autolex.corpus.audio import audio_info
+from autolex.corpus.audio import checked_duration
 from autolex.features.recordings import Excerpt
 from autolex.features.speech import Speakers, heard_together
 from autolex.features.voices import VoiceConfig
@@ -71,7 +71,7 @@ def transcribe_each(
     excerpts = []
     for path in paths:
         try:
-            excerpts.append(Excerpt(path, 0.0, audio_info(path).duration))
+            excerpts.append(Excerpt(path, 0.0, checked_duration(path)))
         except AutolexError as error:
             results[path] = error
     with running(nj) as runtime, progress("Transcribing", sum(e.duration for e in excerpts)) as bar:

@@ -18,6 +18,7 @@ from autolex.base.errors import AutolexError, some
 from autolex.base.text_encoding import decode, decode_lines
 from autolex.base.watch import note, watching
 
+_LONGEST_NAME = 240  # bytes. File systems allow 255
 _LEFTOVER = re.compile(r"\.(new|old)-(\d{1,7})-(.+)")
 
 
@@ -145,7 +146,7 @@ def replacing(path: Path, keep_equal: bool = False) -> Iterator[Path]:
 
     With ``keep_equal``, a folder that already has the same files is left alone, with whatever else it holds.
     """
-    new, old = (path.with_name(f".{age}-{os.getpid()}-{path.name}") for age in ("new", "old"))
+    new, old = (path.with_name(f".{age}-{os.getpid()}-{_short(path.name)}") for age in ("new", "old"))
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -162,6 +163,12 @@ def replacing(path: Path, keep_equal: bool = False) -> Iterator[Path]:
         finally:
             remove(new)
             _settle(old, path)
+
+
+def _short(name: str) -> str:
+    """So that it is still legal with a prefix. Its suffix stays."""
+    raw = os.fsencode(name)
+    return name if len(raw) <= _LONGEST_NAME else f"{zlib.crc32(raw):08x}{name[-40:]}"
 
 
 def _equal(a: Path, b: Path) -> bool:

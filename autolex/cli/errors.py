@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from tqdm import tqdm
@@ -19,6 +20,14 @@ class Errors:
     def tell(self, error: AutolexError) -> None:
         tqdm.write(f"error: {error}", sys.stderr)
         self.status = BAD_INPUT
+
+    @contextmanager
+    def telling(self) -> Iterator[None]:
+        """An error inside is told, and ends only that."""
+        try:
+            yield
+        except AutolexError as error:
+            self.tell(error)
 
     def without(self, results: Iterable[T | AutolexError]) -> Iterator[T]:
         """All the results but the errors, which are told."""

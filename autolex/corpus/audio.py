@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +19,10 @@ from autolex.base.errors import AutolexError
 from autolex.base.watch import note
 from autolex.corpus import limits
 from autolex.corpus.containers import Track, container_format, opened_track
-from autolex.corpus.lengths import SeemingLonger, WavToTheEnd, mp3_states_length, understated_length
+from autolex.corpus.lengths import SeemingLonger, WavToTheEnd, is_joined, mp3_states_length, understated_length
 
 _BLOCK = 2**18  # frames read at a time, so that memory holds little more than the result
+_SAMPLE_BLOCKS = 32
 _MP3_RUN_UP = 2**14  # an MP3 frame draws on those before it, so decoding starts this many samples early
 
 
@@ -39,6 +41,9 @@ def audio_info(path: Path) -> AudioInfo:
     """The length is what the file holds, even if its header promises more, or less."""
     note("media", path)
     with _opened(path) as file:
+        if isinstance(file, _Stream) and is_joined(path, file.format):
+            cause = "is several files joined end to end, of which only the first can be read"
+            raise AutolexError(f"{path}: {cause}; convert it, as with ffmpeg -i FILE new.wav")
         if isinstance(file, _Stream) and file.format != "MP3":
             return AudioInfo(file.samplerate, file.frames, file.channels)
         count = 0
@@ -77,6 +82,21 @@ def read_blocks(path: Path) -> Iterator[np.ndarray]:
     """The whole file as it is stored, in pieces of shape (frames, channels)."""
     with _opened(path) as file:
         yield from file.blocks()
+
+
+def refuse_cancelling(path: Path, apart: float, mixed: float) -> None:
+    """From the level of a file's channels, and that of their mean."""
+    if mixed < 0.1 * apart:
+        raise AutolexError(f"{path}: the channels cancel out when they are mixed; save one of them alone")
+
+
+def checked_duration(path: Path) -> float:
+    """Of a recording whose channels are to be mixed. Its start shows whether they can be."""
+    info = audio_info(path)
+    if info.channels > 1:
+        levels = [(np.abs(x).mean(), np.abs(x.mean(axis=1)).mean()) for x in islice(read_blocks(path), _SAMPLE_BLOCKS)]
+        refuse_cancelling(path, *np.reshape(levels, (-1, 2)).sum(axis=0))
+    return info.duration
 
 
 def to_samples(seconds: float, sampling_rate: int) -> int:

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from autolex.base.errors import AutolexError
 from autolex.corpus import limits
-from autolex.corpus.audio import AudioInfo, audio_info, read_blocks, to_samples
+from autolex.corpus.audio import AudioInfo, audio_info, read_blocks, refuse_cancelling, to_samples
 from autolex.corpus.channels import with_own_channels
 from autolex.corpus.findings import Entry, Findings
 from autolex.corpus.sets import SETS
@@ -96,8 +96,7 @@ def _listen(audio: Path, found: Findings) -> tuple[AudioInfo, np.ndarray]:
             mixed += np.abs(block.mean(axis=1)).sum()
     if count < info.num_samples or not count:
         raise AutolexError(f"{audio}: damaged: only {count} of its {info.num_samples} samples can be decoded")
-    if mixed < 0.1 * apart:
-        raise AutolexError(f"{audio}: the channels cancel out when they are mixed; save one of them alone")
+    refuse_cancelling(audio, apart, mixed)
     if peak > 4:
         found.note(audio, f"samples reach {peak:g}, where full scale is 1")
     return info, np.concatenate(steps)
@@ -145,8 +144,7 @@ def _words(entry: Entry, found: Findings) -> tuple[str, ...]:
     for word in reading.words:
         if word in (START, END):
             raise AutolexError(f"the word {word} is reserved for language models")
-        if len(word) > limits.WORD_LETTERS:
-            raise AutolexError(f"the word {word[:20]}… is longer than the limit of {limits.WORD_LETTERS} letters")
+    limits.refuse_long_words(reading.words)
     for doubt in reading.doubts:
         found.note(entry.file, doubt, entry.place)
     return tuple(reading.words)
@@ -157,7 +155,7 @@ def _check_length(text: str, orthography: Orthography) -> None:
         if len(text) > limits.TRANSCRIPT_BYTES or len(with_blanks(text).split()) > limits.TRANSCRIPT_TOKENS:
             limit = f"{limits.TRANSCRIPT_TOKENS:,} signs or syllables"
             raise AutolexError(f"the transcript is longer than the limit of {limit}")
-    elif len(text) > limits.TRANSCRIPT_BYTES or len(text.split()) > limits.TRANSCRIPT_WORDS:
+    elif len(text) > limits.TRANSCRIPT_BYTES or len(orthography.folded(text).split()) > limits.TRANSCRIPT_WORDS:
         raise AutolexError(f"the transcript is longer than the limit of {limits.TRANSCRIPT_WORDS:,} words")
 
 

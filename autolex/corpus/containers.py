@@ -28,6 +28,10 @@ _RUN_UP = 0.5  # seconds before the wanted ones at which decoding starts, as a f
 _JITTER = 0.03  # seconds by which a timestamp may be off before it counts as a gap
 _BLOCK = 2**16  # frames
 _FULL_SCALE = {"flt": 1, "s16": 2**15, "s32": 2**31}
+_DEFAULT_TRACK = 1  # a flag of FFmpeg's
+_MOST_DRIFT = 0.2  # seconds. A timestamp that goes back further has started anew
+_SEEK_BACK = (0, 1, 10, np.inf)  # seconds
+_DOUBTFUL_PACKETS = 16  # after a seek
 _MOST_PLANES = 7  # PyAV can read past the end of a frame that has more
 
 
@@ -53,14 +57,20 @@ def _as_floats(frame: Any) -> np.ndarray:
     return samples.astype(np.float32) / _FULL_SCALE[frame.format.packed.name]
 
 
+def _flags(stream: Any) -> int:
+    """Older PyAV does not show them."""
+    flags = getattr(stream, "disposition", 0)
+    return getattr(flags, "value", flags)
+
+
 class Track:
-    """The first sound track of an open file."""
+    """The sound track of an open file that a player would choose: the default one, or else the first."""
 
     def __init__(self, container: Any, path: Path) -> None:
         if not container.streams.audio:
             raise AutolexError(f"{path}: has no sound track")
         self._container = container
-        self._stream = container.streams.audio[0]
+        self._stream = max(container.streams.audio, key=lambda own: _flags(own) & _DEFAULT_TRACK)
         codec = self._stream.codec_context
         if codec is None or not codec.sample_rate:
             raise AutolexError(f"{path}: cannot be read as audio: its sound is damaged, or in an unknown encoding")
@@ -86,7 +96,7 @@ class Track:
             yield np.concatenate(pending)
 
     def _frames(self, first: int) -> Iterator[tuple[int, np.ndarray]]:
-        """Each with its place, and with silence in the gaps, from ``first`` or a little before it."""
+        """Each with its place, and with gaps filled and overlaps cut, from ``first`` or a little before it."""
         position = first
         rate = self.samplerate
         for number, (stated, samples) in enumerate(self._decoded(first / rate - _RUN_UP)):
@@ -96,6 +106,8 @@ class Track:
                 gap = min(stated - position, _BLOCK)
                 yield position, np.zeros((gap, self.channels), np.float32)
                 position += gap
+            if stated is not None and _JITTER * rate < position - stated < _MOST_DRIFT * rate:
+                samples = samples[position - stated :]
             yield position, samples
             position += len(samples)
 
@@ -104,7 +116,7 @@ class Track:
         import av
 
         if seconds > 0:
-            self._container.seek(int((self._origin + seconds) / self._stream.time_base), stream=self._stream)
+            self._seek(seconds)
         layout = self._stream.codec_context.layout.name
         converters = {}
         for frame in self._decode(after_seek=seconds > 0):
@@ -118,15 +130,28 @@ class Track:
             for converted in converters[kind].resample(frame):
                 yield stated, converted.to_ndarray().reshape(-1, self.channels)
 
+    def _seek(self, seconds: float) -> None:
+        """To that time or before. FFmpeg's search in an MPEG stream can fail at one time, and succeed at an earlier."""
+        import av
+
+        for back in _SEEK_BACK:
+            try:
+                target = self._origin + max(seconds - back, 0)
+                self._container.seek(int(target / self._stream.time_base), stream=self._stream)
+                return
+            except av.FFmpegError:
+                if back == _SEEK_BACK[-1]:
+                    raise
+
     def _decode(self, after_seek: bool) -> Iterator[Any]:
-        """In an MPEG stream, a seek can land inside a packet, whose rest is then passed over."""
+        """In an MPEG stream, a seek can land inside a packet, whose rest may pass for several."""
         import av
 
         for number, packet in enumerate(self._container.demux(self._stream)):
             try:
                 yield from packet.decode()
             except av.InvalidDataError:
-                if number or not after_seek:
+                if number >= _DOUBTFUL_PACKETS or not after_seek:
                     raise
 
 

@@ -14,6 +14,9 @@ _ROLE = re.compile(
 )
 _LEAST_LABELLED = 3  # transcripts of one line, that begin with the same label
 _MIXED_CASE = 0.05  # of the words. Fewer may be names such as McKay
+_CHILLUS = dict(zip("ണനരലളക", "ൺൻർൽൾൿ", strict=True))
+_JOINED_CHILLU = re.compile(f"[\u0d00-\u0d7f]{{0,40}}[{''.join(_CHILLUS)}]\u0d4d\u200d")
+_EARLY_TONE = re.compile("^([b-dđghk-np-tvx]{0,3})(o(?=.[ae])|u(?=.y))([\u0300\u0301\u0303\u0309\u0323])(.)$")
 _ALIKE = str.maketrans(
     {
         **dict.fromkeys("\u200c\u200d\ufe0e\ufe0f"),
@@ -60,6 +63,8 @@ def note_spellings(found: Findings) -> None:
             first.setdefault(word, entry)
     if not found.orthography.keep_case:
         _note_capitals(first, found)
+        _note_dotless_i(first, found)
+    _note_joined_chillus(found)
     _note_twins({found.orthography.folded(word): entry for word, entry in first.items()}, found)
 
 
@@ -71,16 +76,37 @@ def _note_capitals(first: dict[str, Entry], found: Findings) -> None:
         found.note(first[cases[0]].file, cause, first[cases[0]].place)
 
 
+def _note_dotless_i(first: dict[str, Entry], found: Findings) -> None:
+    if any("ı" in word for word in first) and (cases := [word for word in first if "I" in word]):
+        cause = f"I is read as i, though the corpus has ı: {some(cases)}; write ı where that is meant"
+        found.note(first[cases[0]].file, cause, first[cases[0]].place)
+
+
+def _note_joined_chillus(found: Findings) -> None:
+    """Older Malayalam keyboards write a chillu as a consonant, a virama and a joiner, which a word's end loses."""
+    for entry in found.entries:
+        if match := _JOINED_CHILLU.search(entry.text):
+            typed = match[0].strip()
+            meant = typed[:-3] + _CHILLUS[typed[-3]]
+            cause = f"{typed[:-1]} is typed with a joiner, and counts as another word than {meant}; write it as that"
+            found.note(entry.file, cause, entry.place)
+
+
 def _note_twins(first: dict[str, Entry], found: Findings) -> None:
     twins = defaultdict(list)
     for word in first:
-        twins[unicodedata.normalize("NFKC", word).translate(_ALIKE)].append(word)
+        twins[_tone_last(unicodedata.normalize("NFKC", word).translate(_ALIKE))].append(word)
     for one, other, *_ in (words for words in twins.values() if len(words) > 1):
         if _is_a_contrast(one, other):
             continue
         codes = " and ".join(f"U+{ord(char):04X}" for char in sorted(set(one) ^ set(other))[:4])
         cause = f"{one} and {other} look alike but count as two words, as they differ in {codes}; write them one way"
         found.note(first[other].file, cause, first[other].place)
+
+
+def _tone_last(word: str) -> str:
+    """Vietnamese puts the tone of a syllable in oa, oe or uy on either vowel."""
+    return _EARLY_TONE.sub(r"\1\2\4\3", unicodedata.normalize("NFD", word))
 
 
 def _is_a_contrast(one: str, other: str) -> bool:

@@ -132,12 +132,12 @@ class Findings:
             self.note(path, f"it is valid UTF-8, so it is read as that and not as {self.options.encoding}")
         return text
 
-    def audio_of_command(self, command: str, source: Path) -> Path:
+    def audio_of_command(self, command: str, source: Path, id: str) -> Path:
         if not self.options.allow_commands:
             raise OptionNeeded(f"{source}: holds the command {command!r}; if you trust it, give --allow-commands")
         named = (Path(word.strip("'\"")) for word in command.split())
         self.claimed.update(file.resolve() for file in named if is_file(file))
-        return command_output(command, source)
+        return command_output(command, source, id)
 
 
 def set_named(name: str) -> str | None:

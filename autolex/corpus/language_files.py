@@ -7,6 +7,7 @@ from pathlib import Path
 
 from autolex.base.errors import AutolexError, some
 from autolex.base.files import read_text
+from autolex.corpus import limits
 from autolex.lang.arpa import read_arpa
 from autolex.lang.g2p import LetterG2p
 from autolex.lang.ngram import NgramModel
@@ -69,6 +70,7 @@ def read_extra_text(path: Path, encoding: str | None, speller: Speller) -> tuple
     if not any(lines):
         raise AutolexError(f"{path}: the extra text has no words")
     words = [word for word, _ in Counter(word for line in lines for word in line).most_common()]
+    limits.refuse_long_words(words, path)
     return lines, doubts + speller.doubts(words)
 
 

@@ -1,12 +1,14 @@
 """libsndfile stops reading at the length that it believes. These views of a file make it read to the true end."""
 
 import io
+import mmap
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 _MP3_BIT_RATES = 40  # the highest over the lowest
 _ID3V1_BYTES = 128
+_LEAST_MP3_BYTES = 3000  # more than a last frame or two
 
 
 def understated_length(path: Path) -> int | None:
@@ -56,9 +58,28 @@ class WavToTheEnd(io.FileIO):
 def mp3_states_length(path: Path) -> bool:
     """Whether the first frame, after any ID3 tag, is the one that counts the frames."""
     with path.open("rb") as file:
-        head = file.read(10)
-        file.seek(10 + sum(byte << 7 * (3 - i) for i, byte in enumerate(head[6:])) if head[:3] == b"ID3" else 0)
+        _skip_id3(file)
         return bool(re.search(rb"(Xing|Info)\0\0\0", file.read(4096)))
+
+
+def _skip_id3(file: BinaryIO) -> int:
+    """From the file's start. Returns the place after the tag."""
+    head = file.read(10)
+    return file.seek(10 + sum(byte << 7 * (3 - i) for i, byte in enumerate(head[6:])) if head[:3] == b"ID3" else 0)
+
+
+def is_joined(path: Path, format: str) -> bool:
+    """Whether another MP3 or Ogg file follows the first, at whose end reading stops."""
+    if format not in ("MP3", "OGG"):
+        return False
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        if format == "OGG":  # the first pages of all its streams come before any other
+            return content.find(b"OggS\0\2" + bytes(8), content.find(b"OggS\0\0")) > 0
+        start = _skip_id3(file)
+        stated = re.search(rb"(?s)(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f].{4}(.{4})", file.read(4096))
+        end = start + int.from_bytes(stated[1], "big") if stated else len(content)
+        follows = re.match(rb"(?s)(TAG.{125})?(ID3|\xff[\xe0-\xff])", content[end : end + 2 * _ID3V1_BYTES])
+        return bool(follows) and len(content) - end > _LEAST_MP3_BYTES
 
 
 class SeemingLonger(io.FileIO):

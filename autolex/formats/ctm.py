@@ -16,10 +16,10 @@ def in_one_token(name: str) -> str:
     return re.sub(r"[\s%]|^;", lambda match: "".join(f"%{byte:02X}" for byte in match[0].encode()), name)
 
 
-def ctm(name: str, intervals: Iterable[Interval]) -> str:
+def ctm(name: str, intervals: Iterable[Interval], channel: int = 1) -> str:
     name = in_one_token(name)
     return "".join(
-        f"{name} 1 {i.start:.3f} {i.end - i.start:.3f} {i.label}"
+        f"{name} {channel} {i.start:.3f} {i.end - i.start:.3f} {i.label}"
         + ("\n" if i.confidence is None else f" {i.confidence:.3f}\n")
         for i in sorted(intervals, key=lambda interval: interval.start)
     )

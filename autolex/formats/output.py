@@ -1,15 +1,16 @@
 """Writing transcripts: the formats, and the names of their files."""
 
 import json
+import logging
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
 from autolex.base.errors import AutolexError, some
-from autolex.base.files import write_new
+from autolex.base.files import clear_leftovers, write_new
 from autolex.formats.ctm import ctm
 from autolex.formats.eaf_writing import eaf
 from autolex.formats.guesses import stamp_as_guess
@@ -17,6 +18,8 @@ from autolex.formats.subtitles import srt
 from autolex.formats.textgrid import textgrid
 from autolex.formats.transcript import Interval, Segment, Transcript
 
+T = TypeVar("T")
+log = logging.getLogger(__name__)
 Format = Literal["text", "ctm", "textgrid", "eaf", "srt", "json"]
 SUFFIXES = {"text": ".txt", "ctm": ".ctm", "textgrid": ".TextGrid", "eaf": ".eaf", "srt": ".srt", "json": ".json"}
 
@@ -66,6 +69,15 @@ def recording_names(paths: Sequence[Path]) -> dict[Path, str]:
     below = {path: absolute.relative_to(top) for path, absolute in whole.items()}
     uses = Counter(str(path.with_suffix("")).lower() for path in set(below.values()))
     return {p: str(b.with_suffix("") if uses[str(b.with_suffix("")).lower()] == 1 else b) for p, b in below.items()}
+
+
+def unwritten(targets: Mapping[T, Path]) -> list[T]:
+    """Those whose files are not there yet. A file is written whole or not at all, so the others are finished."""
+    if there := [path for path in targets.values() if os.path.lexists(path)]:
+        log.warning("already there, and left as it is: %s", some(there, 3))
+    for folder in {path.parent for path in targets.values()}:
+        clear_leftovers(folder)
+    return [key for key, path in targets.items() if not os.path.lexists(path)]
 
 
 def in_one_field(path: Path) -> str:

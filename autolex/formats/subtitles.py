@@ -16,11 +16,11 @@ _CUE_PAUSE = 0.8  # seconds, which end a subtitle
 _CUE_LINE = 42  # characters in each of its two lines
 _TAG_START = re.compile(r"[<{]|--(?=>)|\\(?=[A-Za-z])")
 _CLOCK = r"((?:\d{1,3}:)?\d{1,2}:\d\d(?:[.,]\d{1,3})?)"
-_TIMING = re.compile(rf"[ \t]*{_CLOCK} *--> *{_CLOCK}(\s.*)?")
+_TIMING = re.compile(rf"[ \t]*{_CLOCK}[ \t]*-->[ \t]*{_CLOCK}(\s.*)?")
 _MARKUP = re.compile(
-    r"</?(?:[biucv]|font|lang|ruby|\d[\d:.]{4,12})(?:[ .][^<>]{0,200})?>|<rt>[^<]{0,200}</rt>|\{\\[^{}]{0,200}\}"
+    r"</?(?:[biucv]|font|lang|ruby|\d[\d:.]{4,12})(?:[ \t.][^<>]{0,200})?>|<rt>[^<]{0,200}</rt>|\{\\[^{}]{0,200}\}"
 )
-_VOICE = re.compile(r"<v(?:\.[^ <>]{0,200})? ([^<>]{1,200})>")
+_VOICE = re.compile(r"<v(?:\.[^\s<>]{0,200})?[ \t]([^<>]{1,200})>")
 
 
 def srt(transcript: Transcript) -> str:
@@ -87,7 +87,7 @@ def parse_subtitles(text: str) -> list[Tier]:
         if said:
             speakers = set(_VOICE.findall("\n".join(body)))
             previous = said
-            speaker = speakers.pop() if len(speakers) == 1 else ""
+            speaker = html.unescape(speakers.pop()) if len(speakers) == 1 else ""
             voices[speaker].append((seconds(times[1]), seconds(times[2]), "\n".join(said)))
     if repeats > max(1, len(timings) / 4):
         raise AutolexError("each cue repeats a line of the one before, as rolling captions do; keep each line once")

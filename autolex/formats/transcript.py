@@ -38,6 +38,7 @@ class Segment:
     nbest: tuple[Alternative, ...] = ()  # if it was asked for; the first is the segment's own text
     separator: str = field(default=" ", repr=False)  # between the words of a script that needs no blanks
     typed: tuple[str, ...] = field(default=(), repr=False, compare=False)  # the words as the user would type them
+    channel: int = field(default=1, repr=False, compare=False)  # counting from 1, if it was read from one alone
 
     @property
     def start(self) -> float:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -124,6 +125,7 @@ def read_lexicon(path: Path, encoding: str | None = None, doubts: list[str] | No
         raise AutolexError(f"{path}: the lexicon is empty")
     has_figures = weighted or any(_FRACTION.fullmatch("".join(line.split()[1:2])) for _, line in rows)
     counts: dict[str, dict[Pronunciation, float]] = {}
+    codings: dict[str, str] = {}
     for number, line in rows:
         word, *units = line.split()
         head, tab, _ = line.strip().partition("\t")
@@ -140,6 +142,8 @@ def read_lexicon(path: Path, encoding: str | None = None, doubts: list[str] | No
                 units = units[3:]
         if not 0 < probability <= 1:
             raise AutolexError(f"{path}: line {number}: the probability of {word} is not above 0 and at most 1")
+        if doubts is not None:  # the first coding of a unit stands for the others
+            units = [codings.setdefault(unicodedata.normalize("NFC", unit), unit) for unit in units]
         if not units:
             raise AutolexError(f"{path}: line {number}: the word {word} has no pronunciation")
         if _FRACTION.fullmatch(units[0]) and not exact:

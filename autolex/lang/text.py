@@ -16,6 +16,7 @@ _OPENERS = '"¿¡….,·•'  # may stand before a word without being one of its
 _GREEK_COMMA = re.compile(r"(?i)(?<!\w)ό,τι")  # "whatever", which is one word
 _LINE_END_HYPHEN = re.compile(r"[^\W\d_]{1,40}-[ \t]*\n[ \t]*[^\W\d_]+")
 _PLACEHOLDERS = re.compile(r"x{3,}|yyy|spn?")
+_UNCLEAR = re.compile(r"(?i)([ui]n(intell?igible|audible|clear|verständlich)|unk|unknown)\b.*|\?+|x{2,}")
 _ONLY_WORDS = re.compile(r"(?:[^\W_]| |(?<=[^\W_])'(?=[^\W_]))*")  # most of a large text needs no closer look
 _CLAUSE_SIGNS = 8  # more than a word is likely to have
 _CLAUSE_LETTERS = 25
@@ -97,6 +98,11 @@ def read_words(text: str, letters: str = "", keep_case: bool = False, find_token
 def is_clause(word: str) -> bool:
     """In a script that needs no blanks, and too long to be one word."""
     return count_signs(word) >= _CLAUSE_SIGNS or (len(word) >= _CLAUSE_LETTERS and count_tokens(word) > 1)
+
+
+def unclear_mark(text: str) -> str:
+    """The first note that stands for speech which the writer could not make out, if there is one."""
+    return next((note for note in _split_notes(text, "")[1] if _UNCLEAR.fullmatch(note[1:-1].strip())), "")
 
 
 def without_notes(text: str) -> str:

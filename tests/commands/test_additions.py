@@ -29,3 +29,11 @@ def test_text_brings_its_words_unless_the_model_cannot_spell(exp, audio, tmp_pat
     assert autolex.transcribe(exp / "joint_gmm", audio, extra_text=text)[0].text.split() == SAID
     with pytest.raises(AutolexError, match="more.txt: no pronunciation for disk, sub"):
         autolex.transcribe(exp / "phone_gmm", audio, extra_text=text)
+
+
+def test_the_limit_on_a_word_s_length_holds_here_too(exp, audio, tmp_path):
+    (text := tmp_path / "more.txt").write_text("ba" * 101)
+    with pytest.raises(AutolexError, match="more.txt: the word bab.* limit of 200"):
+        autolex.transcribe(exp / "joint_gmm", audio, words=text)
+    with pytest.raises(AutolexError, match="limit of 200"):
+        autolex.pronounce(exp / "joint_gmm", "ba" * 101)

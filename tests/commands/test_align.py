@@ -1,8 +1,12 @@
 import os
+import re
+import shlex
 import shutil
 
+import numpy as np
 import pympi
 import pytest
+import soundfile
 from praatio import textgrid
 
 import autolex
@@ -102,6 +106,35 @@ def test_a_long_recording_aligns_around_what_only_its_audio_or_its_transcript_ha
 def test_a_folder_with_files_is_left_alone(exp, new, command):
     with pytest.raises(AutolexError, match="not an empty folder"):
         command("align", exp / "best", new[0], new[0])
+
+
+def test_a_stopped_run_is_finished_and_keeps_ids_channels_and_doubts(exp, tmp_path, command):
+    for name, words in {"left": ["bad", "kid"], "right": ["ski", "bus", "dab"]}.items():
+        record(tmp_path / f"{name}.wav", voice(3), [words])
+    sides = [soundfile.read(tmp_path / f"{name}.wav")[0] for name in ("left", "right")]
+    soundfile.write(tmp_path / "both.wav", np.column_stack([np.resize(x, max(map(len, sides))) for x in sides]), 8000)
+    tables = {
+        "wav.scp": f"talk cat {shlex.quote(str(tmp_path / 'both.wav'))} |",
+        "segments": f"a talk 0 {len(sides[0]) / 8000} 0\nb talk 0 {len(sides[1]) / 8000} 1",
+        "text": "a bad kid\nb ski [inaudible] dab",
+    }
+    (tmp_path / "data").mkdir()
+    for name, text in tables.items():
+        (tmp_path / "data" / name).write_text(text)
+    align = ["align", exp / "joint_gmm", tmp_path / "data", "--allow-commands", "--format"]
+    (tmp_path / "ctm").mkdir()
+    (tmp_path / "ctm/units.ctm").write_text("earlier")
+    command(*align, "ctm", tmp_path / "ctm")
+    lines = [line.split() for line in (tmp_path / "ctm/words.ctm").read_text().splitlines()]
+    assert [(name, channel, word) for name, channel, _, _, word in lines] == [
+        ("talk", *own) for own in zip("1122", ["bad", "kid", "ski", "dab"], strict=True)
+    ]
+    assert (tmp_path / "ctm/units.ctm").read_text() == "earlier"
+    assert "\tski dab" in (tmp_path / "ctm/mismatched.txt").read_text()
+    command(*align, "eaf", tmp_path / "eaf")
+    [eaf] = (tmp_path / "eaf").glob("talk*.eaf")
+    assert (eaf.parent / re.search('RELATIVE_MEDIA_URL="(.*?)"', eaf.read_text())[1]).is_file()
+    assert "./audio/talk" in eaf.read_text()
 
 
 @pytest.mark.skipif(not shutil.which("praat") and not os.environ.get("CI"), reason="needs Debian's praat")

@@ -40,8 +40,7 @@ def are_at(hits, query, expected):
     """The best hits are just the true ones."""
     best = sorted([(hit.audio, hit.start, hit.end) for hit in hits if hit.query == query][: len(expected)])
     return len(best) == len(expected) > 0 and all(
-        a[0] == b[0] and abs(a[1] - b[1]) < 0.2 and abs(a[2] - b[2]) < 0.2
-        for a, b in zip(best, expected, strict=True)
+        a[0] == b[0] and abs(a[1] - b[1]) < 0.2 and abs(a[2] - b[2]) < 0.2 for a, b in zip(best, expected, strict=True)
     )
 
 

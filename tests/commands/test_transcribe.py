@@ -89,14 +89,25 @@ def test_a_bad_file_is_named_and_the_others_are_done(exp, tmp_path, command):
         autolex.transcribe(exp / "best", tmp_path)
 
 
-def test_transcripts_beside_the_audio_are_not_overwritten(exp, tmp_path, command):
+def test_transcripts_beside_the_audio_are_not_overwritten(exp, tmp_path, command, caplog):
     record(tmp_path / "a.wav", voice(7), [["bad"]], written=[["mine"]])
     record(tmp_path / "b.wav", voice(7), [["bad"]])
-    with pytest.raises(AutolexError, match="a.txt.*already there"):
-        command("transcribe", exp / "best", tmp_path, "--output", tmp_path)
-    assert (tmp_path / "a.txt").read_text() == "mine"
+    (tmp_path / "b.txt").unlink()
+    command("transcribe", exp / "best", tmp_path, "--output", tmp_path)
+    assert (tmp_path / "a.txt").read_text() == "mine" and "a.txt" in caplog.text
+    assert (tmp_path / "b.txt").read_text() == "bad\n"
     with pytest.raises(AutolexError, match="need --output"):
         command("transcribe", exp / "best", tmp_path, "--format", "eaf")
+
+
+def test_one_failed_write_ends_no_batch_and_a_long_name_is_none(exp, tmp_path, command):
+    long = "é" * 124
+    for name in ("a/one", long):
+        record(tmp_path / "in" / f"{name}.wav", voice(7), [["bad"]])
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/a").write_text("in the folder's way")
+    printed = command("transcribe", exp / "best", tmp_path / "in", "--output", tmp_path / "out", status=2)
+    assert "one.txt: cannot be written" in printed.err and (tmp_path / f"out/{long}.txt").read_text() == "bad\n"
 
 
 def test_with_a_speaker_a_file_the_neighbours_change_nothing(corpus, exp):

@@ -35,13 +35,15 @@ def sweep(rate, seconds=6):
     return (0.4 * scipy.signal.chirp(np.arange(seconds * rate) / rate, 200, seconds, 3000)).astype(np.float32)
 
 
-def encode(path, codec="aac", rate=44100, format="mp4", picture=False, late=0, sound=True, samples=None):
+def encode(
+    path, codec="aac", rate=44100, format="mp4", picture=False, late=0, sound=True, samples=None, bits=96000, pace=1
+):
     samples = sweep(rate) if samples is None else samples.astype(np.float32)
     with av.open(str(path), "w", format=format) as out:
         video = out.add_stream("mpeg4", 5) if picture else None
         audio = out.add_stream(codec, rate, layout="stereo") if sound else None
         if audio:
-            audio.bit_rate = 96000
+            audio.bit_rate = bits
         if video:
             video.width = video.height = 32
             for number in range(35):
@@ -52,7 +54,8 @@ def encode(path, codec="aac", rate=44100, format="mp4", picture=False, late=0, s
         if audio:
             for start in range(0, len(samples), 1000):
                 frame = av.AudioFrame.from_ndarray(np.tile(samples[start : start + 1000], (2, 1)), "fltp", "stereo")
-                frame.sample_rate, frame.time_base, frame.pts = rate, Fraction(1, rate), start + round(late * rate)
+                frame.sample_rate, frame.time_base = rate, Fraction(1, rate)
+                frame.pts = round(pace * start + late * rate)
                 out.mux(audio.encode(frame))
             out.mux(audio.encode())
     return path
@@ -69,6 +72,29 @@ def best_match(samples, reference):
 def test_each_sample_format_keeps_its_scale(tmp_path, codec):
     samples = read_samples(encode(tmp_path / "a.mov", codec, 16000, "mov"), 16000)
     np.testing.assert_allclose(samples, sweep(16000), atol=0.01 if codec == "pcm_u8" else 1e-4)
+
+
+def test_every_excerpt_of_an_mpeg_stream_is_read(tmp_path):
+    path = encode(tmp_path / "a.mpg", "mp2", 44100, "mpeg", samples=sweep(44100, 20), bits=224000)
+    assert {len(read_samples(path, 8000, start, 0.5)) for start in np.arange(0.6, 19, 0.23)} == {4000}
+
+
+def test_a_file_whose_timestamps_lag_has_one_clock(tmp_path):
+    path = encode(tmp_path / "a.mkv", "pcm_s16le", 16000, "matroska", samples=sweep(16000, 20), pace=0.99)
+    whole = read_samples(path, 8000)
+    assert abs(len(whole) / 8000 - 19.8) < 0.04
+    assert abs(best_match(read_samples(path, 8000, 19, 0.3), whole)[0] - 19) < 0.04
+
+
+def test_the_default_sound_track_is_read(tmp_path):
+    with av.open(str(tmp_path / "a.mkv"), "w") as out:
+        streams = [out.add_stream("pcm_s16le", 8000, layout="mono") for _ in range(2)]
+        streams[1].disposition = av.stream.Disposition.default
+        for stream, level in zip(streams, (1000, 8192), strict=True):
+            frame = av.AudioFrame.from_ndarray(np.full((1, 8000), level, np.int16), "s16", "mono")
+            frame.sample_rate, frame.pts = 8000, 0
+            out.mux(stream.encode(frame))
+    assert set(read_samples(tmp_path / "a.mkv", 8000)) == {0.25}
 
 
 def test_reading_many_files_leaves_no_threads_behind(tmp_path):

@@ -1,5 +1,6 @@
 """Files as other programs write them: each is read rightly, or the user is told why not."""
 
+import io
 import json
 
 import numpy as np
@@ -8,8 +9,10 @@ import soundfile
 
 import autolex
 from autolex.base.errors import AutolexError
+from autolex.corpus.audio import checked_duration
 from autolex.corpus.folders import find_audio
 from autolex.corpus.reader import ReaderOptions, read_corpus, survey_corpus
+from autolex.lang.lexicon import read_lexicon
 from tests.corpus.forms import noise, write_pair
 from tests.corpus.test_tiers import eaf, grid, tier, timed
 
@@ -218,3 +221,55 @@ def test_validate_checks_the_other_files(tmp_path, option, content, told):
     (tmp_path / "file").write_text(content)
     problems = autolex.validate(tmp_path / "c", **{option: tmp_path / "file"}).problems
     assert [(p.file.name, told in p.cause, p.lost) for p in problems] == [("file", True, False)] * bool(told)
+
+
+@pytest.mark.parametrize(
+    ("files", "told"),
+    [
+        ({"a.txt": "Thủy tinh", "b.txt": "thuỷ thủ"}, "look alike"),
+        ({"a.txt": "അവള്\u200d വന്നു", "b.txt": "അവൾ"}, "another word than അവൾ"),
+        ({"a.txt": "Ilık su", "b.txt": "kapı"}, "I is read as i"),
+        ({"a.srt": SRT.replace("tala", "привет").replace("\nke", "\nke\nда"), "b.txt": "ke"}, "two scripts"),
+        ({"a.txt": "tmin\ttier\ttext\ttmax\n0.5\ttx\tmo\t1.25\n2.0\ttx\tke\t3.0", "b.txt": "ke"}, "have times"),
+        ({"a.txt": "text,start,end\nmo tala,0.5,1.25", "b.txt": "ke"}, "have times"),
+        ({"all.json": '[{"wav": "a.wav", "say": "mo"}, {"wav": "b.wav", "say": "ke"}]'}, "all.json: this seems to be"),
+        ({"prompts.txt": "a mo tala\nb ke"}, "prompts.txt: this seems to be a list"),
+        ({"a.txt": "mo\u200b" * 100_001, "b.txt": "ke"}, "limit of 100,000 words"),
+    ],
+    ids=range(9),
+)
+def test_further_doubts_are_told(tmp_path, files, told):
+    assert told in survey(tmp_path, files, "ab")[1]
+
+
+def test_a_voice_may_have_entities_and_the_times_tabs(tmp_path):
+    _, told, [segment] = survey(tmp_path, {"a.vtt": "WEBVTT\n\n00:00.500\t-->\t00:01.250\n<v\tA&amp;B>mo"}, "a")
+    assert (segment.speaker, segment.words, told) == ("A&B", ("mo",), "")
+
+
+@pytest.mark.parametrize(("start", "end", "read"), [(1.5, 4.5, 0.5), (1.5, 3, 2)])
+def test_a_grid_that_starts_late_is_moved_if_it_is_as_long_as_its_audio(tmp_path, start, end, read):
+    text = grid(tx=[(2, 2.5, "mo")]).replace("0 3 ", f"{start} {end} ")
+    assert survey(tmp_path, {"a.TextGrid": text}, "a")[0] == [("a", read, read + 0.5, "mo")]
+
+
+@pytest.mark.parametrize("form", ["MP3", "OGG"])
+def test_joined_files_are_not_cut_short_in_silence(tmp_path, form):
+    part = io.BytesIO()
+    soundfile.write(part, noise(3), 16000, format=form)
+    (tmp_path / "one").write_bytes(part.getvalue())
+    (tmp_path / "two").write_bytes(2 * part.getvalue())
+    assert checked_duration(tmp_path / "one") > 1
+    with pytest.raises(AutolexError, match="two: is several files joined"):
+        checked_duration(tmp_path / "two")
+
+
+def test_channels_that_cancel_are_not_taken_for_silence(tmp_path):
+    soundfile.write(tmp_path / "a.wav", noise(1)[:, None] * [1, -0.95], 16000)
+    with pytest.raises(AutolexError, match="a.wav: the channels cancel"):
+        checked_duration(tmp_path / "a.wav")
+
+
+def test_a_lexicon_s_unit_has_one_coding(tmp_path):
+    (tmp_path / "words").write_text("mo m õ\nko k o\u0303")
+    assert read_lexicon(tmp_path / "words", doubts=[]).units == ["k", "m", "õ"]

@@ -1,11 +1,14 @@
 """The commands that read a trained work folder, other than the report."""
 
+import shutil
+
 import pytest
 
 from autolex.base.errors import AutolexError
 from autolex.cli.commands import compare, export
 from autolex.lang.lexicon import read_lexicon
 from autolex.lang.pieces import is_piece
+from tests.support import step, succeeded
 from tests.synthetic import LEXICON
 
 
@@ -33,3 +36,10 @@ def test_export_writes_all_three_and_replaces_nothing_unasked(work, tmp_path):
         export.main([str(model), str(tmp_path), "--format", "kaldi"])
     export.main([str(model), str(tmp_path), "--format", "kaldi", "--overwrite"])
     assert (tmp_path / "dict/mine.txt").read_text() == "mine" != (tmp_path / "dict/lexicon.txt").read_text()
+
+
+def test_a_user_s_folder_in_the_place_of_the_link_is_kept(work, tmp_path):
+    copy = shutil.copytree(work, tmp_path / "work")  # which makes a folder of the link
+    (copy / "exp/best/notes").write_text("mine")
+    assert "earlier_best_1" in succeeded(step("score", copy, "grapheme_gmm")).stderr
+    assert (copy / "earlier_best_1/notes").read_text() == "mine" and (copy / "exp/best").is_symlink()

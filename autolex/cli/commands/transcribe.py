@@ -15,12 +15,12 @@ from autolex.api.lattice_folder import lattice_folder
 from autolex.api.transcriber import Wanted
 from autolex.api.transcription import transcribe_each
 from autolex.base.errors import AutolexError
-from autolex.base.files import refuse_existing, refuse_filled, visible_files, write_new
+from autolex.base.files import refuse_filled, visible_files, write_new
 from autolex.cli.errors import Errors
 from autolex.cli.model_options import add_text_options, model_parser
 from autolex.corpus.documents import format_of
 from autolex.corpus.folders import find_audio
-from autolex.formats.output import SUFFIXES, in_one_field, in_style, recording_names, rendered, write_as
+from autolex.formats.output import SUFFIXES, in_one_field, in_style, recording_names, rendered, unwritten, write_as
 from autolex.formats.transcript import Transcript
 
 EXAMPLE = """\
@@ -73,11 +73,11 @@ def _fill(args: argparse.Namespace, errors: Errors) -> None:
     paths = list({path.absolute(): path for given in args.audio for path in _documents_in(given)}.values())
     names = recording_names(paths)
     targets = {path: args.output / (names[path].removesuffix(path.suffix) + path.suffix) for path in paths}
-    refuse_existing(targets.values())
-    forms = list(errors.without(_form(path, args) for path in paths))
+    forms = list(errors.without(_form(path, args) for path in unwritten(targets)))
     filled = fill_each(args.model, forms, args.style != "plain", args.nj, _additions(args)) if forms else ()
     for form in errors.without(filled):
-        write_new(targets[form.path], form.document.text(form.audio, targets[form.path].parent))
+        with errors.telling():
+            write_new(targets[form.path], form.document.text(form.audio, targets[form.path].parent))
 
 
 def _additions(args: argparse.Namespace) -> Additions:
@@ -107,8 +107,8 @@ def _transcribe(args: argparse.Namespace, errors: Errors) -> None:
     paths = list({path.absolute(): path for path in find_audio(args.audio)}.values())
     names = recording_names(paths)
     targets = {path: args.output / (names[path] + SUFFIXES[form]) for path in paths} if args.output else {}
-    refuse_existing(targets.values())
     if args.output:
+        paths = unwritten(targets)
         args.output.mkdir(parents=True, exist_ok=True)
     elif len(paths) > 1 and form in ("textgrid", "eaf", "srt"):
         raise AutolexError(f"--format {form} holds one recording, so {len(paths)} need --output DIR")
@@ -120,7 +120,8 @@ def _transcribe(args: argparse.Namespace, errors: Errors) -> None:
         results = transcribe_each(args.model, paths, args.speakers, args.nj, wanted, count, _additions(args))
         for transcript in errors.without(results):
             styled = in_style(transcript, args.style == "typed") if args.style else transcript
-            _write(styled, form, template, names[transcript.audio], targets.get(transcript.audio))
+            with errors.telling():
+                _write(styled, form, template, names[transcript.audio], targets.get(transcript.audio))
 
 
 def _format(args: argparse.Namespace) -> str:

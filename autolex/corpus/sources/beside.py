@@ -12,6 +12,7 @@ from autolex.corpus.folders import is_audio
 from autolex.corpus.sets import AUDIO_SUFFIXES
 from autolex.corpus.sources.drafts import Drafts
 from autolex.corpus.sources.eaf import read_eaf
+from autolex.corpus.sources.lists import note_unread_lists
 from autolex.corpus.sources.speaker_tiers import is_anonymous, speaker_at, speaker_tier
 from autolex.corpus.sources.text import SUBTITLE_SUFFIXES, read_text_file
 from autolex.corpus.sources.textgrid import read_textgrid
@@ -72,6 +73,8 @@ def read_folder(root: Path, files: list[Path], found: Findings, set: str | None,
     if selective and alone:
         found.note(root, f"audio files that are in none of the lists that are read: {len(alone)}")
         return
+    without_audio = [file for own in by_stem.values() if not any(map(is_audio, own)) for file in own]
+    note_unread_lists(without_audio, [audio for audio, _ in alone], found)
     for file, own in alone:
         found.lose(file, f"there is no transcript {file.stem}.txt beside it, and no list has it{_unread(own, 'text')}")
 
@@ -119,7 +122,7 @@ def _content(path: Path, audio: Path | None, found: Findings) -> tuple[str | lis
     if path.suffix.lower() == ".eaf":
         return read_eaf(path, audio, found)
     if path.suffix.lower() == ".textgrid":
-        return read_textgrid(path, found), audio
+        return read_textgrid(path, found, audio), audio
     return read_text_file(path, found) if audio else "", audio
 
 

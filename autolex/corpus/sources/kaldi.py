@@ -58,7 +58,7 @@ def _recordings(path: Path, table: dict[str, str], found: Findings) -> dict[str,
     for id, value in table.items():
         with found.reading(path, id):
             if value.endswith("|"):
-                recordings[id] = found.audio_of_command(value[:-1].strip(), path)
+                recordings[id] = found.audio_of_command(value[:-1].strip(), path, id)
             elif re.search(r"\.ark:\d+$", value):
                 raise AutolexError("audio inside a Kaldi archive is not read; give a file, or a wav-copy command")
             else:

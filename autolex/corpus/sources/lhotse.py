@@ -109,7 +109,7 @@ def read_part(recordings: list[Row], supervisions: list[Row], path: Path, set: s
                 raise AutolexError(f"there is no recording {row['recording_id']}")
             source, channels = _source(by_id[row["recording_id"]], row.get("channel", 0))
             if source["source"] not in files:
-                files[source["source"]] = _audio(source, path, found)
+                files[source["source"]] = _audio(source, str(row["recording_id"]), path, found)
             start = seconds(row["start"])
             speaker = str(row.get("speaker") or row["recording_id"])
             end = start + seconds(row["duration"])
@@ -131,9 +131,9 @@ def _source(recording: Row, channel: int | list[int]) -> tuple[Row, tuple[int, .
     raise AutolexError(f"no one file of its recording has the channels {wanted}")
 
 
-def _audio(source: Row, path: Path, found: Findings) -> Path:
+def _audio(source: Row, id: str, path: Path, found: Findings) -> Path:
     if source["type"] == "command":
-        return found.audio_of_command(source["source"], path)
+        return found.audio_of_command(source["source"], path, id)
     if source["type"] != "file":
         raise AutolexError(f"audio of the type {source['type']!r} is not read; save it as a file")
     audio = locate(source["source"], path if path.is_dir() else path.parent)

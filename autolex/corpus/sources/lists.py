@@ -5,12 +5,14 @@ import io
 import re
 import unicodedata
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 from statistics import median
 
 from rapidfuzz import fuzz
 
 from autolex.base.errors import AutolexError, some
+from autolex.base.files import read_text
 from autolex.corpus import limits
 from autolex.corpus.findings import Entry, Findings, set_named, set_within
 from autolex.corpus.folders import is_audio, is_file
@@ -19,6 +21,7 @@ from autolex.corpus.sources.headings import columns_of, role_of, unread_columns
 from autolex.formats.tiers import seconds
 
 _DELIMITERS = "\t,;|"
+_OTHER_LISTS = (".json", ".jsonl", ".txt", ".xml", ".yaml", ".yml", ".lst", ".list", ".psv", ".tab")
 _HEADER_WITHIN = 20  # lines, since a title may stand above it
 _AUDIO_FOLDERS = (".", "clips", "wavs", "wav", "audio")
 _COMMON_VOICE = "validated invalidated other reported clip_durations validated_sentences unvalidated_sentences"
@@ -83,6 +86,17 @@ def set_aside_other_tables(found: Findings) -> None:
     for path in aside:
         found.note(path, "not read as transcripts, since its recordings have others")
     found.entries[:] = [entry for entry in found.entries if entry.file not in aside]
+
+
+def note_unread_lists(files: list[Path], untranscribed: list[Path], found: Findings) -> None:
+    """Of the files that name recordings which have no transcript, in a form that is not read."""
+    stems = {audio.stem for audio in untranscribed}
+    for path in (path for path in files if stems and path.suffix.lower() in _OTHER_LISTS):
+        with suppress(AutolexError):
+            text = _AUDIO_NAME.sub("", read_text(path, found.options.encoding, limits.TIERS_BYTES))
+            if len(stems.intersection(re.split(r"""[\s"'/\\|,;<>]+""", text))) >= min(2, len(stems)):
+                cause = "this seems to be a list of transcripts, in a form that is not read"
+                found.lose(path, f"{cause}; save it as .csv or .tsv, with the headings path and text")
 
 
 def read_list(path: Path, found: Findings, set: str | None = None, certain: bool = False) -> None:
