@@ -103,7 +103,8 @@ def visible_files(folder: Path, above: frozenset[Path] = frozenset()) -> list[Pa
     files = []
     for entry in entries:
         if not entry.name.startswith((".", "~$")) and entry.name != "__MACOSX":
-            files += visible_files(Path(entry), above | {real}) if entry.is_dir() else [Path(entry)]
+            path = folder / entry.name
+            files += visible_files(path, above | {real}) if entry.is_dir() else [path]
     return files
 
 

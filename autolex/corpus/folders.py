@@ -44,9 +44,9 @@ def find_audio(paths: Iterable[Path]) -> list[Path]:
     for path in map(Path, paths):
         if not path.exists():
             raise AutolexError(f"{path}: no such file or folder")
-        below = {file: is_audio(file) for file in visible_files(path)} if path.is_dir() else {path: True}
-        files = [file for file, wanted in below.items() if wanted]
-        if others := [str(file) for file, wanted in below.items() if not wanted and not _is_document(file)]:
+        below = [(file, is_audio(file)) for file in visible_files(path)] if path.is_dir() else [(path, True)]
+        files = [file for file, wanted in below if wanted]
+        if others := [str(file) for file, wanted in below if not wanted and not _is_document(file)]:
             log.warning("passed over, as the suffix is not one of audio: %s; name a file to try it", some(others))
         if not files:
             raise AutolexError(f"{path}: holds no audio files (.wav, .flac, .mp3, .m4a, .mp4 and the like)")

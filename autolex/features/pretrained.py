@@ -1,5 +1,6 @@
 """Hidden layers of a speech model as features: wav2vec 2.0 and its kin, or the encoder of Whisper."""
 
+import os
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache, partial
@@ -87,6 +88,9 @@ def _load(name: str) -> Any:
         import transformers
     except ImportError as error:
         raise AutolexError(f"the features of {name} need transformers: install the extra 'pretrained'") from error
+    if not transformers.is_torch_available():
+        raise AutolexError(f"the features of {name} need a newer torch for this transformers; upgrade torch")
+    os.environ.setdefault("DISABLE_SAFETENSORS_CONVERSION", "1")  # or weights in torch's format are downloaded twice
     transformers.logging.set_verbosity_error()
     transformers.logging.disable_progress_bar()
     try:

@@ -67,21 +67,25 @@ class Index:
 
     def digests(self, paths: Sequence[Path]) -> dict[Path, str | AutolexError]:
         """Of each file's content. That is read only if the file's size or time has changed."""
-        with self.connection:
-            return {path: self._digest(path) for path in paths}
-
-    def _digest(self, path: Path) -> str | AutolexError:
-        try:
-            status = path.stat()
-            look = (os.fsencode(path.absolute()), status.st_size, status.st_mtime_ns)
-            known = "SELECT digest FROM files WHERE path = ? AND size = ? AND modified = ?"
-            if row := self.connection.execute(known, look).fetchone():
-                return row[0]
-            digest = file_digest([path])
-        except OSError as error:
-            return AutolexError(f"{path}: cannot be read: {error.strerror}")
-        self.connection.execute("REPLACE INTO files VALUES (?, ?, ?, ?)", (*look, digest))
-        return digest
+        known = {row[:3]: row[3] for row in self.connection.execute("SELECT path, size, modified, digest FROM files")}
+        here = os.fsencode(Path.cwd())
+        digests: dict[Path, str | AutolexError] = {}
+        new = []
+        for path in paths:
+            name = os.path.join(here, os.fsencode(path))  # noqa: PTH118 - pathlib would take a third of a query's time
+            try:
+                status = path.stat()
+                look = (name, status.st_size, status.st_mtime_ns)
+                digests[path] = digest = known.get(look) or file_digest([path])
+            except OSError as error:
+                digests[path] = AutolexError(f"{path}: cannot be read: {error.strerror}")
+                continue
+            if look not in known:
+                new.append((*look, digest))
+        if new:
+            with self.connection:
+                self.connection.executemany("REPLACE INTO files VALUES (?, ?, ?, ?)", new)
+        return digests
 
     def recordings(self) -> dict[str, int]:
         """Their ids, by digest."""
