@@ -81,7 +81,8 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
             letter_model = model if letters == folder else read_model(letters)
         tokens = word_tokens(model, letter_model, load_dataset(work / "data" / "train"), runtime)
         sounds = {name: Sounds(work / "data" / name, rate) for name in ("train", "dev", "test") if minutes}
-        advice = content.advice(read_result(folder), work / "data") if scored else None
+        if scored and not (result := read_result(folder)).changed:
+            advice = content.advice(result, work / "data")
     else:
         warnings.append("The model is not beside the data that it was trained on, so there are no examples.")
     clips = content.clips(choose_examples(tokens, minutes), sounds["train"]) if sounds else []
