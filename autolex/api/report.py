@@ -81,7 +81,7 @@ def _gather(folder: Path, work: Path | None, minutes: float, runtime: Runtime) -
             letter_model = model if letters == folder else read_model(letters)
         tokens = word_tokens(model, letter_model, load_dataset(work / "data" / "train"), runtime)
         sounds = {name: Sounds(work / "data" / name, rate) for name in ("train", "dev", "test") if minutes}
-        if scored and not (result := read_result(folder)).changed:
+        if result := next((own for own in results if own.folder == folder and not own.changed), None):
             advice = content.advice(result, work / "data")
     else:
         warnings.append("The model is not beside the data that it was trained on, so there are no examples.")

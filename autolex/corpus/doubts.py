@@ -86,7 +86,7 @@ def _note_joined_chillus(found: Findings) -> None:
     """Older Malayalam keyboards write a chillu as a consonant, a virama and a joiner, which a word's end loses."""
     for entry in found.entries:
         if match := _JOINED_CHILLU.search(entry.text):
-            typed = match[0].strip()
+            typed = match[0]
             meant = typed[:-3] + _CHILLUS[typed[-3]]
             cause = f"{typed[:-1]} is typed with a joiner, and counts as another word than {meant}; write it as that"
             found.note(entry.file, cause, entry.place)

@@ -90,6 +90,11 @@ class Hmm:
         """(units,) what each unit counts as in its neighbours' trees: itself, or the unit that it was cut from."""
         return np.arange(len(self.units)) if self.origins is None else self.origins
 
+    @property
+    def num_context_units(self) -> int:
+        """Silence and the others that count as themselves. They stand before those that were cut from them."""
+        return int((self.context_unit == np.arange(len(self.units))).sum())
+
     def states(self, unit: str) -> np.ndarray:
         """The unit's states. Without context they are also its pdf ids, as silence's always are."""
         index = self.unit_id[unit]

@@ -23,7 +23,7 @@ def with_new_unit(system: System, name: str, word: Pronunciation, place: int) ->
     copied = hmm.tying.lookup(states, np.tile([left, right, position], (len(states), 1)))
     pdfs = np.append(np.arange(hmm.num_pdfs), copied)
 
-    id = int((hmm.context_unit == np.arange(len(hmm.units))).sum())
+    id = hmm.num_context_units
     roots = np.insert(hmm.tying.roots, hmm.first_state[id], ~np.arange(hmm.num_pdfs, len(pdfs)))
     extended = Hmm(
         (*hmm.units[:id], name, *hmm.units[id:]),

@@ -140,7 +140,7 @@ def with_lexicon(system: System, lexicon: Lexicon) -> System:
     """The system's units become its letters, and the elements that the lexicon uses."""
     hmm = system.hmm
     used = set(lexicon.units)
-    letters = int((hmm.context_unit == np.arange(len(hmm.units))).sum())
+    letters = hmm.num_context_units
     states = hmm.first_state[letters]
     elements = {name: pdf for pdf, name in enumerate(element_names(hmm), SILENCE_STATES) if name in used}
     pdfs = np.array(list(elements.values()), np.int32)

@@ -1,6 +1,6 @@
 """What to do next for a better model. It is judged from dev's errors alone.
 
-Each step's gain is a rough guess, from what it has gained on field corpora. docs/report.md has those figures.
+Each step's gain is a rough guess. docs/report.md lists them.
 """
 
 from collections.abc import Iterator
@@ -72,7 +72,7 @@ def _hardest_speaker(dev: Breakdown) -> tuple[str, float] | None:
 
 def advice_section(result: Result, data: Path) -> list[str]:
     """For RESULTS.md."""
-    dev = Breakdown.read(result.folder / "decode_dev", data / "dev", result.wer["dev"])
+    dev = Breakdown.of(result, "dev", data)
     rows = [[name, own.wer, f"{own.errors} / {own.words}"] for name, own in dev.speakers.items()]
     lines = ["", f"On dev, for {escape(result.folder.name)}: {dev.new_words_note} The speakers with most errors:", ""]
     lines += table(["Speaker", result.rate, "Errors"], rows[:_LISTED])

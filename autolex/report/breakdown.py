@@ -1,14 +1,14 @@
 """Where a scored set's errors are: by speaker, by recording, and on words that training never saw."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from autolex.corpus.clips import read_pairs
+from autolex.corpus.sets import read_manifest
 from autolex.formats.kaldi import read_text_table
-from autolex.scoring.wer import Score, character_score, score
+from autolex.report.results import Result
+from autolex.scoring.wer import Score
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,15 +20,15 @@ class Breakdown:
     missed_new_words: int
 
     @classmethod
-    def read(cls, decoded: Path, manifests: Path, summary: Mapping[str, Any]) -> "Breakdown":
-        """From the files that the scorer wrote. ``summary`` is its ``wer.json``."""
-        references, hypotheses = (read_text_table(decoded / name) for name in ("ref.txt", "hyp.txt"))
-        total = (character_score if "by_characters" in summary else score)(references, hypotheses)
-        rows = {row["id"]: row for _, row in read_pairs(manifests)}
+    def of(cls, result: Result, name: str, data: Path) -> "Breakdown":
+        """For the set of that name. ``data`` has the manifests."""
+        total = result.counts[name].score
+        references = read_text_table(result.folder / f"decode_{name}" / "ref.txt")
+        rows = {row["id"]: row for row in read_manifest(data / name / "supervisions.jsonl.gz")}
         own = [rows.get(id, {}) for id in sorted(references)]
         speakers = _grouped(total, [row.get("speaker") or "unknown" for row in own])
         recordings = _grouped(total, [row.get("recording_id", "unknown") for row in own])
-        missed, said = summary["by_frequency"]["never"]
+        missed, said = result.wer[name]["by_frequency"]["never"]
         return cls(total, speakers, recordings, said, missed)
 
     @property

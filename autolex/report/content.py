@@ -121,9 +121,7 @@ def advice(result: Result, data: Path) -> Data:
     def rows(groups: dict[str, Score]) -> list[list[object]]:
         return [[name, f"{own.wer:.1f}", own.errors, own.words] for name, own in groups.items()]
 
-    sets = {
-        name: Breakdown.read(result.folder / f"decode_{name}", data / name, own) for name, own in result.wer.items()
-    }
+    sets = {name: Breakdown.of(result, name, data) for name in result.wer}
     return {
         "steps": [{"text": step.text, "commands": step.commands} for step in next_steps(result, sets["dev"], data)],
         "sets": {

@@ -30,8 +30,8 @@ def hits_page(queries: Sequence[str], hits: Sequence[Hit]) -> str:
     by_query = defaultdict(list)
     for hit in hits:
         by_query[hit.query].append(hit)
-    ranked = sorted((rank, -hit.score, id(hit)) for own in by_query.values() for rank, hit in enumerate(own))
-    held = {own for _, _, own in ranked[:_HELD]}
+    ranks = {hit: (rank, -hit.score) for own in by_query.values() for rank, hit in enumerate(own)}
+    held = set(sorted(ranks, key=ranks.__getitem__)[:_HELD])
     style = resources.files("autolex.report").joinpath("page.css").read_text("utf-8")
     lines = [_HEAD, f"<style>\n{style}audio {{ height: 28px; vertical-align: middle; }}\n</style>", "<main>"]
     lines += ["<h1>Search</h1>", '<p class="remark">A score is the probability that the query is said there.</p>']
@@ -41,7 +41,7 @@ def hits_page(queries: Sequence[str], hits: Sequence[Hit]) -> str:
             lines.append('<p class="remark">No hits.</p>')
             continue
         lines.append('<div class="card wide"><table><tr><th>Score<th>Sound<th>Recording<th>Time')
-        lines += [_row(hit, id(hit) in held) for hit in by_query[query]]
+        lines += [_row(hit, hit in held) for hit in by_query[query]]
         lines.append("</table></div>")
     return "\n".join([*lines, "</main>", "</html>", ""])
 

@@ -33,7 +33,7 @@ def evidence_of(lattice: Lattice, scores: np.ndarray, weights: Weights, stride: 
     posteriors = lattice.posteriors(scales)
     path = lattice.best_path(scales)
     return Evidence(
-        order[:, :kept],
+        order[:, :kept].copy(),  # a view would keep the order of all the pdfs
         lowest[:, :kept],
         lowest[:, kept] + _OTHERS,
         _draft_costs(lattice, path, scales, best, stride, len(costs)),

@@ -8,7 +8,7 @@ So a query is easier to believe where the recogniser had to strain, and where it
 stretches that do not overlap are the candidates. Kaldi's Babel recipe seeks a new word through known words that sound
 like it. Here the states' own scores are searched, which also finds a known word that the lattice has lost.
 
-A candidate's probability is a logistic function of its ``FEATURES``. benchmarks/search.py fits the weights.
+A candidate's probability is a logistic function of its ``FEATURES``. benchmarks/search_weights.py fits the weights.
 """
 
 from dataclasses import dataclass

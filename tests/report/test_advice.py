@@ -6,6 +6,7 @@ import pytest
 from autolex.formats.kaldi import write_text_table
 from autolex.report.advice import advice_section, next_steps
 from autolex.report.breakdown import Breakdown
+from autolex.report.results import Counts
 
 
 def scored(folder, errors, new=0, minutes=600, pretrained="", failure=None):
@@ -13,7 +14,6 @@ def scored(folder, errors, new=0, minutes=600, pretrained="", failure=None):
     rows = [{"id": f"{name}{n}", "speaker": name, "recording_id": f"r{n % 2}"} for name in errors for n in range(20)]
     manifests = {
         "dev/supervisions": rows,
-        "dev/recordings": [{"id": "r0"}, {"id": "r1"}],
         "train/supervisions": [{"duration": 60 * minutes}],
     }
     for name, own in manifests.items():
@@ -22,8 +22,9 @@ def scored(folder, errors, new=0, minutes=600, pretrained="", failure=None):
     write_text_table(folder / "decode_dev/ref.txt", {row["id"]: ["a"] * 10 for row in rows})
     write_text_table(folder / "decode_dev/hyp.txt", {row["id"]: ["a"] * (10 - errors[row["speaker"]]) for row in rows})
     wer = {"by_frequency": {"never": [new, 2 * new]}, "pretrained": pretrained, "extra_text": False, "lm": "ngram"}
-    result = SimpleNamespace(folder=folder, wer={"dev": wer}, failure=failure, rate="WER")
-    return result, Breakdown.read(folder / "decode_dev", folder / "dev", wer)
+    counts = {"dev": Counts.read(folder / "decode_dev", by_characters=False)}
+    result = SimpleNamespace(folder=folder, wer={"dev": wer}, counts=counts, failure=failure, rate="WER")
+    return result, Breakdown.of(result, "dev", folder)
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from autolex.api.alignment import AlignedCorpus, align
-from autolex.base.errors import AutolexError
-from autolex.base.files import replacing, visible_files, write_new
+from autolex.base.files import refuse_filled, replacing, visible_files, write_new
 from autolex.cli.errors import Errors
 from autolex.cli.model_options import model_parser
 from autolex.corpus.scratch import is_temporary
@@ -39,7 +38,8 @@ def main(argv: list[str]) -> int:
     )
     add_reader_options(parser)
     args = parser.parse_args(argv)
-    _refuse_other_files(args.out, args.format)
+    if not _can_be_finished(args.out, args.format):
+        refuse_filled(args.out)
     args.out.mkdir(parents=True, exist_ok=True)
     result = align(args.model, args.corpus, options=reader_options(args), nj=args.nj)
 
@@ -57,14 +57,12 @@ def main(argv: list[str]) -> int:
     return errors.status or (0 if aligned else 1)
 
 
-def _refuse_other_files(out: Path, form: str) -> None:
-    """The folder may hold only what such a run writes."""
-    files = visible_files(out) if out.is_dir() else [out] if out.exists() else []
-    for file in files:
-        if file == out or not (
-            file.suffix == SUFFIXES[form] or file == out / _MISMATCHED or out / _AUDIO in file.parents
-        ):
-            raise AutolexError(f"{out}: already there and not an empty folder, so it is left as it is; name a new one")
+def _can_be_finished(out: Path, form: str) -> bool:
+    """Whether it is a folder with only what such a run writes."""
+    return out.is_dir() and all(
+        file.suffix == SUFFIXES[form] or file == out / _MISMATCHED or out / _AUDIO in file.parents
+        for file in visible_files(out)
+    )
 
 
 def _ctm_writers(aligned: dict[str, Transcript]) -> dict[str, Writer]:

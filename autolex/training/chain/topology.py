@@ -52,7 +52,7 @@ def tied_hmm(untied: Hmm, alignments: Mapping[str, Alignment], leaves: int, trai
     A unit that the alignments never keep takes the tree of the letter that it was cut from.
     """
     stats = context_statistics(untied, Lazy(alignments, partial(regrouped, hmm=untied)), trainer)
-    count = int((untied.context_unit == np.arange(len(untied.units))).sum())
+    count = untied.num_context_units
     origins = _state_origins(untied)
     states = int(untied.first_state[count])
     letters = Hmm(untied.units[:count], untied.first_state[: count + 1], Tying.untied(states), np.zeros(states))
