@@ -8,4 +8,5 @@ max_active: 3000    # states kept at each frame
 first_pass_active: 1000  # and in the passes that only label frames for adaptation
 tuning_minutes: 8   # of a dev set twice as long, on which the weights are first sought
 judging_minutes: 20 # weights and sizes are chosen on at most this much of dev
+judging_beam: 50    # in place of beam, where training compares GMMs. It adds 1% to the errors, in half the time
 cer_weight: 1       # of CER beside WER, in the choice of a finished model's weights and vocabulary

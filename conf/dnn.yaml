@@ -9,7 +9,7 @@ stride: 3             # frames between the inputs of a time-delay layer
 dropout: 0.15
 l1: 0
 weight_decay: 0.1
-optimiser: muon       # or adam, or momentum. A torch without Muon takes adam
+optimiser: muon       # or adam, or momentum
 learning_rate: 0.003  # at its peak
 chunk: 32             # labels in a training example, a stride apart
 batch_size: 64        # examples

@@ -9,7 +9,7 @@ import torch
 from torch.nn import functional
 
 from autolex.acoustic.dnn_config import DnnConfig
-from autolex.acoustic.muon import HAS_MUON, muon
+from autolex.acoustic.muon import Muon
 
 _MASK_ROWS = 4096
 _PRETRAINED_RATE = 0.02  # of the learning rate
@@ -78,7 +78,7 @@ class TrainingState:
 
 
 def _optimisers(network: Trainable, config: DnnConfig) -> list[torch.optim.Optimizer]:
-    hidden = network.hidden_matrices() if config.optimiser == "muon" and HAS_MUON else []
+    hidden = network.hidden_matrices() if config.optimiser == "muon" else []
     pretrained = network.pretrained_parameters()
     rest = [own for own in network.parameters() if all(own is not other for other in hidden + pretrained)]
     groups: list[dict[str, Any]] = [{"params": rest}]
@@ -88,4 +88,4 @@ def _optimisers(network: Trainable, config: DnnConfig) -> list[torch.optim.Optim
         return [torch.optim.SGD(groups, 0, momentum=0.9, weight_decay=config.weight_decay)]
     fused = {"fused": True} if torch.__version__ >= "2.4" else {}
     adam = torch.optim.AdamW(groups, 0, weight_decay=config.weight_decay, **fused)  # type: ignore[arg-type]
-    return [adam, muon(hidden, config.weight_decay)] if hidden else [adam]
+    return [adam, Muon(hidden, config.weight_decay)] if hidden else [adam]

@@ -20,7 +20,7 @@ from autolex.decoding.letter_view import LetterRescorer
 from autolex.decoding.neural_rescoring import NeuralRescorer
 from autolex.features.dataset import Dataset, Shard, Utterance
 from autolex.graphs.compiler import GraphCompiler
-from autolex.graphs.engines.base import Scores, StateLattice, with_retries
+from autolex.graphs.engines.base import Scores, with_retries
 from autolex.graphs.fsa import Fsa
 from autolex.graphs.lattices.lattice import Lattice
 from autolex.graphs.lattices.rescoring import NgramRescorer, Rescorer
@@ -49,6 +49,7 @@ class DecodeConfig:
     graph_ngrams: Count
     tuning_minutes: Amount
     judging_minutes: Amount
+    judging_beam: Amount
     cer_weight: Amount
 
     def at_stride(self, stride: int) -> "DecodeConfig":
@@ -163,15 +164,13 @@ class Decoder:
         build = partial(LatticeBuilder(self.graph, self.words, self.stride), scales=scales)
         rescorers = self.rescorers
 
-        def rescored(states: StateLattice, utterance: Utterance) -> Lattice:
-            lattice = build(states, beam=lattice_beam)
-            for rescorer in rescorers:
-                lattice = rescorer(lattice, utterance.features, scales)
-            return lattice
-
         def search(utterances: list[Utterance], scores: list[Scores], beam: float, active: int) -> list[R | None]:
-            found = zip(find_states(scores, beam, active), utterances, scores, strict=True)
-            return [None if states is None else use(rescored(states, u), own) for states, u, own in found]
+            found = {i: states for i, states in enumerate(find_states(scores, beam, active)) if states is not None}
+            lattices = [build(states, beam=lattice_beam) for states in found.values()]
+            for rescorer in rescorers:
+                lattices = rescorer.rescore_all(lattices, (utterances[i].features for i in found), scales)
+            results = {i: use(lattice, scores[i]) for i, lattice in zip(found, lattices, strict=True)}
+            return [results.get(i) for i in range(len(utterances))]
 
         return self._searched(data, kept, search)
 

@@ -12,6 +12,7 @@ from autolex.acoustic.chain import SCALE
 from autolex.graphs.lattices.context import arc_states
 from autolex.graphs.lattices.lattice import ACOUSTIC, Lattice, Scales
 from autolex.graphs.lattices.realignment import realigned_scores
+from autolex.graphs.lattices.rescoring import Rescorer
 from autolex.model.system import LETTERS, System
 
 _SLACK = 4  # steps by which the two networks' boundaries may differ
@@ -19,7 +20,7 @@ _SKIP_COST = 100.0  # of a letter for which there is no time: about the search's
 
 
 @dataclass(frozen=True, eq=False)
-class LetterRescorer:
+class LetterRescorer(Rescorer):
     letters: System
     name = LETTERS
 

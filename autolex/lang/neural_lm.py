@@ -71,7 +71,7 @@ class NeuralLm:
     floors: Mapping[str, float] = field(default_factory=dict)  # log probabilities of words that were added untrained
 
     def prefix_log_probs(self, parents: np.ndarray, codes: np.ndarray, depths: np.ndarray) -> np.ndarray:
-        """(nodes,) of each text in a prefix tree. Node 0 is the root, whose code is ``SENTENCE_END``.
+        """(nodes,) of each text in prefix trees. A root is its own parent, and its code is ``SENTENCE_END``.
 
         The nodes at one depth go through the network together, and leaves not at all.
         """

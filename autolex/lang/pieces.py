@@ -28,6 +28,7 @@ class PiecesConfig:
     pieces: Count
     order: Count
     low_oov_rate: Share
+    high_oov_rate: Share
 
 
 def is_piece(word: str) -> bool:

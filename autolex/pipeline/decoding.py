@@ -83,11 +83,12 @@ def choose_adaptation(choice: Choice, name: str, setup: Setup) -> Choice:
     if choice.model.aligner.adaptation is None or not choice.model.adapts:
         return choice
     unadapted = replace(choice.model, adapts=False)
-    sample = dev.at_most(setup.decode_config.tuning_minutes)
-    heard = decoded(unadapted, sample).final
-    if is_clear_gain(_errors(sample, heard) - _errors(sample, choice.dev.final)):  # as it usually is
-        return choice
-    heard |= decoded(unadapted, Dataset(utterance for utterance in dev if utterance.id not in heard)).final
+    heard: Hypotheses = {}
+    minutes = setup.decode_config.tuning_minutes
+    for sample in (dev.at_most(minutes / 4), dev.at_most(minutes), dev):
+        heard |= decoded(unadapted, Dataset(utterance for utterance in sample if utterance.id not in heard)).final
+        if is_clear_gain(_errors(sample, heard) - _errors(sample, choice.dev.final)):  # as it usually is
+            return choice
     with_fmllr = _errors(dev, choice.dev.final)
     without = _errors(dev, heard)
     if not is_clear_gain(with_fmllr - without):

@@ -122,10 +122,12 @@ class Language:
             return {"open": self.open}
         known = set(self.closed.words)
         spoken = [word for utterance in dev for word in utterance.words]
-        tolerated = settings(self.args, PiecesConfig, "pieces").low_oov_rate * len(spoken)
+        config = settings(self.args, PiecesConfig, "pieces")
         unknown = [word for word in spoken if word not in known]
         if self.speller.orthography.find_tokens:  # no pieces make up a sign that is new
             unknown = [word for word in unknown if not count_signs(word)]
-        if asked == "closed" or len(unknown) <= tolerated:
+        if asked == "closed" or len(unknown) <= config.low_oov_rate * len(spoken):
             return {"closed": self.closed}
+        if len(unknown) > config.high_oov_rate * len(spoken):
+            return {"open": self.open}
         return {"closed": self.closed, "open": self.open}

@@ -22,7 +22,6 @@ import torch
 from torch import distributed
 
 from autolex.acoustic.dnn_config import DnnConfig
-from autolex.acoustic.muon import HAS_MUON, step_precision
 from autolex.acoustic.trainable import Trainable, TrainingState
 from autolex.base.errors import AutolexError
 from autolex.base.progress import tell_share
@@ -79,8 +78,6 @@ def _trained(network: Trainable, plan: "_Plan", runtime: Runtime) -> dict[str, n
 
 def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> TrainingState:
     config = plan.config
-    if config.optimiser == "muon" and not HAS_MUON:
-        log.warning("torch %s has no Muon, so the network is trained with Adam", torch.__version__)
     size = config.processes or (1 if runtime.jobs.cluster else max(1, usable_gpus()))
     if not runtime.jobs.cluster:
         plan.device(size - 1)  # before any process is started
@@ -141,7 +138,7 @@ class _Plan:
                 loss = loss * member.size / add_up(frames).clamp(min=1)
                 done = (epoch + progress) / self.epochs
                 _backward(network, loss, self.config.l1)
-                _step(optimisers, self.peak * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP)), half)
+                _step(optimisers, self.peak * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP)))
                 losses.append(loss.detach())
             mean = float(add_up(torch.stack(losses).mean())) / member.size
         return TrainingState.of(network, optimisers), mean
@@ -197,9 +194,8 @@ def _backward(network: Trainable, loss: torch.Tensor, l1: float) -> None:
             weight.grad.add_(weight.detach().sign(), alpha=l1)
 
 
-def _step(optimisers: list[torch.optim.Optimizer], rate: float, bfloat16: bool) -> None:
-    with step_precision(bfloat16):
-        for optimiser in optimisers:
-            for group in optimiser.param_groups:
-                group["lr"] = rate * group.get("share", 1)
-            optimiser.step()
+def _step(optimisers: list[torch.optim.Optimizer], rate: float) -> None:
+    for optimiser in optimisers:
+        for group in optimiser.param_groups:
+            group["lr"] = rate * group.get("share", 1)
+        optimiser.step()

@@ -67,7 +67,8 @@ class DevEvaluator:
         return Candidate(replace(system, weights=self.last_weights), wer, settings, errors)
 
     def _measured(self, system: System) -> tuple[Weights, float, np.ndarray]:
-        decoder = Decoder.of(system, self.lm, self.config, self.runtime)
+        beam = min(self.config.judging_beam, self.config.beam) if system.has_gmm else self.config.beam
+        decoder = Decoder.of(system, self.lm, replace(self.config, beam=beam), self.runtime)
         tuned = tune_on_dev(decoder, self.dev, afresh=self.last_weights is None)
         return tuned.weights, tuned.wer, tuned.errors
 

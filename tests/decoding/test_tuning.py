@@ -7,6 +7,7 @@ import pytest
 from autolex.decoding.decoder import Decoder
 from autolex.decoding.tuning import search_weights, tune
 from autolex.graphs.fsa import NO_WORD
+from autolex.graphs.lattices.rescoring import Rescorer
 from autolex.lang.kneser_ney import kneser_ney
 from autolex.model.system import Weights
 from autolex.scoring.wer import character_score, score
@@ -65,7 +66,7 @@ def test_any_number_of_weights_reach_their_optimum(optima):
     )
 
 
-class Preferring:
+class Preferring(Rescorer):
     """A rescorer that knows which of two homophones is meant."""
 
     name = "preference"

@@ -1,5 +1,6 @@
 from itertools import product
 
+import kaldi_native_fbank as knf
 import numpy as np
 import pytest
 
@@ -15,6 +16,24 @@ def test_a_click_is_loudest_in_the_frame_that_is_centred_on_it(rate, window):
     wave[3500 * shift + shift // 2] = 30000
     cepstra = mfcc(wave, rate, 13, 23, window)
     assert cepstra.shape == (4001, 13) and cepstra[:, 0].argmax() == 3500
+
+
+@pytest.mark.parametrize("samples", [80, 239, 240, 401, 30_000])
+@pytest.mark.parametrize(("rate", "window", "energy"), [(16000, 25, False), (8000, 25, True), (22050, 20, False)])
+def test_the_cepstra_are_kaldis(rate, window, energy, samples):
+    wave = (np.random.default_rng(samples).normal(0, 300, samples).cumsum() / 10 + 500).astype(np.float32)
+    options = knf.MfccOptions()
+    options.use_energy = energy
+    options.mel_opts.num_bins = 23
+    options.frame_opts.samp_freq = rate
+    options.frame_opts.frame_length_ms = window
+    options.frame_opts.snip_edges = False
+    options.frame_opts.dither = 0
+    kaldi = knf.OnlineMfcc(options)
+    kaldi.accept_waveform(rate, wave.tolist())
+    kaldi.input_finished()
+    expected = np.array([kaldi.get_frame(frame) for frame in range(kaldi.num_frames_ready)]).reshape(-1, 13)
+    np.testing.assert_allclose(mfcc(wave, rate, 13, 23, window, energy), expected, atol=5e-3)
 
 
 def test_impossible_settings_are_named():

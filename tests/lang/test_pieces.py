@@ -13,7 +13,7 @@ from autolex.lang.ngram import END
 from autolex.lang.pieces import PiecesConfig, cut_words, is_piece, joined, open_model
 
 TEXT = [["ab", "abc"], ["ab", "cab", "ab"], ["bca", "ab"], ["cabc"]]
-CONFIG = PiecesConfig(whole_from=2, pieces=4, order=3, low_oov_rate=0)
+CONFIG = PiecesConfig(whole_from=2, pieces=4, order=3, low_oov_rate=0, high_oov_rate=1)
 
 
 def test_pieces_join_to_their_word_and_keep_marks_and_hyphens_with_a_letter():

@@ -6,7 +6,7 @@ from scipy.special import logsumexp
 from autolex.acoustic.base import span_scores
 from autolex.acoustic.chunks import UNLABELLED, Chunks
 from autolex.acoustic.dnn_config import AugmentConfig, DnnConfig
-from autolex.acoustic.muon import HAS_MUON, muon, step_precision
+from autolex.acoustic.muon import BLOCK_ROWS, Muon
 from autolex.graphs.runtime import Runtime
 from autolex.training.dnn import train_dnn
 from tests.support import config
@@ -50,24 +50,28 @@ def test_labels_stay_with_their_frames_at_any_tempo():
     assert real.sum() > 60 and (inputs[1:-1, :, 2][real] == labels[real]).all()
 
 
-@pytest.mark.skipif(not HAS_MUON, reason="this torch has no Muon")
-def test_without_bfloat16_muon_takes_the_same_step_in_single_precision():
-    def update(bfloat16):
-        matrix = torch.nn.Parameter(torch.zeros(16, 25))
-        matrix.grad = torch.from_numpy(np.random.default_rng(0).normal(size=(16, 25)).astype(np.float32))
-        optimiser = muon([matrix], weight_decay=0)
-        optimiser.param_groups[0]["lr"] = 1.0  # which the shape scales by 1
-        with step_precision(bfloat16):
-            optimiser.step()
-        return matrix.detach()
+@pytest.mark.skipif(not hasattr(torch.optim, "Muon"), reason="this torch has no Muon")
+@pytest.mark.parametrize(("blocks", "rows", "columns"), [(1, 16, 25), (3, BLOCK_ROWS, 80), (2, 50, 12)])
+def test_each_block_of_a_matrix_takes_the_steps_of_torchs_muon(blocks, rows, columns):
+    torch.manual_seed(0)
+    whole = torch.nn.Parameter(torch.randn(blocks * rows, columns))
+    parts = [torch.nn.Parameter(part.clone()) for part in whole.detach().split(rows)]
+    ours = Muon([whole], weight_decay=0.1)
+    ours.param_groups[0]["lr"] = 1.0
+    theirs = torch.optim.Muon(parts, 1.0, 0.1, momentum=0.9, ns_steps=4, adjust_lr_fn="match_rms_adamw")
+    for _ in range(3):
+        whole.grad = torch.randn_like(whole)
+        for part, gradient in zip(parts, whole.grad.split(rows), strict=True):
+            part.grad = gradient.clone()
+        ours.step()
+        theirs.step()
+    assert (whole - torch.cat(parts)).square().mean().sqrt() < 0.02  # of steps that add up to about 0.4
 
-    half, single = update(True), update(False)
-    assert torch.equal(half, half.bfloat16().float()) and not torch.equal(single, single.bfloat16().float())
-    torch.testing.assert_close(single, half, atol=0.03, rtol=0)
 
-
-def test_a_torch_without_muon_falls_back_to_adam(monkeypatch, caplog):
-    for module in ("acoustic.trainable", "training.epochs"):
-        monkeypatch.setattr(f"autolex.{module}.HAS_MUON", False)
-    fallback, adam = (train(optimiser=name, epochs=2).network.parameters["plain.0.weight"] for name in ("muon", "adam"))
-    assert (fallback == adam).all() and "has no Muon" in caplog.text
+def test_muon_steps_alike_in_all_rows_of_a_matrix_that_its_blocks_do_not_divide():
+    matrix = torch.nn.Parameter(torch.zeros(2 * BLOCK_ROWS + 3, 100))
+    matrix.grad = torch.from_numpy(np.random.default_rng(0).normal(size=matrix.shape).astype(np.float32))
+    optimiser = Muon([matrix], weight_decay=0)
+    optimiser.param_groups[0]["lr"] = 1.0
+    optimiser.step()
+    np.testing.assert_allclose(matrix.detach().square().mean(dim=1).sqrt(), 0.2, atol=0.06)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from autolex.graphs.engines.base import Path, Posteriors, Scores, StateLattice
 from autolex.graphs.engines.forward_backward import forward_backward
 from autolex.graphs.engines.lanes import LOWEST, in_lanes
 from autolex.graphs.engines.links import links_near_best
-from autolex.graphs.engines.viterbi import TICKS, UNSCORED, Mixtures, viterbi
+from autolex.graphs.engines.packed import PackedGraph
+from autolex.graphs.engines.viterbi import UNSCORED, Mixtures, viterbi
 from autolex.graphs.epsilon import remove_epsilons
 from autolex.graphs.fsa import Fsa
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from torch import Tensor
 
 _NO_MIXTURES = (np.zeros((0, 0), np.float32), np.zeros((0, 0), np.float32), np.zeros((0, 2), np.int64))
+_PACKED: WeakKeyDictionary[Fsa, PackedGraph] = WeakKeyDictionary()  # a decoding graph serves many shards
 
 
 def min_active(max_active: int) -> int:
@@ -27,7 +30,7 @@ def min_active(max_active: int) -> int:
 
 class NativeEngine:
     def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Path | None]:
-        return [_search(g, [x], beam, 0, g.num_states)[0] for g, x in zip(graphs, scores, strict=True)]
+        return [_search(PackedGraph.of(g), [x], beam, 0, g.num_states)[0] for g, x in zip(graphs, scores, strict=True)]
 
     def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Posteriors | None]:
         results: list[Posteriors | None] = []
@@ -39,18 +42,18 @@ class NativeEngine:
         return results
 
     def decode(self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int) -> list[Path | None]:
-        return _search(graph, scores, beam, min_active(max_active), max_active)
+        return _search(_packed(graph), scores, beam, min_active(max_active), max_active)
 
     def lattices(
         self, graph: Fsa, scores: Sequence[Scores], beam: float, max_active: int, lattice_beam: float
     ) -> list[StateLattice | None]:
         slots = np.full(graph.num_states, -1, np.int32)
-        tables = (graph.arcs, graph.scores, graph.offsets)
+        packed = _packed(graph)
         results: list[StateLattice | None] = []
         fewest = min_active(max_active)
         for x, mixtures in map(_unpacked, scores):
-            _, total, tokens = viterbi(*tables, x, mixtures, float(beam), fewest, max_active, slots, True)
-            found = total > -np.inf and links_near_best(*tables, x, tokens, TICKS, total - lattice_beam, slots)
+            _, total, taken = viterbi(packed, x, mixtures, float(beam), fewest, max_active, slots, True)
+            found = total > -np.inf and links_near_best(packed, graph.arcs[:, 0], x, taken, total - lattice_beam, slots)
             results.append(StateLattice(*found) if found else None)
         return results
 
@@ -86,8 +89,13 @@ def _unpacked(scores: Scores) -> tuple[np.ndarray, Mixtures]:
     return table, (scores.expanded, scores.matrix, scores.rows)
 
 
-def _search(graph: Fsa, scores: Sequence[Scores], beam: float, fewest: int, most: int) -> list[Path | None]:
-    slots = np.full(graph.num_states, -1, np.int32)
-    tables = (graph.arcs, graph.scores, graph.offsets)
-    found = (viterbi(*tables, x, own, float(beam), fewest, most, slots, False) for x, own in map(_unpacked, scores))
+def _packed(graph: Fsa) -> PackedGraph:
+    if graph not in _PACKED:
+        _PACKED[graph] = PackedGraph.of(graph)
+    return _PACKED[graph]
+
+
+def _search(graph: PackedGraph, scores: Sequence[Scores], beam: float, fewest: int, most: int) -> list[Path | None]:
+    slots = np.full(len(graph.states), -1, np.int32)
+    found = (viterbi(graph, x, own, float(beam), fewest, most, slots, False) for x, own in map(_unpacked, scores))
     return [Path(arcs, total) if total > -np.inf else None for arcs, total, _ in found]

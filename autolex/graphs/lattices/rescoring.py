@@ -1,6 +1,6 @@
 """What a rescorer is, and the one that gives a lattice the scores of a whole n-gram model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -19,8 +19,12 @@ class Rescorer(Protocol):
     def __call__(self, lattice: Lattice, features: np.ndarray, scales: Scales) -> Lattice:
         """With that score. It may split nodes, and prune. ``features`` and ``scales`` are the decoder's."""
 
+    def rescore_all(self, lattices: Sequence[Lattice], features: Iterable[np.ndarray], scales: Scales) -> list[Lattice]:
+        """A shard's. A network may gain by taking them together."""
+        return [self(lattice, own, scales) for lattice, own in zip(lattices, features, strict=True)]
 
-class NgramRescorer:
+
+class NgramRescorer(Rescorer):
     name = LM
 
     def __init__(self, model: NgramModel, symbols: Sequence[str]) -> None:
