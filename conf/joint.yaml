@@ -1,6 +1,7 @@
 leaves_per_unit: 4       # of the letters' trees, at most. They are clustered to as many units as grapheme_gmm has states
 final_passes: 2          # alignments once the lexicon is settled
 choices:                 # between the systems, on dev
+  irregular: 0.55        # of how far a letter's sound depends on its word. Under this, no other units are tried
   nearly_all: 0.95       # of dev's words. If so many can be learned by ear, units are made anew, and no phones tried
   new_units_gain: 0.1    # of the letters' errors, that new units must remove. Less is noise, and new words would pay
   spelling_gain: 0.05    # of the new units' errors, that the letters must remove in the end to be taken back

@@ -12,6 +12,7 @@ from autolex.features.extract import extract_corpus
 from autolex.features.frontend import FeatureConfig, FeatureKind
 from autolex.features.voices import VoiceConfig
 from autolex.pipeline.options import computing_parser, settings, start_runtime
+from autolex.pipeline.problem_list import list_without_speech
 from autolex.pipeline.speech_model import chosen_model, models_of_features
 from autolex.pipeline.step import run
 
@@ -41,7 +42,8 @@ def main() -> None:
             raise AutolexError(f"{folder}: has other pretrained features, or none; choose another --work-dir")
     runtime = start_runtime(args)
     config = replace(config, kind=args.kind or config.kind, pretrained=name)
-    extract_corpus(args.data, config, settings(args, VoiceConfig, "voices"), runtime.jobs, runtime.checkpoints)
+    silent = extract_corpus(args.data, config, settings(args, VoiceConfig, "voices"), runtime.jobs, runtime.checkpoints)
+    list_without_speech(silent, args.data)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from autolex.lang.g2p import SignG2p
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
 from autolex.pipeline.step_input import load_finished
-from autolex.pipeline.step_output import finish_training
+from autolex.pipeline.step_output import finish_training, with_skipped_of
 from autolex.units.baselines import BaselineConfig
 from autolex.units.joint import JointConfig, is_learned_by_ear
 from autolex.units.phones.choice import phones_or_letters
@@ -28,7 +28,7 @@ def main() -> None:
             letters, setup.config(BaselineConfig, "baselines"), config.phones, data.trainer, evaluator, config.vowels
         )
     if system is letters:
-        source.output(letters, evaluator, units="letters").save(args.out)
+        with_skipped_of(source.output(letters, evaluator, units="letters"), args.source).save(args.out)
     else:
         units = "vowels" if isinstance(system.g2p, SignG2p) else "phones"
         finish_training(source.output(system, evaluator, units=units)).save(args.out)

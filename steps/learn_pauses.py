@@ -5,7 +5,7 @@ from pathlib import Path
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import run
 from autolex.pipeline.step_input import load_input
-from autolex.pipeline.step_output import finish_training
+from autolex.pipeline.step_output import finish_training, with_skipped_of
 from autolex.units.joint import JointConfig, finish_with_pauses
 
 
@@ -17,14 +17,19 @@ def main() -> None:
     args = parser.parse_args()
     setup = Setup.start(args)
     source = load_input(setup, args.source)
-    spelled = load_input(setup, args.spelled).system
+    letters = load_input(setup, args.spelled)
+    spelled = letters.system
     evaluator = source.new_evaluator()
     made_anew = source.provenance.decisions.get("units") == "clusters"
     config = setup.config(JointConfig, "joint")
     best = finish_with_pauses(source.system, spelled, made_anew, config, source.data.trainer, evaluator)
     by_ear = best.settings["variants"]
     units = "clusters" if made_anew and by_ear else "letters"
-    finish_training(source.output(best.system, evaluator, units=units, variants_by_ear=by_ear)).save(args.out)
+    if not made_anew and not by_ear and best.system.lexicon.entries == spelled.lexicon.entries:  # nothing is new
+        output = with_skipped_of(letters.output(spelled, evaluator, units=units, variants_by_ear=False), args.spelled)
+    else:
+        output = finish_training(source.output(best.system, evaluator, units=units, variants_by_ear=by_ear))
+    output.save(args.out)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ Only this step reads the test transcripts.
 """
 
 import os
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -14,7 +15,8 @@ from autolex.features.dataset import load_dataset
 from autolex.formats.kaldi import read_text_table, write_text_table
 from autolex.lang.orthography import read_orthography
 from autolex.model.header import read_header
-from autolex.pipeline.records import Records
+from autolex.pipeline.problem_list import no_speech_notes
+from autolex.pipeline.records import STATE, Records
 from autolex.pipeline.step import Parser, log, run
 from autolex.report.advice import advice_section
 from autolex.report.results import Result, best_result, result_warnings, results_page
@@ -33,6 +35,14 @@ def set_aside_users_best(work: Path) -> None:
         log.warning("%s was not a link, so it is kept as %s", path, kept)
 
 
+def mark_if_all_failed(results: list[Result], work: Path) -> None:
+    """The recipe then ends with an error, once its other stages are done."""
+    if all(result.failure for result in results):
+        write_lines(work / STATE / "failed", (result.folder.name for result in results))
+    else:
+        remove(work / STATE / "failed")
+
+
 def main() -> None:
     parser = Parser(__doc__)
     parser.add_argument("--out", type=Path, help="write the table here instead, and leave exp/best alone")
@@ -48,6 +58,7 @@ def main() -> None:
     main_score = character_score if by_characters else score
     uses = train.word_counts
     corpus = CorpusInfo.read(data)
+    corpus = replace(corpus, notes=corpus.notes + no_speech_notes(data))
     results = []
     for folder in (exp / system for system in args.systems):
         if not (folder / "decode_test" / "hyp.txt").exists():
@@ -89,6 +100,8 @@ def main() -> None:
     page = results_page(results, corpus, best) + (advice_section(best, data) if best else [])
     write_lines(args.out or args.work / "RESULTS.md", page)
     print("", *page, sep="\n", flush=True)
+    if not args.out:
+        mark_if_all_failed(results, args.work)
     for warning in result_warnings(results):
         log.warning("%s", warning)
 

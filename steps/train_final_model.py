@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from autolex.features.dataset import Dataset
+from autolex.model.files import with_failure_mark
 from autolex.pipeline.final_model import doubtful, held_out_speech, with_text
 from autolex.pipeline.model_folder import read_left_out
 from autolex.pipeline.setup import Setup, experiment_parser
@@ -19,7 +20,7 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the model folder to write")
     args = parser.parse_args()
     setup = Setup.start(args, decodes=False)
-    model = setup.read_tuned(args.source)
+    model = with_failure_mark(setup.read_tuned(args.source), args.source)
     held_out = held_out_speech(setup, model.recogniser.layers)
     model = with_text(model, held_out, setup)
     data = TrainingData(

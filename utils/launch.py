@@ -18,11 +18,18 @@ from autolex.pipeline.forecast import forecast_line, seconds_to_next_line
 from autolex.pipeline.records import Records
 from autolex.pipeline.step import Parser, log
 
+_FILES = ("--extra-text", "--lm")
 _HOW = ("--nj", "--scheduler", "--conf")  # these say how, not what; and settings are compared by their values
 
 
 def peak_megabytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+
+
+def given_files(arguments: list[str], work: Path) -> list[Path]:
+    """A user's text and language model. What counts is what they hold, not where they lie."""
+    paths = (Path(value) for name, _, value in (a.partition("=") for a in arguments) if name in _FILES)
+    return [path for path in paths if path.is_file() and work.absolute() not in path.absolute().parents]
 
 
 def run_script(script: Path, arguments: list[str]) -> None:
@@ -46,7 +53,7 @@ def main() -> None:
     args = parser.parse_args()
     conf = [Path(a.partition("=")[2]) for a in args.arguments if a.startswith("--conf=")]
     command = [args.script.name, *(a for a in args.arguments if a.partition("=")[0] not in _HOW)]
-    records = Records(args.work, [DEFAULTS, *conf])
+    records = Records(args.work, [DEFAULTS, *conf], given_files(args.arguments, args.work))
     attempt = Attempt(records, args.name, command)
     reason = "" if args.always else attempt.why_needed()
     if reason is None:

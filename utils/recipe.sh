@@ -46,12 +46,13 @@ resolved() {
 }
 
 # Gives the options in $remembered the values that they had in stage 1, unless they are given or the corpus is another.
+# A corpus that has gone from its place is taken to be this one, moved.
 recall_options() {
   local line name folder=$work_dir
   [[ -f $data/reader_options.txt ]] || return 0
   while IFS= read -r line; do
     name=${line%%=*}
-    if [[ $name == corpus && -n $corpus && ${line#*=} != "$(resolved "$(absolute "$corpus")")" ]]; then return 0; fi
+    if [[ $name == corpus && -n $corpus && -e ${line#*=} && ${line#*=} != "$(resolved "$(absolute "$corpus")")" ]]; then return 0; fi
     if [[ " $remembered " == *" $name "* ]]; then printf -v "$name" %s "${line#*=}"; fi
   done <"$data/reader_options.txt"
   parse_options "$@"

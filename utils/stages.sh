@@ -105,30 +105,41 @@ if stage 8 "Optimise units by entropy, against five-state phones and whole words
   fi
 fi
 
+# Stage 9, where the spelling may mislead. It writes $learned.
+learn_units_and_lexicon() {
+  decision "$graphemes" units
+  if [[ $decided == signs ]]; then # they are too many for an alphabet
+    step learn_signs "$data" "$graphemes" "$dir/g2p"
+  else
+    step learn_g2p   "$data" "$graphemes" "$dir/g2p"
+  fi
+  decision "$dir/g2p" units
+  if [[ $decided =~ ^(phones|vowels|beats)$ ]]; then # the learned units have passed dev, and now get what an expert's get
+    step train_sat      "$data" --anew "$dir/g2p" "$dir/sat"
+    step tie_states     "$data" "$dir/sat" "$dir/units"
+    tied=$dir/units
+    if [[ $decided == phones ]]; then
+      tied=$dir/reweighed
+      step reweigh_variants "$data" "$dir/units" "$tied"
+    fi
+    step learn_variants "$data" "$tied" "$learned"
+  else
+    step learn_units    "$data" "$dir/g2p" "$dir/units"
+    step learn_variants "$data" "$dir/units" "$dir/variants"
+    step learn_pauses   "$data" "$dir/g2p" "$dir/variants" "$learned"
+  fi
+}
+
 if stage 9 "Learn units and pronunciations with spelling as the prior"; then
   if system joint_gmm; then
     learned=$exp/joint_gmm
     [[ -z $corrections ]] || learned=$dir/uncorrected
-    decision "$graphemes" units
-    if [[ $decided == signs ]]; then # they are too many for an alphabet
-      step learn_signs "$data" "$graphemes" "$dir/g2p"
+    step check_spelling "$data" "$graphemes" "$dir/spelling"
+    decision "$dir/spelling" spelling
+    if [[ $decided == sound ]]; then
+      copy_model "$dir/spelling" "$learned"
     else
-      step learn_g2p   "$data" "$graphemes" "$dir/g2p"
-    fi
-    decision "$dir/g2p" units
-    if [[ $decided =~ ^(phones|vowels|beats)$ ]]; then # the learned units have passed dev, and now get what an expert's get
-      step train_sat      "$data" --anew "$dir/g2p" "$dir/sat"
-      step tie_states     "$data" "$dir/sat" "$dir/units"
-      tied=$dir/units
-      if [[ $decided == phones ]]; then
-        tied=$dir/reweighed
-        step reweigh_variants "$data" "$dir/units" "$tied"
-      fi
-      step learn_variants "$data" "$tied" "$learned"
-    else
-      step learn_units    "$data" "$dir/g2p" "$dir/units"
-      step learn_variants "$data" "$dir/units" "$dir/variants"
-      step learn_pauses   "$data" "$dir/g2p" "$dir/variants" "$learned"
+      learn_units_and_lexicon
     fi
     [[ -z $corrections ]] || step correct_lexicon "$data" ${unit_names:+--unit-names="$unit_names"} "$corrections" "$learned" "$exp/joint_gmm"
   fi
@@ -140,6 +151,10 @@ if stage 10 "Train the networks"; then
     need_system "${name}_gmm"
     pretrained_layers
     system "${name}_dnn"
+    if [[ $name == joint ]] && want grapheme_dnn && same_model grapheme_gmm joint_gmm; then
+      copy_model "$exp/grapheme_dnn" "$exp/joint_dnn"
+      continue
+    fi
     open_vocabulary
     network_data=("$data" ${with_layers:+"$with_layers"} "${vocabulary_options[@]}")
     decision "$exp/${name}_gmm" units
@@ -185,3 +200,5 @@ fi
 
 $help || ((stage < 13)) || { ((stage == 13)) && [[ -n $sweeps ]]; } || { ((stage <= 14)) && [[ -n $final_model ]]; } ||
   die "--stage $stage leaves nothing to run; --help lists the stages"
+$help || ! in_run 12 || [[ ! -e $work_dir/.autolex/failed ]] ||
+  die "training has failed for every system; $work_dir/RESULTS.md gives the likely cause"

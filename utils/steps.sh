@@ -163,10 +163,28 @@ experiment() {
 # Usage: step SCRIPT ARGUMENT... OUT
 # An experiment whose log and record are named after OUT: exp/steps/a/b gives a-b, and exp/a gives a.
 step() {
-  local name=${*: -1}
-  name=${name#"$exp"/}
+  name_step "${*: -1}" experiment "$@"
+}
+
+# Usage: copy_model MODEL OUT
+copy_model() {
+  name_step "$2" run_script steps/copy_model.py "$@"
+}
+
+# Usage: name_step OUT COMMAND...
+name_step() {
+  local name=${1#"$exp"/}
   name=${name#steps/}
-  step_name=${name//\//-} experiment "$@"
+  step_name=${name//\//-} "${@:2}"
+}
+
+# Usage: same_model NAME NAME
+# True if those two systems are one model, as where the letters were kept.
+same_model() {
+  local answer
+  claim
+  answer=$("$python" "$root/utils/same_model.py" "$exp/$1" "$exp/$2") || exit
+  [[ $answer == yes ]]
 }
 
 # Usage: decision FOLDER NAME
@@ -209,10 +227,15 @@ with_whole_lm() {
 
 # Usage: decode NAME...
 decode() {
-  local name
+  local name letters
   neural_lm
   for name; do
     begin decode
-    with_whole_lm decode "decode_${name##*/}" ${with_neural_lm:+"$with_neural_lm"} "$exp/$name"
+    letters=grapheme_${name#joint_}
+    if [[ " $* " == *" $letters "* ]] && same_model "$letters" "$name"; then
+      step_name=decode_$name run_script steps/copy_decoding.py "$exp/$letters" "$exp/$name"
+    else
+      with_whole_lm decode "decode_${name##*/}" ${with_neural_lm:+"$with_neural_lm"} "$exp/$name"
+    fi
   done
 }

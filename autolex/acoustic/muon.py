@@ -4,8 +4,8 @@ Jordan et al., "Muon: An Optimizer for Hidden Layers in Neural Networks"; Liu et
 Training".
 
 Departures from those, and from ``torch.optim.Muon``: a matrix is made orthogonal in blocks of rows. Whole, that takes a
-quarter of the time of training with batches as small as ours. And the iterations work on a block's Gram matrix, which is
-smaller, and needs single precision.
+quarter of the time of training with batches as small as ours. And the iterations work on a block's Gram matrix, which
+is smaller, and needs single precision.
 """
 
 from typing import Any

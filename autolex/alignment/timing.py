@@ -7,6 +7,7 @@ import numpy as np
 
 from autolex.alignment.aligner import Aligner
 from autolex.alignment.boundaries import Word, averaged, sharpened
+from autolex.alignment.garbage import with_garbage
 from autolex.alignment.mismatch import Decoys, Fit, FrameScores
 from autolex.features.dataset import Dataset, Span, Utterance
 from autolex.graphs.paths import Alignment
@@ -28,6 +29,7 @@ class Timing(NamedTuple):
     words: list[Timed]
     units: list[Timed]
     fit: Fit
+    garbage: list[tuple[int, int]]  # the frames of speech that the words do not account for
 
 
 def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Dataset) -> dict[str, Timing]:
@@ -40,6 +42,7 @@ def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Datase
     def timing(utterance: Utterance, alignment: Alignment) -> Timing:
         scores = FrameScores.of(system, utterance, every_frame=True)
         fit = decoys.fit(utterance, alignment, scores)
+        alignment, garbage = with_garbage(aligner, utterance, alignment, scores, fit.chance)
         shortfall = scores.shortfall(alignment)
 
         def score(start: int, end: int) -> float:
@@ -50,7 +53,7 @@ def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Datase
         statics = sources[utterance.id].features[:, : model.front_end.statics]
         aligned = _by_word(units, alignment, system.hmm)
         sharp = _by_word(sharpened(units, statics), alignment, system.hmm)
-        placed = averaged(sharp, *others.get(utterance.id, ()))
+        placed = sharp if garbage else averaged(sharp, *others.get(utterance.id, ()))
         pairs = list(zip(aligned, placed, strict=True))
         return Timing(
             [
@@ -59,6 +62,7 @@ def time_utterances(model: Model, aligner: Aligner, data: Dataset, plain: Datase
             ],
             [Timed(*new, score(old.start, old.end)) for pair in pairs for old, new in zip(*pair, strict=True)],
             fit,
+            garbage,
         )
 
     return aligner.each(data, timing)

@@ -60,7 +60,7 @@ def align(
                 fits.update({id: timing.fit for id, timing in timings.items()})
                 for part in parts:
                     timing = timings.get(part.utterance.id)
-                    reason = _doubt(part) if timing else aligner.why_skipped(part.utterance)
+                    reason = _doubt(part, timing) if timing else aligner.why_skipped(part.utterance)
                     places[part.utterance.id] = part.mismatch(reason)
                     if timing and part.words:
                         aligned[part.segment.audio].append(_segment(part, timing))
@@ -76,8 +76,11 @@ def align(
     )
 
 
-def _doubt(part: Part) -> str:
-    """Empty if its text gives no cause for one. In a long recording, speech without words is found by ear."""
+def _doubt(part: Part, timing: Timing) -> str:
+    """Empty unless there is speech without words: by ear, or by a mark in the text."""
+    if timing.garbage:
+        times = ", ".join("{:.2f} to {:.2f} s".format(*part.times(*stretch)) for stretch in timing.garbage)
+        return f"there is speech that the transcript does not have, at {times}"
     mark = unclear_mark(part.segment.entry.text) if part.words == part.segment.words else ""
     return f"{mark} stands for speech, which goes to the words beside it" if mark else ""
 

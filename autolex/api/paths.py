@@ -3,14 +3,13 @@
 import logging
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from autolex.base.errors import AutolexError
-from autolex.base.files import read_json
 from autolex.corpus.folders import find_audio
 from autolex.model.archive import as_folder
-from autolex.model.header import HEADER
+from autolex.model.header import HEADER, read_failure
 
 log = logging.getLogger(__name__)
 PathLike = str | os.PathLike[str]
@@ -45,7 +44,5 @@ def without_lost_link(path: Path) -> Path:
 
 
 def warn_if_failed(folder: Path, name: PathLike) -> None:
-    """A model does not need its scores, so they may be missing or damaged."""
-    with suppress(AutolexError, KeyError, TypeError):
-        if failure := read_json(folder / "decode_dev" / "wer.json")["failure"]:
-            log.warning("training has failed for %s: %s", name, failure)
+    if failure := read_failure(folder):
+        log.warning("training has failed for %s: %s", name, failure)

@@ -9,7 +9,7 @@ from autolex.api.paths import PathLike, model_folder, warn_if_failed
 from autolex.base.errors import AutolexError
 from autolex.compute.jobs import Jobs, usable_cores
 from autolex.graphs.runtime import Runtime
-from autolex.model.files import read_model
+from autolex.model.files import read_model, with_failure_mark
 from autolex.model.model import Model
 
 
@@ -25,4 +25,4 @@ def running(nj: int | None) -> Iterator[Runtime]:
 def open_model(path: PathLike) -> Model:
     with model_folder(path) as folder:
         warn_if_failed(folder, path)
-        return read_model(folder)
+        return with_failure_mark(read_model(folder), folder)

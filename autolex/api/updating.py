@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from autolex.acoustic.dnn_config import DnnConfig
 from autolex.alignment.mismatch import mismatched
-from autolex.api.paths import PathLike, model_folder
+from autolex.api.paths import PathLike, model_folder, warn_if_failed
 from autolex.api.running import running
 from autolex.base.config import Amount, Count, Share, defaults
 from autolex.base.errors import AutolexError
@@ -23,7 +23,7 @@ from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.lang.lexicon import spellings
 from autolex.lang.pieces import is_piece
-from autolex.model.files import read_model, write_model
+from autolex.model.files import read_model, with_failure_mark, write_model
 from autolex.model.model import Model
 from autolex.model.recognisers.lfmmi import LfmmiRecogniser
 from autolex.pipeline.corpus_options import with_remembered
@@ -62,7 +62,8 @@ def update(
     refuse_filled(out)
     config = defaults(UpdateConfig, "update")
     with model_folder(model) as folder:
-        old = read_model(folder)
+        warn_if_failed(folder, model)
+        old = with_failure_mark(read_model(folder), folder)
         material = Material.of(old, folder)
     found = read_corpus(Path(corpus), with_remembered(options or ReaderOptions(), material.data), old.orthography)
     tell_of_problems(found)

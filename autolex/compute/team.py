@@ -1,6 +1,7 @@
 """Jobs that must all run at once, each in a process of its own, and talk to one another."""
 
 import logging
+import os
 import pickle
 import socket
 import tempfile
@@ -29,7 +30,7 @@ class Member:
     threads: int
     rank: int = 0
     size: int = 1
-    place: int = 0  # among the members on its host
+    place: int = 0  # among the members that see the same GPUs
     host: str = ""  # the address at which its worker listens
     meeting: str = ""  # a file that all can reach, and that does not exist yet
 
@@ -69,9 +70,11 @@ def _together(cluster: "Cluster", size: int, scratch: Path | None, function: Cal
         workers = dict(sorted(cluster.workers(size).items())[:size])
         hosts = [distributed.comm.get_address_host(address) for address in workers]
         with tempfile.TemporaryDirectory(dir=scratch) as folder, cluster.answering():
+            shown = cluster.client.run(_shown_gpus, workers=list(workers), on_error="ignore")
+            views = [(host, shown.get(address)) for host, address in zip(hosts, workers, strict=True)]
             futures = []
             for rank, (address, threads) in enumerate(workers.items()):
-                member = Member(threads, rank, size, hosts[:rank].count(hosts[rank]), hosts[rank], f"{folder}/meeting")
+                member = Member(threads, rank, size, views[:rank].count(views[rank]), hosts[rank], f"{folder}/meeting")
                 packed = cloudpickle.dumps(partial(function, member))
                 futures.append(cluster.client.submit(_work, packed, workers=[address], pure=False))
             if _all_finish(cluster, futures, set(workers)):
@@ -79,6 +82,11 @@ def _together(cluster: "Cluster", size: int, scratch: Path | None, function: Cal
             cluster.client.cancel(futures)
         log.warning("a worker was lost, so its team starts this piece of work again")
     raise AutolexError(f"{cluster.address}: workers died {_ATTEMPTS} times in a row; give them more memory")
+
+
+def _shown_gpus() -> tuple[str | None, ...]:
+    """Which of its host's a worker sees. Slurm may show each job its own as number 0, but also tells the host's."""
+    return os.environ.get("CUDA_VISIBLE_DEVICES"), os.environ.get("SLURM_JOB_GPUS")
 
 
 def _all_finish(cluster: "Cluster", futures: list[Any], workers: set[str]) -> bool:

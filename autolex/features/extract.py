@@ -30,8 +30,11 @@ _FILES_IN_JOB = 50
 
 def extract_corpus(
     data: Path, config: FeatureConfig, voices: VoiceConfig, jobs: Jobs, checkpoints: Checkpoints
-) -> None:
-    """Write each set's ``cuts.jsonl.gz`` and ``feats/``, then the voices, ``frontend.json`` and ``fingerprint``."""
+) -> list[Clip]:
+    """Write each set's ``cuts.jsonl.gz`` and ``feats/``, then the voices, ``frontend.json`` and ``fingerprint``.
+
+    Returns the clips in which no speech is found.
+    """
     sets = {name: read_pairs(data / name) for name in SETS}
     clips = {name: [Clip.of(*pair) for pair in pairs] for name, pairs in sets.items()}
     for clip in chain(*clips.values()):
@@ -39,10 +42,12 @@ def extract_corpus(
     rate = common_rate(config, [recording["sampling_rate"] for recording, _ in sets["train"]])
     train, front_end = analyse_training(clips["train"], config, rate, jobs, checkpoints, vad=True, voices=voices)
     identity = hashlib.sha256(repr(config).encode())
+    silent = []
     with ExitStack() as stack:  # nothing is replaced until all is written
         for name in SETS:
             found = train if name == "train" else analyse(clips[name], front_end, jobs, checkpoints, voices)
             _log_summary(name, found)
+            silent += [clip for clip, analysed in zip(clips[name], found, strict=True) if not analysed.speech]
             stored = _store(found, front_end, stack.enter_context(replacing(data / name / "feats")), jobs)
             cuts = make_cuts(sets[name], found, stored, rate, data / name)
             cuts.to_file(stack.enter_context(replacing(data / name / "cuts.jsonl.gz")))
@@ -54,6 +59,7 @@ def extract_corpus(
     write_front_end(front_end, data)
     write_lines(data / "fingerprint", [identity.hexdigest()[:16]])
     log.info("%d features a frame, from audio at %d Hz", len(front_end.mean), rate)
+    return silent
 
 
 def _log_summary(name: str, clips: Sequence[Analysed]) -> None:
@@ -62,7 +68,7 @@ def _log_summary(name: str, clips: Sequence[Analysed]) -> None:
     speakers = len({clip.speaker for clip in clips})
     log.info("%s: long pauses left out: %.0f%% of the audio; speakers: %d", name, 100 - 100 * kept / frames, speakers)
     if silent := sum(not clip.speech for clip in clips):
-        log.warning("%s: utterances in which no speech is found: %d", name, silent)
+        log.warning("%s: utterances in which no speech is found: %d, listed in problems.txt", name, silent)
 
 
 def _store(clips: Sequence[Analysed], front_end: FrontEnd, folder: Path, jobs: Jobs) -> list[StoredFeatures]:

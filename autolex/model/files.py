@@ -22,7 +22,7 @@ from autolex.lang.style import read_style, write_style
 from autolex.model.aligner import GmmAligner
 from autolex.model.aligner_files import AlignerLayout, AlignerSettings, read_aligner, write_aligner
 from autolex.model.checks import check_front_end, check_weights
-from autolex.model.header import FORMAT, HEADER, TUNED, Header, Part, check_format, read_header
+from autolex.model.header import FAILURE, FORMAT, HEADER, TUNED, Header, Part, check_format, read_failure, read_header
 from autolex.model.model import Model
 from autolex.model.neural_lm_files import read_neural_lm, write_neural_lm
 from autolex.model.old_formats import read_old_parts
@@ -124,6 +124,12 @@ def read_model(folder: Path, lm: NgramModel | None = None) -> Model:
         model = replace(model, adapts=build(bool, read_json(tuned / "adapts.json"), str(tuned / "adapts.json")))
     whole_words = (word for word in model.lm.words if not is_piece(word))
     return model.with_dictionary_words(model.lm.words).for_decoding(whole_words)
+
+
+def with_failure_mark(model: Model, folder: Path) -> Model:
+    """For a model from which another is to be made, as that will have no scores to tell that training has failed."""
+    failure = read_failure(folder)
+    return replace(model, provenance=model.provenance.deciding(**{FAILURE: failure})) if failure else model
 
 
 def read_trained(folder: Path, lm: NgramModel | None = None) -> Model:

@@ -1,5 +1,6 @@
 """``model.json``: a model's parts, each with its kind, files and settings, and where the model came from."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -12,6 +13,7 @@ from autolex.model.provenance import Provenance
 FORMAT = 5
 HEADER = "model.json"
 TUNED = "tuned"  # the folder that decoding adds
+FAILURE = "failure"  # among the decisions of a model that is made from a failed one
 _OLD_KINDS = {"gmm": "gmm", "dnn": "cross_entropy", "chain": "lfmmi"}
 _OLD_FILES = (
     *("frontend.json", "orthography.json", "lm.arpa", "words.json", "lexicon.txt", "lexiconp.txt", "g2p.npz"),
@@ -56,6 +58,18 @@ def read_header(folder: Path) -> Header:
         if PurePosixPath(name).is_absolute() or ".." in PurePosixPath(name).parts:
             raise AutolexError(f"{path}: lists {name}, which is outside the model")
     return header
+
+
+def read_failure(folder: Path) -> str | None:
+    """Why training has failed, if scoring found so for this model or for the one that it was made from.
+
+    A model does not need its scores, so they may be missing or damaged.
+    """
+    with suppress(AutolexError, KeyError, TypeError):
+        return read_json(folder / "decode_dev" / "wer.json")["failure"]
+    with suppress(AutolexError):
+        return str(read_header(folder).provenance.decisions.get(FAILURE, "")) or None
+    return None
 
 
 def model_files(folder: Path) -> list[Path]:

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from autolex.base.files import write_lines
 from autolex.corpus.reader import Corpus, tell_of_problems
 from autolex.corpus.sets import CorpusInfo
 from autolex.corpus.training import style_of
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.style import write_style
+from autolex.pipeline.problem_list import PROBLEMS, list_problems
 from autolex.pipeline.step import log
 
 
@@ -18,9 +18,10 @@ def write_checked_corpus(corpus: Corpus, name: str, data: Path, lexicon: Lexicon
     losses = [problem for problem in corpus.problems if problem.lost]
     notes = [f"Problems that left speech out: {len(losses)}. They are in data/problems.txt."] if losses else []
     write_corpus(data, corpus.sets, CorpusInfo(name, corpus.notes + notes), lexicon, corpus.orthography)
-    listing = data / "problems.txt"
-    write_lines(listing, (f"{'lost' if problem.lost else 'note'}: {problem}" for problem in corpus.problems))
+    list_problems(corpus.problems, data)
     write_style(style_of(corpus), data)
     tell_of_problems(corpus)
     if corpus.problems:
-        log.warning("losses: %d, notes: %d, all in %s", len(losses), len(corpus.problems) - len(losses), listing)
+        log.warning(
+            "losses: %d, notes: %d, all in %s", len(losses), len(corpus.problems) - len(losses), data / PROBLEMS
+        )

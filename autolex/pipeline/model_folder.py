@@ -20,7 +20,11 @@ def text_file(lines: list[str]) -> bytes:
 
 
 def read_left_out(folder: Path) -> dict[str, str]:
-    rows = read_rows(folder / LEFT_OUT) if (folder / LEFT_OUT).exists() else []
+    return read_reasons(folder / LEFT_OUT)
+
+
+def read_reasons(path: Path) -> dict[str, str]:
+    rows = read_rows(path) if path.exists() else []
     return {id: " ".join(reason) for _, (id, *reason) in rows}
 
 

@@ -1,7 +1,7 @@
 """What each step of a work folder read and wrote, and whether that still holds.
 
 An entry is ``kind:name`` with a digest. A name within the work folder or the installation is relative to it, so
-either can move.
+either can move. So can the corpus, and a file that an option names.
 """
 
 import hashlib
@@ -21,8 +21,10 @@ from autolex.pipeline.code_digests import CodeDigests
 STATE = ".autolex"  # in a work folder
 WORK = "{work}"
 INSTALLATION = "{autolex}"
+GIVEN = "{given}"
 _PACKAGE_HOME = Path(__file__).resolve().parents[2]
 _HOME = re.compile(rb'"storage_path": "[^"]*"')  # where the features were when their cuts were written
+_AUDIO = re.compile(rb'"source": "(?:[^"\\]|\\.)*"')  # and the audio. The cuts have a checksum of what was made of it
 _MISSING = "missing"
 _PARTS = f"file:{WORK}{os.sep}exp{os.sep}steps{os.sep}"
 
@@ -48,10 +50,11 @@ class Record:
 
 
 class Records:
-    def __init__(self, work: Path, conf: Sequence[Path] = ()) -> None:
-        """``conf`` has the folders of settings, the defaults first."""
+    def __init__(self, work: Path, conf: Sequence[Path] = (), given: Sequence[Path] = ()) -> None:
+        """``conf`` has the folders of settings, the defaults first. ``given`` are a user's files that options name."""
         self.work = work.absolute()
         self.conf = conf
+        self.given = {f"{GIVEN}{number}{os.sep}{path.name}": path for number, path in enumerate(given)}
         self.folder = self.work / STATE
         self.code = CodeDigests(self.folder / "code.digests")
 
@@ -59,15 +62,21 @@ class Records:
         return self.folder / f"{step}.json"
 
     def portable(self, text: str) -> str:
+        for mark, path in self.given.items():
+            option, sign, value = text.partition("=") if text.startswith("--") else ("", "", text)
+            if Path(value).absolute() == path.absolute():
+                return option + sign + mark
         for home, mark in ((self.work, WORK), (_PACKAGE_HOME, INSTALLATION)):
             text = mark if text == str(home) else text.replace(f"{home}{os.sep}", f"{mark}{os.sep}", 1)
         return text
 
     def located(self, key: str) -> Path:
         name = key.partition(":")[2]
-        return Path(name.replace(WORK, str(self.work), 1).replace(INSTALLATION, str(_PACKAGE_HOME), 1))
+        return self.given.get(name) or Path(
+            name.replace(WORK, str(self.work), 1).replace(INSTALLATION, str(_PACKAGE_HOME), 1)
+        )
 
-    def digest(self, key: str) -> str:
+    def digest(self, key: str, with_audio_paths: bool = False) -> str:
         kind = key.partition(":")[0]
         path = self.located(key)
         try:
@@ -78,7 +87,8 @@ class Records:
                     return self.code.of(read_bytes(path))
                 if kind == "file":
                     content = read_bytes(path)
-                    content = _HOME.sub(b"", content) if path.name == "cuts.jsonl.gz" else content
+                    if path.name == "cuts.jsonl.gz":
+                        content = _HOME.sub(b"", content if with_audio_paths else _AUDIO.sub(b"", content))
                 else:
                     content = json.dumps(self._settings(path) if kind == "settings" else _listing(path)).encode()
         except (AutolexError, OSError, TypeError):
@@ -86,8 +96,11 @@ class Records:
         return hashlib.sha256(content).hexdigest()[:20]
 
     def changed(self, entries: Mapping[str, str]) -> Path | None:
-        """The first that is no longer as recorded."""
-        return next((self.located(key) for key, digest in entries.items() if self.digest(key) != digest), None)
+        """The first that is no longer as recorded. Earlier releases counted the audio's paths in a digest of cuts."""
+        for key, digest in entries.items():
+            if self.digest(key) != digest and self.digest(key, with_audio_paths=True) != digest:
+                return self.located(key)
+        return None
 
     def outdated_scores(self, model: Path) -> Path | None:
         """A file of the work folder that has changed since this model's error rates were worked out from it."""

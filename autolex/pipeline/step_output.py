@@ -10,7 +10,7 @@ from autolex.base.files import replacing
 from autolex.graphs.paths import Alignment
 from autolex.model.files import check_replaceable, write_model
 from autolex.model.model import Model
-from autolex.pipeline.model_folder import LEFT_OUT, SKIPPED, write_reasons, write_transforms
+from autolex.pipeline.model_folder import LEFT_OUT, SKIPPED, read_reasons, write_reasons, write_transforms
 from autolex.pipeline.training_data import TrainingData
 from autolex.training.sat import AdaptationConfig, with_first_pass
 
@@ -47,6 +47,11 @@ class StepOutput:
 def list_skipped(output: StepOutput) -> StepOutput:
     """With the training utterances that the model cannot align."""
     return replace(output, skipped=_align_training_set(output)[1])
+
+
+def with_skipped_of(output: StepOutput, folder: Path) -> StepOutput:
+    """For a model that is still the one in that folder."""
+    return replace(output, skipped=read_reasons(folder / SKIPPED))
 
 
 def finish_training(output: StepOutput) -> StepOutput:

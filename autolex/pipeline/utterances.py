@@ -109,7 +109,7 @@ class PartReader:
         self.bar = bar
         self.voices = voices
         self.orthography = orthography
-        self.mismatches: list[Mismatch] = []  # the stretches of long recordings that make no utterance
+        self.mismatches: list[Mismatch] = []  # the stretches that make no utterance
 
     def read(self, segments: Sequence[Segment], longest_whole: float = _LONGEST_WHOLE) -> dict[Segment, list[Piece]]:
         def pieces(segment: Segment) -> list[Piece]:
@@ -148,7 +148,11 @@ class PartReader:
         known = spellings(system.lexicon, self.orthography)
         for reading in self.normalised(read):
             segment = reading.segment
-            if segment.duration <= _LONGEST_WHOLE:
+            if 0 < len(reading.frames) < len(segment.words):  # refused before they are pronounced
+                reason = f"too short for its transcript: {len(reading.frames)} frames for {len(segment.words)} words"
+                whole = self._part(reading, segment.id, segment.words, 0, len(reading.frames), known)
+                self.mismatches.append(whole.mismatch(reason))
+            elif segment.duration <= _LONGEST_WHOLE:
                 yield self._part(reading, segment.id, segment.words, 0, len(reading.frames), known)
             else:
                 yield from self.chunks(reading, system)

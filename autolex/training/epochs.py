@@ -25,7 +25,7 @@ from autolex.acoustic.dnn_config import DnnConfig
 from autolex.acoustic.trainable import Trainable, TrainingState
 from autolex.base.errors import AutolexError
 from autolex.base.progress import tell_share
-from autolex.compute.devices import has_bfloat16, mixed_precision, usable_gpus, wants_cpu
+from autolex.compute.devices import described, has_bfloat16, mixed_precision, usable_gpus, wants_cpu
 from autolex.compute.team import Member, team
 from autolex.graphs.runtime import Runtime
 
@@ -78,10 +78,11 @@ def _trained(network: Trainable, plan: "_Plan", runtime: Runtime) -> dict[str, n
 
 def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> TrainingState:
     config = plan.config
-    size = config.processes or (1 if runtime.jobs.cluster else max(1, usable_gpus()))
+    size = config.processes or (1 if runtime.jobs.cluster else max(1, len(usable_gpus())))
     if not runtime.jobs.cluster:
-        plan.device(size - 1)  # before any process is started
+        _device(plan.on_cpu, size - 1)  # before any process is started
     with team(runtime.jobs, size) as run:
+        log.info("training on %s", run(partial(_described_device, plan.on_cpu)))
 
         def advance(epoch: int, before: TrainingState) -> TrainingState:
             after, loss = run(partial(plan.epoch, epoch, before))
@@ -93,6 +94,19 @@ def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> TrainingState
             return after
 
         return runtime.checkpoints.repeat("epochs", plan.epochs, first, advance)
+
+
+def _device(on_cpu: bool, place: int) -> torch.device:
+    """For the member at this place among those that see the same GPUs. NCCL cannot give one GPU to two."""
+    gpus = [] if on_cpu else usable_gpus()
+    if 0 < len(gpus) <= place:
+        cause = f"a host with {len(gpus)} GPUs would run {place + 1} of the processes"
+        raise AutolexError(f"dnn.yaml: {cause}; lower processes, or give --device cpu")
+    return torch.device("cuda", gpus[place]) if gpus else torch.device("cpu")
+
+
+def _described_device(on_cpu: bool, member: Member) -> str:
+    return "the CPU" if on_cpu else described(_device(on_cpu, member.place))
 
 
 def _batches(frames: np.ndarray, config: DnnConfig) -> int:
@@ -108,17 +122,9 @@ class _Plan:
     seed: int
     on_cpu: bool = field(default_factory=wants_cpu)  # a cluster's workers have an environment of their own
 
-    def device(self, place: int) -> torch.device:
-        """For the member at this place on its host. NCCL cannot give one GPU to two."""
-        gpus = 0 if self.on_cpu else usable_gpus()
-        if 0 < gpus <= place:
-            cause = f"a host with {gpus} GPUs would run {place + 1} of the processes"
-            raise AutolexError(f"dnn.yaml: {cause}; lower processes, or give --device cpu")
-        return torch.device("cuda", place) if gpus else torch.device("cpu")
-
     def epoch(self, epoch: int, before: TrainingState, member: Member) -> tuple[TrainingState, float]:
         """The state after it, and its mean loss."""
-        device = self.device(member.place)
+        device = _device(self.on_cpu, member.place)
         half = has_bfloat16(device)
         network = self.task.new_network()
         torch.set_num_threads(member.threads)

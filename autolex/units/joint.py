@@ -17,8 +17,9 @@ words that sound alike. So unless dev clearly gains, or the units were made anew
 the words that last far longer than their spelling could keep their variants, such as numerals and acronyms.
 """
 
+import logging
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -28,20 +29,28 @@ from autolex.acoustic.sharing import shares_states
 from autolex.alignment.aligner import Aligner
 from autolex.base.config import Amount, Count, Share
 from autolex.features.dataset import Dataset
+from autolex.graphs.paths import Alignment
 from autolex.model.system import System
+from autolex.pronunciation.learn import WordTimes
 from autolex.pronunciation.pauses import learn_pauses
 from autolex.pronunciation.variants import (
     VariantConfig,
     learn_variants,
     relearn_pronunciations,
+    require_g2p,
     with_lexicon,
     with_trees,
 )
 from autolex.training.context import ContextTrees, TreeConfig
 from autolex.training.em import Trainer, doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of
+from autolex.units.baselines import BaselineConfig
+from autolex.units.irregularity import irregularity
 from autolex.units.phones.learner import PhonesConfig
-from autolex.units.vowels import VowelsConfig
+from autolex.units.vowels import VowelsConfig, may_hide_vowels
+
+log = logging.getLogger(__name__)
+_MINUTES = 60  # of speech that the spelling is judged on
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,7 @@ class ChoicesConfig:
     new_units_gain: Share
     spelling_gain: Share
     overlong: Amount
+    irregular: Amount
 
 
 @dataclass(frozen=True)
@@ -60,6 +70,26 @@ class JointConfig:
     variants: VariantConfig
     phones: PhonesConfig
     vowels: VowelsConfig
+
+
+def may_keep_letters(
+    letters: System, train: Dataset, dev: Dataset, baseline: BaselineConfig, config: JointConfig
+) -> bool:
+    """Without a trial of other units. Signs, unwritten vowels and a small vocabulary gain by those, however regular."""
+    is_alphabet = baseline.is_alphabet(require_g2p(letters).letters)
+    return is_alphabet and not may_hide_vowels(letters) and not is_learned_by_ear(train, dev, config)
+
+
+def is_spelling_sound(
+    letters: System, train: Dataset, alignments: Mapping[str, Alignment], config: JointConfig
+) -> bool:
+    found = irregularity(train.at_most(_MINUTES), alignments, require_g2p(letters))
+    if found is None:
+        return False
+    is_sound = found < config.choices.irregular
+    verdict = "sound, so the letters are kept" if is_sound else "irregular, so other units are tried"
+    log.info("a letter's sound depends on its word by %.2f: the spelling is %s", found, verdict)
+    return is_sound
 
 
 def learn_units(
@@ -121,15 +151,16 @@ def finish_with_pauses(
 
 def _with_overlong_words(spelled: System, learned: System, config: JointConfig, trainer: Trainer) -> System:
     """Those words get the variants that they have in ``learned``, which has the same states."""
-    overlong = {word: learned.lexicon.entries[word] for word in overlong_words(spelled, config, trainer)}
+    times = Aligner(spelled, trainer.runtime).word_times(trainer.data)
+    overlong = {word: learned.lexicon.entries[word] for word in overlong_words(spelled, times, config)}
     return with_lexicon(spelled, replace(spelled.lexicon, entries={**spelled.lexicon.entries, **overlong}))
 
 
-def overlong_words(system: System, config: JointConfig, trainer: Trainer) -> list[str]:
+def overlong_words(system: System, times: WordTimes, config: JointConfig) -> list[str]:
     """Those that last far longer than their likeliest pronunciation suggests."""
     entries = system.lexicon.entries
     paces = defaultdict(list)
-    for spans in Aligner(system, trainer.runtime).word_times(trainer.data).values():
+    for spans in times.values():
         for word, start, end in spans:
             paces[word].append((end - start) / len(next(iter(entries[word]))))
     longest = config.choices.overlong * np.median(list(chain(*paces.values())))
@@ -140,6 +171,13 @@ def with_variants_by_ear(system: System, config: JointConfig, trainer: Trainer) 
     """Learned phones have been fitted to each word's recordings already, and fail only the overlong words."""
     if not system.has_learned_g2p:
         return learn_variants(system, trainer.data, config.variants, trainer.runtime)
+    return with_overlong_words_by_ear(
+        system, Aligner(system, trainer.runtime).word_times(trainer.data), config, trainer
+    )
+
+
+def with_overlong_words_by_ear(system: System, times: WordTimes, config: JointConfig, trainer: Trainer) -> System:
+    """The system itself, if none of them has enough recordings."""
     uses = trainer.data.word_counts
-    words = {word for word in overlong_words(system, config, trainer) if uses[word] >= config.variants.min_recordings}
+    words = {word for word in overlong_words(system, times, config) if uses[word] >= config.variants.min_recordings}
     return learn_variants(system, trainer.data, config.variants, trainer.runtime, words) if words else system

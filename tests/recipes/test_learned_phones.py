@@ -21,7 +21,8 @@ def test_phones_are_learned_where_letters_mislead_and_the_network_keeps_their_g2
     log = succeeded(recipe("custom", "--corpus", corpus, "--work-dir", work, *options)).stderr
     assert re.search(r"learned from the extra audio: [1-9]", log)
 
-    assert {path.name for path in (work / "exp/steps/joint_gmm").iterdir()} == {"g2p", "sat", "units", "reweighed"}
+    parts = {path.name for path in (work / "exp/steps/joint_gmm").iterdir()}
+    assert parts == {"spelling", "g2p", "sat", "units", "reweighed"}
     header = json.loads((work / "exp/joint_dnn/model.json").read_text())
     assert header["provenance"]["decisions"]["units"] == "phones" and not header["provenance"]["expert_lexicon"]
     assert {"g2p.npz", "g2p.onnx"} <= set(header["aligner"]["files"])

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from autolex.features.dataset import Dataset, Utterance
-from autolex.scoring.failure import failure
+from autolex.scoring.failure import failure, shuffled
+from autolex.scoring.wer import character_score
 
 WORDS = ["alpha", "bravo", "charlie", "delta", "echo", "foxtrot", "golf", "hotel"]
 
@@ -29,6 +30,13 @@ def test_every_word_may_be_wrong_if_it_sounds_right():
     assert failure(references, near, training()) is None
 
 
+def test_a_model_that_knows_the_frequent_words_has_not_failed_among_long_new_ones():
+    references = {id: [*words, "q" * 150] for id, words in sentences(0).items()}
+    heard = {id: [word for n, word in enumerate(words[:-1]) if n % 3 < 2] for id, words in references.items()}
+    assert character_score(references, heard).wer > 0.85 * character_score(references, shuffled(heard)).wer
+    assert failure(references, heard, training()) is None
+
+
 def test_a_dev_set_of_one_word_that_is_recognised_is_no_failure():
     references = sentences(0, words=["yes"])
     assert failure(references, references, training()) is None
@@ -41,7 +49,8 @@ def test_a_dev_set_of_one_word_that_is_recognised_is_no_failure():
         ({"frames": lambda words: 2 * len("".join(words)), "count": 2000}, "a letter has only 20 ms"),
         ({"frames": lambda words: 200 + len(words[0])}, "longer transcripts do not go with longer speech"),
         ({"count": 20}, "training has only 0."),
-        ({"words": [word.upper() for word in WORDS]}, "100% of dev's words never occur"),
+        ({"words": [word[::-1] for word in WORDS]}, "100% of dev's words never occur"),
+        ({"words": ["альфа", "браво", "эхо"]}, "100% of dev's letters never occur"),
     ],
 )
 def test_the_cause_that_the_data_show_is_named_alone(options, cause):

@@ -5,22 +5,27 @@ carries its index as an attribute, by which a lattice maps back to the original 
 """
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import k2
 import numpy as np
 import torch
 
+from autolex.compute.devices import usable_gpus
 from autolex.graphs.engines.base import MIN_POSTERIOR, Path, Posteriors, Scores, StateLattice
+from autolex.graphs.engines.native import NativeEngine
 from autolex.graphs.epsilon import EpsilonFree, k2_arcs, remove_epsilons
 from autolex.graphs.fsa import FINAL, Fsa
 
+T = TypeVar("T")
 _PATH_BEAM = 2.0  # of a lattice that serves only to find the best path
 _POSTERIOR_BEAM = 30.0
 _OCCUPANCY_BEAM = 20.0  # k2 keeps the arcs whose best path is within this of the best of all
 _MAX_BEAM = 1e6
 _MIN_ACTIVE = 1
+_MOST_STATES = 65_535  # ``intersect_dense`` keeps their numbers in 16 bits. A larger graph is searched natively
 _BATCH_CELLS = 20_000_000  # frames times states in one unpruned intersection
 
 
@@ -48,7 +53,8 @@ class _Batch:
 
 class K2Engine:
     def __init__(self) -> None:
-        self.device = torch.device("cuda" if k2.with_cuda and torch.cuda.is_available() else "cpu")
+        gpus = usable_gpus() if k2.with_cuda else []
+        self.device = torch.device("cuda", gpus[0]) if gpus else torch.device("cpu")  # k2 takes "cuda" for number 0
         self._decoding_graphs: WeakKeyDictionary[Fsa, tuple[EpsilonFree, k2.Fsa]] = WeakKeyDictionary()
         self._lock = threading.Lock()
 
@@ -58,14 +64,14 @@ class K2Engine:
 
     def best_paths(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Path | None]:
         """``intersect_dense`` prunes only its output, so the result is exact at any beam."""
-        results: dict[int, Path] = {}
+        results = _natively(NativeEngine().best_paths, graphs, scores, np.inf)
         for indices in _batches(graphs, scores):
             batch, free, lattices = self._intersect(graphs, scores, indices, _PATH_BEAM)
             results.update(_shortest_paths(lattices, batch, free))
         return [results.get(index) for index in range(len(graphs))]
 
     def posteriors(self, graphs: Sequence[Fsa], scores: Sequence[Scores], beam: float) -> list[Posteriors | None]:
-        results: dict[int, Posteriors] = {}
+        results = _natively(NativeEngine().posteriors, graphs, scores, beam)
         for indices in _batches(graphs, scores):
             batch, free, lattices = self._intersect(graphs, scores, indices, _POSTERIOR_BEAM)
             if not lattices.num_arcs:
@@ -149,10 +155,24 @@ class K2Engine:
         return k2.create_fsa_vec(fsas).to(self.device)
 
 
+def _natively(
+    search: Callable[[list[Fsa], list[Scores], float], list[T | None]],
+    graphs: Sequence[Fsa],
+    scores: Sequence[Scores],
+    beam: float,
+) -> dict[int, T | None]:
+    """By index, the results in those graphs that are too large for k2."""
+    large = [index for index, graph in enumerate(graphs) if graph.num_states > _MOST_STATES]
+    return dict(zip(large, search([graphs[i] for i in large], [scores[i] for i in large], beam), strict=True))
+
+
 def _batches(graphs: Sequence[Fsa], scores: Sequence[Scores]) -> list[list[int]]:
+    """The indices of the others."""
     batches: list[list[int]] = []
     cells = _BATCH_CELLS
     for index, (graph, x) in enumerate(zip(graphs, scores, strict=True)):
+        if graph.num_states > _MOST_STATES:
+            continue
         cells += graph.num_states * len(x)
         if cells > _BATCH_CELLS:
             batches.append([])

@@ -34,6 +34,16 @@ def test_viterbi_equals_brute_force(engine, seed):
         assert_best(*case)
 
 
+def test_a_graph_of_more_states_than_16_bits_hold_is_searched_beside_a_small_one(engine):
+    def far_end(skipped):
+        rows = [(0, skipped + 1, 1, -1.0), (skipped + 1, skipped + 2, 2, -2.0), (skipped + 2, skipped + 3, FINAL, 0)]
+        return Fsa.from_table(np.array([(*row, 0, NO_WORD, NEXT_STATE) for row in rows]), skipped + 4)
+
+    graphs, scores = [far_end(70_000), far_end(0)], [np.array([[0.5, 0], [0, 0.25]], np.float32)] * 2
+    for search in (engine.best_paths, engine.posteriors):
+        assert [found.score for found in search(graphs, scores, np.inf)] == pytest.approx([-2.25, -2.25])
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_decode_with_a_wide_beam_equals_brute_force(engine, seed):
     graphs, scores = cases(seed, 8)
