@@ -9,9 +9,10 @@ more decoy, so its doubt is near 1 in any corpus. A transcript is listed if its 
 median to 1.
 """
 
+import math
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,8 @@ _CEILING = 0.85  # of the limit, so that a set in which most transcripts are wro
 _LEAST_USUAL = 0.22  # a median below this says only that the model was trained on most of the set
 _SLACK = 7.0  # frames' worth of doubt that is forgiven, as short utterances vary more
 _DECOYS = 6
+_DECOY_FRAMES = 1500  # of all together, beyond which their mean is steady enough
+_STRETCH = 600  # frames
 _CLEAR = 0.45  # a doubt below this needs no more than one decoy
 _CHOICE = 8  # a decoy's word is drawn from at least so many that are nearest in length
 _USUAL_CHANCE = 0.4  # a decoy's misfit, where there can be none
@@ -98,12 +101,30 @@ class Decoys:
         misfit, frames = scores.misfit(alignment)
         rng = np.random.default_rng(zlib.crc32(" ".join(utterance.words).encode()))
         chances = []
-        for _ in range(_DECOYS if utterance.words and len(self.words) > 1 else 0):
-            decoy = replace(utterance, words=tuple(self._other(word, rng) for word in utterance.words))
-            chances += [scores.misfit(found)[0] for found in self.aligner.align_shard(Shard([decoy])).values()]
+        count = min(_DECOYS, math.ceil(_DECOY_FRAMES / utterance.num_frames))
+        for _ in range(count if utterance.words and len(self.words) > 1 else 0):
+            if decoy := self._aligned_decoy(utterance, alignment, rng):
+                chances.append(scores.misfit(decoy)[0])
             if chances and misfit < _CLEAR * np.mean(chances):
                 break
         return Fit(misfit, float(np.mean(chances or _USUAL_CHANCE)), frames, sum(map(_length, utterance.words)))
+
+    def _aligned_decoy(self, utterance: Utterance, alignment: Alignment, rng: np.random.Generator) -> Alignment | None:
+        """No beam helps the search for wrong words, so its time would grow with the square of a long utterance.
+
+        Such a one is aligned in stretches, each with as many words as it has in ``alignment``.
+        """
+        words = [self._other(word, rng) for word in utterance.words]
+        features = utterance.features
+        starts = alignment.word_bounds()[0]
+        count = math.ceil(len(features) / _STRETCH)
+        firsts = np.unique(np.searchsorted(starts, np.arange(count) * len(features) / count).clip(max=len(words) - 1))
+        pieces = zip(np.split(np.array(words, object), firsts[1:]), np.split(features, starts[firsts[1:]]), strict=True)
+        stretches = [Utterance(str(n), utterance.speaker, tuple(own), x) for n, (own, x) in enumerate(pieces)]
+        found = list(self.aligner.align_shard(Shard(stretches)).values())
+        if len(found) < len(stretches):
+            return None
+        return Alignment(np.concatenate([own.pdfs for own in found]), np.concatenate([own.marks for own in found]), 0.0)
 
     def _other(self, word: str, rng: np.random.Generator) -> str:
         """One that is no longer, if there are enough, so that it fits into the audio."""
@@ -123,8 +144,18 @@ def mismatched(system: System, data: Dataset, runtime: Runtime) -> dict[str, str
     """utterance id → reason, for those that cannot be aligned or that fit their transcripts badly."""
     aligner = Aligner(system, runtime)
     fits = measure_fits(aligner, data)
-    poor = poor_fits(fits)
+    spared = short_turns(data)
+    poor = {id: reason for id, reason in poor_fits(fits).items() if id not in spared}
     return {u.id: poor.get(u.id) or aligner.why_skipped(u) for u in data if u.id in poor or u.id not in fits}
+
+
+def short_turns(data: Dataset) -> set[str]:
+    """The utterances of one word, where most have more. They are a listener's, who mumbles them or talks over another.
+
+    Their fit says little, and in a second they can do little harm.
+    """
+    alone = [utterance for utterance in data if len(utterance.words) == 1]
+    return {u.id for u in alone if u.speech.sum() <= LONGEST_NAME} if 2 * len(alone) < len(data) else set()
 
 
 def measure_fits(aligner: Aligner, data: Dataset) -> dict[str, Fit]:

@@ -65,7 +65,8 @@ def align(
                     if timing and part.words:
                         aligned[part.segment.audio].append(_segment(part, timing))
             bar.advance((1 - READING) * sum(segment.duration for segment in batch))
-    places.update({id: replace(places[id], reason=reason) for id, reason in poor_fits(fits).items()})
+    for id, reason in poor_fits(fits).items():
+        places[id] = replace(places[id], reason="; ".join(filter(None, [reason, places[id].reason])))
     mismatches = [*reader.mismatches, *(place for place in places.values() if place.reason)]
     by_audio = defaultdict(list)
     for segment in segments:

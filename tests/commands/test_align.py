@@ -41,6 +41,26 @@ def test_textgrids_have_the_true_times_of_seen_and_unseen_words(exp, new, tmp_pa
             assert [unit.label for unit in units if word.start <= unit.start < word.end] == UNSEEN[word.label]
 
 
+@pytest.mark.parametrize("place", [0, 2, 4])
+def test_speech_that_the_transcript_lacks_goes_to_no_word_and_is_listed(exp, new, tmp_path, place):
+    folder = shutil.copytree(new[0] / "ana", tmp_path / "ana")
+    written = ["bad", "kid", "bus", "dab"]
+    truth = record(folder / "x.wav", voice(3), [[*written[:place], "dusk", "ski", "dusk", *written[place:]]], [written])
+    result = autolex.align(exp / "best", folder)
+    [transcript] = [own for own in result.transcripts if own.audio.name == "x.wav"]
+    assert share_found(truth[:place] + truth[place + 3 :], triples(transcript.words), 0.1) == 1
+    [mismatch] = result.mismatches
+    start, end = map(float, re.search(r"does not have, at (\S+) to (\S+) s$", mismatch.reason).groups())
+    assert (start, end) == pytest.approx((truth[place][1], truth[place + 2][2]), abs=0.15)
+
+
+def test_far_too_many_words_are_refused_before_they_are_pronounced(exp, new, tmp_path, monkeypatch):
+    record(tmp_path / "x.wav", voice(3), [["bad", "kid"]], [[f"bad{'u' * (n % 7)}" for n in range(2000)]])
+    monkeypatch.delattr("autolex.api.alignment.ready_to_align")
+    [mismatch] = autolex.align(exp / "best", tmp_path).mismatches
+    assert "too short for its transcript" in mismatch.reason
+
+
 def test_sclite_reads_the_ctm(exp, new, tmp_path, command, sclite):
     folder, truth = new
     command("align", exp / "best", folder, tmp_path / "out", "--format", "ctm")

@@ -7,9 +7,11 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from functools import partial
 
+import numpy as np
 import psutil
 import pytest
 import soundfile
@@ -81,6 +83,32 @@ def test_a_rerun_does_only_what_depends_on_a_changed_option(corpus, work):
     result = run(corpus, work, "--seed", 1, "--stop-stage", 3)
     assert redone(result)[:-1] == TRAINING and "its options have changed" in result.stderr
     assert not (work / "RESULTS.md").exists()
+
+
+def test_a_moved_corpus_and_a_moved_text_train_nothing_again(corpus, work, tmp_path):
+    (tmp_path / "a").mkdir()
+    (tmp_path / "a/text.txt").write_text("bad kid bus\nski dab\n")
+    succeeded(run(corpus, work, "--extra-text", tmp_path / "a/text.txt", "--stage", 11))
+    shutil.move(tmp_path / "a", tmp_path / "b")
+    assert "done again" not in succeeded(run(corpus, work, "--extra-text", tmp_path / "b/text.txt", "--stage", 11)).stderr
+    moved = shutil.copytree(corpus, tmp_path / 'elsewhere, "é"' / corpus.name)
+    assert redone(run(moved, work)) == [*STEPS[:2], STEPS[-1]]  # the last, as the text has gone
+
+
+def test_silence_is_listed_and_a_run_in_which_nothing_is_learned_ends_with_an_error(corpus, work, tmp_path):
+    spoiled = shutil.copytree(corpus, tmp_path / "corpus")
+    samples, rate = soundfile.read(spoiled / "test/test0/u0.wav")
+    soundfile.write(spoiled / "test/test0/u0.wav", np.random.default_rng(0).normal(0, 0.01, len(samples)), rate)
+    for path in spoiled.glob("dev/*/*.txt"):
+        path.write_text("это другое письмо")
+    result = run(spoiled, work)
+    assert result.returncode == 2 and "error: training has failed for every system" in result.stderr
+    table = (work / "RESULTS.md").read_text()
+    assert "another alphabet" in table and "--extra-text" not in table and "no speech is found: 1." in table
+    assert "prepare_custom is up to date" in run(spoiled, work, "--stop-stage", 2).stderr
+    assert re.search(r"test0/u0.wav: 0 to [\d.]+ s: no speech is found", (work / "data/problems.txt").read_text())
+    adapted = autolex.adapt(work, corpus / "train/train0", tmp_path / "adapted", words_only=True, nj=1)
+    assert "training has failed" in call(sys.executable, "-m", "autolex", "pronounce", adapted, "bad").stderr
 
 
 def test_settings_count_by_their_values(corpus, work, tmp_path):
