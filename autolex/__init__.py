@@ -26,6 +26,7 @@ __all__ = [
     "adapt",
     "align",
     "compare",
+    "evaluate",
     "export",
     "pack",
     "pronounce",
@@ -42,6 +43,7 @@ _HOMES = {
     "api.adaptation": ["adapt"],
     "api.alignment": ["AlignedCorpus", "align"],
     "api.comparison": ["compare"],
+    "api.evaluation": ["evaluate"],
     "api.export": ["export"],
     "api.packing": ["pack"],
     "api.pronunciation": ["pronounce"],
@@ -64,6 +66,7 @@ if TYPE_CHECKING:
     from autolex.api.adaptation import adapt
     from autolex.api.alignment import AlignedCorpus, align
     from autolex.api.comparison import compare
+    from autolex.api.evaluation import evaluate
     from autolex.api.export import export
     from autolex.api.packing import pack
     from autolex.api.pronunciation import pronounce

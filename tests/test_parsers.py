@@ -7,17 +7,25 @@ from contextlib import suppress
 
 import pytest
 
+from autolex.api.filling import Form, Template
 from autolex.base.config import defaults
 from autolex.base.errors import AutolexError
 from autolex.corpus.language_files import Speller, read_extra_text, read_language_model
 from autolex.corpus.reader import ReaderOptions, survey_corpus
 from autolex.formats.ctm import read_ctm
+from autolex.formats.hypotheses import read_hypotheses
 from autolex.formats.subtitles import parse_subtitles, srt
 from autolex.formats.textgrid import parse_textgrid, textgrid
 from autolex.formats.transcript import Interval, Segment, Tier, Transcript
-from autolex.lang.lexicon import read_lexicon
+from autolex.lang.g2p import LetterG2p
+from autolex.lang.hmm import Hmm
+from autolex.lang.lexicon import Lexicon, read_lexicon
 from autolex.lang.orthography import PLAIN, read_profile
 from autolex.lang.phonetics.table import Articulation, read_questions, read_table
+from autolex.lang.unit_names import read_unit_names
+from autolex.model.system import System
+from autolex.pronunciation.corrections import read_corrections
+from autolex.scoring.matching import by_utterance
 from tests.corpus.forms import noise, write_pair
 from tests.corpus.test_ordinary_files import SRT, VTT
 from tests.corpus.test_tiers import SUBDIVIDED, grid
@@ -44,7 +52,35 @@ def corpus(path):
     survey_corpus(path.parent, ReaderOptions(tier="*"))
 
 
+def filled(path):
+    form = Form.read(path, "*", None)
+    for blank in form.document.blanks(form.document.independent_tiers()):
+        form.document.fill(blank, "mo", [Interval("mo", blank.start, blank.end)])
+    form.document.text(form.audio, path.parent)
+    draft = Transcript(form.audio, 3, (Segment("", (Interval("mo", 0, 1),)),))
+    Template.read(path, "*", None).text(draft, path.parent)
+
+
+def corrections(path):
+    system = System(HMM, Lexicon.from_pairs([("mo", "mo")]), None, g2p=LetterG2p(tuple("moke")))
+    read_corrections(path, system, ["ke"], PLAIN, {"m": "ɱ"})
+
+
+def hypotheses(path):
+    (path.parent / "corpus").mkdir(exist_ok=True)
+    write_pair(path.parent / "corpus/a", "mo ke", noise(1))
+    segments = survey_corpus(path.parent / "corpus").segments["train"]
+    by_utterance(read_hypotheses(path), segments, PLAIN, path)
+
+
+HMM = Hmm.context_free(dict.fromkeys("moke", 3))
 SAMPLES = {
+    "form/a.TextGrid": (filled, grid(a=[(0, 1, "mo"), (1, 2, "")], b=[(1, 2, "")])),
+    "form/a.eaf": (filled, SUBDIVIDED),
+    "corrections": (corrections, "mo\tɱ o\nKe\t0.5\tk e ʔ\nKe\t0.5\tk\n"),
+    "units.csv": (lambda path: read_unit_names(path, HMM), 'unit,ipa,count,words\nm,/ɱ/,3,"mo, mo"\no,,2,mo\n'),
+    "heard": (hypotheses, "corpus/a.wav\tMo, ta\nb mo\n"),
+    "heard.ctm": (hypotheses, ";; x\na 1 0.00 0.50 mo 0.9\na A 0.50 0.25 ke\n"),
     "a.TextGrid": (corpus, grid(a=[(0, 1, "mo \\sh")], b=[(1, 2, "ke")])),
     "a.eaf": (corpus, SUBDIVIDED),
     "a.srt": (corpus, SRT),
@@ -85,7 +121,7 @@ def mutated(text, rng):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_file_is_read_or_refused(tmp_path, name):
     (read, sample), path, rng = SAMPLES[name], tmp_path / name, random.Random(name)
-    write_pair(tmp_path / "a", None, noise(3))
+    write_pair(path.parent / "a", None, noise(3))
     if name == "segments":
         (tmp_path / "wav.scp").write_text("a a.wav")
         (tmp_path / "text").write_text("u mo\nv ke")

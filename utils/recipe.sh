@@ -12,6 +12,8 @@ source "$root/utils/steps.sh"
 source "$root/utils/systems.sh"
 # shellcheck source=utils/sweeps.sh
 source "$root/utils/sweeps.sh"
+# shellcheck source=utils/seeds.sh
+source "$root/utils/seeds.sh"
 # shellcheck source=utils/papers.sh
 source "$root/utils/papers.sh"
 
@@ -66,6 +68,7 @@ remember_options() {
 
 start() {
   local name
+  given_options=("$@")
   parse_options "$@"
   if [[ -n $paper ]]; then
     paper_defaults
@@ -75,8 +78,10 @@ start() {
   data=$work_dir/data
   recall_options "$@"
   exp=$work_dir/exp
-  layers=$exp/steps/layers
+  layers=${AUTOLEX_LAYERS:-$exp/steps/layers}
   expert_lexicon=$data/expert/lexiconp.txt
+  choose_seeds
+  read_own_systems
   if $help; then
     print_options
     printf '\nSystems: all, %s\nDefault: %s\nSweeps: %s\n\nStages:\n' "${all_systems[*]}" "$default_systems" "${all_sweeps[*]}"

@@ -176,6 +176,9 @@ if stage 10 "Train the networks"; then
     step train_dnn       "$data" --cross-entropy "$exp/aae_gmm" "$dir/first"
     step relearn_lexicon "$data" "$dir/first" "$exp/aae_dnn"
   fi
+  for name in ${own_systems[@]+"${own_systems[@]}"}; do
+    if system "$name"; then "train_$name"; fi
+  done
 fi
 
 if stage 11 "Tune on dev, and decode dev and test"; then
@@ -197,6 +200,8 @@ if stage 14 "With --final-model, train that system on dev and test too" && [[ -n
   with_whole_lm train_final_model final "$(resolved "$exp/$final_model")" "$exp/final"
   say "$exp/final has learned from all the sets, so it has no WER"
 fi
+
+$help || run_further_seeds
 
 $help || ((stage < 13)) || { ((stage == 13)) && [[ -n $sweeps ]]; } || { ((stage <= 14)) && [[ -n $final_model ]]; } ||
   die "--stage $stage leaves nothing to run; --help lists the stages"

@@ -100,16 +100,19 @@ start_cluster() {
 }
 
 # Usage: run_script [LAUNCH_OPTION] PATH ARGUMENT...
-# Runs a Python script of the repository, unless it is up to date. Its log and its record are named $step_name, or
+# Runs a Python script, by its path from the repository's root, unless it is up to date. Its log and its record are named $step_name, or
 # after the script.
 run_script() {
-  local options=() name log status=0
+  local options=() name log script status=0
   if [[ $1 == --* ]]; then options=("$1") && shift; fi
   name=${step_name:-$(basename "$1" .py)}
   log=$work_dir/log/$name.log
+  script=$1
+  [[ $script == /* ]] || script=$root/$1
+  [[ -f $script ]] || die "$script: no such step"
   announce
   claim
-  launch "$log" ${options[@]+"${options[@]}"} "$work_dir" "$name" "$root/$1" "${@:2}" || status=$?
+  launch "$log" ${options[@]+"${options[@]}"} "$work_dir" "$name" "$script" "${@:2}" || status=$?
   ((status == 0 || status == 2 || status == 130)) || echo "error: $1 ended with status $status (log: $log)" >&2
   ((status == 0)) || exit "$status"
 }
@@ -121,11 +124,13 @@ prepare() {
 }
 
 # Usage: compute SCRIPT ARGUMENT...
-# Runs a script of steps/ that has parallel jobs and settings.
+# Runs a script that has parallel jobs and settings: one of steps/ by its name, or a user's by its path.
 compute() {
+  local script=steps/$1.py
+  [[ $1 != *.py ]] || script=$(absolute "$1")
   claim
   if [[ -n $cluster && -z $scheduler ]]; then start_cluster; fi
-  run_script "steps/$1.py" ${nj:+--nj="$nj"} ${scheduler:+--scheduler="$scheduler"} ${settings[@]+"${settings[@]}"} "${@:2}"
+  run_script "$script" ${nj:+--nj="$nj"} ${scheduler:+--scheduler="$scheduler"} ${settings[@]+"${settings[@]}"} "${@:2}"
 }
 
 # Sets $lm_options to the options that ask for the whole language model.
@@ -197,7 +202,8 @@ decision() {
 # Where there is a pretrained model, stores its layers, and sets $with_layers to the option that reads them.
 pretrained_layers() {
   local model
-  [[ -z $with_layers ]] || return 0
+  if [[ -d ${AUTOLEX_LAYERS:-} ]]; then with_layers=--layers=$layers; fi # the first seed's
+  [[ -z $with_layers && -z ${AUTOLEX_LAYERS:-} ]] || return 0
   claim
   model=$("$python" "$root/utils/speech_model.py" --pretrained="$pretrained" "$work_dir") || exit
   [[ -n $model ]] || return 0

@@ -24,6 +24,34 @@ joint_dnn    10 joint_gmm    -"
 
 read -ra all_systems <<<"$(awk '{printf "%s ", $1}' <<<"$system_table")"
 
+own_systems=()
+
+# Usage, in the file of --define: define_system NAME SOURCE [expert]
+# SOURCE is the system that it is built from, or -. The function train_NAME is to write $exp/NAME, in stage 10.
+define_system() {
+  [[ ${1:-} =~ ^[a-z][a-z0-9_]*$ && " ${all_systems[*]} all best final steps sweeps " != *" $1 "* ]] ||
+    die "$define: a system needs a new name of small letters, digits and _, not '${1:-}'"
+  one_of "$define: $1's source" "${2:-}" - "${all_systems[@]}"
+  system_table+=$'\n'"$1 10 $2 ${3:--}"
+  all_systems+=("$1")
+  own_systems+=("$1")
+}
+
+# $here is the folder of that file.
+read_own_systems() {
+  local name
+  [[ -n $define ]] || return 0
+  [[ -f $define ]] || die "--define: $define is not a file"
+  here=$(resolved "$(dirname "$(absolute "$define")")")
+  # shellcheck source=/dev/null
+  source "$(absolute "$define")"
+  ((${#own_systems[@]})) || die "$define: never calls define_system"
+  for name in "${own_systems[@]}"; do
+    declare -F "train_$name" >/dev/null || die "$define: has no function train_$name"
+  done
+  [[ $default_systems == all ]] || default_systems+=" ${own_systems[*]}"
+}
+
 # Usage: system_field NAME COLUMN
 system_field() {
   awk -v name="$1" -v column="$2" '$1 == name {print $column}' <<<"${system_table//INVENTORY/$inventory}"

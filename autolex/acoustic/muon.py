@@ -58,10 +58,10 @@ def _orthogonal(x: torch.Tensor) -> torch.Tensor:
     identity = torch.eye(gram.shape[1], device=x.device)
     squared_norm = gram.diagonal(dim1=1, dim2=2).sum(dim=1)[:, None, None].clamp(min=1e-14)
     gram /= squared_norm
-    product = None
+    product = identity * squared_norm.rsqrt()
     for iteration in range(_ITERATIONS):
         factor = torch.baddbmm(gram, gram, gram, beta=cubic, alpha=quintic).add_(identity, alpha=linear)
-        product = factor * squared_norm.rsqrt() if product is None else factor @ product
+        product = factor @ product if iteration else factor * squared_norm.rsqrt()
         if iteration + 1 < _ITERATIONS:
             gram = factor @ gram @ factor
     return product @ x

@@ -91,7 +91,7 @@ def _write_for_people(
 
 
 def _write_for_toolkit(name: str, model: Model, path: Path) -> None:
-    system = model.frame_system  # k2's graphs have no room for two words on an arc
+    system = model.system if name == "k2" else model.frame_system
     if name == "kaldi":
         write_kaldi_dict(path, system.lexicon)
         if isinstance(system.g2p, SignG2p) and (groups := homophones(system.g2p, system.lexicon)):

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,6 +30,15 @@ def model_folder(path: PathLike) -> Iterator[Path]:
         raise AutolexError(f"{path}: no such model folder")
     with as_folder(path) as folder:
         yield folder
+
+
+def is_model(path: Path) -> bool:
+    """Whether it is meant as one, and not as a file or folder of hypotheses."""
+    if path.parts[-2:] == ("exp", "best") or (path / HEADER).exists() or (path / "exp").is_dir():
+        return True
+    if not path.exists():
+        raise AutolexError(f"{path}: no such file or folder")
+    return path.suffix.lower() == ".zip" or (path.is_file() and zipfile.is_zipfile(path))
 
 
 def without_lost_link(path: Path) -> Path:

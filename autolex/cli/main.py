@@ -22,6 +22,7 @@ COMMANDS = {
     "elan": "install a model as a recogniser in ELAN",
     "pack": "write a model as one file",
     "export": "write a model's lexicon for Kaldi, MFA or k2",
+    "evaluate": "score a model, or any hypotheses, on a transcribed corpus",
     "compare": "print the WER table of several experiments",
     "report": "write an HTML page on what was learned",
     "demo": "download a small corpus, and train on it",

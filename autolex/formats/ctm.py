@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from urllib.parse import unquote
 
 from autolex.base.errors import AutolexError
-from autolex.base.files import read_rows
+from autolex.base.files import read_text
 from autolex.formats.transcript import Interval
 
 
@@ -26,13 +26,20 @@ def ctm(name: str, intervals: Iterable[Interval], channel: int = 1) -> str:
 
 
 def read_ctm(path: Path) -> dict[str, list[Interval]]:
-    """By name, in the order of time. Channels, confidences and ``;;`` remarks are passed over."""
+    """By name, in the order of time. Channels are passed over."""
     intervals: dict[str, list[Interval]] = {}
-    for number, fields in read_rows(path):
-        if fields[0].startswith(";;"):
+    for name, _, interval in ctm_rows(path):
+        intervals.setdefault(unquote(name), []).append(interval)
+    return {name: sorted(own, key=lambda interval: interval.start) for name, own in intervals.items()}
+
+
+def ctm_rows(path: Path, encoding: str | None = None) -> Iterator[tuple[str, str, Interval]]:
+    """Each line's name, channel and word. Confidences and ``;;`` remarks are passed over."""
+    for number, fields in enumerate(map(str.split, read_text(path, encoding).split("\n")), start=1):
+        if not fields or fields[0].startswith(";;"):
             continue
         try:
-            name, _, start, duration, label = fields[:5]
+            name, channel, start, duration, label = fields[:5]
             interval = Interval(label, float(start), float(start) + float(duration))
         except ValueError:
             raise AutolexError(
@@ -40,5 +47,4 @@ def read_ctm(path: Path) -> dict[str, list[Interval]]:
             ) from None
         if not 0 <= interval.start <= interval.end < math.inf:
             raise AutolexError(f"{path}: line {number}: {start} and {duration} are not a start and a duration")
-        intervals.setdefault(unquote(name), []).append(interval)
-    return {name: sorted(own, key=lambda interval: interval.start) for name, own in intervals.items()}
+        yield name, channel, interval

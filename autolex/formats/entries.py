@@ -73,9 +73,14 @@ def write_unit_table(path: Path, units: Sequence[str], names: Mapping[str, str],
 
 
 def _write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
-    """Excel knows UTF-8 only by its mark. An apostrophe keeps it from taking text for a formula."""
+    """Excel knows UTF-8 only by its mark."""
     with writing(path), path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
-        csv.writer(file).writerows([re.sub(r"^(?=[-=+@\t\r])", "'", str(cell)) for cell in row] for row in rows)
+        csv.writer(file).writerows([as_text_cell(str(cell)) for cell in row] for row in rows)
+
+
+def as_text_cell(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from taking it for a formula."""
+    return re.sub(r"^(?=[-=+@\t\r])", "'", text)
 
 
 def write_lift(path: Path, entries: Sequence[Entry], language: str) -> None:

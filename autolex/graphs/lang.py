@@ -75,8 +75,9 @@ def _decoding_fsa(graph: Fsa) -> dict[str, torch.Tensor]:
 
     free = remove_epsilons(graph)
     arcs, order = k2_arcs(free.arcs, free.scores)
-    if summed(graph.words != NO_WORD).max() > 1:
+    kept = summed(graph.words != NO_WORD) < 2
+    if arcs[~kept, 0].any():  # from the start, it only takes a pause before a first word of one state
         raise AutolexError("one-state units in context would put two words on one arc of HLG")
     words = np.where(arcs[:, 2] == FINAL, FINAL, summed(graph.words + 1)).astype(np.int32)
     arrays = {"arcs": arcs, "aux_labels": words, "lm_scores": summed(graph.lm_scores)}
-    return {name: torch.from_numpy(array) for name, array in arrays.items()}
+    return {name: torch.from_numpy(array[kept]) for name, array in arrays.items()}

@@ -73,7 +73,7 @@ class StepInput:
         self, aligner: GmmAligner, recogniser: Recogniser, evaluator: DevEvaluator | None = None, **decisions: Decision
     ) -> StepOutput:
         setup = self.data.setup
-        provenance = self.provenance.deciding(**decisions)
+        provenance = replace(self.provenance.deciding(**decisions), seed=setup.runtime.seed)
         if evaluator:
             last_weights = asdict(evaluator.last_weights) if evaluator.last_weights else None
             provenance = replace(provenance, history=list(evaluator.history), last_weights=last_weights)

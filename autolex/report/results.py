@@ -1,7 +1,6 @@
 """WER tables: one work folder's, or any experiments side by side."""
 
 import hashlib
-import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -13,7 +12,7 @@ from autolex.base.config import Natural, build
 from autolex.base.errors import AutolexError
 from autolex.base.files import read_json, write_json
 from autolex.corpus.sets import CorpusInfo
-from autolex.formats.kaldi import read_text_table
+from autolex.formats.kaldi import Transcripts, read_text_table
 from autolex.model.header import Header, read_header
 from autolex.report.markdown import escape, table
 from autolex.report.papers import departures
@@ -40,9 +39,11 @@ class Counts:
     def read(cls, folder: Path, by_characters: bool) -> "Counts":
         if (path := folder / _COUNTS).exists():
             return build(cls, read_json(path), str(path))
-        references = read_text_table(folder / "ref.txt")
+        return cls.of(read_text_table(folder / "ref.txt"), read_text_table(folder / "hyp.txt"), by_characters)
+
+    @classmethod
+    def of(cls, references: dict[str, list[str]], hypotheses: Transcripts, by_characters: bool) -> "Counts":
         digest = hashlib.sha256(repr(sorted(references.items())).encode()).hexdigest()
-        hypotheses = read_text_table(folder / "hyp.txt")
         if by_characters:
             return cls(f"{digest} by characters", character_score(references, hypotheses).counts.tolist())
         return cls(digest, score(references, hypotheses).counts.tolist())
@@ -82,6 +83,10 @@ class Result:
         return self.header.provenance.expert_lexicon
 
     @property
+    def seed(self) -> int | None:
+        return self.header.provenance.seed
+
+    @property
     def is_corrected(self) -> bool:
         """Whether it has a user's entries."""
         return bool(self.header.provenance.decisions.get("corrected"))
@@ -110,15 +115,22 @@ class Result:
         source = "machine-made" if wer["machine_made_lexicon"] else "yes"
         return {
             "First pass": wer.get("first_pass_wer", ""),
-            f"{name.title()} {rate}": float(wer["wer"]),
-            **({"CER": float(wer["cer"])} if rate == "WER" else {}),
-            "95% interval": "{:.1f} to {:.1f}".format(*wer["interval"]),
-            "Errors / words" if rate == "WER" else "Errors / characters": f"{wer['errors']} / {wer['words']}",
-            "Ins / del / sub": f"{wer['insertions']} / {wer['deletions']} / {wer['substitutions']}",
+            **error_columns(wer, name, rate),
             "LM": _language_model(wer),
             "Adapt": wer["adapt"],
             "Expert lexicon": source if self.expert_lexicon else "no",
         }
+
+
+def error_columns(wer: dict[str, Any], name: str, rate: str) -> dict[str, object]:
+    """From the keys of a set's ``wer.json``."""
+    return {
+        f"{name.title()} {rate}": float(wer["wer"]),
+        **({"CER": float(wer["cer"])} if rate == "WER" else {}),
+        "95% interval": "{:.1f} to {:.1f}".format(*wer["interval"]),
+        "Errors / words" if rate == "WER" else "Errors / characters": f"{wer['errors']} / {wer['words']}",
+        "Ins / del / sub": f"{wer['insertions']} / {wer['deletions']} / {wer['substitutions']}",
+    }
 
 
 def _language_model(wer: dict[str, Any]) -> str:
@@ -177,6 +189,10 @@ def results_page(results: Sequence[Result], corpus: CorpusInfo, best: Result | N
         *corpus.notes,
         *withheld,
     ]
+    if seeds := sorted({result.seed for result in results if result.seed is not None}):
+        notes.append(
+            f"The seed is {' or '.join(map(str, seeds))}. Another may move a figure by a point or two: see --seeds."
+        )
     if any(result.wer["test"]["lm"] == "ngram" for result in results):
         notes.append("For the test set, the language model has read the text of train and dev together.")
     for pretrained in filter(None, dict.fromkeys(result.wer["test"]["pretrained"] for result in results)):
@@ -229,35 +245,6 @@ def _paired_tests(results: Sequence[Result]) -> list[str]:
     ]
     title = "Test errors more than each baseline's, with a two-sided paired permutation test over utterances:"
     return ["", title, "", *_table(rows)]
-
-
-def comparison_page(results: Sequence[Result], name: str) -> list[str]:
-    """Each experiment is tested against the first one that has the same references."""
-    labels = _labels([result.folder for result in results])
-    firsts: dict[str, tuple[Score, str]] = {}  # by the digest of the references
-    rate = "CER" if all(result.rate == "CER" for result in results) else "WER"
-    rows = []
-    for result, label in zip(results, labels, strict=True):
-        counts = result.counts[name]
-        against = p_value = ""
-        if counts.references in firsts:
-            first, against = firsts[counts.references]
-            p_value = f"{paired_p_value(first, counts.score):.4f}"
-        else:
-            firsts[counts.references] = (counts.score, label)
-        title = label + result.mark + (" (by characters)" if result.rate != rate else "")
-        rows.append({"Experiment": title, **result.columns(name, rate), "Against": against, "p": p_value})
-    return [
-        *_table(rows),
-        "",
-        "p: two-sided paired permutation test over utterances, between equal references.",
-        *(line for warning in result_warnings(results) for line in ("", escape(warning))),
-    ]
-
-
-def _labels(folders: Sequence[Path]) -> list[str]:
-    common = os.path.commonpath([folder.absolute().parent for folder in folders])
-    return [str(folder.absolute().relative_to(common)) for folder in folders]
 
 
 def _table(rows: Sequence[dict[str, object]]) -> list[str]:

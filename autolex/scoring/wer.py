@@ -45,6 +45,9 @@ class Score:
         return 100 * float(low), 100 * float(high)
 
     def summary(self) -> dict[str, object]:
+        return {**self.counted(), "interval": [round(bound, 2) for bound in self.interval()]}
+
+    def counted(self) -> dict[str, object]:
         insertions, deletions, substitutions = self.counts[:, 1:].sum(axis=0).tolist()
         return {
             "wer": round(self.wer, 2),
@@ -53,7 +56,6 @@ class Score:
             "insertions": insertions,
             "deletions": deletions,
             "substitutions": substitutions,
-            "interval": [round(bound, 2) for bound in self.interval()],
         }
 
 
@@ -105,5 +107,5 @@ def paired_p_value(a: Score, b: Score) -> float:
     differences = differences[differences != 0]
     rng = np.random.default_rng(0)
     swapped = (differences @ (2 * rng.integers(2, size=len(differences)) - 1) for _ in range(_DRAWS))
-    observed = abs(differences.sum())
+    observed = abs(differences.sum()) - 1e-9  # means over seeds are rounded
     return (1 + sum(bool(abs(total) >= observed) for total in swapped)) / (1 + _DRAWS)

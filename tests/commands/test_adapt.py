@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 import autolex
@@ -42,3 +44,13 @@ def test_nothing_is_replaced_and_nothing_is_learned_from_wrong_transcripts(exp, 
     with pytest.raises(AutolexError, match="x.wav: too short"):
         autolex.adapt(exp / "joint_gmm", tmp_path / "in", tmp_path / "new")
     assert not (tmp_path / "new").exists()
+
+
+def test_evaluate_scores_any_model_as_the_recipe_does(exp, corpus, tmp_path, command):
+    table = json.loads((exp / "joint_dnn/decode_test/wer.json").read_text())
+    scores = json.loads(command("evaluate", exp / "joint_dnn", corpus, "--format", "json").out)
+    assert scores["words"] == table["words"] and abs(scores["errors"] - table["errors"]) <= 1
+    assert {"wer", "interval", "cer", "insertions", "by_frequency", "failed"} <= scores.keys() & table.keys()
+    record(tmp_path / "new/0.wav", voice(3), [["bad", "kid", "bus"]], [["bad", "ski", "bus"]])
+    command("adapt", exp / "best", corpus / "train/train0", tmp_path / "adapted", "--words-only")
+    assert "REF:  bad SKI bus\nHYP:  bad KID bus\n" in command("evaluate", tmp_path / "adapted", tmp_path / "new").out

@@ -1,3 +1,4 @@
+import json
 import shutil
 import zipfile
 
@@ -114,3 +115,9 @@ def test_no_file_is_unpacked_outside_the_temporary_folder(packed, tmp_path, monk
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temporary"))
     autolex.pronounce(rezipped(packed, tmp_path / "a.zip", {"../../escaped": b"x"}), "bad")
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["a.zip", "temporary"]
+
+
+def test_the_k2_export_of_a_network_has_the_network_s_states(exp, tmp_path, command):
+    command("export", exp / "joint_dnn", tmp_path, "--format", "k2")
+    states = [json.loads((exp / name / "model.json").read_text())["states"] for name in ("joint_dnn", "joint_gmm")]
+    assert len((tmp_path / "lang/pdfs.txt").read_text().splitlines()) - 1 == states[0] != states[1]

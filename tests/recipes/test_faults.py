@@ -90,7 +90,9 @@ def test_a_moved_corpus_and_a_moved_text_train_nothing_again(corpus, work, tmp_p
     (tmp_path / "a/text.txt").write_text("bad kid bus\nski dab\n")
     succeeded(run(corpus, work, "--extra-text", tmp_path / "a/text.txt", "--stage", 11))
     shutil.move(tmp_path / "a", tmp_path / "b")
-    assert "done again" not in succeeded(run(corpus, work, "--extra-text", tmp_path / "b/text.txt", "--stage", 11)).stderr
+    assert (
+        "done again" not in succeeded(run(corpus, work, "--extra-text", tmp_path / "b/text.txt", "--stage", 11)).stderr
+    )
     moved = shutil.copytree(corpus, tmp_path / 'elsewhere, "é"' / corpus.name)
     assert redone(run(moved, work)) == [*STEPS[:2], STEPS[-1]]  # the last, as the text has gone
 
@@ -109,6 +111,18 @@ def test_silence_is_listed_and_a_run_in_which_nothing_is_learned_ends_with_an_er
     assert re.search(r"test0/u0.wav: 0 to [\d.]+ s: no speech is found", (work / "data/problems.txt").read_text())
     adapted = autolex.adapt(work, corpus / "train/train0", tmp_path / "adapted", words_only=True, nj=1)
     assert "training has failed" in call(sys.executable, "-m", "autolex", "pronounce", adapted, "bad").stderr
+
+
+def test_a_system_of_one_s_own_joins_the_table_and_further_seeds_share_the_features(corpus, work):
+    options = ["--define", ROOT / "docs/example/systems.sh", "--systems", "single_gmm", "--seeds", "0 7"]
+    assert succeeded(run(corpus, work, *options)).stderr.count("Stage 2") == 1
+    assert "| single_gmm" in (work / "RESULTS.md").read_text()
+    assert "The seed is 7." in (work / "seeds/7/RESULTS.md").read_text()
+    rates = [
+        json.loads((w / "exp/single_gmm/decode_test/wer.json").read_text())["wer"] for w in (work, work / "seeds/7")
+    ]
+    mean = re.search(r"\| single_gmm +\| 2 +\| (\S+)", (work / "SEEDS.md").read_text())[1]
+    assert float(mean) == pytest.approx(np.mean(rates), abs=0.011) and max(rates) < 20
 
 
 def test_settings_count_by_their_values(corpus, work, tmp_path):

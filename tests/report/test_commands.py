@@ -1,5 +1,6 @@
 """The commands that read a trained work folder, other than the report."""
 
+import csv
 import shutil
 
 import pytest
@@ -19,6 +20,16 @@ def test_compare_takes_models_and_work_folders(work, capsys):
     assert rows[2][-2:] == ["grapheme_gmm", "1.0000"]
     with pytest.raises(AutolexError, match="data: not a model"):
         compare.main([str(work / "data")])
+
+
+def test_compare_scores_outside_hypotheses_and_writes_csv(work, tmp_path, capsys):
+    first, *rest = (work / "exp/grapheme_gmm/decode_test/ref.txt").read_text().splitlines()
+    (tmp_path / "=mine").write_text("\n".join([f"{first} uh uh", *rest]))
+    model = shutil.copytree(work, tmp_path / "work", symlinks=True) / "exp/grapheme_gmm"
+    assert compare.main([str(model), str(tmp_path / "=mine"), "--format", "csv"]) == 0
+    ours, theirs = csv.DictReader(capsys.readouterr().out.splitlines())
+    assert (ours["seed"], theirs["experiment"], theirs["against"]) == ("0", "'=mine", "work/exp/grapheme_gmm")
+    assert (theirs["errors"], theirs["insertions"], theirs["words"]) == ("2", "2", ours["words"])
 
 
 def test_export_writes_all_three_and_replaces_nothing_unasked(work, tmp_path):

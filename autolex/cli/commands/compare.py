@@ -13,9 +13,12 @@ def main(argv: list[str]) -> int:
         type=Path,
         nargs="+",
         metavar="EXPERIMENT",
-        help="a scored model, or a work folder for all of its models; the first is the baseline",
+        help="a scored model, a work folder for all its models and seeds, or hypotheses; the first is the baseline",
     )
     parser.add_argument("--set", choices=["dev", "test"], default="test", help="the set to compare on (default: test)")
+    parser.add_argument(
+        "--format", type=str.lower, choices=["markdown", "csv"], default="markdown", help="of the table"
+    )
     args = parser.parse_args(argv)
-    print(compare(args.experiments, set=args.set))
+    print(compare(args.experiments, set=args.set, format=args.format))
     return 0

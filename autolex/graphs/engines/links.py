@@ -100,7 +100,7 @@ def _into_nodes(arcs: np.ndarray, taken: np.ndarray, nodes: np.ndarray, found: n
 
 
 @kernel
-def _has_arc(links: list[tuple[int, int, int, float]], first: int, arc: int) -> bool:
+def _has_arc(links: list[tuple[np.int32, np.int32, np.int32, np.float32]], first: int, arc: int) -> bool:
     for index in range(first, len(links)):  # noqa: SIM110, numba has no any() of a generator
         if links[index][2] == arc:
             return True

@@ -246,7 +246,7 @@ def _take_frame(
             if total < look_ahead_floor:
                 break
             if is_deferred and row[arc.column] == UNSCORED:
-                score_tile(expanded, matrix, rows, np.int64(arc.column), frame, scores, room)
+                score_tile(expanded, matrix, rows, np.int64(arc.column), frame, scores, room)  # type: ignore[arg-type]
             total += row[arc.column]
             if total < floor:
                 continue
@@ -341,7 +341,7 @@ def _end(graph: PackedGraph, tokens: np.ndarray, best: float, taken: np.ndarray)
     """Take the final arcs. Returns the best score, its token's entry and arc, its final arc, and the number taken."""
     states, arcs = graph
     score = -np.inf
-    entry = arc = final_arc = np.int32(_NONE)
+    entry = arc = final_arc = _NONE
     num_taken = 0
     for token in tokens:
         for place in range(states[token.state].final, states[token.state].epsilon):
