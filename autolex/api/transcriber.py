@@ -14,7 +14,7 @@ from autolex.base.progress import Progress
 from autolex.decoding.confidence import confidences
 from autolex.decoding.hypothesis import Hypothesis
 from autolex.decoding.nbest import nbest_list
-from autolex.decoding.passes import ROUGH_MINUTES, AdaptiveDecoder
+from autolex.decoding.passes import AdaptiveDecoder
 from autolex.features.dataset import Dataset
 from autolex.features.frontend import FRAME_SHIFT
 from autolex.features.recordings import Excerpt, Piece, read_pieces
@@ -123,7 +123,7 @@ class Transcriber:
             self.progress.advance(self._encoding * FRAME_SHIFT * frames)
 
         plain = as_utterances(turns, self.model.front_end, self.model.recogniser.layers, self.jobs, encoded)
-        for id, result in decode(self.passes.adapt(plain, ROUGH_MINUTES)):
+        for id, result in decode(self.passes.adapt(plain)):
             num_frames = len(turns[int(id)].piece.frames)
             self.progress.advance((1 - self._reading - self._encoding) * FRAME_SHIFT * num_frames)
             yield int(id), result

@@ -46,6 +46,7 @@ class DecodeConfig:
     lattice_beam: Amount
     max_active: Count
     first_pass_active: Count
+    adapting_minutes: Amount
     graph_ngrams: Count
     tuning_minutes: Amount
     judging_minutes: Amount

@@ -22,22 +22,27 @@ from autolex.model.model import Model
 from autolex.model.system import System
 
 Heard = Mapping[str, Hypothesis]  # by utterance id
-ROUGH_MINUTES = 1  # of a new speaker that give the rough transform, from which the next pass starts
+_ROUGH_MINUTES = 0.5  # of a new speaker that give the rough transform, from which the next pass starts
 _FORCED_BEAM = 400.0
 
 
 def estimate_fmllr(
-    aligner: GmmAligner, data: Dataset, label: Callable[[System, Dataset], Labels], jobs: Jobs, first: float = math.inf
+    aligner: GmmAligner,
+    data: Dataset,
+    label: Callable[[System, Dataset], Labels],
+    jobs: Jobs,
+    minutes: float = math.inf,
+    first: float = math.inf,
 ) -> Transforms:
     """Each speaker's, from frames labelled by the unadapted GMM, and in any later passes by the adapted one.
 
-    Where later passes follow, the first hears only ``first`` minutes of each speaker.
+    A pass hears at most ``minutes`` of each speaker, and the first only ``first`` where others follow.
     """
     if aligner.adaptation is None:
         return {}
     projection = aligner.adaptation.projection
     config = aligner.adaptation.config
-    sample = speaker_sample(data, config.max_minutes)
+    sample = speaker_sample(data, min(minutes, config.max_minutes))
     transforms: Transforms = {}
     for number in range(config.passes):
         if number:
@@ -60,7 +65,7 @@ class AdaptiveDecoder:
         self.runtime = runtime
         self.decoder = decoder or Decoder.of(model.system, model.lm, config, runtime)  # of the final pass
 
-    def transforms(self, data: Dataset, first: float = math.inf, heard: Heard | None = None) -> Transforms:
+    def transforms(self, data: Dataset, heard: Heard | None = None) -> Transforms:
         """``heard`` is the first pass, if it has been made already."""
         config = self.decoder.config
         rough = replace(self.decoder, config=replace(config, max_active=config.first_pass_active), rescorers=())
@@ -72,13 +77,14 @@ class AdaptiveDecoder:
             return self._labels(system, speech, self._early_pass(rough, system, speech))
 
         def estimate() -> Transforms:
-            return estimate_fmllr(self.model.aligner, data, label, self.runtime.jobs, first)
+            first = _ROUGH_MINUTES if heard is None else math.inf
+            return estimate_fmllr(self.model.aligner, data, label, self.runtime.jobs, config.adapting_minutes, first)
 
         return self.runtime.checkpoints.once("transforms", estimate)
 
-    def adapt(self, data: Dataset, first: float = math.inf, heard: Heard | None = None) -> Dataset:
+    def adapt(self, data: Dataset, heard: Heard | None = None) -> Dataset:
         """From plain features to those that ``decoder`` scores. The transcripts are not read."""
-        transforms = self.transforms(data, first, heard) if self.model.aligner.adaptation else {}
+        transforms = self.transforms(data, heard) if self.model.aligner.adaptation else {}
         return self.model.inputs(data, transforms, self.runtime.jobs)
 
     def decode_twice(self, data: Dataset) -> tuple[Hypotheses, Hypotheses]:

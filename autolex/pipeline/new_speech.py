@@ -9,7 +9,7 @@ from autolex.corpus.audio import read_samples
 from autolex.corpus.checks import Segment
 from autolex.decoding.decoder import DecodeConfig, Hypotheses
 from autolex.decoding.long_utterances import join_hypotheses, split_long_utterances
-from autolex.decoding.passes import ROUGH_MINUTES, AdaptiveDecoder
+from autolex.decoding.passes import AdaptiveDecoder
 from autolex.features.dataset import Dataset, Utterance
 from autolex.features.known_voices import KnownVoices, learn_voices
 from autolex.features.voices import VoiceConfig
@@ -54,4 +54,4 @@ def recognised(model: Model, plain: Dataset, runtime: Runtime) -> Hypotheses:
     """As ``transcribe`` would hear them. Their transcripts are not read."""
     pieces, owners = split_long_utterances(plain)
     passes = AdaptiveDecoder(model.for_recognition(), defaults(DecodeConfig, "decode"), runtime)
-    return join_hypotheses(passes.decoder.decode(passes.adapt(pieces, ROUGH_MINUTES)), owners)
+    return join_hypotheses(passes.decoder.decode(passes.adapt(pieces)), owners)

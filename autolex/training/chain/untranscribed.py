@@ -13,7 +13,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from autolex.decoding.frame_posteriors import BestPath, FramePosteriors
-from autolex.decoding.passes import ROUGH_MINUTES, AdaptiveDecoder
+from autolex.decoding.passes import AdaptiveDecoder
 from autolex.features.dataset import Dataset, Shard, Utterance
 from autolex.lang.hmm import Hmm
 from autolex.lang.lexicon import Pronunciation
@@ -39,7 +39,7 @@ def recognised_utterances(passes: AdaptiveDecoder, plain: Dataset, min_posterior
     model = passes.model
     jobs = passes.runtime.jobs
     hmm = model.system.hmm
-    adapted = model.aligner.adapted(plain, passes.transforms(plain, ROUGH_MINUTES), jobs)
+    adapted = model.aligner.adapted(plain, passes.transforms(plain), jobs)
     unadapted = model.aligner.adapted(plain, {}, jobs)
     recognise = FramePosteriors(passes.decoder, hmm)
     spool = jobs.spool()
