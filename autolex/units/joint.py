@@ -177,7 +177,11 @@ def with_variants_by_ear(system: System, config: JointConfig, trainer: Trainer) 
 
 
 def with_overlong_words_by_ear(system: System, times: WordTimes, config: JointConfig, trainer: Trainer) -> System:
-    """The system itself, if none of them has enough recordings."""
+    """The system itself, unless one of them has enough recordings, and most of those take its variant by ear."""
     uses = trainer.data.word_counts
     words = {word for word in overlong_words(system, times, config) if uses[word] >= config.variants.min_recordings}
-    return learn_variants(system, trainer.data, config.variants, trainer.runtime, words) if words else system
+    if not words:
+        return system
+    learned = learn_variants(system, trainer.data, config.variants, trainer.runtime, words)
+    likeliest = {word: next(iter(learned.lexicon.entries[word])) for word in words}
+    return system if all(units in system.lexicon.entries[word] for word, units in likeliest.items()) else learned
