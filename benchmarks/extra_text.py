@@ -36,7 +36,7 @@ def measure(source: Path, system: str, text: Path, work: Path) -> list[object]:
     transcribing = cost_of(command, work / "transcribe.log")
     words = sum(len(line.split()) for line in stream_lines(text))
     dev_wer = read_json(model / "decode_dev" / "wer.json")["wer"]
-    return [words, count_ngrams(model / "tuned" / "lm.arpa"), *map(round, [*decoding, *transcribing]), dev_wer]
+    return [words, count_ngrams(model / "tuned" / "lm.arpa"), *map(round, [*decoding[:2], *transcribing[:2]]), dev_wer]
 
 
 def main() -> None:

@@ -1,37 +1,42 @@
-"""How a recipe's CPU time and peak memory grow with ten times the audio, and with ten times the vocabulary.
+"""How a recipe's CPU time and peak memory grow with the speech, or with the vocabulary.
 
-It starts from a work folder that has been through stage 1, and runs the custom recipe from stage 2. For the audio,
-each training speaker comes ten times, under ten names. For the vocabulary, --extra-text lists new words, each made of
-the start of one training word and the end of another. Dev and test stay as they are.
+It starts from a work folder that has been through stage 1, and runs the custom recipe from stage 2: on an hour of the
+training set, drawn by speaker, and on all of it. With --words, the second run has that hour again, and ten times the
+vocabulary: --extra-text lists new words, each made of the start of one training word and the end of another.
+Dev and test stay as they are.
 """
 
 import argparse
 import gzip
 import json
 import shutil
-import tempfile
 from pathlib import Path
 
 import numpy as np
 from costs import Cost, cost_of
 
 from autolex.api.recipes import recipe_command
-from autolex.base.files import write_lines
+from autolex.base.files import refuse_filled, write_lines
 from autolex.corpus.sets import read_manifest, read_transcripts
 from autolex.pipeline.step import Parser, run
 from autolex.report.markdown import table
 
 TIMES = 10
-CASES = ("plain", "audio", "vocabulary")
+HOUR = 3600
 
 
-def repeat_speakers(path: Path) -> None:
-    rows = [
-        {**row, "id": f"{copy}-{row['id']}", "speaker": f"{copy}-{row['speaker']}"}
-        for copy in range(TIMES)
-        for row in read_manifest(path)
-    ]
-    path.write_bytes(gzip.compress("".join(json.dumps(row) + "\n" for row in rows).encode()))
+def speech_seconds(train: Path) -> float:
+    return sum(row["duration"] for row in read_manifest(train / "supervisions.jsonl.gz"))
+
+
+def keep_an_hour(train: Path) -> None:
+    path = train / "supervisions.jsonl.gz"
+    rows = list(read_manifest(path))
+    speakers = np.random.default_rng(0).permutation(sorted({row["speaker"] for row in rows}))
+    places = {speaker: place for place, speaker in enumerate(speakers)}
+    rows.sort(key=lambda row: places[row["speaker"]])
+    count = np.searchsorted(np.cumsum([row["duration"] for row in rows]), HOUR)
+    path.write_bytes(gzip.compress("".join(json.dumps(row) + "\n" for row in rows[:count]).encode()))
 
 
 def new_words(train: Path) -> list[str]:
@@ -43,26 +48,35 @@ def new_words(train: Path) -> list[str]:
     return sorted(words - set(known))
 
 
-def measure(case: str, source: Path, work: Path, options: list[str]) -> Cost:
+def measure(case: str, source: Path, work: Path, options: list[str]) -> tuple[float, Cost]:
+    """The seconds of training speech, and the recipe's cost."""
     shutil.copytree(source / "data", work / "data", ignore=shutil.ignore_patterns("feats", "cuts.*", "fingerprint"))
-    if case == "audio":
-        repeat_speakers(work / "data" / "train" / "supervisions.jsonl.gz")
-    if case == "vocabulary":
-        write_lines(work / "words.txt", new_words(work / "data" / "train"))
+    train = work / "data" / "train"
+    if case != "all":
+        keep_an_hour(train)
+    if case == "words":
+        write_lines(work / "words.txt", new_words(train))
         options = [*options, f"--extra-text={work / 'words.txt'}"]
-    return cost_of(recipe_command("custom", work, ["--stage=2", "--nj=1", *options]), work / "recipe.log")
+    command = recipe_command("custom", work, ["--stage=2", "--nj=1", *options])
+    return speech_seconds(train), cost_of(command, work / "recipe.log")
 
 
 def main() -> None:
-    parser = Parser(__doc__, "python benchmarks/growth.py egs/an4/s5 --lm loop --systems joint_gmm")
+    parser = Parser(__doc__, "python benchmarks/growth.py egs/mboshi/s5 out --systems joint_gmm")
+    parser.add_argument("--words", action="store_true", help="grow the vocabulary in place of the speech")
     parser.add_argument("work", type=Path)
+    parser.add_argument("out", type=Path, help="a new folder for both runs")
     parser.add_argument("options", nargs=argparse.REMAINDER, help="for the recipe")
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory(dir=args.work) as name:
-        costs = {case: measure(case, args.work, Path(name, case).absolute(), args.options) for case in CASES}
-    seconds, memory = costs["plain"]
-    rows = [[case, round(s), s / seconds, round(m), m / memory] for case, (s, m) in costs.items()]
-    print(*table(["Case", "CPU seconds", "Times", "Peak MB", "Times"], rows), sep="\n")
+    refuse_filled(args.out)
+    cases = ["hour", "words" if args.words else "all"]
+    runs = [measure(case, args.work, (args.out / case).absolute(), args.options) for case in cases]
+    figures = [(speech / 60, cost.seconds, cost.megabytes) for speech, cost in runs]
+    names = ["Minutes of speech", "CPU seconds", "Peak MB"]
+    rows = [
+        [name, round(small), round(large), large / small] for name, small, large in zip(names, *figures, strict=True)
+    ]
+    print(*table(["", *cases, "Times"], rows), sep="\n")
 
 
 if __name__ == "__main__":

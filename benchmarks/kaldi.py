@@ -60,19 +60,18 @@ def run_kaldi(args: argparse.Namespace, recipe: list[object]) -> Iterator[Result
     write_inputs(data, folder, args.units == "letters", None if args.lm == "loop" else Path(args.lm))
     words = sum(map(len, read_transcripts(data / "test").values()))
     ladder = [Path(__file__).with_name("kaldi_ladder.sh"), args.kaldi.resolve(), args.scripts.resolve(), folder]
-    training, _ = cost_of([*ladder, "train", args.top], args.out / "kaldi_train.log")
+    training = cost_of([*ladder, "train", args.top], args.out / "kaldi_train.log").seconds
     rungs = list(RUNGS)[: list(RUNGS).index(args.top) + 1] if args.rungs else [args.top]
     for rung in rungs:
-        decoding, _ = cost_of([*ladder, "evaluate", rung], args.out / f"kaldi_{rung}.log")
+        decoding = cost_of([*ladder, "evaluate", rung], args.out / f"kaldi_{rung}.log").seconds
         seconds = training + decoding if rung == args.top else None
         yield Result(f"Kaldi, {args.units}, {RUNGS[rung]}", seconds, kaldi_errors(folder / "exp" / rung, words), words)
 
 
 def run_autolex(args: argparse.Namespace, recipe: list[object], seed: int) -> Result:
     work = args.out / f"seed{seed}"
-    seconds, _ = cost_of(
-        [*recipe, "--work-dir", work, "--systems", args.system, "--seed", seed], work.with_suffix(".log")
-    )
+    command = [*recipe, "--work-dir", work, "--systems", args.system, "--seed", seed]
+    seconds = cost_of(command, work.with_suffix(".log")).seconds
     score = read_json(work / "exp" / args.system / "decode_test" / "wer.json")
     return Result(f"{args.system}, seed {seed}", seconds, score["errors"], score["words"])
 

@@ -3,13 +3,22 @@
 OUT/corpus has a random sample of the training set, and all of dev and test. OUT/extra has the other recordings.
 """
 
+import random
+from collections.abc import Iterator
 from pathlib import Path
 
-from field import read_takes, write_takes
-from release import sample
+from field import Take, read_takes, write_takes
 
 from autolex.base.files import refuse_filled
 from autolex.pipeline.step import Parser, run
+
+
+def sample(takes: list[Take], minutes: float) -> Iterator[Take]:
+    for take in random.Random(0).sample(takes, len(takes)):
+        minutes -= len(take.samples) / take.rate / 60
+        if minutes < 0:
+            return
+        yield take
 
 
 def main() -> None:
