@@ -53,6 +53,8 @@ def _untimed(lines: list[str], path: Path) -> list[Heard]:
     texts: dict[str, str] = {}
     for line in lines:
         name, *text = line.split("\t" if "\t" in line else None, 1)
+        if any("\t" in own.strip() for own in text):
+            raise AutolexError(f"{path}: the line of {name} has a third column; keep only the name and the words")
         if name in texts:
             raise AutolexError(f"{path}: has two hypotheses for {name}")
         texts[name] = "".join(text)

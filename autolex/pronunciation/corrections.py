@@ -29,7 +29,13 @@ def read_corrections(
     known = {*vocabulary, *system.lexicon.entries}
     by_form = {orthography.folded(word): word for word in sorted(known)}
     corrections: Corrections = {}
-    for typed, variants in read_lexicon(path).entries.items():
+    doubts: list[str] = []
+    entries = read_lexicon(path, doubts=doubts).entries
+    for doubt in doubts:
+        log.warning("%s: %s", path, doubt)
+    if not entries:
+        raise AutolexError(f"{path}: no line begins with a single word; write the word first, and then its units")
+    for typed, variants in entries.items():
         word = typed if typed in known else by_form.get(orthography.folded(typed), orthography.folded(typed))
         usual = require_g2p(system).pronounce(word)
         own = corrections.setdefault(word, {})

@@ -231,12 +231,13 @@ def test_validate_checks_the_other_files(tmp_path, option, content, told):
         ({"a.txt": "Ilık su", "b.txt": "kapı"}, "I is read as i"),
         ({"a.srt": SRT.replace("tala", "привет").replace("\nke", "\nke\nда"), "b.txt": "ke"}, "two scripts"),
         ({"a.txt": "tmin\ttier\ttext\ttmax\n0.5\ttx\tmo\t1.25\n2.0\ttx\tke\t3.0", "b.txt": "ke"}, "have times"),
+        ({"a.txt": "start\tend\ttext\n5.00E-01\t1.25E+00\tmo tala", "b.txt": "ke"}, "have times"),
         ({"a.txt": "text,start,end\nmo tala,0.5,1.25", "b.txt": "ke"}, "have times"),
         ({"all.json": '[{"wav": "a.wav", "say": "mo"}, {"wav": "b.wav", "say": "ke"}]'}, "all.json: this seems to be"),
         ({"prompts.txt": "a mo tala\nb ke"}, "prompts.txt: this seems to be a list"),
         ({"a.txt": "mo\u200b" * 100_001, "b.txt": "ke"}, "limit of 100,000 words"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_further_doubts_are_told(tmp_path, files, told):
     assert told in survey(tmp_path, files, "ab")[1]

@@ -121,6 +121,18 @@ def test_copies_are_slower_and_faster_by_turns_and_a_large_corpus_gets_fewer():
     assert [LayersConfig((0.5,), 2, 200).copies_of(minutes) for minutes in (5, 66, 90, 101, 900)] == [2, 2, 1, 0, 0]
 
 
+def test_a_torch_that_transformers_rejects_is_named(folder, monkeypatch):
+    monkeypatch.setattr("transformers.is_torch_available", lambda: False)
+    with pytest.raises(AutolexError, match="need a newer torch"):
+        pretrained._load(str(folder))
+
+
+def test_transformers_is_told_not_to_fetch_a_converted_copy(folder, monkeypatch):
+    monkeypatch.delenv("DISABLE_SAFETENSORS_CONVERSION", raising=False)
+    pretrained._load(str(folder))
+    assert transformers.utils.import_utils.is_env_variable_true("DISABLE_SAFETENSORS_CONVERSION")
+
+
 def test_a_model_of_text_is_refused(tmp_path):
     transformers.BertConfig().save_pretrained(tmp_path)
     with pytest.raises(AutolexError, match="not a speech model"):

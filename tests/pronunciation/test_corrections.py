@@ -66,6 +66,18 @@ def test_a_file_may_have_other_case_new_words_and_the_user_s_names(letters, tmp_
         with_new_sounds(letters, read("new d I\n", letters, tmp_path), SAID, tmp_path / "mine.txt")
 
 
+@pytest.mark.parametrize(
+    "text", ["kid;k u d\nbak;b i k", '"kid","k u d"\n"bak","b i k"', "kid\tk u d\tok\nbak\tb i k\tok"]
+)
+def test_a_spreadsheet_may_have_saved_the_file(letters, tmp_path, text):
+    assert read(text, letters, tmp_path) == {"kid": {tuple("kud"): 1}, "bak": {tuple("bik"): 1}}
+
+
+def test_units_before_their_words_are_refused(letters, tmp_path):
+    with pytest.raises(AutolexError, match="mine.txt: no line begins with a single word"):
+        read("k u d\tkid\nb i k\tbak\n", letters, tmp_path)
+
+
 def test_a_new_unit_leaves_every_other_state_as_it_was(letters):
     new = with_new_sounds(letters, {"bak": {tuple("baʔ"): 1.0}}, SAID, None)
     check_hmm(new.hmm, "hmm")

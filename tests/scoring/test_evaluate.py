@@ -66,6 +66,7 @@ def test_every_form_gives_the_same_errors(corpus, tmp_path, form):
         (["three mo"], "such as 'three', are not the corpus's"),
         (["two mo", "two ke"], "two hypotheses for two"),
         (["two mo", "ana/two.wav ke"], "both two and ana/two.wav stand for"),
+        (["two\tmo ke\tchecked"], "the line of two has a third column"),
         ([], "has no hypotheses"),
     ],
 )

@@ -26,7 +26,7 @@ _TOOLBOX = re.compile(r"\\_?[A-Za-z]\w*(\s|$)")
 _TWO_TIMES = re.compile(r"\s*(\d[\d:.,]*)[\s,;|–-]+(\d[\d:.,]*)[\s,;|]+\S")
 _FRACTION = re.compile(r"[.,]\d\d")
 _CLOCK = re.compile(r"\s*\d{1,2}(:\d\d){1,2}([.,]\d+)?(\s|,|$)")
-_TIME_CELL = re.compile(r"""(?:^|[\t;|]|,(?! ))"?\d[\d:]*\.\d+"?(?=$|[\t;|]|,(?! ))""")
+_TIME_CELL = re.compile(r"""(?:^|[\t;|]|,(?! ))"?\d[\d:]*\.\d+(?:[eE][-+]\d+)?"?(?=$|[\t;|]|,(?! ))""")
 _TWO_CLOCKS = re.compile(r"(\d\d:\d\d[.,]\d+\D{1,6}(\d+:)?){2}")
 
 
