@@ -16,6 +16,8 @@ decode:                     # as in decode.yaml, for the phone loop
   graph_ngrams: 100000
   max_active: 1000
   first_pass_active: 1000
+  adapting_minutes: 2
   tuning_minutes: 2
   judging_minutes: 2
+  judging_beam: 15
   cer_weight: 0

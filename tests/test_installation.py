@@ -1,5 +1,6 @@
 """A newcomer's first hour: the wheel, an empty environment, and no checkout in sight."""
 
+import json
 import os
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from tests.synthetic import write_plain_corpus
 
 
 @pytest.mark.skipif(not os.environ.get("CI"), reason="it installs every dependency anew; set CI=true to run it")
-def test_the_installed_wheel_trains_transcribes_aligns_and_reports(tmp_path):
+def test_the_installed_wheel_runs_the_commands(tmp_path):
     env = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "AUTOLEX", "VIRTUAL"))}
 
     def run(*command):
@@ -38,4 +39,9 @@ def test_the_installed_wheel_trains_transcribes_aligns_and_reports(tmp_path):
     assert len(list((tmp_path / "aligned").rglob("*.TextGrid"))) == len(list(corpus.rglob("*.wav")))
     run("venv/bin/autolex", "report", "work", "report.html")
     assert "dusk" in (tmp_path / "report.html").read_text()
+    run("venv/bin/autolex", "pack", "work", "model.zip")
+    assert json.loads(run("venv/bin/autolex", "evaluate", "model.zip", "my corpus", "--format", "json"))["wer"] < 20
+    assert "dusk" in run("venv/bin/autolex", "search", "model.zip", corpus / "test", "--query", "dusk")
+    run("venv/bin/autolex", "update", "model.zip", corpus / "dev", "updated")
+    assert (tmp_path / "updated" / "model.json").is_file()
     assert installed() == before

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from autolex.base.files import clear_leftovers, remove, writing
 from autolex.base.watch import Kind, watching
-from autolex.pipeline.records import Record, Records
+from autolex.pipeline.records import PROBLEMS, Record, Records
 
 log = logging.getLogger(__name__)
 _FOLDERS = ("data", "data/*", "exp", "exp/*", "exp/*/*", "exp/steps/*/*")  # in which steps replace things
@@ -95,7 +95,7 @@ class Attempt:
     def _finish(self) -> None:
         self._note_code()
         for top in self._written:
-            below = (Path(folder, name) for folder, _, names in os.walk(top) for name in names)
+            below = (Path(folder, name) for folder, _, names in os.walk(top) for name in names if name != PROBLEMS)
             for path in [top] if top.is_file() else [] if top.is_symlink() else below:
                 kind = "size" if path.suffix == ".npy" else "file"  # features: their cuts hold their checksums
                 key = f"{kind}:{self.records.portable(str(path))}"

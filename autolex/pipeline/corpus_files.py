@@ -7,7 +7,8 @@ from autolex.corpus.sets import CorpusInfo
 from autolex.corpus.training import style_of
 from autolex.lang.lexicon import Lexicon
 from autolex.lang.style import write_style
-from autolex.pipeline.problem_list import PROBLEMS, list_problems
+from autolex.pipeline.problem_list import list_problems
+from autolex.pipeline.records import PROBLEMS
 from autolex.pipeline.step import log
 
 

@@ -1,6 +1,6 @@
 """``data/problems.txt``. Stage 1 lists what the reader found, and stage 2 where there is no speech.
 
-Each keeps the other's lines. As it has two writers, it is in neither step's record.
+Each keeps the other's lines.
 """
 
 from collections.abc import Iterable
@@ -10,8 +10,8 @@ from autolex.base.files import read_text, write_lines
 from autolex.base.watch import watching
 from autolex.corpus.clips import Clip
 from autolex.corpus.findings import Problem
+from autolex.pipeline.records import PROBLEMS
 
-PROBLEMS = "problems.txt"
 _NO_SPEECH = "no speech is found in it: it may be silent, too faint, or drowned by noise"
 
 

@@ -25,6 +25,7 @@ GIVEN = "{given}"
 _PACKAGE_HOME = Path(__file__).resolve().parents[2]
 _HOME = re.compile(rb'"storage_path": "[^"]*"')  # where the features were when their cuts were written
 _AUDIO = re.compile(rb'"source": "(?:[^"\\]|\\.)*"')  # and the audio. The cuts have a checksum of what was made of it
+PROBLEMS = "problems.txt"  # in data/. Stages 1 and 2 both write to it, so neither records it
 _MISSING = "missing"
 _PARTS = f"file:{WORK}{os.sep}exp{os.sep}steps{os.sep}"
 

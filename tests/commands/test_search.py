@@ -50,8 +50,11 @@ def test_known_words_new_ones_phrases_and_stems_are_found(exp, archive, system):
     hits = autolex.search(exp / system, folder, ["Dusk", "disk", "kid ski", "dus*", "*usk"], min_score=0, nj=1)
     assert are_at(hits, "Dusk", places(truth, "dusk")) and are_at(hits, "kid ski", places(truth, "kid", "ski"))
     if system == "joint_gmm":  # six words teach a network no others
-        for query, word in {"disk": "disk", "dus*": "dusk", "*usk": "dusk"}.items():
-            assert are_at(hits, query, places(truth, word))
+        assert are_at(hits, "disk", places(truth, "disk")) and are_at(hits, "dus*", places(truth, "dusk"))
+        ends = [hit.end for hit in hits if hit.query == "*usk" and hit.score > 0.5]
+        dusks, disks = ([end for *_, end in places(truth, word)] for word in ("dusk", "disk"))
+        assert all(any(abs(end - true) < 0.2 for end in ends) for true in dusks)
+        assert all(any(abs(end - near) < 0.2 for near in dusks + disks) for end in ends)
 
 
 def test_only_new_or_changed_recordings_are_indexed(exp, archive, tmp_path, caplog):

@@ -38,7 +38,7 @@ def test_listed_words_get_their_share_of_a_model_that_still_adds_up_to_one():
 
 @pytest.mark.parametrize("order", [1, 3])
 def test_the_decoder_writes_any_new_word_and_never_half_of_one(engine, order):
-    model, g2p = open_model(TEXT, [], PiecesConfig(2, 4, order, 0)), LetterG2p(tuple("abc"))
+    model, g2p = open_model(TEXT, [], PiecesConfig(2, 4, order, 0, 1)), LetterG2p(tuple("abc"))
     hmm = Hmm.context_free(dict.fromkeys("abc", 2))
     compiler = GraphCompiler(hmm, Lexicon.from_pairs((word, g2p.pronounce(word)) for word in model.words))
     graph = compiler.hclg(model)

@@ -58,7 +58,8 @@ def test_a_model_that_has_learned_nothing_says_so_wherever_it_is_met(tmp_path, c
     for path in sorted(corpus.rglob("u*.txt")):
         path.write_text(" ".join(voice.sentence()))
     warning = "Training has failed for grapheme_gmm: its dev CER is"
-    assert warning in train(corpus, work).stderr
+    result = recipe("custom", "--corpus", corpus, "--work-dir", work, "--systems", "grapheme_gmm")
+    assert warning in result.stderr and result.returncode == 2
     for page in ((work / "RESULTS.md").read_text(), autolex.compare(work)):
         assert "grapheme_gmm (failed)" in page and "longer transcripts do not go with longer speech" in page
     with caplog.at_level(logging.WARNING):

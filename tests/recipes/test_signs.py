@@ -55,14 +55,19 @@ def best_readings(work):
     return {sign: next(iter(own)) for sign, own in autolex.pronounce(work / "exp/joint_gmm", list(SCRIPT)).items()}
 
 
+def sound_of(sign):
+    two_ways = SCRIPT[syllabary.TWO_WAYS]
+    return str(two_ways if SCRIPT[sign] in two_ways else SCRIPT[sign])
+
+
 @pytest.mark.parametrize("system", ["grapheme_gmm", "joint_gmm"])
 def test_the_sounds_are_recognised_with_fewer_states_than_there_are_signs(work, system):
-    """Random text cannot tell homophones apart."""
+    """Random text cannot tell homophones apart, nor the sign that is read in two ways from either's homophones."""
     decoded = work / "exp" / system / "decode_test"
 
     def sounds(name):
         texts = read_text_table(decoded / name)
-        return {id: [str(SCRIPT[sign]) for sign in "".join(words)] for id, words in texts.items()}
+        return {id: [sound_of(sign) for sign in "".join(words)] for id, words in texts.items()}
 
     assert score(sounds("ref.txt"), sounds("hyp.txt")).errors <= 3
     assert read_model(work / "exp" / system).system.hmm.num_pdfs < len(SCRIPT)
