@@ -10,10 +10,10 @@ from autolex.acoustic.dnn_config import DnnConfig
 from autolex.alignment.aligner import Aligner
 from autolex.decoding.passes import AdaptiveDecoder
 from autolex.pipeline.setup import Setup, experiment_parser
-from autolex.pipeline.step import run
+from autolex.pipeline.step import log, run
 from autolex.pipeline.step_input import ModelInput, load_finished
 from autolex.pipeline.step_output import StepOutput, list_skipped
-from autolex.training.chain.blending import best_blend
+from autolex.training.chain.blending import best_blend, gmm_led_blend, is_unproven
 from autolex.training.chain.trainer import train_chain
 from autolex.training.hybrid import interpolate_with_gmm, train_hybrid
 
@@ -47,6 +47,11 @@ def train_by_lfmmi(source: ModelInput) -> StepOutput:
         data = replace(data, transforms={**data.transforms, "dev": refitted})
     evaluator = source.new_evaluator(recogniser.inputs(data.dev, jobs), lm)
     best = best_blend(recogniser, aligner, alignments, config, evaluator)
+    if config.gmm_share and is_unproven(evaluator.history, source.model.provenance.history, data.train, evaluator.dev):
+        log.info("the network is no better than its GMM on training's own speakers, so the GMM leads")
+        data = replace(data, transforms=source.data.transforms)
+        evaluator = evaluator.on(best.inputs(data.dev, jobs))
+        best = gmm_led_blend(best, aligner, alignments, config, evaluator)
     shares = {"frame_share": best.acoustic.frame_share, "gmm_share": best.gmm_share}
     return replace(source, data=data).output_of_parts(aligner, best, evaluator, **shares)
 

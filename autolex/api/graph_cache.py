@@ -41,7 +41,7 @@ def open_decoder(model: PathLike, runtime: Runtime, additions: Additions = NO_AD
         decoder = Decoder.in_graph(graph, words, rescorers, loaded.system, config, runtime)
         return AdaptiveDecoder(loaded, config, runtime, decoder)
     passes = AdaptiveDecoder(additions.added_to(loaded), config, runtime)
-    if path and len(passes.decoder.graph.arcs) > _SMALL:
+    if path and len(passes.decoder.graph.arcs) > _SMALL and not loaded.recogniser.needs_gmm_graph:  # from the LM
         with contextlib.suppress(OSError, AutolexError):
             _write(path, passes.decoder, loaded.lm)
             keep_latest(path.parent, _KEPT)

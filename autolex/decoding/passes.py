@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -19,6 +20,7 @@ from autolex.graphs.paths import Alignment
 from autolex.graphs.runtime import Runtime
 from autolex.model.aligner import GmmAligner
 from autolex.model.model import Model
+from autolex.model.recognisers.gmm import GmmRecogniser
 from autolex.model.system import System
 
 Heard = Mapping[str, Hypothesis]  # by utterance id
@@ -57,16 +59,20 @@ class AdaptiveDecoder:
     """The early passes are the aligner's, unless the recogniser has states of its own: that would take a second graph.
 
     Then the recogniser makes every pass, and the aligner labels the frames by aligning the words that were heard.
+    Only where the GMM leads does it get that second graph.
     """
 
     def __init__(self, model: Model, config: DecodeConfig, runtime: Runtime, decoder: Decoder | None = None) -> None:
         """``decoder`` is that of the model's system and language model, if it has been built already."""
         self.model = model
         self.runtime = runtime
+        self._config = config
         self.decoder = decoder or Decoder.of(model.system, model.lm, config, runtime)  # of the final pass
 
     def transforms(self, data: Dataset, heard: Heard | None = None) -> Transforms:
         """``heard`` is the first pass, if it has been made already."""
+        if self.model.recogniser.needs_gmm_graph:
+            return self._gmm_passes.transforms(data, heard)
         config = self.decoder.config
         rough = replace(self.decoder, config=replace(config, max_active=config.first_pass_active), rescorers=())
         rough = rough.scored_by(replace(self.model.system, acoustic=unblended(self.model.system.acoustic)))
@@ -89,8 +95,14 @@ class AdaptiveDecoder:
 
     def decode_twice(self, data: Dataset) -> tuple[Hypotheses, Hypotheses]:
         """Without adaptation, and with it."""
-        heard = self._early_pass(self.decoder, self.model.aligner.unadapted, data)
+        early = self._gmm_passes if self.model.recogniser.needs_gmm_graph else self
+        heard = early._early_pass(early.decoder, self.model.aligner.unadapted, data)
         return {id: best.words for id, best in heard.items()}, self.decoder.decode(self.adapt(data, heard=heard))
+
+    @cached_property
+    def _gmm_passes(self) -> "AdaptiveDecoder":
+        gmm = replace(self.model, recogniser=GmmRecogniser(), neural_lm=None)
+        return AdaptiveDecoder(gmm, self._config, self.runtime)
 
     def _is_first(self, system: System) -> bool:
         return system.acoustic is self.model.aligner.unadapted.acoustic

@@ -29,6 +29,11 @@ class Recogniser(ABC):
         """Those of a speech model that its utterances must have."""
         return None
 
+    @property
+    def needs_gmm_graph(self) -> bool:
+        """Whether the aligner makes the early passes in a graph of its own."""
+        return False
+
     def inputs(self, adapted: Dataset, jobs: Jobs) -> Dataset:
         """From the features that the aligner scores to those that its system does."""
         return adapted

@@ -59,6 +59,11 @@ class LfmmiRecogniser(NetworkRecogniser[Chain]):
     def layers(self) -> Layers | None:
         return self.mixer.layers if self.mixer else None
 
+    @property
+    def needs_gmm_graph(self) -> bool:
+        """Where the GMM leads, fMLLR on the network's words would only confirm the network's errors."""
+        return self.gmm_share > 0.5
+
     def inputs(self, adapted: Dataset, jobs: Jobs) -> Dataset:
         return self.mixer.appended(adapted, jobs) if self.mixer else adapted
 
