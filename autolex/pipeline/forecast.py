@@ -25,7 +25,7 @@ def forecast(plan: Sequence[str], begun: Sequence[tuple[str, float]], now: float
     ahead = list(plan)
     for name in (name for name, _ in begun if name in ahead):
         ahead.remove(name)
-    if not worked:
+    if sum(cost for cost, _ in worked) <= _COSTS["manifests"]:  # whose time follows the files' format, not the speech
         return 0.0, None
     spent = sum(seconds for _, seconds in worked)
     pace = spent / sum(cost for cost, _ in worked)

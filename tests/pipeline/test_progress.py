@@ -13,6 +13,7 @@ def test_the_pace_of_the_finished_parts_says_how_long_the_rest_will_take():
     share, left = forecast(PLAN, [("features", 0), ("grapheme_gmm", 50), ("joint_dnn", 240)], now=340)
     assert left == pytest.approx(2 * (200 + 85 + 85) - 100) and share == pytest.approx(340 / (340 + left))
     assert forecast(PLAN, [("features", 0)], now=40) == (0, None)
+    assert forecast(PLAN, [("manifests", 0), ("features", 70)], now=90) == (0, None)
 
 
 def test_a_part_that_was_up_to_date_says_nothing_of_the_pace_and_a_slow_one_never_ends_the_run():
