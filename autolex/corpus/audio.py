@@ -5,7 +5,7 @@ It imports neither Lhotse nor torch.
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import islice
@@ -41,18 +41,40 @@ def audio_info(path: Path) -> AudioInfo:
     """The length is what the file holds, even if its header promises more, or less."""
     note("media", path)
     with _opened(path) as file:
-        if isinstance(file, _Stream) and is_joined(path, file.format):
-            cause = "is several files joined end to end, of which only the first can be read"
-            raise AutolexError(f"{path}: {cause}; convert it, as with ffmpeg -i FILE new.wav")
-        if isinstance(file, _Stream) and file.format != "MP3":
-            return AudioInfo(file.samplerate, file.frames, file.channels)
-        count = 0
-        for block in file.blocks():
-            count += len(block)
-            _check_length(path, count, file.samplerate)
-        if not count:
-            raise AutolexError(f"{path}: the file holds no samples")
+        stated = _stated_length(path, file)
+        return AudioInfo(file.samplerate, stated or _decoded_length(path, file, lambda _: None), file.channels)
+
+
+def decode_whole(path: Path, hear: Callable[[np.ndarray], None]) -> AudioInfo:
+    """``hear`` gets all that the file holds, in pieces of shape (frames, channels). Less than it states is an error."""
+    note("media", path)
+    with _opened(path) as file:
+        stated = _stated_length(path, file)
+        count = _decoded_length(path, file, hear)
+        if stated and count < stated:
+            raise AutolexError(f"{path}: damaged: only {count} of its {stated} samples can be decoded")
         return AudioInfo(file.samplerate, count, file.channels)
+
+
+def _stated_length(path: Path, file: "_Stream | Track") -> int | None:
+    """None where the header cannot be trusted."""
+    if not isinstance(file, _Stream):
+        return None
+    if is_joined(path, file.format):
+        cause = "is several files joined end to end, of which only the first can be read"
+        raise AutolexError(f"{path}: {cause}; convert it, as with ffmpeg -i FILE new.wav")
+    return None if file.format == "MP3" else file.frames
+
+
+def _decoded_length(path: Path, file: "_Stream | Track", hear: Callable[[np.ndarray], None]) -> int:
+    count = 0
+    for block in file.blocks():
+        count += len(block)
+        _check_length(path, count, file.samplerate)
+        hear(block)
+    if not count:
+        raise AutolexError(f"{path}: the file holds no samples")
+    return count
 
 
 def read_samples(

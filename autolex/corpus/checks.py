@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from autolex.base.errors import AutolexError
 from autolex.corpus import limits
-from autolex.corpus.audio import AudioInfo, audio_info, read_blocks, refuse_cancelling, to_samples
+from autolex.corpus.audio import AudioInfo, decode_whole, refuse_cancelling, to_samples
 from autolex.corpus.channels import with_own_channels
 from autolex.corpus.findings import Entry, Findings
 from autolex.corpus.sets import SETS
@@ -76,30 +76,26 @@ def _listen(audio: Path, found: Findings) -> tuple[AudioInfo, np.ndarray]:
         str(audio.absolute()).encode()
     except UnicodeEncodeError:
         raise AutolexError(f"{audio}: the path is not valid UTF-8; rename it") from None
-    info = audio_info(audio)
+    steps = []
+    levels = np.zeros(2)  # of the channels, and of their mean
+
+    def hear(block: np.ndarray) -> None:
+        sizes = np.abs(block)
+        steps.append(np.maximum.reduceat(sizes, np.arange(0, len(block), _STEP)))
+        if not np.isfinite(steps[-1]).all():
+            raise AutolexError(f"{audio}: holds samples that are not numbers")
+        if block.shape[1] > 1:
+            levels[:] += sizes.sum() / block.shape[1], np.abs(block.mean(axis=1)).sum()
+
+    info = decode_whole(audio, hear)
     if info.sampling_rate < limits.LOWEST_RATE:
         raise AutolexError(f"{audio}: sampled at {info.sampling_rate} Hz, below the limit of {limits.LOWEST_RATE}")
-    steps = []
-    count = 0
-    peak = 0.0
-    apart = 0.0  # the level of the channels
-    mixed = 0.0  # and that of their mean
-    for block in read_blocks(audio):
-        if not np.isfinite(block).all():
-            raise AutolexError(f"{audio}: holds samples that are not numbers")
-        starts = np.arange(0, len(block), _STEP)
-        steps.append(np.maximum.reduceat(np.abs(block), starts))
-        count += len(block)
-        peak = max(peak, float(np.abs(block).max()))
-        if info.channels > 1:
-            apart += float(np.abs(block).mean(axis=1).sum())
-            mixed += np.abs(block.mean(axis=1)).sum()
-    if count < info.num_samples or not count:
-        raise AutolexError(f"{audio}: damaged: only {count} of its {info.num_samples} samples can be decoded")
-    refuse_cancelling(audio, apart, mixed)
+    refuse_cancelling(audio, *levels)
+    peaks = np.concatenate(steps)
+    peak = float(peaks.max())
     if peak > 4:
         found.note(audio, f"samples reach {peak:g}, where full scale is 1")
-    return info, np.concatenate(steps)
+    return info, peaks
 
 
 def _segment(entry: Entry, info: AudioInfo, sounding: np.ndarray, found: Findings) -> Segment:

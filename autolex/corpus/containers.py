@@ -54,7 +54,7 @@ def _as_floats(frame: Any) -> np.ndarray:
     """(samples, channels) of float32 in -1 to 1."""
     raw = frame.to_ndarray()
     samples = raw.T if frame.format.is_planar else raw.reshape(frame.samples, -1)
-    return samples.astype(np.float32) / _FULL_SCALE[frame.format.packed.name]
+    return samples if raw.dtype == np.float32 else samples.astype(np.float32) / _FULL_SCALE[frame.format.packed.name]
 
 
 def _flags(stream: Any) -> int:
@@ -118,16 +118,17 @@ class Track:
         if seconds > 0:
             self._seek(seconds)
         layout = self._stream.codec_context.layout.name
-        converters = {}
+        converters = {}  # by the kind of frame; None where it needs none
         for frame in self._decode(after_seek=seconds > 0):
             stated = None if frame.time is None else round((frame.time - self._origin) * self.samplerate)
             kind = frame.format.name, frame.layout.name, frame.sample_rate  # a broadcast can change these midway
-            if kind[1:] == (layout, self.samplerate) and _is_plain(frame):
+            if kind not in converters:
+                fits = kind[1:] == (layout, self.samplerate) and _is_plain(frame)
+                converters[kind] = None if fits else av.AudioResampler("flt", layout, self.samplerate)
+            if (converter := converters[kind]) is None:
                 yield stated, _as_floats(frame)
                 continue
-            if kind not in converters:
-                converters[kind] = av.AudioResampler("flt", layout, self.samplerate)
-            for converted in converters[kind].resample(frame):
+            for converted in converter.resample(frame):
                 yield stated, converted.to_ndarray().reshape(-1, self.channels)
 
     def _seek(self, seconds: float) -> None:
