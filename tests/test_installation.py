@@ -42,6 +42,6 @@ def test_the_installed_wheel_runs_the_commands(tmp_path):
     run("venv/bin/autolex", "pack", "work", "model.zip")
     assert json.loads(run("venv/bin/autolex", "evaluate", "model.zip", "my corpus", "--format", "json"))["wer"] < 20
     assert "dusk" in run("venv/bin/autolex", "search", "model.zip", corpus / "test", "--query", "dusk")
-    run("venv/bin/autolex", "update", "model.zip", corpus / "dev", "updated")
+    run("venv/bin/autolex", "update", "model.zip", corpus / "test", "updated")
     assert (tmp_path / "updated" / "model.json").is_file()
     assert installed() == before
