@@ -52,7 +52,10 @@ def _pack(table: np.ndarray, weights: np.ndarray, offsets: np.ndarray, states: n
 
 @kernel
 def _sort(arcs: np.ndarray, begin: int, end: int) -> None:
-    """Those weights and ids, the highest weight first, by Shell's sort. Most states have two arcs, and a few 10,000."""
+    """Those weights and ids, the highest weight first, by Shell's sort. Most states have two arcs, and a few 10,000.
+
+    Equal weights keep their order, which decides between homophones that the language model cannot tell apart.
+    """
     gap = 1
     while 3 * gap < end - begin:
         gap = 3 * gap + 1
@@ -61,7 +64,7 @@ def _sort(arcs: np.ndarray, begin: int, end: int) -> None:
             weight = arcs[first].weight
             id = arcs[first].id
             place = first
-            while place - gap >= begin and arcs[place - gap].weight < weight:
+            while place - gap >= begin and (arcs[place - gap].weight, id) < (weight, arcs[place - gap].id):
                 arcs[place].weight = arcs[place - gap].weight
                 arcs[place].id = arcs[place - gap].id
                 place -= gap
