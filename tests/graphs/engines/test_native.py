@@ -3,7 +3,7 @@ import pytest
 
 from autolex.acoustic.gmm import Gmm
 from autolex.graphs.engines.native import NativeEngine
-from autolex.graphs.fsa import FINAL, Fsa
+from autolex.graphs.fsa import FINAL, NEXT_STATE, NO_WORD, Fsa
 from tests.graphs.engines.test_engines import chain
 from tests.support import random_fsa
 
@@ -39,7 +39,7 @@ def test_of_homophones_that_score_alike_the_first_in_the_graph_is_written():
     rng = np.random.default_rng(0)
     for _ in range(20):
         weights = -rng.integers(4, size=60)
-        words = [(0, 1, 1, weight, weight, word, 0) for word, weight in enumerate(weights)]
-        graph = Fsa.from_table(np.array([*words, (1, 2, FINAL, 0, 0, -1, -1)], float), 3)
+        words = [(0, 1, 1, weight, weight, word, NEXT_STATE) for word, weight in enumerate(weights)]
+        graph = Fsa.from_table(np.array([*words, (1, 2, FINAL, 0, 0, NO_WORD, NEXT_STATE)], float), 3)
         (path,) = NativeEngine().decode(graph, [np.zeros((1, 1), np.float32)], 10.0, 100)
         assert graph.words[path.arcs[0]] == weights.argmax()
