@@ -15,6 +15,7 @@ chunk: 32             # labels in a training example, a stride apart
 batch_size: 64        # examples
 epochs: 20            # each uses one frame in every stride
 min_steps: 800        # a small corpus gets more epochs, to reach this many batches
+doublings: 0          # with cross-entropy: at most so often, a new network gets twice the training, while dev improves
 retrain_epochs: 4     # after each update of the lexicon
 gmm_share: 0.25       # of the scores, if dev prefers that to the network alone
 processes: 0          # that share each batch: on as many workers of a cluster, or else here. 0 is one for each GPU here

@@ -17,7 +17,7 @@ from autolex.pipeline.time_marks import read_word_times
 from autolex.report.markdown import table
 from autolex.report.plots import Point, line_plot
 from autolex.training.em import doublings
-from autolex.training.hybrid import train_hybrid
+from autolex.training.hybrid import best_hybrid, train_hybrid
 from autolex.units.aae import AaeConfig, cluster_frames, learn_from_codebooks, refine_with_dnn
 
 
@@ -48,7 +48,8 @@ def main() -> None:
             setup.train, times, replace(config, elements=(size,), frames_per_element=1), setup.runtime
         )
         gmm = learn_from_codebooks(codebooks, times, config, trainer, evaluator)
-        network = refine_with_dnn(train(gmm.system), setup.train, train, config, source.new_evaluator())
+        first = best_hybrid(gmm.system, setup.train, dnn, source.new_evaluator())
+        network = refine_with_dnn(first.system, setup.train, train, config, source.new_evaluator())
         rows.append([size, *(entry["dev_wer"] for entry in evaluator.history), network.wer])
         lines["GMM"].append((size, gmm.wer))
         lines["DNN"].append((size, network.wer))

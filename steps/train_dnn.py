@@ -15,14 +15,14 @@ from autolex.pipeline.step_input import ModelInput, load_finished
 from autolex.pipeline.step_output import StepOutput, list_skipped
 from autolex.training.chain.blending import best_blend, gmm_led_blend, is_unproven
 from autolex.training.chain.trainer import train_chain
-from autolex.training.hybrid import interpolate_with_gmm, train_hybrid
+from autolex.training.hybrid import best_hybrid, interpolate_with_gmm
 
 
 def train_by_cross_entropy(source: ModelInput) -> StepOutput:
     setup = source.data.setup
     config = setup.config(DnnConfig, "dnn").sized_for(source.data.train.minutes)
     evaluator = source.new_evaluator()
-    alone = evaluator.evaluate(train_hybrid(source.system, source.data.train, config, setup.runtime))
+    alone = best_hybrid(source.system, source.data.train, config, evaluator)
     best = interpolate_with_gmm(alone, source.model.aligner.system.gmm, config, evaluator)
     return source.hybrid_output(best.system, evaluator)
 

@@ -48,6 +48,7 @@ class DnnConfig:
     batch_size: Count
     epochs: Count
     min_steps: Natural
+    doublings: Natural
     retrain_epochs: Count
     gmm_share: Share
     processes: Natural

@@ -89,7 +89,8 @@ def _run(plan: "_Plan", first: TrainingState, runtime: Runtime) -> TrainingState
             if not np.isfinite(loss):
                 raise AutolexError(f"the network diverged; lower learning_rate ({config.learning_rate}) in dnn.yaml")
             level = logging.INFO if (epoch + 1) % max(1, plan.epochs // 5) == 0 else logging.DEBUG
-            log.log(level, "epoch %d of %d: %s %.3f", epoch + 1, plan.epochs, plan.task.criterion, loss)
+            which = f"epoch {epoch + 1} of {plan.epochs}: " if plan.epochs > 1 else ""
+            log.log(level, "%s%s %.3f", which, plan.task.criterion, loss)
             tell_share((epoch + 1) / plan.epochs)
             return after
 

@@ -34,6 +34,20 @@ def train_hybrid(system: System, data: Dataset, config: DnnConfig, runtime: Runt
     return replace(system, acoustic=train_dnn(frames, system.hmm.num_pdfs, config, runtime), weights=weights)
 
 
+def best_hybrid(system: System, data: Dataset, config: DnnConfig, evaluator: DevEvaluator) -> Candidate:
+    """New networks for a GMM system, each trained twice as long as the last, until dev stops improving.
+
+    One network cannot simply be stopped early, as it is only good once its learning rate has fallen.
+    """
+
+    def candidate(doublings: int) -> Candidate:
+        longer = replace(config, epochs=config.epochs << doublings, min_steps=config.min_steps << doublings)
+        settings = {"epochs": longer.epochs} if config.doublings else {}
+        return evaluator.evaluate(train_hybrid(system, data, longer, evaluator.runtime), **settings)
+
+    return best_of(map(candidate, range(config.doublings + 1)), patience=1)
+
+
 def interpolate_with_gmm(alone: Candidate, gmm: Gmm, config: DnnConfig, evaluator: DevEvaluator) -> Candidate:
     """The network with the GMM's scores mixed in, if dev prefers that."""
     network = alone.system.acoustic

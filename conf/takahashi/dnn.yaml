@@ -15,6 +15,7 @@ chunk: 1
 batch_size: 128
 epochs: 4
 min_steps: 0
+doublings: 5
 retrain_epochs: 1
 gmm_share: 0
 augment: {tempo: 0, mixing: 0, masked_features: 0, masked_frames: 0}

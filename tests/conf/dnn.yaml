@@ -5,4 +5,5 @@ chunk: 8
 batch_size: 16
 epochs: 6
 min_steps: 0
+doublings: 0
 retrain_epochs: 1
