@@ -42,7 +42,8 @@ def random_network(architecture, seed=0):
 
 
 def environment():
-    return {**os.environ, "AUTOLEX_PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
+    path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+    return {**os.environ, "AUTOLEX_PYTHON": sys.executable, "PYTHONPATH": path}
 
 
 def call(*command, cwd=None):

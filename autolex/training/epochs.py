@@ -159,7 +159,7 @@ class _Plan:
             block = task.read_block([task.utterances[index] for index in indices], device)
             batches = block.shuffled(rng).tensor_split(_batches(task.frames[indices], self.config))
             for index, starts in enumerate(batches):
-                own = starts[torch.arange(member.rank, max(len(starts), member.size), member.size) % len(starts)]
+                own = starts[member.rank % len(starts) :: member.size]  # no member goes without
                 yield (number + (index + 0.5) / len(batches)) / count, block, own
             del block
 

@@ -87,7 +87,8 @@ def test_a_stopped_training_goes_on_to_the_same_network(monophones, trainer, tmp
     assert np.linalg.norm(weights_of(resumed) - whole) < 0.01 * np.linalg.norm(whole)
 
 
-def test_two_processes_train_the_network_that_one_does(monophones, trainer):
+def test_two_processes_train_the_network_that_one_does(monophones, trainer, monkeypatch):
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")  # two cannot share a GPU
     plain = {"dropout": 0, "augment": AugmentConfig(0, 0, 0, 0), "optimiser": "momentum", "epochs": 1, "batch_size": 64}
     start, one, two = (
         weights_of(train(monophones, trainer, Runtime(), **plain, learning_rate=rate, processes=processes))
