@@ -116,8 +116,9 @@ def test_a_team_that_loses_a_member_starts_again(remote, tmp_path):
     assert len({(tmp_path / f"{rank} of 2").read_text() for rank in range(2)}) == 2
 
 
-def test_two_gloo_processes_train_the_network_that_one_does_and_listen_on_loopback_alone(remote):
+def test_two_gloo_processes_train_the_network_that_one_does_and_listen_on_loopback_alone(remote, monkeypatch):
     """Without random distortions, and with plain momentum, only the rounding of the sums differs."""
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")  # two cannot share a GPU
     plain = {"dropout": 0, "augment": AugmentConfig(0, 0, 0, 0), "optimiser": "momentum", "learning_rate": 0.1}
     settings, data = config(DnnConfig, "dnn", epochs=2, **plain), labelled(0)
     start = train_dnn(data, 2, replace(settings, learning_rate=0), Runtime())
