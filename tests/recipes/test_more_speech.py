@@ -46,6 +46,15 @@ def test_only_new_and_readable_recordings_are_extra_and_their_text_is_not_read(f
     assert "secret" not in (work / "exp/grapheme_dnn/lm.arpa").read_text()
 
 
+def test_extra_audio_may_have_words_that_are_spelled_in_pieces(corpus, tmp_path):
+    speaker = voice(3)
+    for number in range(4):
+        record(tmp_path / f"more/{number}.wav", speaker, [["bad", "disk", "kid"]], written=[["secret"]])
+    options = ["--systems", "grapheme_dnn", "--vocabulary", "open", "--extra-audio", tmp_path / "more"]
+    log = succeeded(run(corpus, tmp_path / "work", *options, "--stop-stage", 10)).stderr
+    assert "vocabulary open" in log and "to learn from: 0.1" in log
+
+
 def test_extra_audio_teaches_the_network_a_voice_that_no_transcript_has(tmp_path):
     """Dev is far higher than training, and the extra recordings bridge the gap. Only right labels can teach that."""
     corpus, work = write_plain_corpus(tmp_path / "corpus", (("train", 5, 8), ("test", 1, 3))), tmp_path / "work"

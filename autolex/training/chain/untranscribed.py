@@ -17,6 +17,7 @@ from autolex.decoding.passes import AdaptiveDecoder
 from autolex.features.dataset import Dataset, Shard, Utterance
 from autolex.lang.hmm import Hmm
 from autolex.lang.lexicon import Pronunciation
+from autolex.lang.pieces import joined
 from autolex.training.chain.examples import Example
 from autolex.training.chain.topology import leaves_on_path
 
@@ -60,7 +61,7 @@ def recognised_utterances(passes: AdaptiveDecoder, plain: Dataset, min_posterior
 
 
 def _heard_words(best: BestPath, hmm: Hmm) -> list[HeardWord]:
-    spoken = zip(best.alignment.words(best.symbols), best.alignment.pronunciations(hmm), strict=True)
+    spoken = zip(best.alignment.words(joined(best.symbols)), best.alignment.pronunciations(hmm), strict=True)
     return [HeardWord(word, units, float(best.posteriors[start:end].mean())) for (word, start, end), units in spoken]
 
 
