@@ -12,6 +12,7 @@ from autolex.model.model import Model
 from autolex.model.recognisers.lfmmi import LfmmiRecogniser
 from autolex.pipeline.decoding import choose_adaptation, choose_language_model
 from autolex.pipeline.extra_audio import extra_recordings, read_groups
+from autolex.pipeline.language import WITHOUT_DEV
 from autolex.pipeline.setup import Setup, experiment_parser
 from autolex.pipeline.step import log, run
 from autolex.pipeline.step_input import load_input
@@ -48,7 +49,8 @@ def main() -> None:
     jobs = setup.runtime.jobs
     config = setup.config(DnnConfig, "lfmmi/dnn")
 
-    choice = choose_language_model(source.model, first.inputs(data.dev, jobs), args.source.name, setup)
+    teacher = replace(source.model, neural_lm=setup.neural_lm(WITHOUT_DEV))
+    choice = choose_language_model(teacher, first.inputs(data.dev, jobs), args.source.name, setup)
     choice = choose_adaptation(choice, args.source.name, setup)
     passes = AdaptiveDecoder(choice.model.for_recognition(), setup.decode_config, setup.runtime, choice.decoder)
     recognised = []

@@ -165,7 +165,8 @@ if stage 10 "Train the networks"; then
     else
       step train_dnn            "${network_data[@]}" "$exp/${name}_gmm" "$dir/transcribed"
       begin extra_audio
-      step train_on_extra_audio "${network_data[@]}" "$extra_audio" "$dir/transcribed" "$network"
+      neural_lm
+      step train_on_extra_audio "${network_data[@]}" ${with_neural_lm:+"$with_neural_lm"} "$extra_audio" "$dir/transcribed" "$network"
     fi
     [[ $network == "$exp/${name}_dnn" ]] || step add_letter_view "${network_data[@]}" "$graphemes" "$network" "$exp/${name}_dnn"
   done

@@ -46,13 +46,16 @@ def test_only_new_and_readable_recordings_are_extra_and_their_text_is_not_read(f
     assert "secret" not in (work / "exp/grapheme_dnn/lm.arpa").read_text()
 
 
-def test_extra_audio_may_have_words_that_are_spelled_in_pieces(corpus, tmp_path):
+def test_extra_audio_may_have_words_that_are_spelled_in_pieces_and_rescored(corpus, tmp_path):
     speaker = voice(3)
     for number in range(4):
         record(tmp_path / f"more/{number}.wav", speaker, [["bad", "disk", "kid"]], written=[["secret"]])
-    options = ["--systems", "grapheme_dnn", "--vocabulary", "open", "--extra-audio", tmp_path / "more"]
+    conf = shutil.copytree(SMALL, tmp_path / "conf")
+    (conf / "neural_lm.yaml").write_text("least_characters: 0\nhidden: 32")
+    options = ["--systems", "grapheme_dnn", "--vocabulary", "open", "--extra-audio", tmp_path / "more", "--conf", conf]
     log = succeeded(run(corpus, tmp_path / "work", *options, "--stop-stage", 10)).stderr
     assert "vocabulary open" in log and "to learn from: 0.1" in log
+    assert "--neural-lm=" in (tmp_path / "work/log/grapheme_dnn.log").read_text()
 
 
 def test_extra_audio_teaches_the_network_a_voice_that_no_transcript_has(tmp_path):

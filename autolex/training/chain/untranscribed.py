@@ -1,6 +1,8 @@
 """Learning from recordings without transcripts: the best path of a first model's lattice stands for what was said.
 
-Each frame's gradient is weighed by its posterior in that lattice, as in Manohar, Hadian, Povey and Khudanpur,
+The lattice is rescored first, so the network also learns from what only the whole language models know.
+
+Each frame's gradient is weighed by its posterior before rescoring, as in Manohar, Hadian, Povey and Khudanpur,
 "Semi-Supervised Training of Acoustic Models Using Lattice-Free MMI". The first model hears the recording as it is, and
 the second hears it distorted, so it has something to learn even where the first is sure.
 
@@ -15,6 +17,7 @@ from typing import NamedTuple
 from autolex.decoding.frame_posteriors import BestPath, FramePosteriors
 from autolex.decoding.passes import AdaptiveDecoder
 from autolex.features.dataset import Dataset, Shard, Utterance
+from autolex.graphs.compiler import GraphCompiler
 from autolex.lang.hmm import Hmm
 from autolex.lang.lexicon import Pronunciation
 from autolex.lang.pieces import joined
@@ -42,11 +45,13 @@ def recognised_utterances(passes: AdaptiveDecoder, plain: Dataset, min_posterior
     hmm = model.system.hmm
     adapted = model.aligner.adapted(plain, passes.transforms(plain), jobs)
     unadapted = model.aligner.adapted(plain, {}, jobs)
-    recognise = FramePosteriors(passes.decoder, hmm)
+    scored = model.recogniser.inputs(adapted, jobs)
+    rescored = {id: best.symbols for id, best in passes.decoder.hypotheses(scored)} if passes.decoder.rescorers else {}
+    recognise = FramePosteriors(passes.decoder, GraphCompiler(hmm, model.system.graph_lexicon(model.lm.words)))
     spool = jobs.spool()
 
     def recognised(inputs: Utterance, own: Utterance, projected: Utterance) -> Recognised | None:
-        best = recognise(inputs.features)
+        best = recognise(inputs.features, rescored.get(inputs.id))
         if best is None or best.posteriors.mean() < min_posterior:
             return None
         leaves = leaves_on_path(best.alignment, hmm.stride)
@@ -56,7 +61,7 @@ def recognised_utterances(passes: AdaptiveDecoder, plain: Dataset, min_posterior
     def work(shards: Sequence[Shard]) -> list[Recognised]:
         return list(filter(None, map(recognised, *(shard.utterances for shard in shards))))
 
-    views = (model.recogniser.inputs(adapted, jobs), adapted, unadapted)
+    views = (scored, adapted, unadapted)
     return list(chain.from_iterable(jobs.map(work, zip(*(view.shards for view in views), strict=True))))
 
 

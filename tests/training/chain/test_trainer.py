@@ -10,6 +10,7 @@ from autolex.alignment.aligner import Aligner
 from autolex.compute.checkpoints import Checkpoints
 from autolex.decoding.decoder import Decoder
 from autolex.decoding.frame_posteriors import FramePosteriors
+from autolex.graphs.compiler import GraphCompiler
 from autolex.graphs.engines.native import NativeEngine
 from autolex.graphs.runtime import Runtime
 from autolex.model.aligner import GmmAligner
@@ -97,11 +98,27 @@ def test_two_processes_train_the_network_that_one_does(monophones, trainer, monk
     assert np.linalg.norm(one - two) < 0.05 * np.linalg.norm(one - start)
 
 
+def compiler_of(model, evaluator):
+    return GraphCompiler(model.system.hmm, model.system.graph_lexicon(evaluator.lm.words))
+
+
+def test_given_words_make_the_path_and_the_lattice_says_how_sure_it_is(model, evaluator, engine):
+    decoder = Decoder.of(model.system, evaluator.lm, evaluator.config, Runtime(engine))
+    recognise, x = FramePosteriors(decoder, compiler_of(model, evaluator)), next(iter(evaluator.dev)).features
+    free = recognise(x)
+    same = recognise(x, free.symbols)
+    assert np.array_equal(same.alignment.pdfs, free.alignment.pdfs) and np.allclose(same.posteriors, free.posteriors)
+    other = [next(word for word in decoder.words if word != free.symbols[0]), *free.symbols[1:]]
+    forced = recognise(x, other)
+    assert forced.symbols == other and forced.posteriors.min() < 0.1 < forced.posteriors[-10:].min()
+    assert recognise(x, []).symbols == []
+
+
 def test_frame_posteriors_are_those_of_the_whole_graph(model, evaluator, engine):
     wide = replace(evaluator.config, beam=1e4, lattice_beam=14, first_pass_active=10**6)
     decoder, hmm = Decoder.of(model.system, evaluator.lm, wide, Runtime(engine)), model.system.hmm
     x = np.random.default_rng(0).normal(size=(45, model.aligner.dim)).astype(np.float32)
-    path = FramePosteriors(decoder, hmm)(x)
+    path = FramePosteriors(decoder, compiler_of(model, evaluator))(x)
     best, found = path.alignment, path.posteriors
     graph, scale = decoder.weighted_graph, np.float32(decoder.weights.lm_weight)
     [whole] = engine.posteriors([replace(graph, scores=graph.scores / scale)], [decoder.score(x) / scale], np.inf)
@@ -121,7 +138,9 @@ def test_a_lattice_node_that_nothing_leads_to_is_no_start(model, evaluator):
     decoders = (
         Decoder.of(model.system, evaluator.lm, evaluator.config, Runtime(e)) for e in (NativeEngine(), Rounding())
     )
-    whole, ragged = (FramePosteriors(d, model.system.hmm)(next(iter(evaluator.dev)).features) for d in decoders)
+    whole, ragged = (
+        FramePosteriors(d, compiler_of(model, evaluator))(next(iter(evaluator.dev)).features) for d in decoders
+    )
     assert np.array_equal(whole.alignment.pdfs, ragged.alignment.pdfs)
     assert np.allclose(whole.posteriors, ragged.posteriors)
     assert whole.symbols == list(next(iter(evaluator.dev)).words)
