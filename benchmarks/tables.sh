@@ -49,7 +49,7 @@ table_festvox() {
 table_little_speech() {
   recipe custom hour --corpus "$corpora/hour" --seeds "0 1"
   recipe custom hour_pretrained --corpus "$corpora/hour" --seeds "0 1" --pretrained default
-  recipe custom hour_extra --corpus "$corpora/hour" --pretrained default --extra-audio "$corpora/hour_rest"
+  recipe custom hour_extra --corpus "$corpora/hour" --seeds "0 1" --pretrained default --extra-audio "$corpora/hour_rest"
   recipe custom sarawak --corpus "$corpora/sarawak" --tier Sarawak
   recipe custom sarawak_pretrained --corpus "$corpora/sarawak" --tier Sarawak --pretrained default
 }
@@ -93,6 +93,7 @@ table_kaldi() {
 table_release() {
   measure release --two-jobs --transcribe "$corpora/hour/test" "$OLDER_CLONE" "$corpora/hour" "$out/release_hour"
   measure release --recipe killkan "$OLDER_CLONE" "$corpora/killkan" "$out/release_killkan"
+  measure release --recipe mini_librispeech "$OLDER_CLONE" "$corpora/english" "$out/release_english" --systems=joint_dnn
 }
 table_large_texts() { measure extra_text "$out/english" "$out/texts" "$corpora"/texts/*.txt; }
 table_growth() {
