@@ -84,10 +84,14 @@ def test_homophones_share_a_reading_although_most_are_heard_once_or_twice(work):
 
 def test_a_sign_gets_as_many_units_and_readings_as_it_is_said_with(work):
     readings = best_readings(work)
-    sounds = {readings[sign]: phones for sign, phones in reversed(PLAIN.items())}
+    heard = defaultdict(Counter)  # a phone may have several units, which any reading can combine
+    for sign, phones in PLAIN.items():
+        for unit, phone in zip(readings[sign], phones, strict=False):
+            heard[unit][phone] += 1
+    phone_of = {unit: max(counts, key=counts.get) for unit, counts in heard.items()}
     assert len(readings[syllabary.LONG]) == 4
     two_ways = autolex.pronounce(work / "exp/joint_gmm", syllabary.TWO_WAYS)[syllabary.TWO_WAYS]
-    assert {sounds.get(units) for units in two_ways} >= {("b", "i"), ("d", "o")}
+    assert {tuple(map(phone_of.get, units)) for units in two_ways} >= {("b", "i"), ("d", "o")}
 
 
 def test_a_new_word_is_read_sign_by_sign_and_aligned(work, tmp_path):
