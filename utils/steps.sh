@@ -233,13 +233,13 @@ with_whole_lm() {
 
 # Usage: decode NAME...
 decode() {
-  local name letters
+  local name twin
   neural_lm
   for name; do
     begin decode
-    letters=grapheme_${name#joint_}
-    if [[ " $* " == *" $letters "* ]] && same_model "$letters" "$name"; then
-      step_name=decode_$name run_script steps/copy_decoding.py "$exp/$letters" "$exp/$name"
+    twin=grapheme_${name#joint_}
+    if [[ " $* " == *" $twin "* ]] && same_model "$twin" "$name"; then
+      step_name=decode_$name run_script steps/copy_decoding.py "$exp/$twin" "$exp/$name"
     else
       with_whole_lm decode "decode_${name##*/}" ${with_neural_lm:+"$with_neural_lm"} "$exp/$name"
     fi

@@ -48,3 +48,12 @@ def test_too_large_an_arpa_file_is_refused_before_any_feature_is_computed(option
     line = error_line(recipe("custom", *options, "--lm", tmp_path / "huge.arpa"))
     assert "huge.arpa" in line and f"{MAX_NGRAMS:,}" in line
     assert not (tmp_path / "work/data/train/feats").exists()
+
+
+def test_decoding_spells_the_extra_text_as_training_does(options, tmp_path):
+    """Plain-text books mark italics with underscores."""
+    (tmp_path / "text.txt").write_text("bad _skid_\n")
+    succeeded(recipe("custom", *options, "--extra-text", tmp_path / "text.txt"))
+    exp = tmp_path / "work" / "exp"
+    trained, decoded = (read_arpa(exp / name).words for name in ("steps/lm/pruned.arpa", "grapheme_gmm/tuned/lm.arpa"))
+    assert "skid" in decoded and decoded == trained

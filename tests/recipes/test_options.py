@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.support import ROOT, call, error_line, recipe, succeeded
@@ -61,3 +63,13 @@ def test_a_missing_stage_is_named(tmp_path):
 def test_the_custom_recipe_asks_for_its_corpus_and_its_lexicon(tmp_path):
     assert "phone_dnn needs an expert lexicon" in error_line(recipe("custom", "--systems", "phone_dnn"))
     assert "--corpus" in error_line(recipe("custom", "--work-dir", tmp_path))
+
+
+def test_no_local_variable_hides_an_option():
+    """In bash, the functions that its owner calls would read it in the option's place."""
+    scripts = [*ROOT.glob("utils/*.sh"), *ROOT.glob("egs/*/s5/run.sh")]
+    text = "".join(path.read_text() for path in scripts if path.name != "setup.sh")  # which is not sourced
+    options = set(re.findall(r"^(\w+)=.*#: ", text, re.MULTILINE))
+    declarations = re.findall(r"^ *local( .*)", text, re.MULTILINE)
+    hidden = {name for line in declarations for name in re.findall(r" (\w+)(?=[= ]|$)", line)}
+    assert {"letters", "seed"} <= options and "name" in hidden and not options & hidden
