@@ -53,9 +53,8 @@ def main() -> None:
     choice = choose_language_model(teacher, first.inputs(data.dev, jobs), args.source.name, setup)
     choice = choose_adaptation(choice, args.source.name, setup)
     passes = AdaptiveDecoder(choice.model.for_recognition(), setup.decode_config, setup.runtime, choice.decoder)
-    recognised = []
-    for group in read_groups(recordings, source.model, setup.config(VoiceConfig, "voices"), jobs):
-        recognised += recognised_utterances(passes, group, config.lfmmi.min_posterior)
+    groups = read_groups(recordings, source.model, setup.config(VoiceConfig, "voices"), jobs)
+    recognised = recognised_utterances(passes, groups, config.lfmmi.min_posterior)
     examples = [utterance.example for utterance in recognised]
     minutes = FRAME_SHIFT * sum(len(example.features) for example in examples) / 60
     log.info("%s: minutes of speech that are recognised well enough to learn from: %.1f", args.audio, minutes)

@@ -13,6 +13,7 @@ from autolex.features.dataset import Dataset
 from autolex.graphs.runtime import Runtime
 from autolex.model.system import System, Weights
 from autolex.training.dnn import continue_dnn, train_dnn
+from autolex.training.em import doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of
 
 _SCALE = 1.7  # a GMM's log-likelihoods spread about this much wider than a network's
@@ -40,12 +41,12 @@ def best_hybrid(system: System, data: Dataset, config: DnnConfig, evaluator: Dev
     One network cannot simply be stopped early, as it is only good once its learning rate has fallen.
     """
 
-    def candidate(doublings: int) -> Candidate:
-        longer = replace(config, epochs=config.epochs << doublings, min_steps=config.min_steps << doublings)
+    def candidate(factor: int) -> Candidate:
+        longer = replace(config, epochs=factor * config.epochs, min_steps=factor * config.min_steps)
         settings = {"epochs": longer.epochs} if config.doublings else {}
         return evaluator.evaluate(train_hybrid(system, data, longer, evaluator.runtime), **settings)
 
-    return best_of(map(candidate, range(config.doublings + 1)), patience=1)
+    return best_of(map(candidate, doublings(2**config.doublings)), patience=1)
 
 
 def interpolate_with_gmm(alone: Candidate, gmm: Gmm, config: DnnConfig, evaluator: DevEvaluator) -> Candidate:

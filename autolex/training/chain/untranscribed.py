@@ -10,7 +10,7 @@ Departure: the paper's best numerator is the whole lattice, which would tie each
 stretched to any tempo.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -38,8 +38,16 @@ class Recognised(NamedTuple):
     words: list[HeardWord]
 
 
-def recognised_utterances(passes: AdaptiveDecoder, plain: Dataset, min_posterior: float) -> list[Recognised]:
-    """Those whose mean posterior under the LF-MMI model is at least so high."""
+def recognised_utterances(passes: AdaptiveDecoder, groups: Iterable[Dataset], min_posterior: float) -> list[Recognised]:
+    """Those whose mean posterior under the LF-MMI model is at least so high. The groups have plain features."""
+    system = passes.model.system
+    recognise = FramePosteriors(passes.decoder, GraphCompiler(system.hmm, system.graph_lexicon(passes.model.lm.words)))
+    return [own for plain in groups for own in _recognised_in_group(passes, recognise, plain, min_posterior)]
+
+
+def _recognised_in_group(
+    passes: AdaptiveDecoder, recognise: FramePosteriors, plain: Dataset, min_posterior: float
+) -> list[Recognised]:
     model = passes.model
     jobs = passes.runtime.jobs
     hmm = model.system.hmm
@@ -47,7 +55,6 @@ def recognised_utterances(passes: AdaptiveDecoder, plain: Dataset, min_posterior
     unadapted = model.aligner.adapted(plain, {}, jobs)
     scored = model.recogniser.inputs(adapted, jobs)
     rescored = {id: best.symbols for id, best in passes.decoder.hypotheses(scored)} if passes.decoder.rescorers else {}
-    recognise = FramePosteriors(passes.decoder, GraphCompiler(hmm, model.system.graph_lexicon(model.lm.words)))
     spool = jobs.spool()
 
     def recognised(inputs: Utterance, own: Utterance, projected: Utterance) -> Recognised | None:
