@@ -22,7 +22,7 @@ table_k2() {
   measure engines --lm loop "$out/an4_plain/data" "$out/an4_plain/exp/phone_gmm"
 }
 table_read_english() {
-  recipe mini_librispeech english --corpus "$corpora/english" --seeds "0 1 2" --define benchmarks/two_views.sh
+  recipe mini_librispeech english --corpus "$corpora/english" --seeds "2 3 4" --define benchmarks/two_views.sh
   measure lexicon_parts --lm "$out/english/exp/steps/lm/pruned.arpa" "$out/english/data" "$out/english/exp/grapheme_gmm"
 }
 table_mandarin() {
