@@ -30,11 +30,11 @@ table_mandarin() {
     --lexicon "$corpora/mandarin.dict" --systems "joint_dnn expert_dnn"
 }
 table_mboshi() {
-  recipe mboshi mboshi
+  recipe mboshi mboshi --seeds "0 1 2"
   recipe mboshi mboshi_pretrained --pretrained default
 }
 table_killkan() {
-  recipe killkan killkan
+  recipe killkan killkan --seeds "0 1 2"
   recipe killkan killkan_pretrained --pretrained default
 }
 table_prompts() {
