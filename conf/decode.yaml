@@ -6,7 +6,7 @@ lattice_beam: 6     # times the LM weight: how far below the best path a lattice
 graph_ngrams: 100000  # besides the 1-grams. A larger model is pruned for the graph, and rescores the lattices
 max_active: 3000    # states kept at each frame
 first_pass_active: 1000  # and in the passes that only label frames for adaptation
-adapting_minutes: 2 # of each speaker, that those passes hear. 5 takes longer, and gains a GMM up to a point, a network less
+adapting_minutes: 2 # of each speaker, that those passes hear. 5 takes longer, and gains a GMM about a point, a network less
 tuning_minutes: 8   # of a dev set twice as long, on which the weights are first sought
 judging_minutes: 20 # weights and sizes are chosen on at most this much of dev
 judging_beam: 50    # in place of beam, where training compares GMMs. It adds 1% to the errors, in half the time
