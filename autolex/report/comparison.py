@@ -87,9 +87,9 @@ def _rows(experiments: Sequence[Experiment], name: str) -> list[Row]:
 
 
 def _rows_over_seeds(experiments: Sequence[Experiment], name: str) -> list[Row]:
-    """None, unless some system has several. An outdated model is left out."""
+    """None, unless some system has several. An outdated model is left out, and one that is named twice counts once."""
     groups = defaultdict(list)
-    for own in experiments:
+    for own in {own.folder.absolute(): own for own in experiments}.values():
         if isinstance(own, Outside) or not own.changed:
             groups[_in_first_seed(own.folder), _counts(own, name).references].append(_counts(own, name))
     if all(len(group) == 1 for group in groups.values()):

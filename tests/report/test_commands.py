@@ -22,6 +22,15 @@ def test_compare_takes_models_and_work_folders(work, capsys):
         compare.main([str(work / "data")])
 
 
+def test_a_model_that_is_named_twice_is_one_seed(work, tmp_path, capsys):
+    work = shutil.copytree(work, tmp_path / "work", symlinks=True)
+    shutil.copytree(work / "exp/joint_gmm", work / "seeds/1/exp/joint_gmm")
+    assert compare.main([str(work / "exp/joint_gmm"), str(work)]) == 0
+    table = capsys.readouterr().out.partition("Over the seeds")[2].splitlines()[4:6]
+    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in table]
+    assert [(row[0], row[1], row[-2]) for row in rows] == [("joint_gmm", "2", ""), ("grapheme_gmm", "1", "joint_gmm")]
+
+
 def test_compare_scores_outside_hypotheses_and_writes_csv(work, tmp_path, capsys):
     first, *rest = (work / "exp/grapheme_gmm/decode_test/ref.txt").read_text().splitlines()
     (tmp_path / "=mine").write_text("\n".join([f"{first} uh uh", *rest]))
