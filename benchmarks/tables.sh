@@ -27,7 +27,7 @@ table_read_english() {
 }
 table_mandarin() {
   recipe custom mandarin --corpus "$corpora/mandarin" --extra-text "$corpora/mandarin.txt" \
-    --lexicon "$corpora/mandarin.dict" --systems "joint_dnn expert_dnn"
+    --lexicon "$corpora/mandarin.dict" --systems "joint_dnn expert_dnn" --seeds "0 1 2"
 }
 table_mboshi() {
   recipe mboshi mboshi --seeds "0 1 2"
@@ -59,8 +59,15 @@ table_few_speakers() {
 }
 
 # docs/papers.md
+table_takahashi() { # wants a GPU
+  mkdir -p "$out/long" "$out/tdnn"
+  printf 'epochs: 64\ndoublings: 0\n' >"$out/long/dnn.yaml"
+  cp conf/dnn.yaml "$out/tdnn"
+  recipe an4 takahashi --paper takahashi
+  for conf in long tdnn; do recipe an4 "takahashi_$conf" --paper takahashi --conf "$out/$conf"; done
+}
 table_papers() {
-  for paper in takahashi goussard kajarekar; do recipe an4 "$paper" --paper "$paper"; done
+  for paper in goussard kajarekar; do recipe an4 "$paper" --paper "$paper"; done
   for language in "${languages[@]}"; do recipe prompts "netsch_$language" --paper netsch --language "$language"; done
 }
 table_state_splitting() {

@@ -17,6 +17,7 @@ from autolex.training.em import doublings
 from autolex.training.selection import Candidate, DevEvaluator, best_of
 
 _SCALE = 1.7  # a GMM's log-likelihoods spread about this much wider than a network's
+_PATIENCE = 2  # doublings in a row without a gain. One can fail by chance, with points still to come
 
 
 def train_hybrid(system: System, data: Dataset, config: DnnConfig, runtime: Runtime) -> System:
@@ -46,7 +47,7 @@ def best_hybrid(system: System, data: Dataset, config: DnnConfig, evaluator: Dev
         settings = {"epochs": longer.epochs} if config.doublings else {}
         return evaluator.evaluate(train_hybrid(system, data, longer, evaluator.runtime), **settings)
 
-    return best_of(map(candidate, doublings(2**config.doublings)), patience=1)
+    return best_of(map(candidate, doublings(2**config.doublings)), _PATIENCE)
 
 
 def interpolate_with_gmm(alone: Candidate, gmm: Gmm, config: DnnConfig, evaluator: DevEvaluator) -> Candidate:

@@ -1,6 +1,6 @@
 # The network of Takahashi, Naghibi and Pfister. --paper takahashi uses this folder.
-# The paper gives no learning rate or number of epochs. Here the epochs are doubled while dev improves. On a CPU that
-# can take many hours, as an hour of speech takes up to five minutes an epoch: doublings: 0 keeps to four.
+# The paper gives no learning rate or number of epochs. Here the epochs are doubled until dev stops improving. On a
+# CPU that can take many hours, as an hour of speech takes up to five minutes an epoch: doublings: 0 keeps to four.
 criterion: cross_entropy
 context: 5
 hidden: [2048, 1024, 1024, 1024, 1024, 1024]
