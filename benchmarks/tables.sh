@@ -31,11 +31,11 @@ table_mandarin() {
 }
 table_mboshi() {
   recipe mboshi mboshi --seeds "0 1 2"
-  recipe mboshi mboshi_pretrained --pretrained default
+  recipe mboshi mboshi_pretrained --seeds "0 1 2" --pretrained default
 }
 table_killkan() {
   recipe killkan killkan --seeds "0 1 2"
-  recipe killkan killkan_pretrained --pretrained default
+  recipe killkan killkan_pretrained --seeds "0 1 2" --pretrained default
 }
 table_prompts() {
   for language in "${languages[@]}"; do recipe prompts "prompts_$language" --language "$language" --seeds "0 1 2"; done
