@@ -38,20 +38,22 @@ table_killkan() {
   recipe killkan killkan_pretrained --seeds "0 1 2" --pretrained default
 }
 table_prompts() {
-  for language in "${languages[@]}"; do recipe prompts "prompts_$language" --language "$language" --seeds "0 1 2"; done
+  for language in "${languages[@]}"; do recipe prompts "prompts_$language" --language "$language"; done
 }
 table_festvox() {
   recipe festvox_ru festvox --paper varadarajan --stop-stage 2
-  recipe festvox_ru festvox --paper varadarajan --stage 13 --sweeps "splitting units"
+  mkdir -p "$out/one_size"
+  echo 'sizes: [160]' >"$out/one_size/splitting_sweep.yaml"
+  recipe festvox_ru festvox --paper varadarajan --conf "$out/one_size" --stage 13 --sweeps "splitting units"
 }
 
 # docs/networks.md
 table_little_speech() {
-  recipe custom hour --corpus "$corpora/hour" --seeds "0 1"
-  recipe custom hour_pretrained --corpus "$corpora/hour" --seeds "0 1" --pretrained default
+  recipe custom hour --corpus "$corpora/hour" --seeds "0 1 2"
+  recipe custom hour_pretrained --corpus "$corpora/hour" --seeds "0 1 2" --pretrained default
   recipe custom hour_extra --corpus "$corpora/hour" --seeds "0 1" --pretrained default --extra-audio "$corpora/hour_rest"
-  recipe custom sarawak --corpus "$corpora/sarawak" --tier Sarawak
-  recipe custom sarawak_pretrained --corpus "$corpora/sarawak" --tier Sarawak --pretrained default
+  recipe custom sarawak --corpus "$corpora/sarawak" --tier Sarawak --seeds "0 1 2"
+  recipe custom sarawak_pretrained --corpus "$corpora/sarawak" --tier Sarawak --seeds "0 1 2" --pretrained default
 }
 table_few_speakers() {
   for turn in 0 1 2; do recipe custom "digits$turn" --corpus "$corpora/digits$turn"; done
@@ -80,7 +82,7 @@ table_field() {
   measure field "$out/an4" "$out/an4_pauses" pauses --systems=joint_gmm --lm=loop
   measure field "$out/an4" "$out/an4_noise" noise room --systems=joint_gmm --lm=loop
   measure field "$out/an4" "$out/an4_all" noise room pauses --systems=joint_gmm --lm=loop
-  measure field "$out/an4" "$out/an4_unlabelled" unlabelled --systems=joint_gmm --lm=loop
+  measure field "$out/an4" "$out/an4_unlabelled" unlabelled --systems=joint_gmm --lm=loop --seeds="0 1 2"
   for language in "${languages[@]}"; do
     for change in long pauses; do
       measure field "$out/prompts_$language" "$out/${change}_$language" "$change" --systems=grapheme_gmm
