@@ -13,9 +13,13 @@ from tests.support import step, succeeded
 from tests.synthetic import LEXICON
 
 
+def cells(lines):
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
+
+
 def test_compare_takes_models_and_work_folders(work, capsys):
     assert compare.main([str(work), str(work / "exp/grapheme_gmm"), "--set", "dev"]) == 0
-    header, _, *rows = ([c.strip() for c in line.split("|")[1:-1]] for line in capsys.readouterr().out.splitlines()[:5])
+    header, _, *rows = cells(capsys.readouterr().out.splitlines()[:5])
     assert "Dev WER" in header and [row[0] for row in rows] == ["grapheme_gmm", "joint_gmm", "grapheme_gmm"]
     assert rows[2][-2:] == ["grapheme_gmm", "1.0000"]
     with pytest.raises(AutolexError, match="data: not a model"):
@@ -26,8 +30,7 @@ def test_a_model_that_is_named_twice_is_one_seed(work, tmp_path, capsys):
     work = shutil.copytree(work, tmp_path / "work", symlinks=True)
     shutil.copytree(work / "exp/joint_gmm", work / "seeds/1/exp/joint_gmm")
     assert compare.main([str(work / "exp/joint_gmm"), str(work)]) == 0
-    table = capsys.readouterr().out.partition("Over the seeds")[2].splitlines()[4:6]
-    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in table]
+    rows = cells(capsys.readouterr().out.partition("Over the seeds")[2].splitlines()[4:6])
     assert [(row[0], row[1], row[-2]) for row in rows] == [("joint_gmm", "2", ""), ("grapheme_gmm", "1", "joint_gmm")]
 
 
