@@ -23,7 +23,7 @@ table_k2() {
 }
 table_read_english() {
   recipe mini_librispeech english --corpus "$corpora/english" --seeds "2 3 4" --define benchmarks/two_views.sh
-  measure lexicon_parts --lm "$out/english/exp/steps/lm/pruned.arpa" "$out/english/data" "$out/english/exp/grapheme_gmm"
+  measure lexicon_parts --seed 2 --lm "$out/english/exp/steps/lm/pruned.arpa" "$out/english/data" "$out/english/exp/grapheme_gmm"
 }
 table_mandarin() {
   recipe custom mandarin --corpus "$corpora/mandarin" --extra-text "$corpora/mandarin.txt" \
